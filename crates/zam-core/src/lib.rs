@@ -1,0 +1,1 @@
+//! The rules of the zam marketplace, without I/O.

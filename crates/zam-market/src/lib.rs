@@ -1,0 +1,1 @@
+//! The use cases and background work of the zam marketplace.

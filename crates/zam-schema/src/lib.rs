@@ -1,0 +1,1 @@
+//! Checks JSON against untrusted JSON Schemas within bounded time and memory.

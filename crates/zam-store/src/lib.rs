@@ -1,0 +1,1 @@
+//! The zam marketplace's storage on SQLite and PostgreSQL.

@@ -1,0 +1,1 @@
+//! Sign and verify the requests that a zam marketplace sends.

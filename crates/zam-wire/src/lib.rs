@@ -1,0 +1,1 @@
+//! The requests, replies and errors of the zam marketplace's API.

@@ -1,0 +1,1 @@
+//! The zam marketplace's embedded database migrations.
