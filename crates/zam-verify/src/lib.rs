@@ -1,1 +1,41 @@
-//! Sign and verify the requests that a zam marketplace sends.
+//! Signs and verifies the requests that a zam marketplace sends. A seller needs this crate alone.
+//!
+//! Give [`Verifier`] the two headers and the body's bytes exactly as they arrived: JSON that was parsed and written
+//! again has another hash.
+//!
+//! ```
+//! use zam_verify::order::{PaymentStatus, Received};
+//! use zam_verify::{Error, Verifier};
+//!
+//! # let call = zam_verify::order::Call {
+//! #     unix_seconds: std::time::UNIX_EPOCH.elapsed()?.as_secs().try_into()?,
+//! #     order_id: "018bcfe5-6800-7000-8000-000000000001",
+//! #     listing_zid: "ZL-0123456789AB",
+//! #     buyer_id: "018bcfe5-6800-7000-8000-000000000002",
+//! #     payment_status: "paid",
+//! #     amount_millicents: 1000,
+//! #     body: br#"{"city":"Oslo"}"#,
+//! #     query: None,
+//! # };
+//! # let zam_verify::order::Signed { payload, signature } = zam_verify::order::sign("whsec_example", &call);
+//! let verifier = Verifier::new("whsec_example");
+//! let request =
+//!     Received { payload: Some(&payload), signature: Some(&signature), body: br#"{"city":"Oslo"}"#, query: "" };
+//!
+//! let claims = verifier.order(&request)?;
+//! assert_eq!(claims.payment_status, PaymentStatus::Paid);
+//! assert_eq!(claims.amount_millicents, 1000);
+//!
+//! let altered = Received { body: br#"{"city":"Rome"}"#, ..request };
+//! assert_eq!(verifier.order(&altered), Err(Error::BodyMismatch));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+#![warn(missing_docs)]
+
+mod error;
+mod mac;
+pub mod order;
+mod verifier;
+
+pub use error::Error;
+pub use verifier::{DEFAULT_MAX_AGE, Verifier};

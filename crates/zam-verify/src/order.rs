@@ -1,0 +1,162 @@
+//! The signature on an order's call to the seller.
+//!
+//! One header holds an envelope in base64: who bought what, when, and the hash of the input. The other holds the
+//! HMAC-SHA256 of that base64 text, keyed with the whole secret.
+
+mod envelope;
+#[cfg(test)]
+mod tests;
+
+use self::envelope::{Envelope, hash};
+use crate::{Error, Verifier, mac};
+
+/// The header that holds the envelope.
+pub const PAYLOAD_HEADER: &str = "x-zam-payload";
+/// The header that holds the envelope's signature.
+pub const SIGNATURE_HEADER: &str = "x-zam-signature";
+
+const SIGNATURE_PREFIX: &str = "sha256=";
+
+/// A call that is about to be sent.
+#[derive(Debug, Clone, Copy)]
+pub struct Call<'a> {
+    /// The time of sending.
+    pub unix_seconds: i64,
+    /// The order's id.
+    pub order_id: &'a str,
+    /// The listing's ZID.
+    pub listing_zid: &'a str,
+    /// The id of the buyer's wallet.
+    pub buyer_id: &'a str,
+    /// `paid`, or `test` for a seller's own trial.
+    pub payment_status: &'a str,
+    /// The price; a cent is 1,000.
+    pub amount_millicents: i64,
+    /// The raw body; empty for GET.
+    pub body: &'a [u8],
+    /// For a GET contract only: the raw query, without the `?`.
+    pub query: Option<&'a str>,
+}
+
+/// The values of the two headers.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Signed {
+    /// For [`PAYLOAD_HEADER`].
+    pub payload: String,
+    /// For [`SIGNATURE_HEADER`].
+    pub signature: String,
+}
+
+/// A request as it arrived.
+#[derive(Debug, Clone, Copy)]
+pub struct Received<'a> {
+    /// The value of [`PAYLOAD_HEADER`].
+    pub payload: Option<&'a str>,
+    /// The value of [`SIGNATURE_HEADER`].
+    pub signature: Option<&'a str>,
+    /// The raw body.
+    pub body: &'a [u8],
+    /// The raw query, without the `?`. Only a GET contract's is signed: see [`Claims::query_signed`].
+    pub query: &'a str,
+}
+
+/// What the marketplace vouches for.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Claims {
+    /// When the call was signed.
+    pub unix_seconds: i64,
+    /// An order is sent at most once, so a second request with this id is a replay.
+    pub order_id: String,
+    /// The listing's ZID.
+    pub listing_zid: String,
+    /// The id of the buyer's wallet.
+    pub buyer_id: String,
+    /// Whether a buyer pays for this call.
+    pub payment_status: PaymentStatus,
+    /// The price before the marketplace's fee; a cent is 1,000.
+    pub amount_millicents: i64,
+    /// The price's currency.
+    pub currency: String,
+    /// Whether the signature covers the query, as it does for a GET contract. If not, take no input from the query.
+    pub query_signed: bool,
+}
+
+/// Whether a buyer pays for a call.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PaymentStatus {
+    /// The price is held, and is the seller's on a 2xx reply.
+    Paid,
+    /// The seller's own trial; no money moves.
+    Test,
+    /// A status newer than this crate.
+    Other(String),
+}
+
+/// Signs a call as the marketplace does. A seller can use it to test a handler.
+///
+/// ```
+/// use zam_verify::order::{Call, Received, sign};
+///
+/// let call = Call {
+///     unix_seconds: 1_700_000_000,
+///     order_id: "018bcfe5-6800-7000-8000-000000000001",
+///     listing_zid: "ZL-0123456789AB",
+///     buyer_id: "018bcfe5-6800-7000-8000-000000000002",
+///     payment_status: "paid",
+///     amount_millicents: 1000,
+///     body: b"",
+///     query: Some("city=Oslo"),
+/// };
+/// let signed = sign("whsec_example", &call);
+///
+/// let request =
+///     Received { payload: Some(&signed.payload), signature: Some(&signed.signature), body: b"", query: "city=Oslo" };
+/// let claims = zam_verify::Verifier::new("whsec_example").at(1_700_000_005).order(&request)?;
+/// assert_eq!(claims.listing_zid, "ZL-0123456789AB");
+/// # Ok::<(), zam_verify::Error>(())
+/// ```
+#[must_use]
+pub fn sign(secret: &str, call: &Call<'_>) -> Signed {
+    sign_payload(secret, Envelope::of(call).encode())
+}
+
+fn sign_payload(secret: &str, payload: String) -> Signed {
+    let tag = mac::tag(secret.as_bytes(), payload.as_bytes());
+    Signed { payload, signature: format!("{SIGNATURE_PREFIX}{}", hex::encode(tag)) }
+}
+
+impl Verifier {
+    /// Checks an order's call: the signature, in constant time, then the age, the body and a signed query.
+    ///
+    /// # Errors
+    ///
+    /// The first check that fails. Nothing in the envelope is parsed before its signature has passed.
+    pub fn order(&self, request: &Received<'_>) -> Result<Claims, Error> {
+        let payload = required(request.payload, PAYLOAD_HEADER)?;
+        let signature = required(request.signature, SIGNATURE_HEADER)?;
+        self.check_signature(payload.as_bytes(), &parse_signature(signature)?)?;
+
+        let envelope = Envelope::decode(payload)?;
+        self.check_age(envelope.ts)?;
+        if envelope.body_hash != hash(request.body) {
+            return Err(Error::BodyMismatch);
+        }
+        if envelope.query_hash.as_ref().is_some_and(|signed| *signed != hash(request.query.as_bytes())) {
+            return Err(Error::QueryMismatch);
+        }
+        Ok(envelope.into_claims())
+    }
+}
+
+fn required<'a>(value: Option<&'a str>, header: &'static str) -> Result<&'a str, Error> {
+    value.map(str::trim).filter(|value| !value.is_empty()).ok_or(Error::MissingHeader(header))
+}
+
+fn parse_signature(signature: &str) -> Result<mac::Tag, Error> {
+    let digits = signature.strip_prefix(SIGNATURE_PREFIX).ok_or(Error::MalformedSignature)?;
+    let mut tag = mac::Tag::default();
+    hex::decode_to_slice(digits, &mut tag).map_err(|_| Error::MalformedSignature)?;
+    Ok(tag)
+}

@@ -1,0 +1,82 @@
+//! What every scheme checks: that one of the secrets signed the request, and that it did so recently.
+
+use std::fmt;
+use std::time::{Duration, UNIX_EPOCH};
+
+use crate::Error;
+use crate::mac::{self, Tag};
+
+/// How far a request's time may lie from the receiver's, unless [`Verifier::max_age`] says otherwise.
+pub const DEFAULT_MAX_AGE: Duration = Duration::from_secs(300);
+
+/// Checks requests against a signing secret.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// // While a rotation waits, calls are signed with the old secret, and afterwards with the new one.
+/// let verifier = zam_verify::Verifier::new("whsec_old").or_secret("whsec_new").max_age(Duration::from_secs(60));
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Verifier {
+    secrets: Vec<String>,
+    max_age: Duration,
+    fixed_unix_seconds: Option<i64>,
+}
+
+impl Verifier {
+    /// Takes the whole secret, `whsec_` included. An empty secret verifies nothing.
+    pub fn new(secret: impl AsRef<str>) -> Self {
+        Self { secrets: Vec::new(), max_age: DEFAULT_MAX_AGE, fixed_unix_seconds: None }.or_secret(secret)
+    }
+
+    /// Accepts another secret too, so that a rotation loses no call.
+    pub fn or_secret(mut self, secret: impl AsRef<str>) -> Self {
+        // Anyone can sign with a blank key, and an unset variable reads as one.
+        if !secret.as_ref().trim().is_empty() {
+            self.secrets.push(secret.as_ref().to_owned());
+        }
+        self
+    }
+
+    /// Sets how far a request's time may lie in the past or the future.
+    pub fn max_age(self, max_age: Duration) -> Self {
+        Self { max_age, ..self }
+    }
+
+    /// Judges age as of this time instead of the system's, for tests with recorded requests.
+    pub fn at(self, unix_seconds: i64) -> Self {
+        Self { fixed_unix_seconds: Some(unix_seconds), ..self }
+    }
+
+    pub(crate) fn check_signature(&self, message: &[u8], tag: &Tag) -> Result<(), Error> {
+        if self.secrets.is_empty() {
+            return Err(Error::EmptySecret);
+        }
+        let signed = self.secrets.iter().fold(false, |any, secret| any | mac::matches(secret.as_bytes(), message, tag));
+        signed.then_some(()).ok_or(Error::SignatureMismatch)
+    }
+
+    pub(crate) fn check_age(&self, signed_unix_seconds: i64) -> Result<(), Error> {
+        let now = self.fixed_unix_seconds.unwrap_or_else(system_unix_seconds);
+        let seconds = now.abs_diff(signed_unix_seconds);
+        if seconds <= self.max_age.as_secs() {
+            Ok(())
+        } else if signed_unix_seconds < now {
+            Err(Error::TooOld { seconds })
+        } else {
+            Err(Error::FromTheFuture { seconds })
+        }
+    }
+}
+
+impl fmt::Debug for Verifier {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Verifier").field("max_age", &self.max_age).finish_non_exhaustive()
+    }
+}
+
+fn system_unix_seconds() -> i64 {
+    UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs().try_into().unwrap_or(i64::MAX))
+}
