@@ -1,1 +1,18 @@
-//! The zam marketplace's guarded HTTP client.
+//! The only way out of the marketplace: an HTTP client for URLs that strangers chose.
+//!
+//! It dials only public addresses and the operator's allowed networks, follows no redirect, resends nothing, ignores
+//! proxy variables, and bounds each exchange in time and in decoded size.
+
+mod address;
+mod body;
+mod client;
+mod failure;
+mod network;
+mod policy;
+mod resolver;
+mod tls;
+
+pub use client::{Config, Outbound, Reply, Request};
+pub use failure::{Failure, SetupError};
+pub use network::{Network, ParseNetworkError};
+pub use resolver::{Resolver, Resolving};

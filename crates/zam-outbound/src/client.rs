@@ -1,0 +1,129 @@
+//! The client itself: one request, sent at most once, under one deadline.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::Bytes;
+use http::{HeaderMap, Method, StatusCode};
+use tokio::time::{Instant, timeout_at};
+use url::Url;
+
+use crate::policy::{Lane, Policy};
+use crate::resolver::{Guard, SystemResolver};
+use crate::{Failure, Network, Resolver, SetupError, body, tls};
+
+const USER_AGENT: &str = concat!("zam/", env!("CARGO_PKG_VERSION"));
+/// Under the 5 seconds after which many servers close an idle connection: a request that meets the close is lost.
+const POOL_IDLE_TIMEOUT: Duration = Duration::from_secs(4);
+const MAX_IDLE_CONNECTIONS_PER_HOST: usize = 256;
+/// Shared among a name's addresses, so that a dead one leaves time for the next.
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
+const MAX_TIMEOUT: Duration = Duration::from_secs(24 * 60 * 60);
+
+/// The operator's settings for calls out.
+#[derive(Default, Clone)]
+pub struct Config {
+    /// Networks that may be called though they are not public, and the only ones reached over plain HTTP.
+    pub allowed: Vec<Network>,
+    /// Certificate authorities to trust besides the system's.
+    pub extra_ca_pem: Option<Vec<u8>>,
+    /// `None` uses the system's hosts file and name servers.
+    pub resolver: Option<Arc<dyn Resolver>>,
+}
+
+/// One call out, with its bounds.
+pub struct Request {
+    pub method: Method,
+    pub url: Url,
+    pub headers: HeaderMap,
+    pub body: Option<Bytes>,
+    /// For the whole exchange, from the look-up to the body's last byte.
+    pub timeout: Duration,
+    /// A 2xx body that decodes to more is [`Failure::TooLarge`]. With 0 that body is not read at all.
+    pub max_reply_bytes: usize,
+    /// How much to keep of the body of any other status.
+    pub max_error_bytes: usize,
+}
+
+/// A reply of any status, redirects included, with its body decompressed.
+#[derive(Debug)]
+pub struct Reply {
+    pub status: StatusCode,
+    pub headers: HeaderMap,
+    pub body: Bytes,
+}
+
+/// The guarded client. Share one: it holds the connection pools.
+pub struct Outbound {
+    policy: Arc<Policy>,
+    resolver: Arc<dyn Resolver>,
+    /// A resolver is told neither scheme nor port, so each lane has a client whose resolver knows them.
+    clients: HashMap<Lane, reqwest::Client>,
+}
+
+impl Outbound {
+    pub fn new(config: Config) -> Result<Self, SetupError> {
+        let tls = tls::client_config(config.extra_ca_pem.as_deref())?;
+        let resolver = match config.resolver {
+            Some(resolver) => resolver,
+            None => Arc::new(SystemResolver::new()?),
+        };
+        let mut outbound = Self { policy: Arc::new(Policy::new(config.allowed)), resolver, clients: HashMap::new() };
+        for lane in outbound.policy.lanes() {
+            let client = reqwest::Client::builder()
+                .tls_backend_preconfigured(tls.clone())
+                .dns_resolver(outbound.guard(lane))
+                .no_proxy()
+                .redirect(reqwest::redirect::Policy::none())
+                .retry(reqwest::retry::never())
+                .connect_timeout(CONNECT_TIMEOUT)
+                .pool_idle_timeout(POOL_IDLE_TIMEOUT)
+                .pool_max_idle_per_host(MAX_IDLE_CONNECTIONS_PER_HOST)
+                .user_agent(USER_AGENT)
+                .build()?;
+            outbound.clients.insert(lane, client);
+        }
+        Ok(outbound)
+    }
+
+    /// Checks the scheme, that the URL holds no credentials, and that its host has permitted addresses only.
+    /// Opens no connection to the host.
+    pub async fn vet(&self, url: &Url) -> Result<(), Failure> {
+        let lane = self.policy.check_url(url)?;
+        match url.domain() {
+            Some(name) => self.guard(lane).vet(name).await,
+            None => Ok(()),
+        }
+    }
+
+    /// Sends the request at most once. The policy is applied anew whenever a connection is dialled.
+    pub async fn send(&self, request: Request) -> Result<Reply, Failure> {
+        let lane = self.policy.check_url(&request.url)?;
+        let client = self.clients.get(&lane).ok_or_else(|| Failure::Refused("the URL cannot be called".into()))?;
+        let deadline = Instant::now() + request.timeout.min(MAX_TIMEOUT);
+
+        let mut outgoing = reqwest::Request::new(request.method, request.url);
+        *outgoing.headers_mut() = request.headers;
+        *outgoing.body_mut() = request.body.map(Into::into);
+        let mut response = timeout_at(deadline, client.execute(outgoing))
+            .await
+            .map_err(|_| Failure::Timeout)?
+            .map_err(|error| Failure::of_exchange(&error))?;
+
+        let status = response.status();
+        let body = if !status.is_success() {
+            body::start(&mut response, request.max_error_bytes, deadline).await
+        } else if request.max_reply_bytes == 0 {
+            Bytes::new()
+        } else {
+            let reading = body::whole(&mut response, request.max_reply_bytes);
+            timeout_at(deadline, reading).await.map_err(|_| Failure::Timeout)??
+        };
+        Ok(Reply { status, headers: std::mem::take(response.headers_mut()), body })
+    }
+
+    fn guard(&self, lane: Lane) -> Guard {
+        Guard { resolver: self.resolver.clone(), policy: self.policy.clone(), lane }
+    }
+}
