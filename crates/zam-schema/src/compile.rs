@@ -4,13 +4,15 @@ use std::sync::{Arc, LazyLock};
 
 use jsonschema::error::ValidationErrorKind;
 use jsonschema::json::Json;
-use jsonschema::{Draft, ReferencingError, Retrieve, ValidationError, ValidationOptions, Validator};
+use jsonschema::{Draft, PatternOptions, ReferencingError, Retrieve, ValidationError, ValidationOptions, Validator};
 use serde_json::{Value, json};
 
-use crate::explain;
 use crate::finding::{Finding, member_path};
 use crate::scan::{Scalars, scan};
-use crate::value;
+use crate::{MIB, explain, value};
+
+/// The engine's default is too small for 255 letters of any script.
+const MAX_REGEX_BYTES: usize = 20 * MIB;
 
 /// Formats that the library knows only from 2019-09 on, though tools write them into draft 7 schemas.
 static LATE_FORMATS: LazyLock<[(&str, Option<Validator>); 2]> = LazyLock::new(|| {
@@ -43,13 +45,25 @@ pub(crate) fn compile<F: Json>(text: &[u8]) -> Result<Validator<F>, Vec<Finding>
         let message = "this draft is not known; name draft 4, 6, 7, 2019-09 or 2020-12, or leave out `$schema`";
         return Err(vec![Finding::new("/$schema", message)]);
     }
-    options(&schema).build(&schema).map_err(|error| describe(&schema, error))
+    let built = match options(&schema).build(&schema) {
+        // Only as a second try, since with any limit set the library compiles patterns that it otherwise never needs to.
+        Err(error) if is_bad_pattern(&error) => {
+            let roomy = PatternOptions::fancy_regex().size_limit(MAX_REGEX_BYTES);
+            options(&schema).with_pattern_options(roomy).build(&schema)
+        }
+        built => built,
+    };
+    built.map_err(|error| describe(&schema, error))
+}
+
+fn is_bad_pattern(error: &ValidationError<'_>) -> bool {
+    matches!(error.kind(), ValidationErrorKind::Format { format } if format == "regex")
 }
 
 fn describe(schema: &Value, error: ValidationError<'_>) -> Vec<Finding> {
     match error.kind() {
         ValidationErrorKind::Referencing(cause) => vec![describe_reference(schema, cause)],
-        ValidationErrorKind::Format { format } if format == "regex" => {
+        _ if is_bad_pattern(&error) => {
             let message = "the pattern is not a valid regular expression, or is too large; fix it or repeat less";
             vec![Finding::new(error.instance_path().as_str(), message)]
         }

@@ -9,8 +9,9 @@ use jsonschema::Draft;
 use serde_json::Value;
 
 use crate::compile::draft_of;
+use crate::pattern::{self, MAX_PATTERN_BYTES};
 use crate::scan::Shape;
-use crate::{KIB, MIB, pattern};
+use crate::{KIB, MIB};
 
 /// Keywords, subschemas and listed values, with every `$ref` written out.
 const MAX_PARTS: usize = 4000;
@@ -75,7 +76,10 @@ pub(crate) struct Cost {
 impl Cost {
     /// `None` unless the schema is plainly cheap to compile.
     pub(crate) fn of(schema: &Value, schema_bytes: usize) -> Option<Cost> {
-        let id_keyword = if draft_of(schema) == Draft::Draft4 { "id" } else { "$id" };
+        let id_keyword = match draft_of(schema) {
+            Draft::Unknown => return None,
+            draft => draft.id_keyword(),
+        };
         let base_bytes = schema.get(id_keyword).and_then(Value::as_str).map_or(0, str::len);
         let location_bytes = survey(schema, id_keyword, base_bytes, true).filter(|&sum| sum <= MAX_LOCATION_BYTES)?;
         let mut walk = Walk { root: schema, parts: 0, patterns: HashMap::new(), states: 0 };
@@ -111,9 +115,11 @@ fn survey(value: &Value, id_keyword: &str, location_bytes: usize, is_root: bool)
         Value::Object(members) => members.iter().try_fold(location_bytes, |total, (key, member)| {
             let is_plain = match (key.as_str(), member.as_str()) {
                 ("$ref", Some(target)) => target.starts_with("#/") && !target.contains('%'),
-                ("$dynamicRef" | "$recursiveRef", Some(_)) => false,
+                ("$dynamicRef" | "$dynamicAnchor" | "$recursiveRef", Some(_)) => false,
+                // Checking the schema against its draft parses even the patterns that nothing uses.
+                ("pattern", Some(text)) => text.len() <= MAX_PATTERN_BYTES,
                 (key, Some(_)) if key == id_keyword || key == "$schema" => is_root,
-                _ => true,
+                _ => key.len() <= MAX_PATTERN_BYTES,
             };
             if is_plain { below(total, member, key.len()) } else { None }
         }),
@@ -260,7 +266,9 @@ mod tests {
             json!({"pattern": "(a{100}){100}"}),
             json!({"patternProperties": {"(?=a)": {}}}),
             json!({"format": "regex"}),
-            json!({"properties": {"k".repeat(10_000): {"allOf": vec![json!({}); 100]}}}),
+            json!({"properties": {"k".repeat(500): {"allOf": vec![json!({}); 1000]}}}),
+            json!({"$defs": {"unused": {"pattern": "(".repeat(10_000)}}}),
+            json!({"$schema": "https://json-schema.org/draft/2020-12/meta/core"}),
         ] {
             assert!(cost(&schema).is_none(), "{schema}");
         }

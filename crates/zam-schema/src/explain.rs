@@ -12,7 +12,7 @@ const MAX_OPTIONS_SHOWN: usize = 30;
 
 /// For a document known to be invalid, when finding out why would cost too much.
 pub(crate) fn unexplained() -> Finding {
-    Finding::new("", "the value does not fit the schema; a smaller one would show where")
+    Finding::new("", "the value does not fit the schema, and finding out where would cost too much")
 }
 
 /// At least one finding, and at most [`MAX_FINDINGS`].

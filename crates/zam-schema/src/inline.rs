@@ -63,7 +63,7 @@ impl Inline {
             return None;
         }
         let cheap = self.compiled(schema)?;
-        unless_it_panics(|| cheap.check(json).transpose()).map(|outcome| outcome.map(|Fits| ()))
+        unless_it_panics(|| cheap.check(json).transpose())
     }
 
     fn compiled(&self, schema: &Schema) -> Entry {
@@ -76,8 +76,6 @@ impl Inline {
         entry
     }
 }
-
-struct Fits;
 
 impl Cheap {
     fn compile(text: &[u8]) -> Option<Cheap> {
@@ -95,14 +93,15 @@ impl Cheap {
         Some(Cheap { validator, cost })
     }
 
-    fn check(&self, json: &[u8]) -> Result<Option<Fits>, Fault> {
+    /// `Ok(None)` if the verdict, or its explanation, is over budget.
+    fn check(&self, json: &[u8]) -> Result<Option<()>, Fault> {
         let shape = scan(json, Scalars::Checkable)?;
         if !self.cost.affords_verdict(shape) {
             return Ok(None);
         }
         let value = value::parse(json)?;
         if self.validator.is_valid(&value) {
-            Ok(Some(Fits))
+            Ok(Some(()))
         } else if self.cost.affords_findings(shape) {
             Err(Fault::Refused(explain::findings(self.validator.iter_errors(&value))))
         } else {

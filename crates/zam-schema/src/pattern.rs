@@ -3,7 +3,7 @@
 use regex_syntax::ast::parse::ParserBuilder;
 use regex_syntax::ast::{Ast, GroupKind, RepetitionKind, RepetitionRange};
 
-const MAX_PATTERN_BYTES: usize = 512;
+pub(crate) const MAX_PATTERN_BYTES: usize = 512;
 const MAX_NESTING: u32 = 32;
 
 /// About how many states the pattern has with its repeats written out. `None` for one that needs backtracking, or

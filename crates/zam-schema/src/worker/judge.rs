@@ -18,13 +18,13 @@ use crate::{MIB, explain, value};
 
 /// Their size is bounded too, since a bloated worker is replaced.
 const MAX_CACHED_SCHEMAS: usize = 256;
-const MAX_COMPILED_BYTES: usize = 48 * MIB;
+const MAX_COMPILED_BYTES: usize = 80 * MIB;
 /// In a larger document only the first error is looked for.
 const MAX_VALUES_FOR_ALL_FINDINGS: usize = 20_000;
 /// A `Value` takes up to 350 bytes for each value and key, so a larger document is checked as text, at 32 to 64.
 const MAX_VALUES_AS_TREE: usize = 300_000;
 
-/// A schema that cannot judge these in time would fail most orders.
+/// A schema that cannot judge and explain these within the limits would cost as much on most orders.
 const PROBES: [&str; 8] = ["null", "true", "0", r#""a""#, "[]", "{}", "[[0]]", r#"{"a":{"a":0}}"#];
 
 type Reporter<'a> = dyn FnMut(Report) -> io::Result<()> + 'a;
@@ -83,7 +83,7 @@ fn vet(schema: &[u8]) -> Result<(), Vec<Finding>> {
         return Err(vec![Finding::new("", message)]);
     }
     for probe in PROBES.iter().filter_map(|probe| value::parse(probe.as_bytes()).ok()) {
-        std::hint::black_box(validator.is_valid(&probe));
+        std::hint::black_box((validator.is_valid(&probe), validator.iter_errors(&probe).count()));
     }
     Ok(())
 }
