@@ -1,1 +1,6 @@
-//! The zam marketplace's embedded database migrations.
+//! The zam marketplace's embedded database migrations. Both engines have the same versions, with the same meaning.
+
+use diesel_migrations::{EmbeddedMigrations, embed_migrations};
+
+pub const SQLITE: EmbeddedMigrations = embed_migrations!("sqlite");
+pub const POSTGRES: EmbeddedMigrations = embed_migrations!("postgres");

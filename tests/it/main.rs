@@ -1,20 +1,22 @@
-//! End-to-end tests.
+//! End-to-end tests: the marketplace as its users meet it, over real sockets, with a database for each test.
+//!
+//! They use SQLite, or PostgreSQL when `ZAM_TEST_DATABASE_URL` names a server on which they may create databases.
+//! `scripts/with-postgres cargo test` provides one.
 #![cfg(test)]
+#![allow(clippy::string_slice, reason = "in a test, a panic is just a failure")]
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::TcpStream;
-use std::process::{Command, Stdio};
-
-#[test]
-fn the_binary_answers_its_health_check() {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_zam"));
-    let mut server = command.args(["serve", "--listen", "127.0.0.1:0"]).stdout(Stdio::piped()).spawn().unwrap();
-    let line = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-    let mut socket = TcpStream::connect(line.rsplit("http://").next().unwrap()).unwrap();
-    socket.write_all(b"GET /healthz HTTP/1.0\r\n\r\n").unwrap();
-    let mut reply = String::new();
-    socket.read_to_string(&mut reply).unwrap();
-    server.kill().unwrap();
-    server.wait().unwrap();
-    assert!(reply.starts_with("HTTP/1.0 200"), "{reply}");
-}
+mod contracts;
+mod conventions;
+mod demo;
+mod guard;
+mod money;
+mod openapi;
+mod orders;
+mod providers;
+mod restarts;
+mod review;
+mod schema_limits;
+mod settings;
+mod signing;
+mod support;
+mod wallets;

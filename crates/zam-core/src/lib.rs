@@ -1,1 +1,33 @@
-//! The rules of the zam marketplace, without I/O.
+//! The rules of the zam marketplace, without I/O: ids, money, scopes, states, admission and limits.
+
+pub mod admission;
+mod column;
+pub mod decimal;
+mod ids;
+pub mod json;
+pub mod limits;
+mod money;
+mod named;
+pub mod proof_of_work;
+mod scopes;
+mod states;
+pub mod text;
+mod time;
+
+pub use ids::{ApiKeyId, ChallengeId, EntryId, ListingRef, OrderId, ProviderId, RequestId, SubjectId, WalletId, Zid};
+pub use money::{Account, CURRENCY, Millicents};
+pub use scopes::{Scope, Scopes};
+pub use states::*;
+pub use time::{Clock, Timestamp};
+pub use uuid::Uuid;
+
+/// Text that is not the value it should be. The message says what was expected.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("expected {0}")]
+pub struct ParseError(pub String);
+
+impl ParseError {
+    fn expected(what: &str) -> Self {
+        Self(what.to_owned())
+    }
+}

@@ -1,1 +1,30 @@
-//! The use cases and background work of the zam marketplace.
+//! The zam marketplace's use cases, by subject, and its background work.
+//!
+//! Each use case is a method of [`Market`] that takes and gives wire types. One that needs a key takes a [`Permit`],
+//! which only [`Market::authorize`] can make, so no front door can forget a scope or an owner.
+
+mod auth;
+mod config;
+mod error;
+mod jobs;
+mod market;
+mod marketplace;
+mod money;
+mod orders;
+mod paging;
+mod providers;
+mod review;
+mod tokens;
+mod vault;
+mod wallets;
+
+pub use auth::{Need, Operator, Permit, needs};
+pub use config::{Config, Rules};
+pub use error::{Error, Result, StartError};
+pub use market::{Background, Market};
+pub use money::Transferred;
+pub use orders::{Placed, Placement};
+pub use vault::MasterKey;
+pub use zam_outbound::{Config as OutboundConfig, Network, Resolver};
+pub use zam_schema::WorkerCommand;
+pub use zam_store::Location;

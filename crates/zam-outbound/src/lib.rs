@@ -7,6 +7,7 @@ mod address;
 mod body;
 mod client;
 mod failure;
+mod framing;
 mod network;
 mod policy;
 mod resolver;
@@ -14,5 +15,6 @@ mod tls;
 
 pub use client::{Config, Outbound, Reply, Request};
 pub use failure::{Failure, SetupError};
+pub use framing::is_framing_header;
 pub use network::{Network, ParseNetworkError};
 pub use resolver::{Resolver, Resolving};

@@ -1,11 +1,13 @@
-//! Serves the zam marketplace over HTTP.
+//! Serves the zam marketplace over HTTP. A route parses, makes one call into `zam-market`, and renders.
 
-use std::net::TcpListener;
+mod data_dir;
+mod http;
+mod openapi;
+mod routes;
+mod server;
+mod settings;
 
-use actix_web::{App, HttpResponse, HttpServer, web};
-
-/// Serves on `listener` until the process is told to stop.
-pub async fn serve(listener: TcpListener) -> std::io::Result<()> {
-    let healthy = || async { HttpResponse::Ok().json(serde_json::json!({"status": "ok"})) };
-    HttpServer::new(move || App::new().route("/healthz", web::get().to(healthy))).listen(listener)?.run().await
-}
+pub use openapi::document as openapi_document;
+pub use server::{Hooks, Server, StartError, start};
+pub use settings::Settings;
+pub use zam_market::{Network, Resolver};

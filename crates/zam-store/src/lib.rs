@@ -1,1 +1,19 @@
-//! The zam marketplace's storage on SQLite and PostgreSQL.
+//! The zam marketplace's storage on SQLite and PostgreSQL: its tables, its transactions and its group-commit writer.
+//!
+//! A wallet's row is the lock for all that the wallet owns. A transaction locks its wallets first, in the order of
+//! their ids, and reads keys, providers, counters and orders only in later statements.
+
+mod connection;
+mod dialect;
+mod error;
+mod migrate;
+mod schema;
+mod store;
+mod tables;
+mod writer;
+
+pub use connection::{Db, Location, Tx};
+pub use error::{Error, OpenError, Result};
+pub use store::Store;
+pub use tables::*;
+pub use writer::{Batch, Lane, Writer};

@@ -1,1 +1,21 @@
-//! The requests, replies and errors of the zam marketplace's API.
+//! The requests, replies and errors of the zam marketplace's API, shared by its server and its clients.
+
+mod error;
+mod fields;
+pub mod lenient;
+mod money;
+mod orders;
+mod paging;
+mod providers;
+mod wallets;
+
+pub use error::*;
+pub use fields::*;
+pub use money::*;
+pub use orders::*;
+pub use paging::*;
+pub use providers::*;
+pub use wallets::*;
+
+/// The header that carries an API key. `Authorization: Bearer` works too.
+pub const API_KEY_HEADER: &str = "x-zam-api-key";

@@ -1,0 +1,48 @@
+//! Facts about a JSON text that need no tree, and so no memory.
+
+/// Each byte, and whether it stands outside every string.
+fn scan(json: &[u8]) -> impl Iterator<Item = (u8, bool)> {
+    let (mut in_string, mut escaped) = (false, false);
+    json.iter().map(move |&byte| {
+        let outside = !in_string;
+        in_string ^= byte == b'"' && !escaped;
+        escaped = in_string && byte == b'\\' && !escaped;
+        (byte, outside)
+    })
+}
+
+/// How deeply arrays and objects are nested.
+pub fn depth(json: &[u8]) -> usize {
+    let (mut depth, mut deepest) = (0_usize, 0);
+    for scanned in scan(json) {
+        match scanned {
+            (b'[' | b'{', true) => depth += 1,
+            (b']' | b'}', true) => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(depth);
+    }
+    deepest
+}
+
+/// The text without the white space between its tokens.
+pub fn compact(json: &[u8]) -> impl Iterator<Item = u8> {
+    scan(json).filter(|(byte, outside)| !(*outside && byte.is_ascii_whitespace())).map(|(byte, _)| byte)
+}
+
+/// `pointer` extended by one object key or array index.
+pub fn pointer_to(pointer: &str, key: &str) -> String {
+    format!("{pointer}/{}", key.replace('~', "~0").replace('/', "~1"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn brackets_and_spaces_in_strings_are_text() {
+        let json = br#"{ "a [\"[": ["\\", { }] }"#;
+        assert_eq!(depth(json), 3);
+        assert_eq!(compact(json).collect::<Vec<_>>(), br#"{"a [\"[":["\\",{}]}"#);
+    }
+}

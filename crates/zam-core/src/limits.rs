@@ -1,0 +1,44 @@
+//! The limits that users can meet. Bounds on a node's own queues stand beside those queues.
+
+use std::time::Duration;
+
+use crate::Millicents;
+
+pub const REQUEST_BYTES: usize = 1 << 20;
+/// Of a seller's reply, once decoded.
+pub const REPLY_BYTES: usize = 8 << 20;
+/// How much of a seller's error reply is kept.
+pub const ERROR_BODY_BYTES: usize = 2 << 10;
+/// Lists leave out larger bodies.
+pub const LISTED_BODY_BYTES: usize = 16 << 10;
+pub const JSON_DEPTH: usize = 100;
+
+pub const PRICE: Millicents = Millicents(100_000_000);
+/// All money together, so that every amount is exact in a JavaScript number.
+pub const ALL_MONEY: Millicents = Millicents((1 << 53) - 1);
+
+pub const TITLE_CHARS: usize = 200;
+pub const DESCRIPTION_CHARS: usize = 20_000;
+pub const TAGS: usize = 32;
+/// Of a tag or a category.
+pub const LABEL_CHARS: usize = 64;
+pub const URL_BYTES: usize = 2048;
+/// Of the query that a GET contract's input becomes.
+pub const QUERY_BYTES: usize = 16 << 10;
+pub const EXAMPLE_BYTES: usize = 256 << 10;
+pub const UPSTREAM_HEADERS: usize = 32;
+pub const UPSTREAM_HEADER_BYTES: usize = 8 << 10;
+/// Of an idempotency key, a deposit's reference or a key's name.
+pub const NAME_CHARS: usize = 255;
+
+pub const KEYS_PER_WALLET: i64 = 1000;
+pub const PROVIDERS_PER_WALLET: i64 = 10_000;
+
+pub const DEFAULT_PAGE_ITEMS: u32 = 50;
+pub const PAGE_ITEMS: u32 = 200;
+
+pub const CHALLENGE_LIFETIME: Duration = Duration::from_secs(300);
+/// How long an order waits for a busy seller.
+pub const QUEUE_WAIT: Duration = Duration::from_secs(60);
+/// How long a request may wait for an order's end.
+pub const LONG_POLL: Duration = Duration::from_secs(35);

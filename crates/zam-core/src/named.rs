@@ -1,0 +1,45 @@
+//! Enums whose values have one fixed name in JSON and in the database, and are read in any letter case.
+
+macro_rules! named_enum {
+    ($(#[doc = $doc:literal])+ $type:ident { $($(#[doc = $note:literal])* $variant:ident = $name:literal,)+ }) => {
+        $(#[doc = $doc])+
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[cfg_attr(feature = "diesel", derive(diesel::expression::AsExpression, diesel::deserialize::FromSqlRow))]
+        #[cfg_attr(feature = "diesel", diesel(sql_type = diesel::sql_types::Text))]
+        pub enum $type {
+            $($(#[doc = $note])* $variant,)+
+        }
+
+        impl $type {
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            pub const fn as_str(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)+
+                }
+            }
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+
+        impl std::str::FromStr for $type {
+            type Err = crate::ParseError;
+
+            fn from_str(text: &str) -> Result<Self, Self::Err> {
+                let found = Self::ALL.iter().find(|value| value.as_str().eq_ignore_ascii_case(text));
+                found.copied().ok_or_else(|| crate::ParseError(format!("one of {}", [$($name),+].join(", "))))
+            }
+        }
+
+        crate::column::json_string!($type, |schema| {
+            schema.description(Some(concat!($($doc),+).trim())).enum_values(Some([$($name),+]))
+        });
+        crate::column::column!($type, Text, str, String, |this| this.as_str(), |text| Ok(text.parse()?));
+    };
+}
+
+pub(crate) use named_enum;

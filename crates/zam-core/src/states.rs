@@ -1,0 +1,152 @@
+//! The states and kinds that records have, and the moves between them.
+
+use crate::named::named_enum;
+
+named_enum! {
+    /// Where a provider and its listing stand. Only a `published` one is found or ordered.
+    ProviderState {
+        Draft = "draft",
+        PendingReview = "pending_review",
+        Published = "published",
+        Paused = "paused",
+        Archived = "archived",
+    }
+}
+
+named_enum! {
+    /// Where an order stands. `completed` and `failed` are final.
+    OrderState {
+        /// Never sent to the seller.
+        Pending = "pending",
+        /// Perhaps sent, so never sent again.
+        Running = "running",
+        Completed = "completed",
+        Failed = "failed",
+    }
+}
+
+impl OrderState {
+    pub fn is_final(self) -> bool {
+        matches!(self, Self::Completed | Self::Failed)
+    }
+}
+
+named_enum! {
+    /// Why an order failed. A failed order is free.
+    FailureCode {
+        UpstreamError = "upstream_error",
+        Timeout = "timeout",
+        Unreachable = "unreachable",
+        ResponseTooLarge = "response_too_large",
+        InvalidOutput = "invalid_output",
+        QueueTimeout = "queue_timeout",
+        ListingUnavailable = "listing_unavailable",
+        Interrupted = "interrupted",
+        Cancelled = "cancelled",
+    }
+}
+
+impl FailureCode {
+    /// What the buyer reads. It never holds a word that the seller or a library wrote.
+    pub fn message(self, upstream_status: Option<i32>) -> String {
+        match self {
+            Self::UpstreamError => return format!("Upstream service returned {}", upstream_status.unwrap_or_default()),
+            Self::Timeout => "Upstream service did not answer in time",
+            Self::Unreachable => "Upstream service could not be reached, or broke off its reply",
+            Self::ResponseTooLarge => "Upstream service sent a reply larger than 8 MiB",
+            Self::InvalidOutput => "Upstream service sent a reply that does not fit its output schema",
+            Self::QueueTimeout => "Upstream service stayed busy for too long, and was not called",
+            Self::ListingUnavailable => "The listing was withdrawn or changed while the order waited",
+            Self::Interrupted => "The marketplace was interrupted during the call",
+            Self::Cancelled => "The wallet was recovered while the order waited",
+        }
+        .to_owned()
+    }
+}
+
+named_enum! {
+    /// What became of an order's price.
+    PaymentStatus {
+        Held = "held",
+        Paid = "paid",
+        Released = "released",
+        Refunded = "refunded",
+    }
+}
+
+named_enum! {
+    /// How `result` holds the seller's reply: as it came, as a string, or as a base64 string.
+    ResultEncoding {
+        Json = "json",
+        Text = "text",
+        Base64 = "base64",
+    }
+}
+
+named_enum! {
+    /// Why money moved.
+    EntryKind {
+        Deposit = "deposit",
+        Withdrawal = "withdrawal",
+        SignupCredit = "signup_credit",
+        Purchase = "purchase",
+        Sale = "sale",
+        Refund = "refund",
+    }
+}
+
+named_enum! {
+    /// The HTTP method that a seller is called with.
+    Method {
+        Get = "GET",
+        Post = "POST",
+        Put = "PUT",
+        Patch = "PATCH",
+        Delete = "DELETE",
+    }
+}
+
+named_enum! {
+    /// The UTC period after which a spend limit starts again.
+    SpendPeriod {
+        Day = "day",
+        Month = "month",
+        Total = "total",
+    }
+}
+
+named_enum! {
+    /// What the last three health probes found.
+    HealthStatus {
+        Healthy = "healthy",
+        Degraded = "degraded",
+        Down = "down",
+        Unknown = "unknown",
+    }
+}
+
+named_enum! {
+    /// One of the checks of a review.
+    CheckName {
+        Security = "security",
+        Reachability = "reachability",
+        Content = "content",
+    }
+}
+
+named_enum! {
+    /// How a check ended. Only `failed` stops a listing.
+    CheckStatus {
+        Passed = "passed",
+        Warning = "warning",
+        Failed = "failed",
+        Skipped = "skipped",
+    }
+}
+
+named_enum! {
+    /// A kind of durable background work.
+    JobKind {
+        Review = "review",
+    }
+}

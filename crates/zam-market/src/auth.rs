@@ -1,0 +1,177 @@
+//! Who is asking, and whether they may. A key is read from the database for each request and again as a write
+//! commits, so a revocation holds at once on every node.
+
+use std::marker::PhantomData;
+
+use quick_cache::sync::Cache;
+use secrecy::{ExposeSecret, SecretString};
+use subtle::ConstantTimeEq;
+use zam_core::{Scope, Timestamp, WalletId};
+use zam_store::{Balance, Grant, Tx};
+use zam_wire::{API_KEY_HEADER, ErrorCode};
+
+use crate::tokens::{self, TokenHash};
+use crate::{Error, Market, Result};
+
+const REMEMBERED_KEYS: usize = 20_000;
+
+/// What a use case asks of a key.
+pub trait Need: Send + Sync + 'static {
+    /// The key must have one of these, unless there are none.
+    const ANY_OF: &'static [Scope];
+}
+
+/// The needs that use cases have.
+pub mod needs {
+    use zam_core::Scope;
+
+    macro_rules! needs {
+        ($($name:ident $(= [$($scope:ident),*])?;)+) => {$(
+            pub struct $name;
+
+            impl super::Need for $name {
+                const ANY_OF: &'static [Scope] = needs!(@scopes $name $([$($scope),*])?);
+            }
+        )+};
+        (@scopes $name:ident) => { &[Scope::$name] };
+        (@scopes $name:ident [$($scope:ident),*]) => { &[$(Scope::$scope),*] };
+    }
+
+    needs! {
+        AnyKey = [];
+        AnyCreate = [ListingCreate, ProviderCreate];
+        ListingCreate; ListingRead; ListingUpdate; ListingDelete;
+        ProviderCreate; ProviderRead; ProviderUpdate; ProviderDelete;
+        ApiKeyCreate; ApiKeyRead; ApiKeyUpdate; ApiKeyDelete;
+        OrderCreate; OrderRead;
+        WalletRead;
+        WebhookRead; WebhookWrite;
+    }
+}
+
+/// Proof that a request's key meets the need `N`.
+pub struct Permit<N> {
+    pub(crate) key: Key,
+    need: PhantomData<N>,
+}
+
+/// Proof that a request came with the operator's token.
+pub struct Operator(());
+
+/// A key that passed its check, and what it was checked for.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Key {
+    pub grant: Grant,
+    hash: TokenHash,
+    any_of: &'static [Scope],
+}
+
+impl Key {
+    pub fn wallet_id(&self) -> WalletId {
+        self.grant.wallet_id
+    }
+}
+
+/// The caller of a write, as it stands under its wallet's lock.
+pub(crate) struct Actor {
+    pub wallet: Balance,
+    pub now: Timestamp,
+}
+
+impl Actor {
+    pub fn ensure_not_frozen(&self) -> Result<()> {
+        if self.wallet.frozen { Err(frozen()) } else { Ok(()) }
+    }
+}
+
+pub(crate) fn frozen() -> Error {
+    Error::new(ErrorCode::WalletFrozen, "The operator has frozen this wallet. It can read, but not buy or sell.")
+}
+
+pub(crate) struct Credentials {
+    admin_token: TokenHash,
+    /// Keys that have ordered. An order's own commit checks its key, so its start may go by memory.
+    buyers: Cache<TokenHash, Grant>,
+}
+
+impl Credentials {
+    pub fn new(admin_token: &SecretString) -> Self {
+        Self { admin_token: tokens::hash(admin_token.expose_secret()), buyers: Cache::new(REMEMBERED_KEYS) }
+    }
+}
+
+/// Gives the grant if it is in force and has one of the scopes.
+pub(crate) fn check(grant: Option<Grant>, any_of: &[Scope], now: Timestamp) -> Result<Grant> {
+    let refused = |why: &str| Error::new(ErrorCode::Unauthorized, format!("This API key {why}."));
+    let grant = grant.ok_or_else(|| refused("is not known here"))?;
+    if grant.revoked_at.is_some() {
+        return Err(refused("was revoked"));
+    }
+    if let Some(expiry) = grant.expires_at.filter(|expiry| *expiry <= now) {
+        return Err(refused(&format!("expired at {expiry}")));
+    }
+    if !any_of.is_empty() && !any_of.iter().any(|scope| grant.scopes.contains(*scope)) {
+        let names: Vec<_> = any_of.iter().map(|scope| scope.as_str()).collect();
+        return Err(Error::new(
+            ErrorCode::MissingScope,
+            format!("This takes a key with the scope {}.", names.join(" or ")),
+        ));
+    }
+    Ok(grant)
+}
+
+impl Market {
+    pub async fn authorize<N: Need>(&self, credential: Option<&str>) -> Result<Permit<N>> {
+        let token = credential.filter(|token| tokens::is_api_key(token)).ok_or_else(|| {
+            let message =
+                format!("Send an API key (zam_ and 40 hex digits) as {API_KEY_HEADER}, or as a bearer token.");
+            Error::new(ErrorCode::Unauthorized, message)
+        })?;
+        let (hash, any_of) = (tokens::hash(token), N::ANY_OF);
+        let remembered = (any_of == needs::OrderCreate::ANY_OF).then(|| self.credentials.buyers.get(&hash)).flatten();
+        let key = match remembered.and_then(|grant| check(Some(grant), any_of, self.clock.now()).ok()) {
+            Some(grant) => Key { grant, hash, any_of },
+            None => self.load_key(hash, any_of).await?,
+        };
+        Ok(Permit { key, need: PhantomData })
+    }
+
+    /// Checks a permit against the database. An order that is refused before its commit has had no such check.
+    pub async fn confirm<N>(&self, permit: &Permit<N>) -> Result<()> {
+        self.load_key(permit.key.hash, permit.key.any_of).await.map(drop)
+    }
+
+    pub fn authorize_operator(&self, credential: Option<&str>) -> Result<Operator> {
+        if credential.is_some_and(|token| tokens::hash(token).ct_eq(&self.credentials.admin_token).into()) {
+            return Ok(Operator(()));
+        }
+        Err(Error::new(
+            ErrorCode::Unauthorized,
+            "Send the operator's token as Authorization: Bearer <ZAM_ADMIN_TOKEN>.",
+        ))
+    }
+
+    /// Writes under the lock of the key's wallet, if the key still passes its check.
+    pub(crate) async fn write_as<T: Send + 'static>(
+        &self,
+        key: &Key,
+        work: impl FnOnce(&mut Tx<'_>, &Actor) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (key, clock) = (*key, self.clock.clone());
+        let checked = move |tx: &mut Tx<'_>| {
+            let wallet = tx.lock_wallet(key.wallet_id())?;
+            let now = clock.now();
+            check(tx.grants(&[key.grant.id])?.pop(), key.any_of, now)?;
+            work(tx, &Actor { wallet, now })
+        };
+        self.store.write(checked).await
+    }
+
+    async fn load_key(&self, hash: TokenHash, any_of: &'static [Scope]) -> Result<Key> {
+        let stored = self.store.read(move |db| db.grant_by_hash(&hash)).await?;
+        if let Some(grant) = stored.filter(|_| any_of == needs::OrderCreate::ANY_OF) {
+            self.credentials.buyers.insert(hash, grant);
+        }
+        Ok(Key { grant: check(stored, any_of, self.clock.now())?, hash, any_of })
+    }
+}

@@ -1,0 +1,36 @@
+//! All that a market is started with.
+
+use std::time::Duration;
+
+use secrecy::SecretString;
+use zam_core::{Clock, Millicents};
+use zam_schema::WorkerCommand;
+use zam_store::Location;
+
+use crate::MasterKey;
+
+pub struct Config {
+    pub database: Location,
+    pub master_key: MasterKey,
+    pub admin_token: SecretString,
+    pub outbound: zam_outbound::Config,
+    pub schema_worker: WorkerCommand,
+    pub clock: Clock,
+    pub rules: Rules,
+}
+
+/// The operator's choices that use cases go by.
+#[derive(Debug, Clone)]
+#[cfg_attr(test, derive(Default))]
+pub struct Rules {
+    pub name: String,
+    pub deposit_url: Option<String>,
+    pub contact: Option<String>,
+    pub pow_bits: u8,
+    pub signup_credit: Millicents,
+    pub fee_bps: u16,
+    pub inline_window: Duration,
+    /// Calls to one provider at once, from this node.
+    pub seller_concurrency: usize,
+    pub seller_timeout: Duration,
+}

@@ -1,0 +1,148 @@
+//! Runs durable background jobs. Any node may lease one that is due. A lease is short and renewed while the work
+//! lasts, so a dead node's jobs soon run elsewhere.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::Notify;
+use tokio::task::{self, JoinSet};
+use zam_core::JobKind;
+use zam_store::{Job, Lease, Tx};
+
+use crate::{Market, Result};
+
+const LEASE: Duration = Duration::from_secs(10);
+const RENEW_EVERY: Duration = Duration::from_secs(3);
+/// How soon a job that another node scheduled is noticed.
+const LOOK_EVERY: Duration = Duration::from_secs(1);
+
+/// One kind of job.
+pub(crate) trait Worker: 'static {
+    const KIND: JobKind;
+    /// How many run at once on a node.
+    const AT_ONCE: usize;
+    /// How many of those may have the same target, so that a slow one delays no other.
+    const PER_TARGET: usize;
+
+    /// Finishes or reschedules the job in the commit that stores its outcome. After an error it runs again.
+    fn work(market: &Arc<Market>, lease: Lease) -> impl Future<Output = Result<()>> + Send;
+}
+
+/// Wakes this node's runners.
+pub(crate) struct Alarms(HashMap<JobKind, Notify>);
+
+impl Default for Alarms {
+    fn default() -> Self {
+        Self(JobKind::ALL.iter().map(|kind| (*kind, Notify::new())).collect())
+    }
+}
+
+impl Alarms {
+    /// Call it after the commit that scheduled a job.
+    pub fn ring(&self, kind: JobKind) {
+        if let Some(alarm) = self.0.get(&kind) {
+            alarm.notify_one();
+        }
+    }
+
+    async fn rung(&self, kind: JobKind) {
+        if let Some(alarm) = self.0.get(&kind) {
+            alarm.notified().await;
+        }
+    }
+}
+
+#[derive(Default)]
+struct Running {
+    tasks: JoinSet<()>,
+    targets: HashMap<task::Id, String>,
+}
+
+impl Running {
+    fn forget(&mut self, ended: Result<(task::Id, ()), task::JoinError>) {
+        self.targets.remove(&ended.map_or_else(|error| error.id(), |(id, ())| id));
+    }
+
+    fn by_target(&self) -> HashMap<String, usize> {
+        let mut counts = HashMap::new();
+        self.targets.values().for_each(|target| *counts.entry(target.clone()).or_default() += 1);
+        counts
+    }
+}
+
+pub(crate) async fn run<W: Worker>(market: Arc<Market>) {
+    let mut running = Running::default();
+    loop {
+        while let Some(ended) = running.tasks.try_join_next_with_id() {
+            running.forget(ended);
+        }
+        let pause = start_due::<W>(&market, &mut running).await.unwrap_or_else(|error| {
+            tracing::warn!(kind = %W::KIND, %error, "cannot lease jobs");
+            LOOK_EVERY
+        });
+        if pause.is_zero() {
+            continue;
+        }
+        tokio::select! {
+            () = tokio::time::sleep(pause) => {}
+            () = market.alarms.rung(W::KIND) => {}
+            Some(ended) = running.tasks.join_next_with_id() => running.forget(ended),
+        }
+    }
+}
+
+/// Starts the jobs that are due and have room, and gives the time until it is worth looking again.
+async fn start_due<W: Worker>(market: &Arc<Market>, running: &mut Running) -> Result<Duration> {
+    let room = W::AT_ONCE.saturating_sub(running.tasks.len());
+    if room == 0 || market.draining.is_cancelled() {
+        return Ok(LOOK_EVERY);
+    }
+    let mut counts = running.by_target();
+    let busy: Arc<[String]> = counts.iter().filter(|(_, n)| **n >= W::PER_TARGET).map(|(t, _)| t.clone()).collect();
+    let skipped = Arc::clone(&busy);
+    let due_at = market.store.read(move |db| db.next_due(W::KIND, &skipped)).await?;
+    let now = market.clock.now();
+    let wait = due_at.map_or(LOOK_EVERY, |due_at| due_at.since(now).min(LOOK_EVERY));
+    if !wait.is_zero() {
+        return Ok(wait);
+    }
+
+    let token = rand::random();
+    let lease = move |tx: &mut Tx<'_>| -> zam_store::Result<Vec<Job>> {
+        let mut jobs = tx.lock_due_jobs(W::KIND, now, &busy, i64::try_from(room).unwrap_or(i64::MAX))?;
+        jobs.retain(|job| {
+            let count = counts.entry(job.target.clone()).or_default();
+            *count += 1;
+            *count <= W::PER_TARGET
+        });
+        tx.lease_jobs(W::KIND, &jobs.iter().map(|job| job.subject).collect::<Vec<_>>(), token, now + LEASE)?;
+        Ok(jobs)
+    };
+    let jobs = market.store.write(lease).await?;
+    // With none, another node is taking them at this moment.
+    let pause = if jobs.is_empty() { LOOK_EVERY / 20 } else { Duration::ZERO };
+    for Job { kind, subject, target, .. } in jobs {
+        let task = running.tasks.spawn(work::<W>(Arc::clone(market), Lease { kind, subject, token }));
+        running.targets.insert(task.id(), target);
+    }
+    Ok(pause)
+}
+
+async fn work<W: Worker>(market: Arc<Market>, lease: Lease) {
+    let renew = async {
+        loop {
+            tokio::time::sleep(RENEW_EVERY).await;
+            let until = market.clock.now() + LEASE;
+            if let Err(error) = market.store.write(move |tx| tx.renew_lease(lease, until)).await {
+                tracing::warn!(kind = %lease.kind, subject = %lease.subject, %error, "cannot renew a lease");
+            }
+        }
+    };
+    tokio::select! {
+        outcome = W::work(&market, lease) => if let Err(error) = outcome {
+            tracing::warn!(kind = %lease.kind, subject = %lease.subject, %error, "a job failed, and will run again");
+        },
+        () = renew => {}
+    }
+}

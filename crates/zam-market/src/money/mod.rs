@@ -1,0 +1,6 @@
+//! The operator's side of money: how it enters and leaves, and whether it adds up.
+
+mod audit;
+mod transfers;
+
+pub use transfers::Transferred;

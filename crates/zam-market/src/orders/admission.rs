@@ -1,0 +1,113 @@
+//! Commit 1: checks each new order against the database as it is now, holds its price, and stores it.
+
+use std::collections::HashMap;
+
+use zam_core::admission::{self as rules, Means, Quota, Refusal};
+use zam_core::{Millicents, ProviderId, Scope, limits};
+use zam_store::{NewOrderRow, Progress, Result, Terms, Tx};
+use zam_wire::{ErrorCode, RawJson};
+
+use super::offer::not_on_sale;
+use super::steps::{Ruling, Session};
+use crate::{Error, Rules, auth};
+
+#[derive(Clone)]
+pub(super) struct Admission {
+    /// Its time is set when it is admitted.
+    pub terms: Terms,
+    /// Of the listing that the input was checked against.
+    pub version: i64,
+    pub max_price: Option<Millicents>,
+    pub idempotency_key: Option<String>,
+    pub input: RawJson,
+    /// Set if a call slot is in hand, so that the order can start as `running`.
+    pub claim: Option<i64>,
+}
+
+pub(super) fn admit(tx: &mut Tx<'_>, session: &mut Session<'_>, admissions: &[&Admission]) -> Result<Vec<Ruling>> {
+    let keys: Vec<_> =
+        admissions.iter().filter_map(|new| Some((new.terms.buyer_id, new.idempotency_key.as_deref()?))).collect();
+    let mut used_keys = tx.orders_by_key(&keys)?;
+    let mut quotas: HashMap<ProviderId, Quota> =
+        session.listings.values().filter_map(|standing| Some((standing.id, standing.quota()?))).collect();
+
+    let mut rulings = Vec::with_capacity(admissions.len());
+    for new in admissions {
+        let key = new.idempotency_key.clone().map(|key| (new.terms.buyer_id, key));
+        let (_, allowance) = session.books.buyer(new.terms.buyer_id, new.terms.api_key_id)?;
+        let ruling = match auth::check(Some(allowance.grant), &[Scope::OrderCreate], session.now) {
+            Err(refusal) => Ruling::Refused(refusal),
+            Ok(_) => match key.as_ref().and_then(|key| used_keys.get(key)) {
+                Some(earlier) => Ruling::Replay(*earlier),
+                None => judge(session, quotas.get_mut(&new.terms.provider_id), new)?,
+            },
+        };
+        if let (Ruling::Open(..), Some(key)) = (&ruling, key) {
+            used_keys.insert(key, new.terms.id);
+        }
+        rulings.push(ruling);
+    }
+
+    let accepted = admissions.iter().zip(&rulings).filter_map(|(new, ruling)| {
+        let Ruling::Open(terms, progress) = ruling else { return None };
+        Some(NewOrderRow {
+            terms,
+            progress,
+            idempotency_key: new.idempotency_key.as_deref(),
+            request_body: new.input.as_ref(),
+        })
+    });
+    tx.insert_orders(&accepted.collect::<Vec<_>>())?;
+    quotas.retain(|id, quota| session.listings.get(id).and_then(|standing| standing.quota()) != Some(*quota));
+    tx.save_quotas(&quotas.into_iter().collect::<Vec<_>>())?;
+    Ok(rulings)
+}
+
+fn judge(session: &mut Session<'_>, quota: Option<&mut Quota>, new: &Admission) -> Result<Ruling> {
+    let terms = Terms { created_at: session.now, ..new.terms };
+    if session.books.purse(terms.buyer_id)?.is_frozen() {
+        return Ok(Ruling::Refused(auth::frozen()));
+    }
+    if !session.is_current(terms.provider_id, new.version) {
+        return Ok(Ruling::Stale);
+    }
+    if session.books.purse(terms.seller_id)?.is_frozen() {
+        return Ok(Ruling::Refused(not_on_sale()));
+    }
+    let (purse, allowance) = session.books.buyer(terms.buyer_id, terms.api_key_id)?;
+    let ceilings = [new.max_price, allowance.grant.max_price_millicents];
+    let means = Means { account: &mut purse.account, budget: allowance.budget.as_mut(), quota };
+    if let Err(refusal) = rules::admit(terms.price_millicents, ceilings, means, session.now) {
+        return Ok(Ruling::Refused(explain(refusal, session.rules)));
+    }
+    let waiting = || Progress::pending(session.now + limits::QUEUE_WAIT);
+    Ok(Ruling::Open(terms, Box::new(new.claim.map_or_else(waiting, |claim| session.running(claim)))))
+}
+
+fn explain(refusal: Refusal, rules: &Rules) -> Error {
+    let amount = |amount: Millicents| format!("{amount} ({} millicents)", amount.0);
+    match refusal {
+        Refusal::AboveCeiling { price, ceiling } => {
+            let message = format!("The price is {}, and the most allowed is {}.", amount(price), amount(ceiling));
+            Error::new(ErrorCode::PriceExceedsMaximum, message)
+        }
+        Refusal::OverBudget { missing, resets_at } => {
+            let reset = resets_at.map(|time| format!(", or wait until {time}")).unwrap_or_default();
+            let message =
+                format!("This key's spend limit is {} short. Have its owner raise it{reset}.", amount(missing));
+            Error::new(ErrorCode::SpendLimitReached, message)
+        }
+        Refusal::ShortOfFunds { missing } => {
+            let place = match (&rules.deposit_url, &rules.contact) {
+                (Some(url), _) => format!("Deposit at {url}"),
+                (None, Some(contact)) => format!("Ask the operator ({contact}) for a deposit."),
+                (None, None) => "Ask the operator for a deposit.".to_owned(),
+            };
+            Error::new(ErrorCode::InsufficientFunds, format!("The wallet is {} short. {place}", amount(missing)))
+        }
+        Refusal::OverQuota { retry_after } => {
+            let message = "This listing has taken all its orders for now. Try again when Retry-After has passed.";
+            Error::new(ErrorCode::InvocationLimitReached, message).retry_after(retry_after)
+        }
+    }
+}

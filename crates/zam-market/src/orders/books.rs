@@ -1,0 +1,77 @@
+//! The balances and budgets that one transaction works on. Each step sees the effects of those before it, and all
+//! changes are written as sets at the end.
+
+use std::collections::HashMap;
+
+use zam_core::admission::Budget;
+use zam_core::{Account, ApiKeyId, WalletId};
+use zam_store::{Balance, EntryRow, Error, Grant, Result, Tx};
+
+pub(super) struct Purse {
+    pub account: Account,
+    opening: Balance,
+}
+
+impl Purse {
+    pub fn is_frozen(&self) -> bool {
+        self.opening.frozen
+    }
+}
+
+pub(super) struct Allowance {
+    pub grant: Grant,
+    pub budget: Option<Budget>,
+}
+
+pub(super) struct Books {
+    purses: HashMap<WalletId, Purse>,
+    allowances: HashMap<ApiKeyId, Allowance>,
+    pub entries: Vec<EntryRow>,
+}
+
+pub(super) fn distinct<T: Ord>(values: impl Iterator<Item = T>) -> Vec<T> {
+    let mut values: Vec<_> = values.collect();
+    values.sort_unstable();
+    values.dedup();
+    values
+}
+
+impl Books {
+    /// Locks the wallets, and only then reads the keys, which a statement that waited for a lock would see as they were.
+    pub fn open(
+        tx: &mut Tx<'_>,
+        wallets: impl Iterator<Item = WalletId>,
+        keys: impl Iterator<Item = ApiKeyId>,
+    ) -> Result<Self> {
+        let balances = tx.lock_wallets(&distinct(wallets))?;
+        let grants = tx.grants(&distinct(keys))?;
+        Ok(Self {
+            purses: balances
+                .into_iter()
+                .map(|opening| (opening.id, Purse { account: opening.account(), opening }))
+                .collect(),
+            allowances: grants
+                .into_iter()
+                .map(|grant| (grant.id, Allowance { budget: grant.budget(), grant }))
+                .collect(),
+            entries: Vec::new(),
+        })
+    }
+
+    pub fn purse(&mut self, wallet: WalletId) -> Result<&mut Purse> {
+        self.purses.get_mut(&wallet).ok_or_else(|| Error::Statement(format!("wallet {wallet} is missing")))
+    }
+
+    pub fn buyer(&mut self, wallet: WalletId, key: ApiKeyId) -> Result<(&mut Purse, &mut Allowance)> {
+        let both = self.purses.get_mut(&wallet).zip(self.allowances.get_mut(&key));
+        both.ok_or_else(|| Error::Statement(format!("wallet {wallet} or its key {key} is missing")))
+    }
+
+    pub fn close(self, tx: &mut Tx<'_>) -> Result<()> {
+        let purses = self.purses.into_iter().filter(|(_, purse)| purse.account != purse.opening.account());
+        tx.save_accounts(&purses.map(|(id, purse)| (id, purse.account)).collect::<Vec<_>>())?;
+        let allowances = self.allowances.into_iter().filter(|(_, key)| key.budget != key.grant.budget());
+        tx.save_budgets(&allowances.filter_map(|(id, key)| Some((id, key.budget?))).collect::<Vec<_>>())?;
+        tx.append_entries(&self.entries)
+    }
+}

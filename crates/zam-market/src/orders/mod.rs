@@ -1,0 +1,29 @@
+//! Orders, from the buyer's request to the ledger.
+//!
+//! ```text
+//! place ─► run ─► commit 1: admission ─► seller::call ─► commit 2: settlement ─► waiters
+//! ```
+//!
+//! A `pending` order was never sent, so any node may claim it. A `running` one may have been sent, and is never sent
+//! again. Money moves only for an order whose conditional change of state took effect.
+
+mod admission;
+mod books;
+mod desk;
+mod gate;
+mod offer;
+mod place;
+mod read;
+mod run;
+mod seller;
+mod settlement;
+mod slots;
+mod steps;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod view;
+mod waiters;
+
+pub(crate) use desk::Desk;
+pub use place::{Placed, Placement};

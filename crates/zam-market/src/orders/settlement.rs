@@ -1,0 +1,108 @@
+//! Moves open orders on: a claim starts one, and commit 2 ends one and pays or releases its price.
+
+use std::collections::HashSet;
+
+use zam_core::{EntryKind, FailureCode, Millicents, OrderId, OrderState, Timestamp};
+use zam_store::{Advance, EntryRow, OrderRow, Progress, Result, Terms, Tx};
+use zam_wire::RawJson;
+
+use super::books::Books;
+use super::offer::not_on_sale;
+use super::steps::{Ruling, Session};
+
+/// Asks for the right to send a pending order.
+pub(super) struct Claim {
+    pub terms: Terms,
+    /// Of the listing that the call was prepared for.
+    pub version: i64,
+    pub token: i64,
+}
+
+/// Ends an order, if it is still in the state `from`.
+pub(super) struct Settlement {
+    pub terms: Terms,
+    pub from: OrderState,
+    pub to: Progress,
+    pub result: Option<RawJson>,
+}
+
+impl Settlement {
+    pub fn failure(order: &OrderRow, code: FailureCode, now: Timestamp) -> Self {
+        Self { terms: order.terms, from: order.progress.state, to: order.progress.failed(code, now), result: None }
+    }
+
+    pub fn is_failure(&self) -> bool {
+        self.to.state == OrderState::Failed
+    }
+}
+
+/// Makes the moves, and says which took effect. Of two for one order, only the first is tried.
+fn advance(tx: &mut Tx<'_>, moves: Vec<Option<Advance<'_>>>) -> Result<Vec<bool>> {
+    let mut seen = HashSet::new();
+    let moves: Vec<_> = moves.into_iter().map(|step| step.filter(|step| seen.insert(step.id))).collect();
+    let ids: Vec<Option<OrderId>> = moves.iter().map(|step| step.as_ref().map(|step| step.id)).collect();
+    let moved: HashSet<_> = tx.advance_orders(&moves.into_iter().flatten().collect::<Vec<_>>())?.into_iter().collect();
+    Ok(ids.into_iter().map(|id| id.is_some_and(|id| moved.contains(&id))).collect())
+}
+
+pub(super) fn settle(tx: &mut Tx<'_>, books: &mut Books, settlements: &[&Settlement]) -> Result<Vec<Ruling>> {
+    let moves = settlements.iter().map(|Settlement { terms, from, to, result }| {
+        Some(Advance { id: terms.id, from: *from, to, result: result.as_ref().map(AsRef::as_ref) })
+    });
+    let moved = advance(tx, moves.collect())?;
+    for (settlement, _) in settlements.iter().zip(&moved).filter(|(_, moved)| **moved) {
+        if settlement.is_failure() {
+            release(books, &settlement.terms)?;
+        } else {
+            pay(books, &settlement.terms, settlement.to.completed_at.unwrap_or_default())?;
+        }
+    }
+    Ok(moved.into_iter().map(|moved| if moved { Ruling::Settled } else { Ruling::Missed }).collect())
+}
+
+fn release(books: &mut Books, terms: &Terms) -> Result<()> {
+    let (purse, allowance) = books.buyer(terms.buyer_id, terms.api_key_id)?;
+    purse.account.release(terms.price_millicents);
+    if let Some(budget) = &mut allowance.budget {
+        budget.release(terms.price_millicents, terms.created_at);
+    }
+    Ok(())
+}
+
+fn pay(books: &mut Books, terms: &Terms, now: Timestamp) -> Result<()> {
+    let (price, fee) = (terms.price_millicents, terms.fee_millicents);
+    if price > Millicents::ZERO {
+        books.purse(terms.buyer_id)?.account.pay_from_hold(price);
+        books.purse(terms.seller_id)?.account.earn(price, fee);
+        books.entries.push(EntryRow {
+            payer_id: Some(terms.buyer_id),
+            payee_id: Some(terms.seller_id),
+            fee_millicents: fee,
+            order_id: Some(terms.id),
+            ..EntryRow::new(EntryKind::Sale, price, now)
+        });
+    }
+    Ok(())
+}
+
+pub(super) fn claim(tx: &mut Tx<'_>, session: &mut Session<'_>, claims: &[&Claim]) -> Result<Vec<Ruling>> {
+    let mut rulings = Vec::with_capacity(claims.len());
+    for Claim { terms, version, token } in claims {
+        rulings.push(if !session.is_current(terms.provider_id, *version) {
+            Ruling::Stale
+        } else if session.books.purse(terms.seller_id)?.is_frozen() {
+            Ruling::Refused(not_on_sale())
+        } else {
+            Ruling::Open(*terms, Box::new(session.running(*token)))
+        });
+    }
+    let moves = rulings.iter().map(|ruling| match ruling {
+        Ruling::Open(terms, to) => Some(Advance { id: terms.id, from: OrderState::Pending, to, result: None }),
+        _ => None,
+    });
+    let moved = advance(tx, moves.collect())?;
+    let lost = |(ruling, moved): (Ruling, bool)| {
+        if matches!(ruling, Ruling::Open(..)) && !moved { Ruling::Missed } else { ruling }
+    };
+    Ok(rulings.into_iter().zip(moved).map(lost).collect())
+}

@@ -1,0 +1,33 @@
+//! Keyset paging. A cursor is the id of the last item shown, so rows that come meanwhile move nothing.
+
+use zam_core::{Uuid, limits};
+use zam_store::Span;
+use zam_wire::{Page, PageQuery};
+
+use crate::{Error, Result};
+
+pub(crate) fn limit(query: &PageQuery) -> Result<u32> {
+    let limit = query.limit.unwrap_or(limits::DEFAULT_PAGE_ITEMS);
+    if !(1..=limits::PAGE_ITEMS).contains(&limit) {
+        return Err(Error::invalid("/limit", format!("expected 1 to {}", limits::PAGE_ITEMS)));
+    }
+    Ok(limit)
+}
+
+pub(crate) fn bad_cursor() -> Error {
+    Error::invalid("/cursor", "take the cursor from the Link header of the page before")
+}
+
+/// The rows to read for a page: one more than it shows, which tells whether another follows.
+pub(crate) fn span(query: &PageQuery) -> Result<Span> {
+    let before = query.cursor.as_deref().map_or(Ok(Uuid::max()), Uuid::try_parse).map_err(|_| bad_cursor())?;
+    Ok(Span { before, rows: i64::from(limit(query)?) + 1 })
+}
+
+/// The page that was read for `span`.
+pub(crate) fn page<Row>(mut rows: Vec<Row>, span: Span, id: impl Fn(&Row) -> Uuid) -> Page<Row> {
+    let shown = usize::try_from(span.rows - 1).unwrap_or_default();
+    let more = rows.len() > shown;
+    rows.truncate(shown);
+    Page { next_cursor: rows.last().filter(|_| more).map(|last| id(last).to_string()), items: rows }
+}

@@ -1,0 +1,38 @@
+//! Makes API keys and signing secrets.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use sha2::{Digest, Sha256};
+use zam_core::Timestamp;
+use zam_store::{Grant, KeyRow};
+
+const KEY_PREFIX_CHARS: usize = 12;
+
+pub(crate) type TokenHash = [u8; 32];
+
+pub(crate) fn hash(token: &str) -> TokenHash {
+    Sha256::digest(token).into()
+}
+
+pub(crate) fn is_api_key(token: &str) -> bool {
+    token.strip_prefix("zam_").is_some_and(|hex| hex.len() == 40 && hex.bytes().all(|digit| digit.is_ascii_hexdigit()))
+}
+
+/// The row to store, which cannot give the key back, and the key to show once.
+pub(crate) fn new_api_key(grant: Grant, name: &str, now: Timestamp) -> (KeyRow, String) {
+    let key = format!("zam_{}", hex::encode(rand::random::<[u8; 20]>()));
+    let row = KeyRow {
+        grant,
+        key_hash: hash(&key).to_vec(),
+        key_prefix: key.chars().take(KEY_PREFIX_CHARS).collect(),
+        name: name.to_owned(),
+        last_used_at: None,
+        created_at: now,
+    };
+    (row, key)
+}
+
+/// Standard base64 after the prefix, which is what the Standard Webhooks libraries decode.
+pub(crate) fn new_signing_secret() -> String {
+    format!("whsec_{}", STANDARD.encode(rand::random::<[u8; 32]>()))
+}

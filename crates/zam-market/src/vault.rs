@@ -1,0 +1,99 @@
+//! All that the master key does: it seals secrets for the database, and marks what this market issued.
+
+use std::str::FromStr;
+use std::sync::Arc;
+
+use chacha20poly1305::aead::{Aead, Payload};
+use chacha20poly1305::{KeyInit, XChaCha20Poly1305, XNonce};
+use hmac::{Hmac, Mac};
+use secrecy::{ExposeSecret, SecretBox, SecretString};
+use sha2::Sha256;
+use zam_core::{ParseError, Uuid};
+use zam_store::Store;
+
+use crate::{Error, Result, StartError};
+
+const NONCE_BYTES: usize = 24;
+const HMAC_BLOCK_BYTES: usize = 64;
+
+#[derive(Debug, Clone)]
+pub struct MasterKey(Arc<SecretBox<[u8; 32]>>);
+
+impl FromStr for MasterKey {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let mut key = Box::new([0; 32]);
+        hex::decode_to_slice(text.trim(), key.as_mut_slice()).map_err(|_| ParseError("64 hex digits".to_owned()))?;
+        Ok(Self(Arc::new(SecretBox::new(key))))
+    }
+}
+
+pub(crate) struct Vault {
+    mac: Hmac<Sha256>,
+    cipher: XChaCha20Poly1305,
+}
+
+impl Vault {
+    pub fn new(key: &MasterKey) -> Self {
+        // HMAC pads a key to its block with zeros; doing so here gives a constructor that cannot fail.
+        let mut block = [0; HMAC_BLOCK_BYTES];
+        block.iter_mut().zip(key.0.expose_secret()).for_each(|(slot, byte)| *slot = *byte);
+        let mac = Hmac::<Sha256>::new(&block.into());
+        let cipher = XChaCha20Poly1305::new(&mark(&mac, "sealing key", &[]).into());
+        Self { mac, cipher }
+    }
+
+    /// Binds a new database to this key, or checks that an old one was bound to it.
+    pub async fn claim(&self, store: &Store) -> Result<(), StartError> {
+        let check = self.mark("key check", &[]).to_vec();
+        store
+            .write(move |tx| {
+                let mut treasury = tx.lock_treasury()?;
+                if *treasury.master_key_check.get_or_insert_with(|| check.clone()) != check {
+                    return Err(StartError::WrongMasterKey);
+                }
+                Ok(tx.save_treasury(&treasury)?)
+            })
+            .await
+    }
+
+    /// A value that only a holder of the key can compute. Each purpose has its own.
+    pub fn mark(&self, purpose: &str, message: &[u8]) -> [u8; 32] {
+        mark(&self.mac, purpose, message)
+    }
+
+    /// The nonce, then the ciphertext. It opens only for the same owner, so it cannot be moved to another row.
+    pub fn seal(&self, owner: Uuid, secret: &str) -> Result<Vec<u8>> {
+        let nonce: [u8; NONCE_BYTES] = rand::random();
+        let payload = Payload { msg: secret.as_bytes(), aad: owner.as_bytes() };
+        let ciphertext = self.cipher.encrypt(&XNonce::from(nonce), payload).map_err(Error::internal)?;
+        Ok([nonce.as_slice(), &ciphertext].concat())
+    }
+
+    pub fn open(&self, owner: Uuid, sealed: &[u8]) -> Result<SecretString> {
+        let damaged = || Error::internal(format!("a sealed secret of {owner} does not open"));
+        let (nonce, msg) = sealed.split_first_chunk::<NONCE_BYTES>().ok_or_else(damaged)?;
+        let plain = self.cipher.decrypt(&XNonce::from(*nonce), Payload { msg, aad: owner.as_bytes() });
+        String::from_utf8(plain.map_err(|_| damaged())?).map(SecretString::from).map_err(|_| damaged())
+    }
+}
+
+fn mark(mac: &Hmac<Sha256>, purpose: &str, message: &[u8]) -> [u8; 32] {
+    mac.clone().chain_update(purpose).chain_update([0]).chain_update(message).finalize().into_bytes().into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_secret_opens_only_with_its_key_and_for_its_owner() {
+        let [ours, theirs] = ["ab", "cd"].map(|digits| Vault::new(&digits.repeat(32).parse().unwrap()));
+        let sealed = ours.seal(Uuid::nil(), "whsec_x").unwrap();
+        assert_eq!(ours.open(Uuid::nil(), &sealed).unwrap().expose_secret(), "whsec_x");
+        assert!(ours.open(Uuid::max(), &sealed).is_err());
+        assert!(theirs.open(Uuid::nil(), &sealed).is_err());
+        assert!(ours.open(Uuid::nil(), &sealed[..10]).is_err());
+    }
+}

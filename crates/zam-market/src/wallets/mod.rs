@@ -1,0 +1,9 @@
+//! Wallets: making one, and reading its money.
+
+mod balance;
+mod challenge;
+mod hasher;
+mod phrase;
+mod sign_up;
+
+pub(crate) use hasher::Hasher;

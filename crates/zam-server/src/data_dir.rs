@@ -1,0 +1,101 @@
+//! Finds the database and the operator's secrets: from the settings, or else in the data folder.
+
+use std::fs::{self, DirBuilder, File, OpenOptions};
+use std::io::{self, Write};
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
+use std::path::Path;
+
+use secrecy::{ExposeSecret, SecretString};
+use zam_market::{Location, MasterKey};
+
+use crate::{Settings, StartError};
+
+const SQLITE_FILE: &str = "zam.sqlite";
+const MASTER_KEY_FILE: &str = "master.key";
+const ADMIN_TOKEN_FILE: &str = "admin.token";
+const SHORTEST_ADMIN_TOKEN: usize = 8;
+
+impl Settings {
+    pub(crate) fn database(&self) -> Result<Location, StartError> {
+        match given(&self.database_url) {
+            Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
+                Ok(Location::Postgres(url.to_owned()))
+            }
+            Some(_) => {
+                Err(StartError::setting("ZAM_DATABASE_URL", "expected a postgres:// URL; leave it unset for SQLite"))
+            }
+            None => {
+                make_private_folder(&self.data_dir).map_err(|error| self.unusable(error))?;
+                Ok(Location::Sqlite(self.data_dir.join(SQLITE_FILE)))
+            }
+        }
+    }
+
+    pub(crate) fn master_key(&self, database: &Location) -> Result<MasterKey, StartError> {
+        let refused = |why: String| StartError::setting("ZAM_MASTER_KEY", why);
+        let key = match (given(&self.master_key), database) {
+            (Some(key), _) => key.to_owned(),
+            (None, Location::Postgres(_)) => {
+                return Err(refused(
+                    "PostgreSQL needs it, the same on every node; make one with `openssl rand -hex 32`".into(),
+                ));
+            }
+            // A new key would be wrong for an old database, and would hide that the right one is missing.
+            (None, Location::Sqlite(file)) if file.exists() && !self.data_dir.join(MASTER_KEY_FILE).exists() => {
+                return Err(refused(format!("set it, or put back {MASTER_KEY_FILE} beside {}", file.display())));
+            }
+            (None, Location::Sqlite(_)) => self.generated(MASTER_KEY_FILE)?,
+        };
+        key.parse().map_err(|error: zam_core::ParseError| refused(error.to_string()))
+    }
+
+    pub(crate) fn admin_token(&self) -> Result<SecretString, StartError> {
+        let token =
+            given(&self.admin_token).map_or_else(|| self.generated(ADMIN_TOKEN_FILE), |token| Ok(token.to_owned()))?;
+        if token.len() < SHORTEST_ADMIN_TOKEN || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
+            let rule = format!("expected at least {SHORTEST_ADMIN_TOKEN} ASCII characters, without spaces");
+            return Err(StartError::setting("ZAM_ADMIN_TOKEN", rule));
+        }
+        Ok(token.into())
+    }
+
+    /// The secret in this file of the data folder, which is made on first use.
+    fn generated(&self, name: &str) -> Result<String, StartError> {
+        let path = self.data_dir.join(name);
+        let read = || {
+            if !path.exists() {
+                make_private_folder(&self.data_dir)?;
+                create_secret(&self.data_dir, name)?;
+                tracing::info!(file = %path.display(), "generated a secret");
+            }
+            fs::read_to_string(&path)
+        };
+        Ok(read().map_err(|error| self.unusable(error))?.trim_start_matches('\u{feff}').trim().to_owned())
+    }
+
+    fn unusable(&self, error: io::Error) -> StartError {
+        StartError::setting("ZAM_DATA_DIR", format!("cannot use {}: {error}", self.data_dir.display()))
+    }
+}
+
+fn given(setting: &Option<SecretString>) -> Option<&str> {
+    setting.as_ref().map(|secret| secret.expose_secret().trim()).filter(|text| !text.is_empty())
+}
+
+fn make_private_folder(path: &Path) -> io::Result<()> {
+    DirBuilder::new().recursive(true).mode(0o700).create(path)
+}
+
+/// The file appears whole or not at all, and of two racing processes one wins.
+fn create_secret(folder: &Path, name: &str) -> io::Result<()> {
+    let draft = folder.join(format!("{name}.{:x}", rand::random::<u64>()));
+    let mut file = OpenOptions::new().write(true).create_new(true).mode(0o600).open(&draft)?;
+    writeln!(file, "{}", hex::encode(rand::random::<[u8; 32]>()))?;
+    file.sync_all()?;
+    let linked = fs::hard_link(&draft, folder.join(name));
+    fs::remove_file(&draft)?;
+    match linked {
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
+        _ => File::open(folder)?.sync_all(),
+    }
+}

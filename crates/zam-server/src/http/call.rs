@@ -1,0 +1,148 @@
+//! One request to a route. A handler asks for its parts in the order of their errors (key, path, query, body), and
+//! answers through it, so that unknown names are always reported.
+
+use std::cell::{Cell, RefCell};
+use std::future::{Ready, ready};
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use actix_web::dev::Payload;
+use actix_web::http::StatusCode;
+use actix_web::http::header::{CACHE_CONTROL, LINK};
+use actix_web::{FromRequest, HttpRequest, HttpResponse, HttpResponseBuilder, web};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use url::form_urlencoded;
+use zam_core::json::pointer_to;
+use zam_market::{Error, Market, Need, Operator, Permit, Result};
+use zam_wire::{Page, lenient};
+
+use super::{Refusal, Reply, Site, body, headers};
+
+const MAX_IGNORED_NAMES: usize = 20;
+
+pub(crate) struct Call {
+    request: HttpRequest,
+    payload: Cell<Option<Payload>>,
+    site: web::Data<Site>,
+    /// The query parameters that nothing has asked for yet.
+    unread: RefCell<Vec<(String, String)>>,
+    ignored_fields: RefCell<Vec<String>>,
+}
+
+impl FromRequest for Call {
+    type Error = Refusal;
+    type Future = Ready<Result<Self, Refusal>>;
+
+    fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
+        let call = request.app_data::<web::Data<Site>>().map(|site| Self {
+            request: request.clone(),
+            payload: Cell::new(Some(payload.take())),
+            site: site.clone(),
+            unread: RefCell::new(form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect()),
+            ignored_fields: RefCell::default(),
+        });
+        ready(call.ok_or_else(|| Error::internal("the app has no site").into()))
+    }
+}
+
+impl Call {
+    pub fn market(&self) -> &Arc<Market> {
+        &self.site.market
+    }
+
+    pub async fn permit<N: Need>(&self) -> Result<Permit<N>> {
+        self.market().authorize(headers::credential(self.request.headers())).await
+    }
+
+    pub fn operator(&self) -> Result<Operator> {
+        self.market().authorize_operator(headers::bearer(self.request.headers()))
+    }
+
+    /// The path's `{id}`. One that is malformed names nothing, so it is not found.
+    pub fn id<T: FromStr>(&self, what: &str) -> Result<T> {
+        self.segment("id", what)
+    }
+
+    pub fn segment<T: FromStr>(&self, name: &str, what: &str) -> Result<T> {
+        self.request.match_info().get(name).and_then(|text| text.parse().ok()).ok_or_else(|| Error::not_found(what))
+    }
+
+    /// Takes the query parameters that `T` knows.
+    pub fn query<T: DeserializeOwned>(&self) -> Result<T> {
+        let mut unread = self.unread.borrow_mut();
+        let read = lenient::from_query(&unread)?;
+        unread.retain(|(name, _)| read.ignored.contains(&pointer_to("", name)));
+        Ok(read.value)
+    }
+
+    pub async fn body<T: DeserializeOwned>(&self) -> Result<T> {
+        let bytes = body::read(&self.request, self.payload.take().unwrap_or(Payload::None)).await?;
+        let read = lenient::from_json(&bytes)?;
+        self.ignored_fields.replace(read.ignored);
+        Ok(read.value)
+    }
+
+    pub fn preferred_wait(&self) -> Duration {
+        headers::preferred_wait(self.request.headers())
+    }
+
+    pub fn idempotency_key(&self) -> Result<Option<String>> {
+        headers::idempotency_key(self.request.headers())
+    }
+
+    pub fn ok(&self, body: &impl Serialize) -> Reply {
+        Ok(self.reply(StatusCode::OK).json(body))
+    }
+
+    pub fn created(&self, body: &impl Serialize) -> Reply {
+        Ok(self.reply(StatusCode::CREATED).json(body))
+    }
+
+    pub fn created_or_replayed(&self, body: &impl Serialize, replayed: bool) -> Reply {
+        if replayed {
+            return Ok(self.reply(StatusCode::OK).insert_header(("idempotent-replayed", "true")).json(body));
+        }
+        self.created(body)
+    }
+
+    pub fn page<T: Serialize>(&self, page: &Page<T>) -> Reply {
+        let mut reply = self.reply(StatusCode::OK);
+        if let Some(cursor) = &page.next_cursor {
+            let kept =
+                form_urlencoded::parse(self.request.query_string().as_bytes()).filter(|(name, _)| name != "cursor");
+            let query = form_urlencoded::Serializer::new(String::new())
+                .extend_pairs(kept)
+                .append_pair("cursor", cursor)
+                .finish();
+            reply.insert_header((
+                LINK,
+                format!("<{}{}?{query}>; rel=\"next\"", self.site.public_url, self.request.path()),
+            ));
+        }
+        Ok(reply.json(&page.items))
+    }
+
+    fn reply(&self, status: StatusCode) -> HttpResponseBuilder {
+        let mut reply = HttpResponse::build(status);
+        reply.insert_header((CACHE_CONTROL, "no-store"));
+        let (fields, parameters) = (self.ignored_fields.borrow(), self.unread.borrow());
+        let names = fields
+            .iter()
+            .map(|path| path.trim_start_matches('/'))
+            .chain(parameters.iter().map(|(name, _)| name.as_str()));
+        let listed: Vec<_> = names.take(MAX_IGNORED_NAMES).map(fit_for_a_header).collect();
+        if !listed.is_empty() {
+            reply.insert_header(("x-zam-ignored", listed.join(", ")));
+        }
+        reply
+    }
+}
+
+/// Percent-encoded between its slashes, and short.
+fn fit_for_a_header(name: &str) -> String {
+    let parts: Vec<String> =
+        name.split('/').map(|part| form_urlencoded::byte_serialize(part.as_bytes()).collect()).collect();
+    parts.join("/").chars().take(100).collect()
+}

@@ -1,0 +1,30 @@
+//! Answers a request that no route takes: 405 if the path is known, else 404.
+
+use actix_web::HttpRequest;
+use zam_market::Error;
+use zam_wire::ErrorCode;
+
+use super::Reply;
+use crate::openapi;
+
+pub(crate) async fn no_route(request: HttpRequest) -> Reply {
+    let error = match allowed_methods(request.path()).as_str() {
+        "" => Error::new(ErrorCode::NotFound, "There is no such route. /docs lists them all."),
+        allowed => Error::new(ErrorCode::MethodNotAllowed, format!("This route takes {allowed}.")),
+    };
+    Err(error.into())
+}
+
+pub(super) fn allowed_methods(path: &str) -> String {
+    let fits = |pattern: &str| {
+        let segment_fits =
+            |(wanted, given): (&str, &str)| wanted == given || (wanted.starts_with('{') && !given.is_empty());
+        pattern.split('/').count() == path.split('/').count()
+            && pattern.split('/').zip(path.split('/')).all(segment_fits)
+    };
+    let mut methods: Vec<_> =
+        openapi::routes().iter().filter(|(_, pattern)| fits(pattern)).map(|(method, _)| *method).collect();
+    methods.sort_unstable();
+    methods.dedup();
+    methods.join(", ")
+}

@@ -1,0 +1,19 @@
+//! The REST routes, by subject. A route's doc comment is its text in the OpenAPI document.
+
+mod admin_money;
+mod marketplace;
+mod orders;
+mod probes;
+mod providers;
+mod wallets;
+
+use utoipa_actix_web::service_config::ServiceConfig;
+
+/// Routes are tried in order, so the busiest come first.
+pub(crate) fn all(config: &mut ServiceConfig<'_>) {
+    for subject in
+        [orders::routes, wallets::routes, marketplace::routes, providers::routes, admin_money::routes, probes::routes]
+    {
+        subject(config);
+    }
+}

@@ -1,0 +1,82 @@
+//! Buying.
+
+use actix_web::{get, post};
+use utoipa_actix_web::service_config::ServiceConfig;
+use zam_market::{Placed, Placement};
+use zam_wire::ErrorCode::*;
+use zam_wire::{NewOrder, Order, OrderQuery, PageQuery};
+
+use crate::http::{Call, Reply};
+
+pub(super) fn routes(config: &mut ServiceConfig<'_>) {
+    config.service(create_order).service(get_order).service(list_orders);
+}
+
+/// Buy one call
+///
+/// Checks the input, holds the price and calls the seller, at most once. If the seller answers within 50 ms, the reply
+/// holds the final order; otherwise it is `pending`, and the call goes on even if you hang up. You pay only for a
+/// completed order. A refused request leaves no order and costs nothing.
+#[utoipa::path(
+    tag = "Orders",
+    security(("apiKey" = ["order:create"])),
+    request_body = NewOrder,
+    params(
+        ("Idempotency-Key" = Option<String>, Header, nullable = false, min_length = 1, max_length = 255,
+            description = "Makes a repeat of this request give the same order. It never expires."),
+        ("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
+            description = "`wait=N` waits up to N seconds, at most 35, for the order's end."),
+    ),
+    responses(
+        (status = 201, description = "The new order.", body = Order),
+        (status = 200, description = "The order that this idempotency key made before.", body = Order,
+            headers(("Idempotent-Replayed" = String, description = "`true`"))),
+    ),
+    extensions(("x-error-codes" = json!([
+        InvalidInput, InsufficientFunds, SpendLimitReached, WalletFrozen, NotFound, PriceExceedsMaximum, NoRunContract,
+        IdempotencyMismatch, InvocationLimitReached, SellerBusy,
+    ]))),
+)]
+#[post("/v1/orders")]
+async fn create_order(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    let placement = match (call.body().await, call.idempotency_key()) {
+        (Ok(order), Ok(idempotency_key)) => Placement { order, idempotency_key, wait: call.preferred_wait() },
+        (Err(fault), _) | (_, Err(fault)) => {
+            return Err(call.market().confirm(&permit).await.err().unwrap_or(fault).into());
+        }
+    };
+    let Placed { order, replayed } = call.market().place_order(&permit, placement).await?;
+    call.created_or_replayed(&order, replayed)
+}
+
+/// Get an order
+///
+/// With its whole input and result. Poll this, or wait here with `Prefer`, until it is `completed` or `failed`.
+#[utoipa::path(
+    tag = "Orders",
+    security(("apiKey" = ["order:read"])),
+    params(("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
+        description = "`wait=N` waits up to N seconds, at most 35, for the order's end.")),
+    responses((status = 200, description = "The order.", body = Order)),
+)]
+#[get("/v1/orders/{id}")]
+async fn get_order(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.ok(&call.market().order(&permit, call.id("order")?, call.preferred_wait()).await?)
+}
+
+/// List your orders
+///
+/// Newest first. Bodies over 16 KiB are left out, which `bodiesOmitted` tells.
+#[utoipa::path(
+    tag = "Orders",
+    security(("apiKey" = ["order:read"])),
+    params(OrderQuery, PageQuery),
+    responses((status = 200, description = "A page of orders.", body = [Order])),
+)]
+#[get("/v1/orders")]
+async fn list_orders(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.page(&call.market().orders(&permit, call.query()?, call.query()?).await?)
+}

@@ -1,0 +1,64 @@
+//! Signing up, and a wallet's money.
+
+use actix_web::{get, post};
+use utoipa_actix_web::service_config::ServiceConfig;
+use zam_wire::ErrorCode::*;
+use zam_wire::{Challenge, LedgerEntry, LedgerQuery, NewWallet, PageQuery, SignUp, Wallet};
+
+use crate::http::{Call, Reply};
+
+pub(super) fn routes(config: &mut ServiceConfig<'_>) {
+    config.service(get_challenge).service(create_wallet).service(get_wallet).service(list_ledger_entries);
+}
+
+/// Get a sign-up challenge
+///
+/// Find a nonce such that SHA-256 of the challenge's text followed by the nonce's text starts with `difficulty` zero
+/// bits. A challenge lasts 5 minutes and makes one wallet.
+#[utoipa::path(tag = "Wallets", responses((status = 200, description = "A new challenge.", body = Challenge)))]
+#[get("/v1/wallets/challenge")]
+async fn get_challenge(call: Call) -> Reply {
+    call.ok(&call.market().challenge())
+}
+
+/// Make a wallet
+///
+/// Takes a solved challenge. The first API key and the recovery phrase are shown only in this reply.
+#[utoipa::path(
+    tag = "Wallets",
+    request_body = SignUp,
+    responses((status = 201, description = "The new wallet.", body = NewWallet)),
+    extensions(("x-error-codes" = json!([InvalidProof, ChallengeUsed]))),
+)]
+#[post("/v1/wallets")]
+async fn create_wallet(call: Call) -> Reply {
+    call.created(&call.market().sign_up(call.body().await?).await?)
+}
+
+/// Get your wallet
+///
+/// Its address, what it can spend, and what its open orders hold.
+#[utoipa::path(
+    tag = "Wallets",
+    security(("apiKey" = ["wallet:read"])),
+    responses((status = 200, description = "The wallet.", body = Wallet)),
+)]
+#[get("/v1/wallets/me")]
+async fn get_wallet(call: Call) -> Reply {
+    call.ok(&call.market().wallet(&call.permit().await?).await?)
+}
+
+/// List your ledger entries
+///
+/// Every change to the wallet's money, newest first. Holds and free orders make no entry.
+#[utoipa::path(
+    tag = "Wallets",
+    security(("apiKey" = ["wallet:read"])),
+    params(LedgerQuery, PageQuery),
+    responses((status = 200, description = "A page of entries.", body = [LedgerEntry])),
+)]
+#[get("/v1/wallets/me/ledger")]
+async fn list_ledger_entries(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.page(&call.market().ledger(&permit, call.query()?, call.query()?).await?)
+}

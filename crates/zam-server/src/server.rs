@@ -1,0 +1,126 @@
+//! Starts a node, and stops it.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use actix_web::dev::ServerHandle;
+use actix_web::{App, HttpServer, middleware, web};
+use tokio::net::TcpSocket;
+use tokio::task::JoinHandle;
+use utoipa_actix_web::AppExt;
+use zam_core::Clock;
+use zam_market::{Background, Config, Market, OutboundConfig, Resolver, WorkerCommand};
+
+use crate::http::{self, Site};
+use crate::{Settings, openapi, routes};
+
+const LISTEN_BACKLOG: u32 = 4096;
+/// Longer than a load balancer keeps an idle connection, so that the balancer is the one to close it.
+const KEEP_ALIVE: Duration = Duration::from_secs(75);
+/// How long requests get to finish once the orders have drained.
+const STOP_SECONDS: u64 = 5;
+
+/// What a program that embeds the server supplies, and a test may steer.
+pub struct Hooks {
+    pub clock: Clock,
+    /// `None` uses the system's name servers.
+    pub resolver: Option<Arc<dyn Resolver>>,
+    /// Starts a process that runs `zam_schema::run_worker`.
+    pub schema_worker: WorkerCommand,
+}
+
+/// Why a node cannot start.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StartError {
+    #[error("{name}: {problem}")]
+    Setting { name: &'static str, problem: String },
+    #[error(transparent)]
+    Market(#[from] zam_market::StartError),
+}
+
+impl StartError {
+    pub(crate) fn setting(name: &'static str, problem: impl Into<String>) -> Self {
+        Self::Setting { name, problem: problem.into() }
+    }
+}
+
+/// A running node. Dropping it stops it at once, as a crash would.
+pub struct Server {
+    address: SocketAddr,
+    market: Arc<Market>,
+    http: ServerHandle,
+    serving: JoinHandle<std::io::Result<()>>,
+    _background: Background,
+}
+
+/// Returns once the node takes requests.
+pub async fn start(settings: Settings, hooks: Hooks) -> Result<Server, StartError> {
+    let cannot_listen =
+        |error| StartError::setting("ZAM_LISTEN", format!("cannot listen on {}: {error}", settings.listen));
+    let listener = listen(settings.listen).map_err(cannot_listen)?;
+    let address = listener.local_addr().map_err(cannot_listen)?;
+    let (market, background) = Market::open(config(&settings, hooks)?).await?;
+    if settings.signup_credit_millicents > 0 {
+        tracing::warn!(
+            "ZAM_SIGNUP_CREDIT_MILLICENTS is set: anyone can farm sign-up credit, so keep this market closed"
+        );
+    }
+
+    let public_url = settings.public_url.as_deref().unwrap_or_default().trim_end_matches('/').to_owned();
+    let site = web::Data::new(Site { market: Arc::clone(&market), public_url });
+    let app = move || {
+        let routed = App::new().into_utoipa_app().configure(routes::all).into_app();
+        let whole = routed.configure(openapi::serve).default_service(web::to(http::no_route));
+        whole.app_data(site.clone()).wrap(middleware::from_fn(http::envelope))
+    };
+    let server = HttpServer::new(app).disable_signals().keep_alive(KEEP_ALIVE).shutdown_timeout(STOP_SECONDS);
+    let server = server.tcp_nodelay(true).h1_allow_half_closed(false).listen(listener).map_err(cannot_listen)?.run();
+    Ok(Server { address, market, http: server.handle(), serving: tokio::spawn(server), _background: background })
+}
+
+fn listen(address: SocketAddr) -> std::io::Result<std::net::TcpListener> {
+    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    socket.set_reuseaddr(true)?;
+    socket.bind(address)?;
+    socket.listen(LISTEN_BACKLOG)?.into_std()
+}
+
+fn config(settings: &Settings, Hooks { clock, resolver, schema_worker }: Hooks) -> Result<Config, StartError> {
+    let read_ca = |file: &std::path::PathBuf| {
+        std::fs::read(file)
+            .map_err(|error| StartError::setting("ZAM_EXTRA_CA_FILE", format!("{}: {error}", file.display())))
+    };
+    let extra_ca_pem = settings.extra_ca_file.as_ref().map(read_ca).transpose()?;
+    let database = settings.database()?;
+    Ok(Config {
+        master_key: settings.master_key(&database)?,
+        admin_token: settings.admin_token()?,
+        database,
+        outbound: OutboundConfig { allowed: settings.allow_networks.clone(), extra_ca_pem, resolver },
+        schema_worker,
+        clock,
+        rules: settings.rules(),
+    })
+}
+
+impl Server {
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// Refuses new orders, sees the running ones through, and then closes. Other requests are served meanwhile.
+    pub async fn stop(mut self) {
+        self.market.drain().await;
+        self.http.stop(true).await;
+        let _ended = (&mut self.serving).await;
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        // The command is sent at once; the future only reports its end.
+        drop(self.http.stop(false));
+    }
+}

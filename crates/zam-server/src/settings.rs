@@ -1,0 +1,111 @@
+//! The settings of `zam serve`. Each is a flag and an environment variable.
+
+use std::fmt::Display;
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
+
+use clap::{Args, Command, FromArgMatches, value_parser};
+use secrecy::SecretString;
+use url::Url;
+use zam_core::{Millicents, limits};
+use zam_market::{Network, Rules};
+
+/// How to run a marketplace.
+#[derive(Debug, Clone, Args)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The address and port to listen on
+    #[arg(long, env = "ZAM_LISTEN", default_value = "127.0.0.1:8080", value_name = "ADDRESS", value_parser = listen_address)]
+    pub listen: SocketAddr,
+    /// The URL under which users reach this marketplace, if a proxy is in front of it
+    #[arg(long, env = "ZAM_PUBLIC_URL", value_name = "URL", value_parser = web_address)]
+    pub public_url: Option<String>,
+    /// The folder for the SQLite file and the generated keys
+    #[arg(long, env = "ZAM_DATA_DIR", default_value = "./zam-data", value_name = "FOLDER")]
+    pub data_dir: PathBuf,
+    /// A postgres:// URL, for several nodes; without it, SQLite in the data folder
+    #[arg(long, env = "ZAM_DATABASE_URL", hide_env_values = true, value_name = "URL")]
+    pub database_url: Option<SecretString>,
+    /// 64 hex digits that encrypt secrets at rest; generated with SQLite, required with PostgreSQL
+    #[arg(long, env = "ZAM_MASTER_KEY", hide_env_values = true, value_name = "HEX")]
+    pub master_key: Option<SecretString>,
+    /// The operator's bearer token; generated if not given
+    #[arg(long, env = "ZAM_ADMIN_TOKEN", hide_env_values = true, value_name = "TOKEN")]
+    pub admin_token: Option<SecretString>,
+    /// Comma-separated CIDRs, or address:port, that may be called though private, also over HTTP
+    #[arg(long, env = "ZAM_ALLOW_NETWORKS", default_value = "", hide_default_value = true, value_name = "LIST", value_parser = list::<Network>)]
+    pub allow_networks: std::vec::Vec<Network>,
+    /// A PEM file of certificate authorities to trust in calls out, besides the system's
+    #[arg(long, env = "ZAM_EXTRA_CA_FILE", value_name = "FILE")]
+    pub extra_ca_file: Option<PathBuf>,
+    /// The marketplace's name, as users see it
+    #[arg(long, env = "ZAM_NAME", default_value = "zam", value_name = "TEXT")]
+    pub name: String,
+    /// Where users add money to a wallet
+    #[arg(long, env = "ZAM_DEPOSIT_URL", value_name = "URL", value_parser = web_address)]
+    pub deposit_url: Option<String>,
+    /// How users reach the operator
+    #[arg(long, env = "ZAM_CONTACT", value_name = "TEXT")]
+    pub contact: Option<String>,
+    /// The leading zero bits that a sign-up's proof of work needs
+    #[arg(long, env = "ZAM_POW_BITS", default_value_t = 20, value_name = "BITS", value_parser = value_parser!(u8).range(0..=40))]
+    pub pow_bits: u8,
+    /// How long a seller has to answer for its result to be in the reply to the order
+    #[arg(long, env = "ZAM_INLINE_WINDOW_MS", default_value_t = 50, value_name = "MS", value_parser = value_parser!(u64).range(0..=35_000))]
+    pub inline_window_ms: u64,
+    /// The most calls to one provider at once, from this node
+    #[arg(long, env = "ZAM_SELLER_CONCURRENCY", default_value_t = 256, value_name = "CALLS", value_parser = value_parser!(u16).range(1..))]
+    pub seller_concurrency: u16,
+    /// How long the whole exchange with a seller may take
+    #[arg(long, env = "ZAM_SELLER_TIMEOUT_MS", default_value_t = 30_000, value_name = "MS", value_parser = value_parser!(u64).range(1..=3_600_000))]
+    pub seller_timeout_ms: u64,
+    /// Money that each new wallet gets. It can be farmed, so it is for demos and closed groups
+    #[arg(long, env = "ZAM_SIGNUP_CREDIT_MILLICENTS", default_value_t = 0, value_name = "AMOUNT", value_parser = value_parser!(i64).range(0..=limits::ALL_MONEY.0))]
+    pub signup_credit_millicents: i64,
+    /// The marketplace's share of each sale, in hundredths of a percent
+    #[arg(long, env = "ZAM_FEE_BPS", default_value_t = 0, value_name = "BPS", value_parser = value_parser!(u16).range(0..=10_000))]
+    pub fee_bps: u16,
+}
+
+impl Settings {
+    /// The defaults with these flags applied. The environment is not read.
+    pub fn from_flags<'a>(flags: impl IntoIterator<Item = &'a str>) -> Result<Self, clap::Error> {
+        let command = Self::augment_args(Command::new("serve")).no_binary_name(true).mut_args(|flag| flag.env(None));
+        Self::from_arg_matches(&command.try_get_matches_from(flags)?)
+    }
+
+    pub(crate) fn rules(&self) -> Rules {
+        Rules {
+            name: self.name.clone(),
+            deposit_url: self.deposit_url.clone().filter(|url| !url.is_empty()),
+            contact: self.contact.clone().filter(|contact| !contact.is_empty()),
+            pow_bits: self.pow_bits,
+            signup_credit: Millicents(self.signup_credit_millicents),
+            fee_bps: self.fee_bps,
+            inline_window: Duration::from_millis(self.inline_window_ms),
+            seller_concurrency: self.seller_concurrency.into(),
+            seller_timeout: Duration::from_millis(self.seller_timeout_ms),
+        }
+    }
+}
+
+fn listen_address(text: &str) -> Result<SocketAddr, &'static str> {
+    let text = text.trim().replacen("localhost:", "127.0.0.1:", 1);
+    text.parse().map_err(|_| "expected an IP address and a port, such as 0.0.0.0:8080")
+}
+
+/// Empty text stands for none, as an unset variable in a compose file gives.
+fn web_address(text: &str) -> Result<String, &'static str> {
+    if text.trim().is_empty() {
+        return Ok(String::new());
+    }
+    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    url.map(String::from).ok_or("expected a URL, such as https://market.example")
+}
+
+fn list<T: FromStr<Err: Display>>(text: &str) -> Result<Vec<T>, String> {
+    let items = text.split(',').map(str::trim).filter(|item| !item.is_empty());
+    items.map(|item| item.parse().map_err(|error: T::Err| error.to_string())).collect()
+}

@@ -1,0 +1,36 @@
+//! All that differs between the engines. A set of rows takes one statement on PostgreSQL, where each is a round
+//! trip, and one cached statement a row on SQLite, where it is a function call.
+
+pub(crate) mod postgres;
+mod prepared;
+pub(crate) mod sqlite;
+
+/// Loads the rows of `$query` whose `$column` is one of `$keys`.
+macro_rules! load_by_keys {
+    ($db:expr, $query:expr, $column:expr, $keys:expr) => {
+        match &mut $db.conn {
+            _ if $keys.is_empty() => Vec::new(),
+            $crate::connection::AnyConnection::Postgres(conn) => $query.filter($column.eq_any($keys)).load(conn)?,
+            $crate::connection::AnyConnection::Sqlite(conn) => {
+                let mut rows = Vec::with_capacity($keys.len());
+                for key in $keys {
+                    rows.append(&mut $query.filter($column.eq(key)).load(conn)?);
+                }
+                rows
+            }
+        }
+    };
+}
+
+/// Calls the engine's own version of a function, unless there is no row to work on.
+macro_rules! for_set {
+    ($db:expr, $function:ident, $rows:expr) => {
+        match &mut $db.conn {
+            _ if $rows.is_empty() => Ok(Default::default()),
+            $crate::connection::AnyConnection::Postgres(conn) => Ok($crate::dialect::postgres::$function(conn, $rows)?),
+            $crate::connection::AnyConnection::Sqlite(conn) => Ok($crate::dialect::sqlite::$function(conn, $rows)?),
+        }
+    };
+}
+
+pub(crate) use {for_set, load_by_keys};

@@ -1,0 +1,160 @@
+//! The tables, as diesel sees them. The migrations say what each column means.
+
+diesel::table! {
+    treasury (id) {
+        id -> Integer,
+        total_millicents -> BigInt,
+        fees_withdrawn_millicents -> BigInt,
+        master_key_check -> Nullable<Binary>,
+    }
+}
+
+diesel::table! {
+    wallets (id) {
+        id -> Binary,
+        available_millicents -> BigInt,
+        held_millicents -> BigInt,
+        fees_millicents -> BigInt,
+        frozen -> Bool,
+        address -> Text,
+        phrase_hash -> Text,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    spent_challenges (id) {
+        id -> Binary,
+    }
+}
+
+diesel::table! {
+    api_keys (id) {
+        id -> Binary,
+        wallet_id -> Binary,
+        key_hash -> Binary,
+        key_prefix -> Text,
+        name -> Text,
+        scopes -> BigInt,
+        max_price_millicents -> Nullable<BigInt>,
+        limit_millicents -> Nullable<BigInt>,
+        limit_period -> Nullable<Text>,
+        spent_millicents -> BigInt,
+        spent_since -> BigInt,
+        expires_at -> Nullable<BigInt>,
+        revoked_at -> Nullable<BigInt>,
+        last_used_at -> Nullable<BigInt>,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    providers (id) {
+        id -> Binary,
+        wallet_id -> Binary,
+        version -> BigInt,
+        state -> Text,
+        limit_calls -> Nullable<BigInt>,
+        limit_period_seconds -> Nullable<BigInt>,
+        zid -> Text,
+        has_provider -> Bool,
+        has_listing -> Bool,
+        start_paused -> Bool,
+        price_millicents -> BigInt,
+        strict_output -> Bool,
+        health_status -> Text,
+        health_checked_at -> Nullable<BigInt>,
+        health_reason -> Nullable<Text>,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+        sealed_secret -> Nullable<Binary>,
+        sealed_next_secret -> Nullable<Binary>,
+        next_secret_at -> Nullable<BigInt>,
+        suspended_reason -> Nullable<Text>,
+        rejection_reason -> Nullable<Text>,
+        review_checks -> Text,
+        title -> Text,
+        category -> Nullable<Text>,
+        tags -> Text,
+        sealed_headers -> Nullable<Binary>,
+        description -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    contracts (provider_id) {
+        provider_id -> Binary,
+        method -> Text,
+        endpoint -> Text,
+        health_endpoint -> Nullable<Text>,
+        input_schema -> Nullable<Text>,
+        output_schema -> Nullable<Text>,
+        request_example -> Nullable<Text>,
+        response_example -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    invocation_counts (provider_id) {
+        provider_id -> Binary,
+        used -> BigInt,
+        since -> BigInt,
+    }
+}
+
+diesel::table! {
+    orders (id) {
+        id -> Binary,
+        buyer_id -> Binary,
+        api_key_id -> Binary,
+        provider_id -> Binary,
+        seller_id -> Binary,
+        price_millicents -> BigInt,
+        fee_millicents -> BigInt,
+        idempotency_key -> Nullable<Text>,
+        created_at -> BigInt,
+        state -> Text,
+        claim -> Nullable<BigInt>,
+        deadline_at -> Nullable<BigInt>,
+        started_at -> Nullable<BigInt>,
+        completed_at -> Nullable<BigInt>,
+        refunded_at -> Nullable<BigInt>,
+        failure_code -> Nullable<Text>,
+        upstream_status -> Nullable<Integer>,
+        upstream_content_type -> Nullable<Text>,
+        result_encoding -> Nullable<Text>,
+        output_valid -> Nullable<Bool>,
+        failure_detail -> Nullable<Text>,
+        upstream_body -> Nullable<Binary>,
+        request_body -> Binary,
+        result -> Nullable<Binary>,
+    }
+}
+
+diesel::table! {
+    ledger (id) {
+        id -> Binary,
+        kind -> Text,
+        payer_id -> Nullable<Binary>,
+        payee_id -> Nullable<Binary>,
+        amount_millicents -> BigInt,
+        fee_millicents -> BigInt,
+        order_id -> Nullable<Binary>,
+        reference -> Nullable<Text>,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    jobs (kind, subject) {
+        kind -> Text,
+        subject -> Binary,
+        target -> Text,
+        due_at -> BigInt,
+        lease -> Nullable<BigInt>,
+    }
+}
+
+diesel::joinable!(providers -> wallets (wallet_id));
+diesel::joinable!(invocation_counts -> providers (provider_id));
+diesel::allow_tables_to_appear_in_same_query!(providers, wallets, invocation_counts);

@@ -1,0 +1,143 @@
+//! Lends connections to blocking threads, so that no request thread ever waits for the database.
+
+use std::fs::{File, TryLockError};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use deadpool::managed::{self, Metrics, PoolError, RecycleError, RecycleResult};
+
+use crate::{Db, Error, Location, OpenError, Result, Tx, migrate};
+
+const SQLITE_READERS: usize = 4;
+const POSTGRES_READERS: usize = 6;
+const POSTGRES_WRITERS: usize = 4;
+const CONNECTION_WAIT: Duration = Duration::from_secs(10);
+/// A connection that rested this long is pinged before use, since the server may have restarted.
+const PING_AFTER: Duration = Duration::from_millis(500);
+
+type Pool = managed::Pool<Connector>;
+
+/// The database. Cheap to clone.
+#[derive(Clone)]
+pub struct Store {
+    readers: Pool,
+    writers: Pool,
+    /// The group-commit writer's connection. On SQLite it is the only one that writes, and all take turns in order.
+    batches: Pool,
+    file_lock: Option<Arc<File>>,
+}
+
+impl Store {
+    /// Connects, and brings the schema up to date.
+    pub async fn open(location: Location) -> Result<Self, OpenError> {
+        let batches = pool(&location, 1)?;
+        let (readers, writers, file_lock) = match &location {
+            Location::Sqlite(path) => (SQLITE_READERS, batches.clone(), Some(Arc::new(lock(path)?))),
+            Location::Postgres(_) => (POSTGRES_READERS, pool(&location, POSTGRES_WRITERS)?, None),
+        };
+        lend(&batches, migrate::run).await?;
+        Ok(Self { readers: pool(&location, readers)?, writers, batches, file_lock })
+    }
+
+    /// Whether no other process can be using this database.
+    pub fn is_exclusive(&self) -> bool {
+        self.file_lock.is_some()
+    }
+
+    /// Reads outside a transaction: each statement sees the latest commit.
+    pub async fn read<T: Send + 'static, E: From<Error> + Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut Db) -> Result<T, E> + Send + 'static,
+    ) -> Result<T, E> {
+        lend(&self.readers, |db| {
+            let outcome = work(db);
+            if outcome.is_err() {
+                db.ping().inspect_err(|_| db.suspect = true)?;
+            }
+            outcome
+        })
+        .await
+    }
+
+    /// Reads one consistent state, for as long as it takes, and blocks no writer.
+    pub async fn snapshot<T: Send + 'static, E: From<Error> + Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut Db) -> Result<T, E> + Send + 'static,
+    ) -> Result<T, E> {
+        lend(&self.readers, |db| db.snapshot(work)).await
+    }
+
+    /// Commits all that `work` did, or nothing if it fails.
+    pub async fn write<T: Send + 'static, E: From<Error> + Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut Tx<'_>) -> Result<T, E> + Send + 'static,
+    ) -> Result<T, E> {
+        lend(&self.writers, |db| db.write(work)).await
+    }
+
+    pub(crate) async fn with_batch_connection(&self, work: impl FnOnce(&mut Db) + Send + 'static) -> Result<()> {
+        lend(&self.batches, |db| {
+            work(db);
+            Ok(())
+        })
+        .await
+    }
+}
+
+async fn lend<T: Send + 'static, E: From<Error> + Send + 'static>(
+    pool: &Pool,
+    work: impl FnOnce(&mut Db) -> Result<T, E> + Send + 'static,
+) -> Result<T, E> {
+    let mut lent = pool.get().await.map_err(|error| match error {
+        PoolError::Backend(error) => error,
+        other => Error::Unavailable(other.to_string()),
+    })?;
+    blocking(move || Option::as_mut(&mut lent).map(work)).await?.unwrap_or_else(|| Err(lost().into()))
+}
+
+async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(|error| Error::Unavailable(error.to_string()))
+}
+
+fn lost() -> Error {
+    Error::Unavailable("the connection was lost".to_owned())
+}
+
+fn pool(location: &Location, size: usize) -> Result<Pool> {
+    let builder = Pool::builder(Connector(location.clone())).max_size(size).runtime(deadpool::Runtime::Tokio1);
+    builder.wait_timeout(Some(CONNECTION_WAIT)).build().map_err(|error| Error::Unavailable(error.to_string()))
+}
+
+/// The operating system drops this lock when the process ends, however it ends.
+fn lock(database: &Path) -> Result<File, OpenError> {
+    let name = || database.display().to_string();
+    let file = File::create(database.with_extension("lock")).map_err(|error| OpenError::Lock(name(), error))?;
+    match file.try_lock() {
+        Ok(()) => Ok(file),
+        Err(TryLockError::WouldBlock) => Err(OpenError::InUse(name())),
+        Err(TryLockError::Error(error)) => Err(OpenError::Lock(name(), error)),
+    }
+}
+
+struct Connector(Location);
+
+impl managed::Manager for Connector {
+    /// Empty only while a ping has the connection on another thread.
+    type Type = Option<Db>;
+    type Error = Error;
+
+    async fn create(&self) -> Result<Option<Db>> {
+        let location = self.0.clone();
+        blocking(move || Db::connect(&location)).await?.map(Some)
+    }
+
+    async fn recycle(&self, slot: &mut Option<Db>, metrics: &Metrics) -> RecycleResult<Error> {
+        let mut db = slot.take().filter(|db| !db.suspect).ok_or(RecycleError::Backend(lost()))?;
+        if matches!(self.0, Location::Postgres(_)) && metrics.last_used() > PING_AFTER {
+            db = blocking(move || db.ping().map(|()| db)).await??;
+        }
+        *slot = Some(db);
+        Ok(())
+    }
+}

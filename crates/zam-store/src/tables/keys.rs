@@ -1,0 +1,83 @@
+//! API keys. Only a key's hash is ever here.
+
+use diesel::prelude::*;
+use zam_core::admission::Budget;
+use zam_core::{ApiKeyId, Millicents, Scopes, SpendPeriod, Timestamp, WalletId};
+
+use crate::dialect::{for_set, load_by_keys};
+use crate::schema::api_keys;
+use crate::{Db, Result, Tx};
+
+/// What a key may do, which is all that checking a request needs.
+#[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = api_keys, treat_none_as_default_value = false, treat_none_as_null = true)]
+pub struct Grant {
+    pub id: ApiKeyId,
+    pub wallet_id: WalletId,
+    pub scopes: Scopes,
+    pub max_price_millicents: Option<Millicents>,
+    pub limit_millicents: Option<Millicents>,
+    pub limit_period: Option<SpendPeriod>,
+    /// Kept up only while the key has a limit.
+    pub spent_millicents: Millicents,
+    pub spent_since: Timestamp,
+    pub expires_at: Option<Timestamp>,
+    pub revoked_at: Option<Timestamp>,
+}
+
+impl Grant {
+    /// A new key's grant, without limit or expiry.
+    pub fn new(wallet_id: WalletId, scopes: Scopes) -> Self {
+        Self {
+            id: ApiKeyId::generate(),
+            wallet_id,
+            scopes,
+            max_price_millicents: None,
+            limit_millicents: None,
+            limit_period: None,
+            spent_millicents: Millicents::ZERO,
+            spent_since: Timestamp::default(),
+            expires_at: None,
+            revoked_at: None,
+        }
+    }
+
+    pub fn budget(&self) -> Option<Budget> {
+        let (limit, period) = self.limit_millicents.zip(self.limit_period)?;
+        Some(Budget { limit, period, spent: self.spent_millicents, since: self.spent_since })
+    }
+}
+
+#[derive(Debug, Clone, Queryable, Selectable, Insertable)]
+#[diesel(table_name = api_keys, treat_none_as_default_value = false)]
+pub struct KeyRow {
+    #[diesel(embed)]
+    pub grant: Grant,
+    pub key_hash: Vec<u8>,
+    pub key_prefix: String,
+    pub name: String,
+    pub last_used_at: Option<Timestamp>,
+    pub created_at: Timestamp,
+}
+
+impl Db {
+    pub fn grant_by_hash(&mut self, key_hash: &[u8]) -> Result<Option<Grant>> {
+        let found = api_keys::table.filter(api_keys::key_hash.eq(key_hash)).select(Grant::as_select());
+        Ok(found.get_result(&mut self.conn).optional()?)
+    }
+
+    pub fn grants(&mut self, ids: &[ApiKeyId]) -> Result<Vec<Grant>> {
+        Ok(load_by_keys!(self, api_keys::table.select(Grant::as_select()), api_keys::id, ids))
+    }
+}
+
+impl Tx<'_> {
+    pub fn insert_key(&mut self, key: &KeyRow) -> Result<()> {
+        diesel::insert_into(api_keys::table).values(key).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    pub fn save_budgets(&mut self, budgets: &[(ApiKeyId, Budget)]) -> Result<()> {
+        for_set!(self, save_budgets, budgets)
+    }
+}

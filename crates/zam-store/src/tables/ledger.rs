@@ -1,0 +1,91 @@
+//! The ledger, which is only ever appended to.
+
+use diesel::prelude::*;
+use zam_core::{EntryId, EntryKind, Millicents, OrderId, Timestamp, Uuid, WalletId};
+
+use crate::dialect::for_set;
+use crate::schema::ledger;
+use crate::{Db, Result, Span, Tx};
+
+/// One move of money. A side without a wallet is the world outside, or the marketplace's fees.
+#[derive(Debug, Clone, Queryable, Selectable, Insertable)]
+#[diesel(table_name = ledger, treat_none_as_default_value = false)]
+pub struct EntryRow {
+    /// Always even, which leaves the next number for the payee's view of the row.
+    pub id: EntryId,
+    pub kind: EntryKind,
+    pub payer_id: Option<WalletId>,
+    pub payee_id: Option<WalletId>,
+    pub amount_millicents: Millicents,
+    pub fee_millicents: Millicents,
+    pub order_id: Option<OrderId>,
+    pub reference: Option<String>,
+    pub created_at: Timestamp,
+}
+
+impl EntryRow {
+    /// A row with neither side yet.
+    pub fn new(kind: EntryKind, amount_millicents: Millicents, created_at: Timestamp) -> Self {
+        Self {
+            id: even(EntryId::generate().0),
+            kind,
+            payer_id: None,
+            payee_id: None,
+            amount_millicents,
+            fee_millicents: Millicents::ZERO,
+            order_id: None,
+            reference: None,
+            created_at,
+        }
+    }
+
+    /// The id that this row shows to one side. A wallet that buys from itself sees both.
+    pub fn id_for(&self, side: Side) -> EntryId {
+        let shared = self.payer_id.is_some() && side == Side::Payee;
+        EntryId(Uuid::from_u128(self.id.0.as_u128() | u128::from(shared)))
+    }
+}
+
+fn even(id: Uuid) -> EntryId {
+    EntryId(Uuid::from_u128(id.as_u128() & !1))
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Payer,
+    Payee,
+}
+
+impl Db {
+    /// The newest rows in which a wallet is on one side, made at or after `from` and before `to`.
+    pub fn entries(
+        &mut self,
+        wallet: WalletId,
+        side: Side,
+        (from, to): (Timestamp, Timestamp),
+        span: Span,
+    ) -> Result<Vec<EntryRow>> {
+        let timely = ledger::table.filter(ledger::created_at.ge(from)).filter(ledger::created_at.lt(to));
+        let newest = timely.order(ledger::id.desc()).limit(span.rows).select(EntryRow::as_select());
+        Ok(match side {
+            Side::Payer => newest
+                .filter(ledger::payer_id.eq(wallet))
+                .filter(ledger::id.lt(span.before::<EntryId>()))
+                .load(&mut self.conn),
+            Side::Payee => {
+                newest.filter(ledger::payee_id.eq(wallet)).filter(ledger::id.lt(even(span.before))).load(&mut self.conn)
+            }
+        }?)
+    }
+
+    pub fn entry_with_reference(&mut self, reference: &str) -> Result<Option<EntryRow>> {
+        let found = ledger::table.filter(ledger::reference.eq(reference)).select(EntryRow::as_select());
+        Ok(found.get_result(&mut self.conn).optional()?)
+    }
+}
+
+impl Tx<'_> {
+    pub fn append_entries(&mut self, entries: &[EntryRow]) -> Result<()> {
+        for_set!(self, append_entries, entries)
+    }
+}

@@ -1,0 +1,34 @@
+//! Rows and queries, by table. Reads are methods of [`Db`](crate::Db), and writes of [`Tx`](crate::Tx).
+
+mod audit;
+mod jobs;
+mod keys;
+mod ledger;
+mod orders;
+mod providers;
+mod treasury;
+mod wallets;
+
+pub use audit::*;
+pub use jobs::*;
+pub use keys::*;
+pub use ledger::*;
+pub use orders::*;
+pub use providers::*;
+pub use treasury::*;
+pub use wallets::*;
+use zam_core::Uuid;
+
+/// A stretch of a list that runs from the newest id down.
+#[derive(Debug, Clone, Copy)]
+pub struct Span {
+    /// Only lower ids are wanted.
+    pub before: Uuid,
+    pub rows: i64,
+}
+
+impl Span {
+    fn before<Id: From<Uuid>>(self) -> Id {
+        self.before.into()
+    }
+}

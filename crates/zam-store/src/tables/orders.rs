@@ -1,0 +1,194 @@
+//! Orders. One changes only by a move that names the state it expects, so a late or repeated move does nothing.
+
+use std::collections::HashMap;
+
+use diesel::dsl::sql;
+use diesel::prelude::*;
+use diesel::sql_types::{Binary, Bool, Nullable};
+use zam_core::limits::LISTED_BODY_BYTES;
+use zam_core::{
+    ApiKeyId, FailureCode, Millicents, OrderId, OrderState, ProviderId, ResultEncoding, Timestamp, WalletId,
+};
+
+use crate::dialect::{for_set, load_by_keys};
+use crate::schema::orders;
+use crate::{Db, Result, Span, Tx};
+
+/// What was agreed when the order was accepted. It never changes.
+#[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable)]
+#[diesel(table_name = orders, treat_none_as_default_value = false)]
+pub struct Terms {
+    pub id: OrderId,
+    pub buyer_id: WalletId,
+    pub api_key_id: ApiKeyId,
+    pub provider_id: ProviderId,
+    pub seller_id: WalletId,
+    pub price_millicents: Millicents,
+    pub fee_millicents: Millicents,
+    pub created_at: Timestamp,
+}
+
+/// How far an order has come.
+#[derive(Debug, Clone, Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = orders, treat_none_as_default_value = false, treat_none_as_null = true)]
+pub struct Progress {
+    pub state: OrderState,
+    /// While running: a random number that only the task which may call the seller knows.
+    pub claim: Option<i64>,
+    /// While open: when any node may fail it.
+    pub deadline_at: Option<Timestamp>,
+    pub started_at: Option<Timestamp>,
+    pub completed_at: Option<Timestamp>,
+    pub failure_code: Option<FailureCode>,
+    pub upstream_status: Option<i32>,
+    pub upstream_content_type: Option<String>,
+    pub result_encoding: Option<ResultEncoding>,
+    pub output_valid: Option<bool>,
+    /// For the seller alone.
+    pub failure_detail: Option<String>,
+    /// The start of an error reply, as the buyer may see it.
+    pub upstream_body: Option<Vec<u8>>,
+}
+
+impl Progress {
+    pub fn pending(deadline_at: Timestamp) -> Self {
+        Self {
+            state: OrderState::Pending,
+            claim: None,
+            deadline_at: Some(deadline_at),
+            started_at: None,
+            completed_at: None,
+            failure_code: None,
+            upstream_status: None,
+            upstream_content_type: None,
+            result_encoding: None,
+            output_valid: None,
+            failure_detail: None,
+            upstream_body: None,
+        }
+    }
+
+    pub fn running(claim: i64, now: Timestamp, deadline_at: Timestamp) -> Self {
+        Self { state: OrderState::Running, claim: Some(claim), started_at: Some(now), ..Self::pending(deadline_at) }
+    }
+
+    pub fn completed(&self, now: Timestamp) -> Self {
+        Self { state: OrderState::Completed, claim: None, deadline_at: None, completed_at: Some(now), ..self.clone() }
+    }
+
+    pub fn failed(&self, code: FailureCode, now: Timestamp) -> Self {
+        Self { state: OrderState::Failed, failure_code: Some(code), ..self.completed(now) }
+    }
+}
+
+/// An order without its bodies.
+#[derive(Debug, Clone, Queryable, Selectable)]
+#[diesel(table_name = orders)]
+pub struct OrderRow {
+    #[diesel(embed)]
+    pub terms: Terms,
+    #[diesel(embed)]
+    pub progress: Progress,
+    pub refunded_at: Option<Timestamp>,
+}
+
+/// An order's input and result, each as JSON text.
+#[derive(Debug, Clone, Queryable)]
+pub struct Bodies {
+    pub request: Option<Vec<u8>>,
+    pub result: Option<Vec<u8>>,
+    /// Whether one was left out for its size.
+    pub omitted: bool,
+}
+
+pub struct NewOrderRow<'a> {
+    pub terms: &'a Terms,
+    pub progress: &'a Progress,
+    pub idempotency_key: Option<&'a str>,
+    pub request_body: &'a [u8],
+}
+
+/// A move of one order, which happens only if it is still in the state `from`.
+pub struct Advance<'a> {
+    pub id: OrderId,
+    pub from: OrderState,
+    pub to: &'a Progress,
+    pub result: Option<&'a [u8]>,
+}
+
+pub type IdempotencyKey<'a> = (WalletId, &'a str);
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct OrderFilter {
+    pub buyer: Option<WalletId>,
+    pub provider: Option<ProviderId>,
+    pub api_key: Option<ApiKeyId>,
+    pub state: Option<OrderState>,
+}
+
+impl Db {
+    pub fn order(&mut self, id: OrderId) -> Result<Option<(OrderRow, Bodies)>> {
+        let bodies = (orders::request_body.nullable(), orders::result, false.into_sql::<Bool>());
+        Ok(orders::table.find(id).select((OrderRow::as_select(), bodies)).get_result(&mut self.conn).optional()?)
+    }
+
+    pub fn order_rows(&mut self, ids: &[OrderId]) -> Result<Vec<OrderRow>> {
+        Ok(load_by_keys!(self, orders::table.select(OrderRow::as_select()), orders::id, ids))
+    }
+
+    /// The newest orders, without reading any large body.
+    pub fn orders(&mut self, filter: OrderFilter, span: Span) -> Result<Vec<(OrderRow, Bodies)>> {
+        let large = |column| format!("COALESCE(length({column}), 0) > {LISTED_BODY_BYTES}");
+        let small = |column| sql::<Nullable<Binary>>(&format!("CASE WHEN NOT {} THEN {column} END", large(column)));
+        let omitted = sql::<Bool>(&format!("({} OR {})", large("request_body"), large("result")));
+        let columns = (OrderRow::as_select(), (small("request_body"), small("result"), omitted));
+        let mut query = orders::table.filter(orders::id.lt(span.before::<OrderId>())).select(columns).into_boxed();
+        if let Some(buyer) = filter.buyer {
+            query = query.filter(orders::buyer_id.eq(buyer));
+        }
+        if let Some(provider) = filter.provider {
+            query = query.filter(orders::provider_id.eq(provider));
+        }
+        if let Some(api_key) = filter.api_key {
+            query = query.filter(orders::api_key_id.eq(api_key));
+        }
+        if let Some(state) = filter.state {
+            query = query.filter(orders::state.eq(state));
+        }
+        Ok(query.order(orders::id.desc()).limit(span.rows).load(&mut self.conn)?)
+    }
+
+    /// The orders that these idempotency keys have made.
+    pub fn orders_by_key(&mut self, keys: &[IdempotencyKey<'_>]) -> Result<HashMap<(WalletId, String), OrderId>> {
+        let found: Result<Vec<_>> = for_set!(self, orders_by_key, keys);
+        Ok(found?.into_iter().map(|(buyer, key, id)| ((buyer, key), id)).collect())
+    }
+
+    /// Orders in `state` whose deadline is later than `after` and no later than `until`, the earliest first.
+    pub fn open_orders(
+        &mut self,
+        state: OrderState,
+        (after, until): (Timestamp, Timestamp),
+        limit: usize,
+    ) -> Result<Vec<OrderRow>> {
+        let due = orders::table.filter(orders::deadline_at.gt(after)).filter(orders::deadline_at.le(until));
+        let earliest = due.filter(orders::state.eq(state)).order(orders::deadline_at);
+        Ok(earliest.limit(limit.try_into().unwrap_or(i64::MAX)).select(OrderRow::as_select()).load(&mut self.conn)?)
+    }
+
+    /// Those of these orders that have ended.
+    pub fn ended_orders(&mut self, ids: &[OrderId]) -> Result<Vec<OrderId>> {
+        Ok(load_by_keys!(self, orders::table.select(orders::id).filter(orders::deadline_at.is_null()), orders::id, ids))
+    }
+}
+
+impl Tx<'_> {
+    pub fn insert_orders(&mut self, rows: &[NewOrderRow<'_>]) -> Result<()> {
+        for_set!(self, insert_orders, rows)
+    }
+
+    /// Gives the orders that did move. Each order may be named once.
+    pub fn advance_orders(&mut self, moves: &[Advance<'_>]) -> Result<Vec<OrderId>> {
+        for_set!(self, advance_orders, moves)
+    }
+}

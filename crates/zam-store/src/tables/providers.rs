@@ -1,0 +1,156 @@
+//! Providers, which are also the listings, with their contracts and invocation counts.
+
+use std::time::Duration;
+
+use diesel::prelude::*;
+use zam_core::admission::Quota;
+use zam_core::{HealthStatus, ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
+
+use crate::dialect::{for_set, load_by_keys};
+use crate::schema::{contracts, invocation_counts, providers, wallets};
+use crate::{Db, Result, Span, Tx};
+
+#[derive(Debug, Clone, Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = providers, treat_none_as_default_value = false, treat_none_as_null = true)]
+pub struct ProviderRow {
+    pub id: ProviderId,
+    pub wallet_id: WalletId,
+    /// Rises with every change but those of health, so that a copy can be known to be stale.
+    pub version: i64,
+    pub state: ProviderState,
+    pub limit_calls: Option<i64>,
+    pub limit_period_seconds: Option<i64>,
+    pub zid: Zid,
+    /// False for a draft, which is only a listing so far.
+    pub has_provider: bool,
+    /// False for a provider until its first review passes.
+    pub has_listing: bool,
+    pub start_paused: bool,
+    pub price_millicents: Millicents,
+    pub strict_output: bool,
+    pub health_status: HealthStatus,
+    pub health_checked_at: Option<Timestamp>,
+    pub health_reason: Option<String>,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+    pub sealed_secret: Option<Vec<u8>>,
+    /// Takes over at `next_secret_at`.
+    pub sealed_next_secret: Option<Vec<u8>>,
+    pub next_secret_at: Option<Timestamp>,
+    pub suspended_reason: Option<String>,
+    pub rejection_reason: Option<String>,
+    /// A JSON array.
+    pub review_checks: String,
+    pub title: String,
+    pub category: Option<String>,
+    /// A JSON array of strings.
+    pub tags: String,
+    /// A JSON object, sealed.
+    pub sealed_headers: Option<Vec<u8>>,
+    pub description: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Queryable, Selectable, Insertable)]
+#[diesel(table_name = contracts, treat_none_as_default_value = false)]
+pub struct ContractRow {
+    pub provider_id: ProviderId,
+    pub method: Method,
+    pub endpoint: String,
+    pub health_endpoint: Option<String>,
+    pub input_schema: Option<String>,
+    pub output_schema: Option<String>,
+    pub request_example: Option<String>,
+    pub response_example: Option<String>,
+}
+
+impl ContractRow {
+    pub fn bytes(&self) -> usize {
+        let texts = [&self.input_schema, &self.output_schema, &self.request_example, &self.response_example];
+        self.endpoint.len() + texts.into_iter().flatten().map(String::len).sum::<usize>()
+    }
+}
+
+/// What admitting an order must know about a listing at the moment of its commit.
+#[derive(Debug, Clone, Copy, Queryable)]
+pub struct Standing {
+    pub id: ProviderId,
+    pub version: i64,
+    limit_calls: Option<i64>,
+    limit_period_seconds: Option<i64>,
+    used: Option<i64>,
+    since: Option<Timestamp>,
+}
+
+impl Standing {
+    pub fn quota(&self) -> Option<Quota> {
+        let window = Duration::from_secs(self.limit_period_seconds?.unsigned_abs());
+        let (used, since) = self.used.zip(self.since).unwrap_or_default();
+        Some(Quota { calls: self.limit_calls?, window, used, since })
+    }
+}
+
+impl Db {
+    pub fn provider(&mut self, name: &ListingRef) -> Result<Option<ProviderRow>> {
+        let all = providers::table.select(ProviderRow::as_select());
+        Ok(match name {
+            ListingRef::Id(id) => all.filter(providers::id.eq(id)).get_result(&mut self.conn),
+            ListingRef::Zid(zid) => all.filter(providers::zid.eq(zid)).get_result(&mut self.conn),
+        }
+        .optional()?)
+    }
+
+    pub fn contract(&mut self, provider: ProviderId) -> Result<Option<ContractRow>> {
+        Ok(contracts::table.find(provider).select(ContractRow::as_select()).get_result(&mut self.conn).optional()?)
+    }
+
+    pub fn providers_of(&mut self, wallet: WalletId, span: Span) -> Result<Vec<ProviderRow>> {
+        let own = providers::table.filter(providers::wallet_id.eq(wallet)).filter(providers::has_provider);
+        let newest = own.filter(providers::id.lt(span.before::<ProviderId>())).order(providers::id.desc());
+        Ok(newest.limit(span.rows).select(ProviderRow::as_select()).load(&mut self.conn)?)
+    }
+
+    /// How many of a wallet's records are not archived.
+    pub fn count_providers(&mut self, wallet: WalletId) -> Result<i64> {
+        let own = providers::table.filter(providers::wallet_id.eq(wallet));
+        Ok(own.filter(providers::state.ne(ProviderState::Archived)).count().get_result(&mut self.conn)?)
+    }
+
+    /// The newest listings that can be bought, each with its seller's address.
+    pub fn published(&mut self, span: Span) -> Result<Vec<(ProviderRow, String)>> {
+        let on_sale = providers::table.inner_join(wallets::table).filter(wallets::frozen.eq(false));
+        let published = on_sale.filter(providers::state.eq(ProviderState::Published));
+        let newest = published.filter(providers::id.lt(span.before::<ProviderId>())).order(providers::id.desc());
+        Ok(newest.limit(span.rows).select((ProviderRow::as_select(), wallets::address)).load(&mut self.conn)?)
+    }
+
+    pub fn standings(&mut self, ids: &[ProviderId]) -> Result<Vec<Standing>> {
+        use providers::{id, limit_calls, limit_period_seconds, version};
+        let (used, since) = (invocation_counts::used.nullable(), invocation_counts::since.nullable());
+        let columns = (id, version, limit_calls, limit_period_seconds, used, since);
+        Ok(load_by_keys!(self, providers::table.left_join(invocation_counts::table).select(columns), id, ids))
+    }
+}
+
+impl Tx<'_> {
+    pub fn insert_provider(&mut self, row: &ProviderRow) -> Result<()> {
+        diesel::insert_into(providers::table).values(row).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    pub fn update_provider(&mut self, row: &ProviderRow) -> Result<()> {
+        diesel::update(providers::table.find(row.id)).set(row).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    pub fn replace_contract(&mut self, provider: ProviderId, contract: Option<&ContractRow>) -> Result<()> {
+        diesel::delete(contracts::table.find(provider)).execute(&mut self.conn)?;
+        if let Some(contract) = contract {
+            diesel::insert_into(contracts::table).values(contract).execute(&mut self.conn)?;
+        }
+        Ok(())
+    }
+
+    pub fn save_quotas(&mut self, quotas: &[(ProviderId, Quota)]) -> Result<()> {
+        for_set!(self, save_quotas, quotas)
+    }
+}

@@ -1,0 +1,87 @@
+//! Wallets, their locks, and the challenges that made them.
+
+use diesel::prelude::*;
+use zam_core::{Account, ChallengeId, Millicents, Timestamp, WalletId};
+
+use crate::connection::on_either;
+use crate::dialect::for_set;
+use crate::schema::{spent_challenges, wallets};
+use crate::{Db, Result, Tx};
+
+/// The part of a wallet that its lock guards.
+#[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable)]
+#[diesel(table_name = wallets, treat_none_as_default_value = false)]
+pub struct Balance {
+    pub id: WalletId,
+    pub available_millicents: Millicents,
+    pub held_millicents: Millicents,
+    pub fees_millicents: Millicents,
+    pub frozen: bool,
+}
+
+impl Balance {
+    pub fn opening(id: WalletId, available_millicents: Millicents) -> Self {
+        let (held_millicents, fees_millicents) = Default::default();
+        Self { id, available_millicents, held_millicents, fees_millicents, frozen: false }
+    }
+
+    pub fn account(&self) -> Account {
+        Account { available: self.available_millicents, held: self.held_millicents, fees: self.fees_millicents }
+    }
+}
+
+#[derive(Clone, Queryable, Selectable, Insertable)]
+#[diesel(table_name = wallets, treat_none_as_default_value = false)]
+pub struct WalletRow {
+    #[diesel(embed)]
+    pub balance: Balance,
+    pub address: String,
+    pub phrase_hash: String,
+    pub created_at: Timestamp,
+}
+
+impl Db {
+    pub fn wallet(&mut self, id: WalletId) -> Result<Option<WalletRow>> {
+        Ok(wallets::table.find(id).select(WalletRow::as_select()).get_result(&mut self.conn).optional()?)
+    }
+
+    pub fn wallet_at(&mut self, address: &str) -> Result<Option<WalletRow>> {
+        let found = wallets::table.filter(wallets::address.eq(address)).select(WalletRow::as_select());
+        Ok(found.get_result(&mut self.conn).optional()?)
+    }
+
+    pub fn is_challenge_spent(&mut self, id: ChallengeId) -> Result<bool> {
+        Ok(diesel::select(diesel::dsl::exists(spent_challenges::table.find(id))).get_result(&mut self.conn)?)
+    }
+}
+
+impl Tx<'_> {
+    /// Locks these wallets, and all that they own, until the transaction ends. Call it once, before any other read.
+    pub fn lock_wallets(&mut self, ids: &[WalletId]) -> Result<Vec<Balance>> {
+        for_set!(self, lock_wallets, ids)
+    }
+
+    pub fn lock_wallet(&mut self, id: WalletId) -> Result<Balance> {
+        Ok(self.lock_wallets(&[id])?.pop().ok_or(diesel::NotFound)?)
+    }
+
+    pub fn save_accounts(&mut self, accounts: &[(WalletId, Account)]) -> Result<()> {
+        for_set!(self, save_accounts, accounts)
+    }
+
+    pub fn insert_wallet(&mut self, wallet: &WalletRow) -> Result<()> {
+        diesel::insert_into(wallets::table).values(wallet).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    /// Marks a challenge as used. False if it was already.
+    pub fn spend_challenge(&mut self, id: ChallengeId) -> Result<bool> {
+        let insert = diesel::insert_into(spent_challenges::table).values(spent_challenges::id.eq(id));
+        Ok(on_either!(&mut self.conn, |conn| insert.on_conflict_do_nothing().execute(conn))? == 1)
+    }
+
+    pub fn forget_challenges_before(&mut self, id: ChallengeId) -> Result<()> {
+        diesel::delete(spent_challenges::table.filter(spent_challenges::id.lt(id))).execute(&mut self.conn)?;
+        Ok(())
+    }
+}

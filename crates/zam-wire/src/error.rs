@@ -1,0 +1,86 @@
+//! The one shape that every error has.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use zam_core::{OrderId, RequestId};
+
+/// The body of every reply that is not a success.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ErrorBody {
+    /// The reason phrase of the status.
+    pub error: String,
+    /// What to change.
+    pub message: String,
+    /// A stable name for the cause. Expect new ones.
+    pub code: String,
+    pub request_id: RequestId,
+    pub details: Vec<Detail>,
+    /// With `outcome_unknown`: the order to look for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub order_id: Option<OrderId>,
+}
+
+/// One fault in a request.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct Detail {
+    /// A JSON Pointer. With `invalid_input` it points into `requestBody`.
+    #[schema(example = "/city")]
+    pub path: String,
+    pub message: String,
+}
+
+macro_rules! error_codes {
+    ($($variant:ident = $name:literal, $status:literal, $meaning:literal;)+) => {
+        /// Why a request was refused.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum ErrorCode {
+            $(#[doc = $meaning] #[serde(rename = $name)] $variant,)+
+        }
+
+        impl ErrorCode {
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            pub const fn as_str(self) -> &'static str {
+                match self { $(Self::$variant => $name,)+ }
+            }
+
+            pub const fn status(self) -> u16 {
+                match self { $(Self::$variant => $status,)+ }
+            }
+
+            pub const fn meaning(self) -> &'static str {
+                match self { $(Self::$variant => $meaning,)+ }
+            }
+        }
+    };
+}
+
+error_codes! {
+    InvalidRequest = "invalid_request", 400, "A field, parameter or header is missing, mistyped or out of bounds.";
+    InvalidInput = "invalid_input", 400, "The request body for the seller breaks the listing's input schema.";
+    InvalidProof = "invalid_proof", 400, "The challenge is unknown or has expired, or the nonce does not solve it.";
+    Unauthorized = "unauthorized", 401, "The credential is missing, unknown, revoked or expired.";
+    InsufficientFunds = "insufficient_funds", 402, "The wallet has too little money available.";
+    SpendLimitReached = "spend_limit_reached", 402, "The key's spend limit leaves too little.";
+    MissingScope = "missing_scope", 403, "The key lacks a scope that this takes.";
+    WalletFrozen = "wallet_frozen", 403, "The operator has frozen the wallet.";
+    NotFound = "not_found", 404, "There is no such thing, or it is another wallet's.";
+    MethodNotAllowed = "method_not_allowed", 405, "The route does not take this method.";
+    RequestTimeout = "request_timeout", 408, "The request's body did not arrive in time.";
+    ChallengeUsed = "challenge_used", 409, "The challenge has already made a wallet.";
+    SecretExists = "secret_exists", 409, "The provider has a signing secret already; rotate it instead.";
+    InvalidTransition = "invalid_transition", 409, "The record's state does not allow this.";
+    PriceExceedsMaximum = "price_exceeds_maximum", 409, "The price is above the order's or the key's ceiling.";
+    LimitReached = "limit_reached", 409, "The wallet or the marketplace holds as much of this as it can.";
+    PayloadTooLarge = "payload_too_large", 413, "The request is larger than 1 MiB.";
+    NoRunContract = "no_run_contract", 422, "The listing has no run contract, so there is nothing to call.";
+    IdempotencyMismatch = "idempotency_mismatch", 422, "The idempotency key or reference was used for something else.";
+    InvocationLimitReached = "invocation_limit_reached", 429, "The listing has taken all its orders for this window.";
+    RateLimited = "rate_limited", 429, "The caller asks for too much at once.";
+    SellerBusy = "seller_busy", 429, "Too many orders are waiting for this seller.";
+    Internal = "internal", 500, "The server is at fault. Its log has the cause under the request's id.";
+    Unavailable = "unavailable", 503, "The server is overloaded, stopping, or without its database.";
+    OutcomeUnknown = "outcome_unknown", 503, "The server could not learn whether the change was stored.";
+}

@@ -1,0 +1,95 @@
+//! Tells a mistyped name from one that is merely unknown.
+
+/// Fields of our replies that a client sends back when it fetches a record, edits it and submits it.
+const READ_ONLY: &[(&str, &[&str])] = &[(
+    "ProviderInput",
+    &[
+        "id",
+        "zid",
+        "listingId",
+        "providerId",
+        "priceMillicents",
+        "upstreamHeaderNames",
+        "hasSigningSecret",
+        "reviewRejectionReason",
+        "reviewChecks",
+        "health",
+        "stats",
+        "sellerAddress",
+        "suspendedReason",
+        "createdAt",
+        "updatedAt",
+    ],
+)];
+
+/// No known name is near one this long, so it is not worth comparing.
+const LONGEST_NEAR_MISS: usize = 48;
+
+pub(super) fn is_read_only(type_name: &str, name: &str) -> bool {
+    READ_ONLY.iter().any(|(owner, names)| *owner == type_name && names.contains(&name))
+}
+
+/// The known name that `name` was surely meant to be.
+pub(super) fn near_miss(name: &str, known: &[&'static str]) -> Option<&'static str> {
+    if name.len() > LONGEST_NEAR_MISS {
+        return None;
+    }
+    let given = words(name);
+    let letters = given.concat();
+    let distance = |candidate: &str| {
+        let wanted = words(candidate);
+        let typos = strsim::osa_distance(&letters, &wanted.concat());
+        let allowed = match candidate.len() {
+            0..=2 => 0,
+            3..=9 => 1,
+            _ => 2,
+        };
+        // `maxPrice` and `maxPriceCents` both stand for `maxPriceMillicents`.
+        let shared = given.iter().zip(&wanted).take_while(|(a, b)| a == b).count();
+        let same_start = shared >= 2 || (shared == 1 && given.len() == 1);
+        (typos <= allowed || same_start).then_some(typos)
+    };
+    known.iter().filter_map(|candidate| Some((distance(candidate)?, *candidate))).min().map(|(_, candidate)| candidate)
+}
+
+/// The lower-case words of a name in camelCase, snake_case or kebab-case.
+fn words(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut after_lower = false;
+    for character in name.chars() {
+        if character.is_uppercase() && after_lower {
+            spaced.push(' ');
+        }
+        after_lower = character.is_lowercase();
+        spaced.push(character.to_ascii_lowercase());
+    }
+    spaced.split([' ', '_', '-']).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::near_miss;
+
+    const KNOWN: &[&str] = &["listingId", "requestBody", "maxPriceMillicents", "inputSchema", "outputSchema", "to"];
+
+    #[test]
+    fn slips_are_caught() {
+        for (name, meant) in [
+            ("request_body", "requestBody"),
+            ("LISTING-ID", "listingId"),
+            ("inputschema", "inputSchema"),
+            ("ouputSchema", "outputSchema"),
+            ("maxPrice", "maxPriceMillicents"),
+            ("max_price_cents", "maxPriceMillicents"),
+        ] {
+            assert_eq!(near_miss(name, KNOWN), Some(meant), "{name}");
+        }
+    }
+
+    #[test]
+    fn other_names_are_left_alone() {
+        for name in ["requestId", "maxRetries", "metadata", "t", "", "_"] {
+            assert_eq!(near_miss(name, KNOWN), None, "{name}");
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Orders.
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use zam_core::{
+    ApiKeyId, FailureCode, ListingRef, Millicents, OrderId, OrderState, PaymentStatus, ProviderId, ResultEncoding,
+    Timestamp, WalletId,
+};
+
+use crate::RawJson;
+
+/// One call to buy.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct NewOrder {
+    /// The listing's id or ZID.
+    #[schema(example = "ZL-7K3M9QW2XH4T")]
+    pub listing_id: String,
+    /// What the seller gets. Absent or null means `{}`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub request_body: Option<RawJson>,
+    /// Refuses the order if the price is higher. The lower of this and the key's ceiling applies.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_price_millicents: Option<Millicents>,
+}
+
+/// One call that was bought.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Order {
+    pub id: OrderId,
+    /// The buyer's wallet.
+    pub user_id: WalletId,
+    pub listing_id: ProviderId,
+    pub api_key_id: ApiKeyId,
+    pub order_state: OrderState,
+    pub request_body: Option<RawJson>,
+    /// The seller's reply, once the order is completed. An empty reply is null.
+    pub result: Option<RawJson>,
+    pub result_encoding: Option<ResultEncoding>,
+    /// Whether the reply fits the listing's output schema; null without one.
+    pub output_valid: Option<bool>,
+    pub error_code: Option<FailureCode>,
+    #[schema(example = json!(null))]
+    pub error_message: Option<String>,
+    pub upstream: Option<Upstream>,
+    pub payment: Payment,
+    /// Whether a list left out a `requestBody` or `result` over 16 KiB. Fetch the order to get it.
+    #[schema(example = false)]
+    pub bodies_omitted: bool,
+    pub started_at: Option<Timestamp>,
+    pub completed_at: Option<Timestamp>,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+/// How the seller answered.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Upstream {
+    #[schema(example = 200)]
+    pub status: i32,
+    #[schema(example = "application/json")]
+    pub content_type: Option<String>,
+    /// The first 2 KiB of an error reply, with the seller's address and credentials blanked.
+    #[schema(example = json!(null))]
+    pub body: Option<String>,
+}
+
+/// An order's price, and what became of it.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Payment {
+    pub status: PaymentStatus,
+    pub amount_millicents: Millicents,
+    #[schema(example = "USD")]
+    pub currency: String,
+}
+
+/// Which orders to list.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]
+#[serde(rename_all = "camelCase")]
+#[into_params(parameter_in = Query)]
+pub struct OrderQuery {
+    pub order_state: Option<OrderState>,
+    pub listing_id: Option<ListingRef>,
+    pub api_key_id: Option<ApiKeyId>,
+}

@@ -1,0 +1,125 @@
+//! What a seller sends to create or change a provider or listing.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use zam_core::{Method, ProviderState};
+
+use crate::{Patch, PriceInput, RawJson};
+
+/// The fields of a provider or listing. Creation needs `title`, and a provider `runContract`. In a change an absent
+/// field stays, `null` clears, and `runContract` merges field by field.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(default, rename_all = "camelCase")]
+#[schema(examples(json!({
+    "title": "Weather",
+    "description": "The forecast for a city.",
+    "category": "data",
+    "tags": ["weather"],
+    "price": {"currency": "USD", "amountCents": 1, "unit": "call"},
+    "runContract": {
+        "method": "POST",
+        "endpointPath": "https://weather.example/run",
+        "inputSchema": {"type": "object", "properties": {"city": {"type": "string"}}, "required": ["city"]},
+        "requestExampleJson": "{\"city\":\"Lisbon\"}"
+    }
+})))]
+pub struct ProviderInput {
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<String>, max_length = 200)]
+    pub title: Patch<String>,
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<String>, max_length = 20000)]
+    pub description: Patch<String>,
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<String>, max_length = 64)]
+    pub category: Patch<String>,
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Vec<String>>, max_items = 32)]
+    pub tags: Patch<Vec<String>>,
+    /// No price means free.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<PriceInput>)]
+    pub price: Patch<PriceInput>,
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<InvocationLimit>)]
+    pub invocation_limit: Patch<InvocationLimit>,
+    /// Fails an order, free of charge, whose reply breaks `outputSchema`.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<bool>)]
+    pub strict_output: Patch<bool>,
+    /// Sent with every call to the endpoint's origin, and cleared when that changes. Never shown again.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<UpstreamHeaders>)]
+    pub upstream_headers: Patch<UpstreamHeaders>,
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<RunContractInput>)]
+    pub run_contract: Patch<RunContractInput>,
+    /// At creation: passing review leaves it `paused`, so that the signing secret can be deployed first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start_paused: Option<bool>,
+    /// In a change to a provider: the state to move to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub provider_state: Option<ProviderState>,
+    /// For a listing: the state to start in (`draft` by default, or `published`) or to move to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub listing_state: Option<ProviderState>,
+}
+
+/// How to call a seller. A new one needs `method` and `endpointPath`.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct RunContractInput {
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Method>)]
+    pub method: Patch<Method>,
+    /// An absolute HTTPS URL. Buyers never see it.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<String>)]
+    pub endpoint_path: Patch<String>,
+    /// A JSON Schema of at most 256 KiB that every order's input must fit.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<RawJson>)]
+    pub input_schema: Patch<RawJson>,
+    /// A JSON Schema of at most 256 KiB that replies are checked against.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<RawJson>)]
+    pub output_schema: Patch<RawJson>,
+    /// A string that holds JSON, or plain JSON.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<RawJson>)]
+    pub request_example_json: Patch<RawJson>,
+    /// A string that holds JSON, or plain JSON.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<RawJson>)]
+    pub response_example_json: Patch<RawJson>,
+    /// An absolute HTTPS URL that answers GET with 2xx while the service works.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<String>)]
+    pub health_endpoint: Patch<String>,
+}
+
+/// The most orders that a listing takes, from all buyers together, in each fixed UTC window.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct InvocationLimit {
+    #[schema(example = 1000, minimum = 1, maximum = 4294967295_u32, format = Int64)]
+    pub calls: u32,
+    #[schema(example = 3600, minimum = 1, maximum = 4294967295_u32, format = Int64)]
+    pub period_seconds: u32,
+}
+
+/// Header values by name.
+#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(transparent)]
+#[schema(examples(json!({"Authorization": "Bearer …"})))]
+pub struct UpstreamHeaders(pub BTreeMap<String, String>);
+
+/// Shows the names alone, since the values are credentials.
+impl fmt::Debug for UpstreamHeaders {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.0.keys()).finish()
+    }
+}

@@ -1,0 +1,105 @@
+//! What a seller reads about its own providers.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use zam_core::{CheckName, CheckStatus, HealthStatus, Millicents, ProviderId, ProviderState, Timestamp, Zid};
+
+use crate::{InvocationLimit, Price, PublicRunContract};
+
+/// What both of a seller's views of a record show.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct SellerDetails {
+    #[schema(example = "Weather")]
+    pub title: String,
+    #[schema(example = "The forecast for a city.")]
+    pub description: Option<String>,
+    #[schema(example = "data")]
+    pub category: Option<String>,
+    #[schema(example = json!(["weather"]))]
+    pub tags: Vec<String>,
+    pub price: Price,
+    pub price_millicents: Millicents,
+    pub invocation_limit: Option<InvocationLimit>,
+    pub strict_output: bool,
+    #[schema(example = json!(["Authorization"]))]
+    pub upstream_header_names: Vec<String>,
+    pub run_contract: Option<RunContract>,
+    pub has_signing_secret: bool,
+    /// Why the last review failed. Any change submits the record again.
+    #[schema(example = json!(null))]
+    pub review_rejection_reason: Option<String>,
+    /// Empty while a review is under way.
+    pub review_checks: Vec<ReviewCheck>,
+    pub health: SellerHealth,
+    /// Why the operator took it off the market.
+    #[schema(example = json!(null))]
+    pub suspended_reason: Option<String>,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+/// A service that a wallet sells.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Provider {
+    pub id: ProviderId,
+    pub provider_state: ProviderState,
+    /// Null until review passes.
+    pub listing_id: Option<ProviderId>,
+    /// Null until review passes.
+    pub zid: Option<Zid>,
+    #[serde(flatten)]
+    pub details: SellerDetails,
+}
+
+/// How a seller is called.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct RunContract {
+    #[schema(example = "https://weather.example/run")]
+    pub endpoint_path: String,
+    #[schema(example = "https://weather.example/health")]
+    pub health_endpoint: Option<String>,
+    #[serde(flatten)]
+    pub public: PublicRunContract,
+}
+
+/// What one check of a review found.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct ReviewCheck {
+    pub name: CheckName,
+    pub status: CheckStatus,
+    #[schema(example = "The URLs may be called.")]
+    pub message: String,
+}
+
+/// A provider's health, with the cause.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct SellerHealth {
+    pub status: HealthStatus,
+    pub checked_at: Option<Timestamp>,
+    /// Why the last failed probe failed, unless the provider is healthy.
+    #[schema(example = json!(null))]
+    pub reason: Option<String>,
+}
+
+/// The key that a provider's calls are signed with. It is shown only here.
+#[derive(Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct SigningSecret {
+    #[schema(example = "whsec_AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=")]
+    pub secret: String,
+    /// When it starts to sign.
+    pub activates_at: Timestamp,
+}
+
+/// When a new signing secret takes over.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Rotation {
+    /// The old secret signs for this long, so that the seller can first accept both. At most 30 days.
+    #[schema(example = 600, maximum = 2592000)]
+    pub activate_after_seconds: Option<u32>,
+}

@@ -1,0 +1,88 @@
+//! Signing up, and a wallet's balance and ledger.
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use zam_core::{ChallengeId, EntryId, EntryKind, Millicents, OrderId, Timestamp, WalletId};
+
+use crate::RawJson;
+
+/// The work that a sign-up costs.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Challenge {
+    pub challenge_id: ChallengeId,
+    #[schema(example = "5f0c1e7a9b3d4c62a8e1f07d2b6c9a43")]
+    pub challenge: String,
+    /// How many leading zero bits SHA-256 of `challenge` followed by the nonce must have.
+    #[schema(example = 20)]
+    pub difficulty: u8,
+    pub expires_at: Timestamp,
+}
+
+/// A solved challenge.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct SignUp {
+    /// As the challenge gave it.
+    #[schema(example = "019b5230-0930-7166-92a3-9e1f2a3b4c56")]
+    pub challenge_id: String,
+    /// A string or an integer.
+    #[schema(example = "1048211")]
+    pub nonce: RawJson,
+}
+
+/// A new wallet. Its key and phrase are shown only here.
+#[derive(Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct NewWallet {
+    pub id: WalletId,
+    #[schema(example = "zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41")]
+    pub address: String,
+    /// Has every scope.
+    #[schema(example = "zam_0000000000000000000000000000000000000000")]
+    pub api_key: String,
+    /// Twelve words that give the wallet back when its keys are lost or stolen.
+    #[schema(example = "twelve words that only you should ever see written down in order")]
+    pub recovery_phrase: String,
+}
+
+/// A wallet and its balance.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Wallet {
+    pub id: WalletId,
+    #[schema(example = "zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41")]
+    pub address: String,
+    #[schema(example = "USD")]
+    pub currency: String,
+    pub available_millicents: Millicents,
+    /// The prices of its open orders.
+    pub held_millicents: Millicents,
+    pub created_at: Timestamp,
+}
+
+/// One change to a wallet's money.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct LedgerEntry {
+    pub id: EntryId,
+    pub kind: EntryKind,
+    /// Negative when money left. A sale's amount is net of the fee.
+    pub amount_millicents: Millicents,
+    /// What the marketplace took from a sale.
+    pub fee_millicents: Millicents,
+    pub order_id: Option<OrderId>,
+    /// The operator's reference for a deposit or withdrawal.
+    pub reference: Option<String>,
+    pub created_at: Timestamp,
+}
+
+/// Which ledger entries to list.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct LedgerQuery {
+    /// Entries at or after this time.
+    pub from: Option<Timestamp>,
+    /// Entries before this time.
+    pub to: Option<Timestamp>,
+}

@@ -1,0 +1,156 @@
+-- Ids are the 16 bytes of a UUIDv7, times are milliseconds since 1970, and amounts are millicents.
+
+-- One row, which only the operator's transfers and sign-up credit change.
+CREATE TABLE treasury (
+    id INTEGER PRIMARY KEY CHECK (id = 1),
+    total_millicents BIGINT NOT NULL CHECK (total_millicents BETWEEN 0 AND 9007199254740991),
+    fees_withdrawn_millicents BIGINT NOT NULL CHECK (fees_withdrawn_millicents >= 0),
+    master_key_check BYTEA
+);
+INSERT INTO treasury VALUES (1, 0, 0, NULL);
+
+CREATE TABLE wallets (
+    id BYTEA PRIMARY KEY,
+    available_millicents BIGINT NOT NULL CHECK (available_millicents >= 0),
+    held_millicents BIGINT NOT NULL CHECK (held_millicents >= 0),
+    fees_millicents BIGINT NOT NULL CHECK (fees_millicents >= 0),
+    frozen BOOLEAN NOT NULL,
+    address TEXT NOT NULL UNIQUE,
+    phrase_hash TEXT NOT NULL,
+    created_at BIGINT NOT NULL
+);
+
+CREATE TABLE spent_challenges (
+    id BYTEA PRIMARY KEY
+);
+
+CREATE TABLE api_keys (
+    id BYTEA PRIMARY KEY,
+    wallet_id BYTEA NOT NULL REFERENCES wallets,
+    key_hash BYTEA NOT NULL UNIQUE,
+    key_prefix TEXT NOT NULL,
+    name TEXT NOT NULL,
+    scopes BIGINT NOT NULL,
+    max_price_millicents BIGINT,
+    limit_millicents BIGINT,
+    limit_period TEXT,
+    spent_millicents BIGINT NOT NULL CHECK (spent_millicents >= 0),
+    spent_since BIGINT NOT NULL,
+    expires_at BIGINT,
+    revoked_at BIGINT,
+    last_used_at BIGINT,
+    created_at BIGINT NOT NULL
+);
+CREATE INDEX api_keys_by_wallet ON api_keys (wallet_id, id) WHERE revoked_at IS NULL;
+
+CREATE TABLE providers (
+    id BYTEA PRIMARY KEY,
+    wallet_id BYTEA NOT NULL REFERENCES wallets,
+    version BIGINT NOT NULL,
+    state TEXT NOT NULL,
+    limit_calls BIGINT,
+    limit_period_seconds BIGINT,
+    zid TEXT NOT NULL UNIQUE,
+    has_provider BOOLEAN NOT NULL,
+    has_listing BOOLEAN NOT NULL,
+    start_paused BOOLEAN NOT NULL,
+    price_millicents BIGINT NOT NULL CHECK (price_millicents >= 0),
+    strict_output BOOLEAN NOT NULL,
+    health_status TEXT NOT NULL,
+    health_checked_at BIGINT,
+    health_reason TEXT,
+    created_at BIGINT NOT NULL,
+    updated_at BIGINT NOT NULL,
+    sealed_secret BYTEA,
+    sealed_next_secret BYTEA,
+    next_secret_at BIGINT,
+    suspended_reason TEXT,
+    rejection_reason TEXT,
+    review_checks TEXT NOT NULL,
+    title TEXT NOT NULL,
+    category TEXT,
+    tags TEXT NOT NULL,
+    sealed_headers BYTEA,
+    description TEXT
+);
+CREATE INDEX providers_by_wallet ON providers (wallet_id, id);
+CREATE INDEX providers_by_state ON providers (state, id);
+
+-- Apart from the providers, because schemas are large and most reads do not need them.
+CREATE TABLE contracts (
+    provider_id BYTEA PRIMARY KEY REFERENCES providers,
+    method TEXT NOT NULL,
+    endpoint TEXT NOT NULL,
+    health_endpoint TEXT,
+    input_schema TEXT,
+    output_schema TEXT,
+    request_example TEXT,
+    response_example TEXT
+);
+
+CREATE TABLE invocation_counts (
+    provider_id BYTEA PRIMARY KEY REFERENCES providers,
+    used BIGINT NOT NULL,
+    since BIGINT NOT NULL
+);
+
+-- Orders and the ledger have no foreign keys: each would cost every order a look-up and a lock, their writer has
+-- just read the rows that they name, and no such row is ever deleted.
+CREATE TABLE orders (
+    id BYTEA PRIMARY KEY,
+    buyer_id BYTEA NOT NULL,
+    api_key_id BYTEA NOT NULL,
+    provider_id BYTEA NOT NULL,
+    seller_id BYTEA NOT NULL,
+    price_millicents BIGINT NOT NULL CHECK (price_millicents >= 0),
+    fee_millicents BIGINT NOT NULL CHECK (fee_millicents BETWEEN 0 AND price_millicents),
+    idempotency_key TEXT,
+    created_at BIGINT NOT NULL,
+    state TEXT NOT NULL,
+    claim BIGINT,
+    deadline_at BIGINT,
+    started_at BIGINT,
+    completed_at BIGINT,
+    refunded_at BIGINT,
+    failure_code TEXT,
+    upstream_status INTEGER,
+    upstream_content_type TEXT,
+    result_encoding TEXT,
+    output_valid BOOLEAN,
+    failure_detail TEXT,
+    upstream_body BYTEA,
+    request_body BYTEA NOT NULL,
+    result BYTEA,
+    CHECK ((deadline_at IS NULL) = (completed_at IS NOT NULL))
+);
+CREATE INDEX orders_by_buyer ON orders (buyer_id, id);
+CREATE INDEX orders_by_provider ON orders (provider_id, id);
+CREATE INDEX orders_open ON orders (deadline_at) WHERE deadline_at IS NOT NULL;
+CREATE UNIQUE INDEX orders_by_idempotency_key ON orders (buyer_id, idempotency_key) WHERE idempotency_key IS NOT NULL;
+
+-- Append-only. A sale is one row, with its payer, its payee and the fee that the payee bears.
+CREATE TABLE ledger (
+    id BYTEA PRIMARY KEY,
+    kind TEXT NOT NULL,
+    payer_id BYTEA,
+    payee_id BYTEA,
+    amount_millicents BIGINT NOT NULL CHECK (amount_millicents > 0),
+    fee_millicents BIGINT NOT NULL CHECK (fee_millicents BETWEEN 0 AND amount_millicents),
+    order_id BYTEA,
+    reference TEXT,
+    created_at BIGINT NOT NULL
+);
+CREATE INDEX ledger_by_payer ON ledger (payer_id, id);
+CREATE INDEX ledger_by_payee ON ledger (payee_id, id);
+CREATE UNIQUE INDEX ledger_by_reference ON ledger (reference) WHERE reference IS NOT NULL;
+
+-- While a job is leased, due_at is the end of its lease.
+CREATE TABLE jobs (
+    kind TEXT NOT NULL,
+    subject BYTEA NOT NULL,
+    target TEXT NOT NULL,
+    due_at BIGINT NOT NULL,
+    lease BIGINT,
+    PRIMARY KEY (kind, subject)
+);
+CREATE INDEX jobs_due ON jobs (kind, due_at);

@@ -1,0 +1,29 @@
+//! `zam serve --demo`: a real market in a temporary folder, with sellers of its own and a first paid order.
+
+mod sellers;
+mod tour;
+
+use std::net::SocketAddr;
+
+use anyhow::{Context, Result};
+use zam_server::Settings;
+
+use self::sellers::Sellers;
+use crate::serve::{self, StopSignals};
+
+pub async fn run(listen: SocketAddr, mut signals: StopSignals) -> Result<()> {
+    let folder = tempfile::Builder::new().prefix("zam-demo-").tempdir().context("cannot make the demo's folder")?;
+    let sellers = Sellers::start()?;
+    let mut settings = Settings::from_flags(["--name", "zam demo", "--pow-bits", "12", "--fee-bps", "250"])?;
+    settings.listen = listen;
+    settings.data_dir = folder.path().to_owned();
+    settings.allow_networks = vec![sellers.address.into()];
+    let server = serve::start(settings).await?;
+
+    let admin_token = std::fs::read_to_string(folder.path().join("admin.token"))?;
+    tour::give(server.address(), admin_token.trim(), &sellers).await?;
+    println!("\nPress Ctrl-C to stop. The demo's data goes with it.");
+    signals.next().await;
+    signals.stop(server).await;
+    Ok(())
+}

@@ -1,0 +1,8 @@
+//! Orders, from the buyer's request to the seller's reply.
+
+mod failures;
+mod flow;
+mod idempotency;
+mod input;
+mod queue;
+mod results;
