@@ -41,7 +41,7 @@ pub async fn give(mut address: SocketAddr, admin_token: &str, sellers: &Sellers)
         let made: SigningSecret =
             send(api.post(&format!("/v1/providers/{}/signing-secret", provider.id), &seller.api_key)).await?;
         sellers.give_secret(name, made.secret);
-        println!("  {zid}  {:<7} {}", provider.details.price_millicents, provider.details.title);
+        println!("  {zid}  {:<7} {}", provider.price_millicents, provider.title);
         orders.push(json!({"listingId": zid, "requestBody": record.pointer("/runContract/requestExampleJson")}));
     }
 
@@ -79,7 +79,7 @@ impl Api {
         for _ in 0..REVIEW_POLLS {
             let provider: Provider =
                 send(self.http.get(format!("{}/v1/providers/{}", self.url, made.id)).bearer_auth(key)).await?;
-            if let Some(reason) = provider.details.review_rejection_reason {
+            if let Some(reason) = provider.review_rejection_reason {
                 bail!("review rejected a demo seller: {reason}");
             }
             if let Some(zid) = provider.zid.clone() {

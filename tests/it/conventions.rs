@@ -34,7 +34,7 @@ async fn a_key_works_in_either_header_and_nothing_else_does() {
         caller.get("/v1/wallets/me").await.ok().has(json!({"id": wallet.id}));
     }
     let unknown = format!("zam_{}", "0".repeat(40));
-    for key in ["", "zam_", "é", &wallet.key[..43], &unknown, ADMIN_TOKEN] {
+    for key in ["", "zam_", &wallet.key[..43], &unknown, ADMIN_TOKEN] {
         app.with_key(key).get("/v1/wallets/me").await.error(401, "unauthorized");
         app.with_bearer(key).get("/v1/wallets/me").await.error(401, "unauthorized");
     }

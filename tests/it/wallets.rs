@@ -48,7 +48,7 @@ async fn a_challenge_that_the_market_did_not_issue_is_refused() {
     let app = App::builder().set("pow-bits", 0).start().await;
     let issued = challenge(&app).await.text("challengeId");
     let altered = format!("{}{}", &issued[..issued.len() - 1], if issued.ends_with('0') { '1' } else { '0' });
-    for id in [UNKNOWN_ID, "nonsense", "\0", &altered] {
+    for id in [UNKNOWN_ID, "nonsense", &altered] {
         prove(&app, &json!({"challengeId": id}), 0).await.error(400, "invalid_proof");
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use bytes::{Bytes, BytesMut};
-use http::header::CONTENT_ENCODING;
+use http::header::{CONTENT_ENCODING, CONTENT_TYPE};
 use reqwest::Response;
 use tokio::time::{Instant, timeout_at};
 
@@ -26,7 +26,7 @@ pub(crate) async fn whole(response: &mut Response, max_bytes: usize) -> Result<B
         }
         body.extend_from_slice(&chunk);
     }
-    if !body.is_empty() && is_still_compressed(response) {
+    if !body.is_empty() && (names_a_compression(response) || is_gzip_as_text(response, &body)) {
         return Err(Failure::Broken(
             "the reply cannot be decoded: its Content-Encoding must be exactly one of gzip, deflate, br and zstd"
                 .into(),
@@ -50,9 +50,15 @@ pub(crate) async fn start(response: &mut Response, max_bytes: usize, deadline: I
 
 /// The decoder removes the header that it acts on. Words that name no compression, such as `utf-8`, are common
 /// mistakes on plain bodies.
-fn is_still_compressed(response: &Response) -> bool {
+fn names_a_compression(response: &Response) -> bool {
     let values = response.headers().get_all(CONTENT_ENCODING).iter().filter_map(|value| value.to_str().ok());
     values
         .flat_map(|value| value.split(','))
         .any(|coding| COMPRESSIONS.iter().any(|known| coding.trim().eq_ignore_ascii_case(known)))
+}
+
+/// With two `Content-Encoding` headers the decoder undoes one compression and removes both.
+fn is_gzip_as_text(response: &Response, body: &[u8]) -> bool {
+    let declared = response.headers().get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    body.starts_with(&[0x1f, 0x8b]) && (declared.starts_with("text/") || declared.contains("json"))
 }

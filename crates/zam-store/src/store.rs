@@ -15,6 +15,9 @@ const POSTGRES_WRITERS: usize = 4;
 const CONNECTION_WAIT: Duration = Duration::from_secs(10);
 /// A connection that rested this long is pinged before use, since the server may have restarted.
 const PING_AFTER: Duration = Duration::from_millis(500);
+/// On a restart, the process before may still be on its way out.
+const LOCK_ATTEMPTS: u32 = 60;
+const LOCK_PAUSE: Duration = Duration::from_millis(50);
 
 type Pool = managed::Pool<Connector>;
 
@@ -33,7 +36,7 @@ impl Store {
     pub async fn open(location: Location) -> Result<Self, OpenError> {
         let batches = pool(&location, 1)?;
         let (readers, writers, file_lock) = match &location {
-            Location::Sqlite(path) => (SQLITE_READERS, batches.clone(), Some(Arc::new(lock(path)?))),
+            Location::Sqlite(path) => (SQLITE_READERS, batches.clone(), Some(Arc::new(lock(path).await?))),
             Location::Postgres(_) => (POSTGRES_READERS, pool(&location, POSTGRES_WRITERS)?, None),
         };
         lend(&batches, migrate::run).await?;
@@ -110,14 +113,17 @@ fn pool(location: &Location, size: usize) -> Result<Pool> {
 }
 
 /// The operating system drops this lock when the process ends, however it ends.
-fn lock(database: &Path) -> Result<File, OpenError> {
+async fn lock(database: &Path) -> Result<File, OpenError> {
     let name = || database.display().to_string();
     let file = File::create(database.with_extension("lock")).map_err(|error| OpenError::Lock(name(), error))?;
-    match file.try_lock() {
-        Ok(()) => Ok(file),
-        Err(TryLockError::WouldBlock) => Err(OpenError::InUse(name())),
-        Err(TryLockError::Error(error)) => Err(OpenError::Lock(name(), error)),
+    for _ in 0..LOCK_ATTEMPTS {
+        match file.try_lock() {
+            Ok(()) => return Ok(file),
+            Err(TryLockError::WouldBlock) => tokio::time::sleep(LOCK_PAUSE).await,
+            Err(TryLockError::Error(error)) => return Err(OpenError::Lock(name(), error)),
+        }
     }
+    Err(OpenError::InUse(name()))
 }
 
 struct Connector(Location);

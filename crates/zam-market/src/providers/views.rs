@@ -1,25 +1,22 @@
 //! A record as its seller reads it.
 
 use zam_store::ContractRow;
-use zam_wire::{InvocationLimit, Provider, PublicRunContract, RawJson, RunContract, SellerDetails, SellerHealth};
+use zam_wire::{InvocationLimit, Provider, PublicRunContract, RawJson, RunContract, SellerHealth};
 
 use super::Record;
 use crate::Result;
 use crate::vault::Vault;
 
-impl Record {
-    pub fn provider_view(self, vault: &Vault) -> Result<Provider> {
-        let row = &self.row;
-        let (listing_id, zid) = row.has_listing.then(|| (row.id, row.zid.clone())).unzip();
-        Ok(Provider { id: row.id, provider_state: row.state, listing_id, zid, details: self.details(vault)? })
-    }
-
-    fn details(self, vault: &Vault) -> Result<SellerDetails> {
-        let (tags, headers) = (self.tags()?, self.headers(vault)?);
-        let Self { row, contract } = self;
+/// Builds a view from its own fields and those that all views share.
+macro_rules! view {
+    ($record:ident, $vault:ident, $view:ident { $($own:tt)+ }) => {{
+        let (tags, headers) = ($record.tags()?, $record.headers($vault)?);
+        let Record { row, contract } = $record;
         let count = |number: Option<i64>| u32::try_from(number?).ok();
         let limit = count(row.limit_calls).zip(count(row.limit_period_seconds));
-        Ok(SellerDetails {
+        Ok($view {
+            $($own)+,
+            id: row.id,
             title: row.title,
             description: row.description,
             category: row.category,
@@ -42,12 +39,30 @@ impl Record {
             created_at: row.created_at,
             updated_at: row.updated_at,
         })
+    }};
+}
+
+impl Record {
+    pub fn provider_view(self, vault: &Vault) -> Result<Provider> {
+        let (listing_id, zid) = self.row.has_listing.then(|| (self.row.id, self.row.zid.clone())).unzip();
+        let provider_state = self.row.state;
+        view!(self, vault, Provider { provider_state, listing_id, zid })
     }
 }
 
 fn run_contract(row: ContractRow) -> Result<RunContract> {
     let (endpoint_path, health_endpoint) = (row.endpoint.clone(), row.health_endpoint.clone());
-    Ok(RunContract { endpoint_path, health_endpoint, public: public_contract(row)? })
+    let PublicRunContract { method, input_schema, output_schema, request_example_json, response_example_json } =
+        public_contract(row)?;
+    Ok(RunContract {
+        method,
+        endpoint_path,
+        health_endpoint,
+        input_schema,
+        output_schema,
+        request_example_json,
+        response_example_json,
+    })
 }
 
 pub(crate) fn public_contract(row: ContractRow) -> Result<PublicRunContract> {

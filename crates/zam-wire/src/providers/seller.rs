@@ -2,67 +2,78 @@
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use zam_core::{CheckName, CheckStatus, HealthStatus, Millicents, ProviderId, ProviderState, Timestamp, Zid};
+use zam_core::{CheckName, CheckStatus, HealthStatus, Method, Millicents, ProviderId, ProviderState, Timestamp, Zid};
 
-use crate::{InvocationLimit, Price, PublicRunContract};
+use crate::{InvocationLimit, Price, RawJson};
 
-/// What both of a seller's views of a record show.
-#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct SellerDetails {
-    #[schema(example = "Weather")]
-    pub title: String,
-    #[schema(example = "The forecast for a city.")]
-    pub description: Option<String>,
-    #[schema(example = "data")]
-    pub category: Option<String>,
-    #[schema(example = json!(["weather"]))]
-    pub tags: Vec<String>,
-    pub price: Price,
-    pub price_millicents: Millicents,
-    pub invocation_limit: Option<InvocationLimit>,
-    pub strict_output: bool,
-    #[schema(example = json!(["Authorization"]))]
-    pub upstream_header_names: Vec<String>,
-    pub run_contract: Option<RunContract>,
-    pub has_signing_secret: bool,
-    /// Why the last review failed. Any change submits the record again.
-    #[schema(example = json!(null))]
-    pub review_rejection_reason: Option<String>,
-    /// Empty while a review is under way.
-    pub review_checks: Vec<ReviewCheck>,
-    pub health: SellerHealth,
-    /// Why the operator took it off the market.
-    #[schema(example = json!(null))]
-    pub suspended_reason: Option<String>,
-    pub created_at: Timestamp,
-    pub updated_at: Timestamp,
+/// Defines the views with the fields that they share. `serde(flatten)` cannot, since it loses a schema's exact text.
+macro_rules! views {
+    ($($(#[doc = $doc:literal])+ $name:ident { $($own:tt)+ })+) => {$(
+        $(#[doc = $doc])+
+        #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+        #[serde(rename_all = "camelCase")]
+        pub struct $name {
+            $($own)+
+            #[schema(example = "Weather")]
+            pub title: String,
+            #[schema(example = "The forecast for a city.")]
+            pub description: Option<String>,
+            #[schema(example = "data")]
+            pub category: Option<String>,
+            #[schema(example = json!(["weather"]))]
+            pub tags: Vec<String>,
+            pub price: Price,
+            pub price_millicents: Millicents,
+            pub invocation_limit: Option<InvocationLimit>,
+            pub strict_output: bool,
+            #[schema(example = json!(["Authorization"]))]
+            pub upstream_header_names: Vec<String>,
+            pub run_contract: Option<RunContract>,
+            pub has_signing_secret: bool,
+            /// Why the last review failed. Any change submits the record again.
+            #[schema(example = json!(null))]
+            pub review_rejection_reason: Option<String>,
+            /// Empty while a review is under way.
+            pub review_checks: Vec<ReviewCheck>,
+            pub health: SellerHealth,
+            /// Why the operator took it off the market.
+            #[schema(example = json!(null))]
+            pub suspended_reason: Option<String>,
+            pub created_at: Timestamp,
+            pub updated_at: Timestamp,
+        }
+    )+};
 }
 
-/// A service that a wallet sells.
-#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct Provider {
-    pub id: ProviderId,
-    pub provider_state: ProviderState,
-    /// Null until review passes.
-    pub listing_id: Option<ProviderId>,
-    /// Null until review passes.
-    pub zid: Option<Zid>,
-    #[serde(flatten)]
-    pub details: SellerDetails,
+views! {
+    /// A service that a wallet sells.
+    Provider {
+        pub id: ProviderId,
+        pub provider_state: ProviderState,
+        /// Null until review passes.
+        pub listing_id: Option<ProviderId>,
+        /// Null until review passes.
+        pub zid: Option<Zid>,
+    }
 }
 
 /// How a seller is called.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct RunContract {
+    pub method: Method,
     #[schema(example = "https://weather.example/run")]
     pub endpoint_path: String,
     #[schema(example = "https://weather.example/health")]
     pub health_endpoint: Option<String>,
-    #[serde(flatten)]
-    pub public: PublicRunContract,
+    #[schema(example = json!({"type": "object"}))]
+    pub input_schema: Option<RawJson>,
+    #[schema(example = json!({"type": "object"}))]
+    pub output_schema: Option<RawJson>,
+    #[schema(example = "{}")]
+    pub request_example_json: Option<String>,
+    #[schema(example = "{}")]
+    pub response_example_json: Option<String>,
 }
 
 /// What one check of a review found.
