@@ -3,8 +3,10 @@
 pub mod admission;
 mod column;
 pub mod decimal;
+pub mod health;
 mod ids;
 pub mod json;
+mod lifecycle;
 pub mod limits;
 mod money;
 mod named;

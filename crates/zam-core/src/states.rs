@@ -148,5 +148,18 @@ named_enum! {
     /// A kind of durable background work.
     JobKind {
         Review = "review",
+        Probe = "probe",
+    }
+}
+
+named_enum! {
+    /// The order of search results. Without a query, `relevance` is `newest`.
+    Sort {
+        Relevance = "relevance",
+        Newest = "newest",
+        /// The cheapest first.
+        Price = "price",
+        /// The most orders in seven days first.
+        Popular = "popular",
     }
 }

@@ -43,6 +43,11 @@ impl Timestamp {
         Self(self.0 - self.0.rem_euclid(millis(length).max(1)))
     }
 
+    /// Lower than every UUIDv7 that was made at this time or later.
+    pub fn first_id(self) -> uuid::Uuid {
+        uuid::Uuid::from_u128(u128::from(self.0.unsigned_abs()) << 80)
+    }
+
     pub fn month_start(self) -> Self {
         let day = self.window_start(DAY);
         day - DAY * u32::from(day.date().day().unsigned_abs() - 1)

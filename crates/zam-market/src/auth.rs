@@ -74,6 +74,7 @@ impl Key {
 
 /// The caller of a write, as it stands under its wallet's lock.
 pub(crate) struct Actor {
+    pub grant: Grant,
     pub wallet: Balance,
     pub now: Timestamp,
 }
@@ -133,6 +134,7 @@ impl Market {
             Some(grant) => Key { grant, hash, any_of },
             None => self.load_key(hash, any_of).await?,
         };
+        self.last_use.note(&key.grant, self.clock.now());
         Ok(Permit { key, need: PhantomData })
     }
 
@@ -161,8 +163,8 @@ impl Market {
         let checked = move |tx: &mut Tx<'_>| {
             let wallet = tx.lock_wallet(key.wallet_id())?;
             let now = clock.now();
-            check(tx.grants(&[key.grant.id])?.pop(), key.any_of, now)?;
-            work(tx, &Actor { wallet, now })
+            let grant = check(tx.grants(&[key.grant.id])?.pop(), key.any_of, now)?;
+            work(tx, &Actor { grant, wallet, now })
         };
         self.store.write(checked).await
     }

@@ -33,4 +33,5 @@ pub struct Rules {
     /// Calls to one provider at once, from this node.
     pub seller_concurrency: usize,
     pub seller_timeout: Duration,
+    pub health_interval: Duration,
 }

@@ -39,11 +39,9 @@ impl Default for Alarms {
 }
 
 impl Alarms {
-    /// Call it after the commit that scheduled a job.
-    pub fn ring(&self, kind: JobKind) {
-        if let Some(alarm) = self.0.get(&kind) {
-            alarm.notify_one();
-        }
+    /// Call it after a commit that may have scheduled jobs.
+    pub fn ring_all(&self) {
+        self.0.values().for_each(Notify::notify_one);
     }
 
     async fn rung(&self, kind: JobKind) {

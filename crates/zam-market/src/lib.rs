@@ -6,7 +6,10 @@
 mod auth;
 mod config;
 mod error;
+mod gate;
+mod health;
 mod jobs;
+mod keys;
 mod market;
 mod marketplace;
 mod money;

@@ -13,12 +13,18 @@ use zam_store::Store;
 use zam_wire::ErrorCode;
 
 use crate::auth::Credentials;
+use crate::gate::{Gate, Load};
 use crate::jobs::{self, Alarms};
+use crate::keys::LastUse;
+use crate::marketplace::Tallies;
 use crate::orders::Desk;
 use crate::vault::Vault;
 use crate::wallets::Hasher;
-use crate::{Config, Error, Result, Rules, StartError, review};
+use crate::{Config, Error, Result, Rules, StartError, health, review};
 
+/// Imports, test calls and reviews that a seller waits for. A wallet gets a quarter.
+const ERRANDS: Load = Load { items: 256, bytes: 0 };
+const BOOKKEEPING_INTERVAL: Duration = Duration::from_secs(1);
 const CLOCK_INTERVAL: Duration = Duration::from_secs(10);
 /// A reading of the database's clock that took longer is too uncertain to follow.
 const CLOCK_READING_TIME: Duration = Duration::from_millis(250);
@@ -33,6 +39,9 @@ pub struct Market {
     pub(crate) credentials: Credentials,
     pub(crate) hasher: Hasher,
     pub(crate) desk: Desk,
+    pub(crate) errands: Arc<Gate>,
+    pub(crate) last_use: LastUse,
+    pub(crate) tallies: Tallies,
     pub(crate) alarms: Alarms,
     pub(crate) draining: CancellationToken,
 }
@@ -56,6 +65,9 @@ impl Market {
             schemas: Checker::new(config.schema_worker),
             credentials: Credentials::new(&config.admin_token),
             hasher: Hasher::default(),
+            errands: Gate::new("imports, reviews and test calls under way", ERRANDS, 4),
+            last_use: LastUse::default(),
+            tallies: Tallies::default(),
             alarms: Alarms::default(),
             draining: CancellationToken::new(),
         });
@@ -63,6 +75,9 @@ impl Market {
         let mut background = Background(JoinSet::new());
         market.start_orders(&mut background).await?;
         background.spawn(jobs::run::<review::Reviewer>(Arc::clone(&market)));
+        background.spawn(jobs::run::<health::Prober>(Arc::clone(&market)));
+        background.every(BOOKKEEPING_INTERVAL, "writing the keys' last use", &market, Self::write_last_use);
+        background.every(BOOKKEEPING_INTERVAL, "writing statistics", &market, Self::write_tallies);
         background.every(CLOCK_INTERVAL, "reading the database's clock", &market, |market| async move {
             Ok(market.follow_database_clock().await?)
         });
@@ -77,9 +92,12 @@ impl Market {
     }
 
     /// Takes no more orders, and waits until every call to a seller has been settled.
-    pub async fn drain(&self) {
+    pub async fn drain(self: &Arc<Self>) {
         self.draining.cancel();
         self.desk.finish().await;
+        if let Err(error) = Arc::clone(self).write_tallies().await {
+            tracing::warn!(%error, "the last statistics were not written");
+        }
     }
 
     pub(crate) fn ensure_open(&self) -> Result<()> {

@@ -1,9 +1,12 @@
 //! Reads a reply's body as it is decoded, and never holds more of it than its cap.
 
+use std::io::Write;
+use std::pin::Pin;
 use std::time::Duration;
 
 use bytes::{Bytes, BytesMut};
-use http::header::{CONTENT_ENCODING, CONTENT_TYPE};
+use flate2::write::MultiGzDecoder;
+use http::header::CONTENT_ENCODING;
 use reqwest::Response;
 use tokio::time::{Instant, timeout_at};
 
@@ -12,25 +15,33 @@ use crate::Failure;
 /// The status has settled the outcome already, so the reason is not worth a long wait.
 const ERROR_BODY_WAIT: Duration = Duration::from_secs(2);
 const COMPRESSIONS: [&str; 7] = ["gzip", "x-gzip", "deflate", "br", "zstd", "compress", "x-compress"];
+/// Gzip grows at most about a thousandfold, so one step gives at most 256 KiB.
+const GZIP_STEP_BYTES: usize = 256;
+
+/// The caller's share of memory for one reply.
+pub trait Room: Send + Sync {
+    /// Waits until the body may grow to this size.
+    fn grow_to(&self, bytes: usize) -> Pin<Box<dyn Future<Output = ()> + Send + '_>>;
+}
 
 /// The whole body, or a failure.
-pub(crate) async fn whole(response: &mut Response, max_bytes: usize) -> Result<Bytes, Failure> {
-    let announced_bytes = usize::try_from(response.content_length().unwrap_or(0)).unwrap_or(usize::MAX);
-    if announced_bytes > max_bytes {
+pub(crate) async fn whole(
+    response: &mut Response,
+    max_bytes: usize,
+    room: Option<&dyn Room>,
+) -> Result<Bytes, Failure> {
+    if usize::try_from(response.content_length().unwrap_or(0)).unwrap_or(usize::MAX) > max_bytes {
         return Err(Failure::TooLarge);
     }
-    let mut body = BytesMut::new();
-    while let Some(chunk) = response.chunk().await.map_err(|error| Failure::of_exchange(&error))? {
+    let (mut decoded, mut body) = (Decoded::new(response), BytesMut::new());
+    while let Some(chunk) = decoded.chunk().await? {
         if chunk.len() > max_bytes - body.len() {
             return Err(Failure::TooLarge);
         }
+        if let Some(room) = room {
+            room.grow_to(body.len() + chunk.len()).await;
+        }
         body.extend_from_slice(&chunk);
-    }
-    if !body.is_empty() && (names_a_compression(response) || is_gzip_as_text(response, &body)) {
-        return Err(Failure::Broken(
-            "the reply cannot be decoded: its Content-Encoding must be exactly one of gzip, deflate, br and zstd"
-                .into(),
-        ));
     }
     Ok(body.freeze())
 }
@@ -38,9 +49,9 @@ pub(crate) async fn whole(response: &mut Response, max_bytes: usize) -> Result<B
 /// As much of the body's start as comes without trouble.
 pub(crate) async fn start(response: &mut Response, max_bytes: usize, deadline: Instant) -> Bytes {
     let deadline = deadline.min(Instant::now() + ERROR_BODY_WAIT);
-    let mut body = BytesMut::new();
+    let (mut decoded, mut body) = (Decoded::new(response), BytesMut::new());
     while body.len() < max_bytes
-        && let Ok(Ok(Some(mut chunk))) = timeout_at(deadline, response.chunk()).await
+        && let Ok(Ok(Some(mut chunk))) = timeout_at(deadline, decoded.chunk()).await
     {
         chunk.truncate(max_bytes - body.len());
         body.extend_from_slice(&chunk);
@@ -48,17 +59,40 @@ pub(crate) async fn start(response: &mut Response, max_bytes: usize, deadline: I
     body.freeze()
 }
 
-/// The decoder removes the header that it acts on. Words that name no compression, such as `utf-8`, are common
-/// mistakes on plain bodies.
-fn names_a_compression(response: &Response) -> bool {
-    let values = response.headers().get_all(CONTENT_ENCODING).iter().filter_map(|value| value.to_str().ok());
-    values
-        .flat_map(|value| value.split(','))
-        .any(|coding| COMPRESSIONS.iter().any(|known| coding.trim().eq_ignore_ascii_case(known)))
+/// A body without its compression. reqwest undoes all but gzip, where it would drop every member after the first.
+struct Decoded<'a> {
+    response: &'a mut Response,
+    /// Those that reqwest has left. Words that name none, such as `utf-8`, are common mistakes on plain bodies.
+    compressions: Vec<&'static str>,
+    gzip: Option<Box<MultiGzDecoder<Vec<u8>>>>,
+    unread: Bytes,
 }
 
-/// With two `Content-Encoding` headers the decoder undoes one compression and removes both.
-fn is_gzip_as_text(response: &Response, body: &[u8]) -> bool {
-    let declared = response.headers().get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
-    body.starts_with(&[0x1f, 0x8b]) && (declared.starts_with("text/") || declared.contains("json"))
+impl<'a> Decoded<'a> {
+    fn new(response: &'a mut Response) -> Self {
+        let values = response.headers().get_all(CONTENT_ENCODING).iter().filter_map(|value| value.to_str().ok());
+        let known = |name: &str| COMPRESSIONS.into_iter().find(|known| name.trim().eq_ignore_ascii_case(known));
+        let compressions = values.flat_map(|value| value.split(',')).filter_map(known).collect();
+        Self { response, compressions, gzip: None, unread: Bytes::new() }
+    }
+
+    async fn chunk(&mut self) -> Result<Option<Bytes>, Failure> {
+        let broken = |error| Failure::Broken(format!("the reply was cut off or cannot be decoded: {error}"));
+        while self.unread.is_empty() {
+            match self.response.chunk().await.map_err(|error| Failure::of_exchange(&error))? {
+                Some(chunk) => self.unread = chunk,
+                None => return self.gzip.take().map(|gzip| gzip.finish().map(Bytes::from)).transpose().map_err(broken),
+            }
+        }
+        match self.compressions.as_slice() {
+            [] => Ok(Some(std::mem::take(&mut self.unread))),
+            ["gzip" | "x-gzip"] => {
+                tokio::task::consume_budget().await;
+                let gzip = self.gzip.get_or_insert_with(|| Box::new(MultiGzDecoder::new(Vec::new())));
+                gzip.write_all(&self.unread.split_to(GZIP_STEP_BYTES.min(self.unread.len()))).map_err(broken)?;
+                Ok(Some(std::mem::take(gzip.get_mut()).into()))
+            }
+            _ => Err(Failure::Broken("the reply's Content-Encoding must be one of gzip, deflate, br and zstd".into())),
+        }
+    }
 }

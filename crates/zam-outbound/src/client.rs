@@ -5,13 +5,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
-use http::{HeaderMap, Method, StatusCode};
+use http::header::ACCEPT_ENCODING;
+use http::{HeaderMap, HeaderValue, Method, StatusCode};
 use tokio::time::{Instant, timeout_at};
 use url::Url;
 
 use crate::policy::{Lane, Policy};
 use crate::resolver::{Guard, SystemResolver};
-use crate::{Failure, Network, Resolver, SetupError, body, tls};
+use crate::{Failure, Network, Resolver, Room, SetupError, body, tls};
 
 const USER_AGENT: &str = concat!("zam/", env!("CARGO_PKG_VERSION"));
 /// Under the 5 seconds after which many servers close an idle connection: a request that meets the close is lost.
@@ -74,6 +75,7 @@ impl Outbound {
             let client = reqwest::Client::builder()
                 .tls_backend_preconfigured(tls.clone())
                 .dns_resolver(outbound.guard(lane))
+                .no_gzip()
                 .no_proxy()
                 .redirect(reqwest::redirect::Policy::none())
                 .retry(reqwest::retry::never())
@@ -99,12 +101,18 @@ impl Outbound {
 
     /// Sends the request at most once. The policy is applied anew whenever a connection is dialled.
     pub async fn send(&self, request: Request) -> Result<Reply, Failure> {
+        self.send_within(request, None).await
+    }
+
+    /// The same, with the body read only as fast as `room` allows.
+    pub async fn send_within(&self, request: Request, room: Option<&dyn Room>) -> Result<Reply, Failure> {
         let lane = self.policy.check_url(&request.url)?;
         let client = self.clients.get(&lane).ok_or_else(|| Failure::Refused("the URL cannot be called".into()))?;
         let deadline = Instant::now() + request.timeout.min(MAX_TIMEOUT);
 
         let mut outgoing = reqwest::Request::new(request.method, request.url);
         *outgoing.headers_mut() = request.headers;
+        outgoing.headers_mut().insert(ACCEPT_ENCODING, HeaderValue::from_static("gzip, deflate, br, zstd"));
         *outgoing.body_mut() = request.body.map(Into::into);
         let mut response = timeout_at(deadline, client.execute(outgoing))
             .await
@@ -117,7 +125,7 @@ impl Outbound {
         } else if request.max_reply_bytes == 0 {
             Bytes::new()
         } else {
-            let reading = body::whole(&mut response, request.max_reply_bytes);
+            let reading = body::whole(&mut response, request.max_reply_bytes, room);
             timeout_at(deadline, reading).await.map_err(|_| Failure::Timeout)??
         };
         Ok(Reply { status, headers: std::mem::take(response.headers_mut()), body })

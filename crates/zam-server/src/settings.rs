@@ -61,6 +61,9 @@ pub struct Settings {
     /// How long the whole exchange with a seller may take
     #[arg(long, env = "ZAM_SELLER_TIMEOUT_MS", default_value_t = 30_000, value_name = "MS", value_parser = value_parser!(u64).range(1..=3_600_000))]
     pub seller_timeout_ms: u64,
+    /// How often each published listing's health endpoint is probed
+    #[arg(long, env = "ZAM_HEALTH_INTERVAL_MS", default_value_t = 300_000, value_name = "MS", value_parser = value_parser!(u64).range(10..=86_400_000))]
+    pub health_interval_ms: u64,
     /// Money that each new wallet gets. It can be farmed, so it is for demos and closed groups
     #[arg(long, env = "ZAM_SIGNUP_CREDIT_MILLICENTS", default_value_t = 0, value_name = "AMOUNT", value_parser = value_parser!(i64).range(0..=limits::ALL_MONEY.0))]
     pub signup_credit_millicents: i64,
@@ -87,6 +90,7 @@ impl Settings {
             inline_window: Duration::from_millis(self.inline_window_ms),
             seller_concurrency: self.seller_concurrency.into(),
             seller_timeout: Duration::from_millis(self.seller_timeout_ms),
+            health_interval: Duration::from_millis(self.health_interval_ms),
         }
     }
 }

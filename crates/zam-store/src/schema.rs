@@ -62,7 +62,7 @@ diesel::table! {
         start_paused -> Bool,
         price_millicents -> BigInt,
         strict_output -> Bool,
-        health_status -> Text,
+        probes -> Text,
         health_checked_at -> Nullable<BigInt>,
         health_reason -> Nullable<Text>,
         created_at -> BigInt,
@@ -99,6 +99,30 @@ diesel::table! {
         provider_id -> Binary,
         used -> BigInt,
         since -> BigInt,
+    }
+}
+
+diesel::table! {
+    catalog (seq) {
+        seq -> BigInt,
+        provider_id -> Binary,
+        listed -> Bool,
+        price_millicents -> BigInt,
+        health -> Text,
+        category -> Nullable<Text>,
+        category_key -> Nullable<Text>,
+        orders -> BigInt,
+        successes -> BigInt,
+        median_ms -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    tallies (provider_id, hour, bucket) {
+        provider_id -> Binary,
+        hour -> BigInt,
+        bucket -> Integer,
+        amount -> BigInt,
     }
 }
 
@@ -157,4 +181,4 @@ diesel::table! {
 
 diesel::joinable!(providers -> wallets (wallet_id));
 diesel::joinable!(invocation_counts -> providers (provider_id));
-diesel::allow_tables_to_appear_in_same_query!(providers, wallets, invocation_counts);
+diesel::allow_tables_to_appear_in_same_query!(providers, wallets, invocation_counts, catalog);

@@ -10,8 +10,9 @@ use tokio::sync::{Notify, oneshot};
 
 use crate::{Db, Error, Result, Store, Tx};
 
-const BATCH_ITEMS: usize = 1024;
-const BATCH_BYTES: usize = 8 << 20;
+/// What each lane may put into one batch, so that neither starves the other.
+const LANE_ITEMS: usize = 512;
+const LANE_BYTES: usize = 4 << 20;
 /// How many ordinary items may wait.
 const QUEUE_ITEMS: usize = 8192;
 /// How long a failed batch is split in search of its bad item, before the rest fails too.
@@ -100,13 +101,18 @@ impl<B: Batch> Writer<B> {
     }
 
     fn take(&self) -> (Vec<B::Item>, Vec<Answer<B>>) {
-        let mut queues = self.queues.lock();
-        let (mut items, mut answers, mut bytes) = (Vec::new(), Vec::new(), 0);
-        while items.len() < BATCH_ITEMS && bytes < BATCH_BYTES {
-            let Some(next) = queues.reserved.pop_front().or_else(|| queues.ordinary.pop_front()) else { break };
-            bytes += next.bytes;
-            items.push(next.item);
-            answers.push(next.answer);
+        let Queues { reserved, ordinary } = &mut *self.queues.lock();
+        let (mut items, mut answers) = (Vec::new(), Vec::new());
+        for lane in [reserved, ordinary] {
+            let (mut count, mut bytes) = (0, 0);
+            while count < LANE_ITEMS
+                && bytes < LANE_BYTES
+                && let Some(next) = lane.pop_front()
+            {
+                (count, bytes) = (count + 1, bytes + next.bytes);
+                items.push(next.item);
+                answers.push(next.answer);
+            }
         }
         (items, answers)
     }

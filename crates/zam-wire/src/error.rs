@@ -65,6 +65,7 @@ error_codes! {
     InsufficientFunds = "insufficient_funds", 402, "The wallet has too little money available.";
     SpendLimitReached = "spend_limit_reached", 402, "The key's spend limit leaves too little.";
     MissingScope = "missing_scope", 403, "The key lacks a scope that this takes.";
+    KeyTooWide = "key_too_wide", 403, "The other key lasts longer than the calling one.";
     WalletFrozen = "wallet_frozen", 403, "The operator has frozen the wallet.";
     NotFound = "not_found", 404, "There is no such thing, or it is another wallet's.";
     MethodNotAllowed = "method_not_allowed", 405, "The route does not take this method.";
@@ -77,6 +78,11 @@ error_codes! {
     PayloadTooLarge = "payload_too_large", 413, "The request is larger than 1 MiB.";
     NoRunContract = "no_run_contract", 422, "The listing has no run contract, so there is nothing to call.";
     IdempotencyMismatch = "idempotency_mismatch", 422, "The idempotency key or reference was used for something else.";
+    ReviewFailed = "review_failed", 422, "The record did not pass review, and nothing was changed.";
+    Network = "network", 422, "The service could not be reached, or may not be called.";
+    NonOkStatus = "non_ok_status", 422, "The service did not answer 2xx at /contract.";
+    InvalidJson = "invalid_json", 422, "What the service serves at /contract is not JSON.";
+    InvalidContract = "invalid_contract", 422, "What the service serves at /contract is not a valid record.";
     InvocationLimitReached = "invocation_limit_reached", 429, "The listing has taken all its orders for this window.";
     RateLimited = "rate_limited", 429, "The caller asks for too much at once.";
     SellerBusy = "seller_busy", 429, "Too many orders are waiting for this seller.";

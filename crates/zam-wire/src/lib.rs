@@ -2,6 +2,7 @@
 
 mod error;
 mod fields;
+mod keys;
 pub mod lenient;
 mod money;
 mod orders;
@@ -11,6 +12,7 @@ mod wallets;
 
 pub use error::*;
 pub use fields::*;
+pub use keys::*;
 pub use money::*;
 pub use orders::*;
 pub use paging::*;

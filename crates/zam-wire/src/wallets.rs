@@ -46,6 +46,26 @@ pub struct NewWallet {
     pub recovery_phrase: String,
 }
 
+/// A wallet's recovery phrase, in any case and spacing, with or without commas and numbers.
+#[derive(Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Recovery {
+    #[schema(example = "twelve words that only you should ever see written down in order")]
+    pub recovery_phrase: String,
+}
+
+/// A wallet that was recovered. Its one key is shown only here.
+#[derive(Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct RecoveredWallet {
+    pub id: WalletId,
+    #[schema(example = "zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41")]
+    pub address: String,
+    /// Has every scope.
+    #[schema(example = "zam_0000000000000000000000000000000000000000")]
+    pub api_key: String,
+}
+
 /// A wallet and its balance.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

@@ -56,7 +56,7 @@ CREATE TABLE providers (
     start_paused BOOLEAN NOT NULL,
     price_millicents BIGINT NOT NULL CHECK (price_millicents >= 0),
     strict_output BOOLEAN NOT NULL,
-    health_status TEXT NOT NULL,
+    probes TEXT NOT NULL,
     health_checked_at BIGINT,
     health_reason TEXT,
     created_at BIGINT NOT NULL,
@@ -74,7 +74,6 @@ CREATE TABLE providers (
     description TEXT
 );
 CREATE INDEX providers_by_wallet ON providers (wallet_id, id);
-CREATE INDEX providers_by_state ON providers (state, id);
 
 -- Apart from the providers, because schemas are large and most reads do not need them.
 CREATE TABLE contracts (
@@ -93,6 +92,40 @@ CREATE TABLE invocation_counts (
     used BIGINT NOT NULL,
     since BIGINT NOT NULL
 );
+
+-- What searches filter and sort by. seq rises with each new record; the last three columns cover seven days.
+CREATE TABLE catalog (
+    seq BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    provider_id BYTEA NOT NULL UNIQUE REFERENCES providers,
+    listed BOOLEAN NOT NULL,
+    price_millicents BIGINT NOT NULL,
+    health TEXT NOT NULL,
+    category TEXT,
+    category_key TEXT,
+    orders BIGINT NOT NULL DEFAULT 0,
+    successes BIGINT NOT NULL DEFAULT 0,
+    median_ms BIGINT
+);
+CREATE INDEX catalog_by_price ON catalog (price_millicents, seq DESC) WHERE listed;
+CREATE INDEX catalog_by_orders ON catalog (orders, seq) WHERE listed;
+CREATE INDEX catalog_by_category ON catalog (category_key, category) WHERE listed;
+
+-- The terms of each catalog row, under its seq.
+CREATE TABLE catalog_terms (
+    seq BIGINT PRIMARY KEY,
+    terms TSVECTOR NOT NULL
+);
+CREATE INDEX catalog_terms_index ON catalog_terms USING gin (terms) WITH (gin_pending_list_limit = 256);
+
+-- Counts of calls and probes by the hour. Hour 0 holds the sum of a listing's calls over all hours that are kept.
+CREATE TABLE tallies (
+    provider_id BYTEA NOT NULL,
+    hour BIGINT NOT NULL,
+    bucket INTEGER NOT NULL,
+    amount BIGINT NOT NULL,
+    PRIMARY KEY (provider_id, hour, bucket)
+);
+CREATE INDEX tallies_by_hour ON tallies (hour);
 
 -- Orders and the ledger have no foreign keys: each would cost every order a look-up and a lock, their writer has
 -- just read the rows that they name, and no such row is ever deleted.

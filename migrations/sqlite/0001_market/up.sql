@@ -56,7 +56,7 @@ CREATE TABLE providers (
     start_paused INTEGER NOT NULL,
     price_millicents INTEGER NOT NULL CHECK (price_millicents >= 0),
     strict_output INTEGER NOT NULL,
-    health_status TEXT NOT NULL,
+    probes TEXT NOT NULL,
     health_checked_at INTEGER,
     health_reason TEXT,
     created_at INTEGER NOT NULL,
@@ -74,7 +74,6 @@ CREATE TABLE providers (
     description TEXT
 ) STRICT;
 CREATE INDEX providers_by_wallet ON providers (wallet_id, id);
-CREATE INDEX providers_by_state ON providers (state, id);
 
 -- Apart from the providers, because schemas are large and most reads do not need them.
 CREATE TABLE contracts (
@@ -93,6 +92,36 @@ CREATE TABLE invocation_counts (
     used INTEGER NOT NULL,
     since INTEGER NOT NULL
 ) STRICT, WITHOUT ROWID;
+
+-- What searches filter and sort by. seq rises with each new record; the last three columns cover seven days.
+CREATE TABLE catalog (
+    seq INTEGER PRIMARY KEY,
+    provider_id BLOB NOT NULL UNIQUE REFERENCES providers,
+    listed INTEGER NOT NULL,
+    price_millicents INTEGER NOT NULL,
+    health TEXT NOT NULL,
+    category TEXT,
+    category_key TEXT,
+    orders INTEGER NOT NULL DEFAULT 0,
+    successes INTEGER NOT NULL DEFAULT 0,
+    median_ms INTEGER
+) STRICT;
+CREATE INDEX catalog_by_price ON catalog (price_millicents, seq DESC) WHERE listed;
+CREATE INDEX catalog_by_orders ON catalog (orders, seq) WHERE listed;
+CREATE INDEX catalog_by_category ON catalog (category_key, category) WHERE listed;
+
+-- The terms of each catalog row, under its seq.
+CREATE VIRTUAL TABLE catalog_terms USING fts5 (terms, content = '', contentless_delete = 1, detail = none, tokenize = ascii);
+
+-- Counts of calls and probes by the hour. Hour 0 holds the sum of a listing's calls over all hours that are kept.
+CREATE TABLE tallies (
+    provider_id BLOB NOT NULL,
+    hour INTEGER NOT NULL,
+    bucket INTEGER NOT NULL,
+    amount INTEGER NOT NULL,
+    PRIMARY KEY (provider_id, hour, bucket)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX tallies_by_hour ON tallies (hour);
 
 -- Orders and the ledger have no foreign keys: each would cost every order a look-up and a lock, their writer has
 -- just read the rows that they name, and no such row is ever deleted.

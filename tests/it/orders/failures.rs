@@ -145,3 +145,18 @@ async fn connections_are_reused_and_one_that_the_seller_closed_costs_no_order() 
     }
     assert_eq!(seller.mock.calls().len(), 23);
 }
+
+#[tokio::test]
+async fn a_credential_is_blanked_however_the_seller_spells_or_splits_it() {
+    let (app, mock) = (App::start().await, Mock::start());
+    let changes = json!({
+        "price": null,
+        "upstreamHeaders": {"Cookie": "a=1; sid=Hush0cookie", "X-Key": "Hush1key+Hush2key="},
+        "runContract": {"endpointPath": mock.url("/hook/Hush3path?Hush4query")},
+    });
+    let echo = r"Hush0cookie Hush1key\u002BHush2key\u003d Cannot POST /hook/Hush3path Hush4query";
+    mock.answer(Answer::status(500).body("text/plain; profile=\"http://127.0.0.1/\"", echo));
+    let seller = app.wallet().await.sell(mock, changes).await;
+    let seen = seller.buy(&seller).await.failed("upstream_error")["upstream"].to_string();
+    assert!(seen.contains("Cannot POST") && !seen.contains("Hush") && !seen.contains("127.0.0.1"), "{seen}");
+}

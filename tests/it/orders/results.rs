@@ -15,6 +15,8 @@ async fn any_2xx_reply_completes_the_order_with_its_encoding() {
         (Answer::json("[1]").gzip(), json!([1]), "json"),
         (Answer::json("[1]").gzip().chunked(), json!([1]), "json"),
         (Answer::ok("application/json; charset=utf-16le", utf16), json!(["é"]), "json"),
+        (Answer::json("[1]").gzip_in_two_members(), json!([1]), "json"),
+        (Answer::ok("application/octet-stream", "[1]"), json!([1]), "json"),
         (Answer::json("{not JSON"), json!("{not JSON"), "text"),
         (Answer::ok("text/plain", "héllo \"you\"\n"), json!("héllo \"you\"\n"), "text"),
         (Answer::ok("text/plain; charset=ISO-8859-1", *b"h\xe9llo"), json!("héllo"), "text"),
@@ -30,7 +32,7 @@ async fn any_2xx_reply_completes_the_order_with_its_encoding() {
         seller.mock.answer(empty);
         buyer.buy(&seller).await.completed().has(json!({"result": null}));
     }
-    assert_eq!(seller.balance().await, (15 * PRICE, 0));
+    assert_eq!(seller.balance().await, (17 * PRICE, 0));
     app.finish().await;
 }
 

@@ -3,15 +3,18 @@
 use std::sync::Arc;
 
 use tokio_util::task::TaskTracker;
-use zam_core::Clock;
+use zam_core::{Clock, OrderId};
 use zam_store::Writer;
 
-use super::gate::Gate;
 use super::offer::Offers;
 use super::slots::Slots;
 use super::steps::Steps;
 use super::waiters::{self, Waiters};
+use crate::gate::{Gate, Load};
 use crate::{Background, Market, Rules};
+
+/// The orders that a node has open at most, and the bytes of their inputs.
+pub(super) const OPEN_ORDERS: Load = Load { items: 12_000, bytes: 64 << 20 };
 
 pub(crate) struct Desk {
     pub(super) writer: Arc<Writer<Steps>>,
@@ -28,11 +31,16 @@ impl Desk {
         Self {
             writer: Writer::new(Steps::new(rules, clock)),
             offers: Offers::default(),
-            gate: Arc::default(),
+            gate: Gate::new("orders open", OPEN_ORDERS, 2),
             slots: Arc::new(Slots::new(rules.seller_concurrency)),
             waiters: Waiters::default(),
             tasks: TaskTracker::new(),
         }
+    }
+
+    /// For orders that ended in a commit other than the writer's.
+    pub fn announce_ends(&self, orders: Vec<OrderId>) {
+        orders.into_iter().for_each(|id| self.waiters.wake(id));
     }
 
     pub async fn finish(&self) {

@@ -10,16 +10,18 @@
 mod admission;
 mod books;
 mod desk;
-mod gate;
 mod offer;
 mod place;
 mod read;
+mod reply_room;
 mod run;
+mod sales;
 mod seller;
 mod settlement;
 mod slots;
 mod steps;
 mod sweep;
+mod test_call;
 #[cfg(test)]
 mod tests;
 mod view;
@@ -27,3 +29,4 @@ mod waiters;
 
 pub(crate) use desk::Desk;
 pub use place::{Placed, Placement};
+pub(crate) use settlement::cancel_pending;

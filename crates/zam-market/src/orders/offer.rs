@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
-use zam_core::{ListingRef, Millicents, ProviderId, ProviderState, WalletId};
+use zam_core::{ListingRef, Millicents, ProviderId, WalletId};
 use zam_wire::{ErrorCode, RawJson};
 
 use super::seller::{Endpoint, Prepared};
@@ -51,6 +51,10 @@ pub(super) fn not_on_sale() -> Error {
     Error::not_found("published listing")
 }
 
+pub(super) fn no_contract() -> Error {
+    Error::new(ErrorCode::NoRunContract, "This listing has no run contract, so there is nothing to call.")
+}
+
 impl Market {
     pub(super) async fn load_offer(&self, name: &ListingRef) -> Result<Arc<Offer>> {
         let wanted = name.clone();
@@ -60,7 +64,7 @@ impl Market {
             seller_id: record.row.wallet_id,
             version: record.row.version,
             price: record.row.price_millicents,
-            published: record.row.state == ProviderState::Published,
+            published: record.is_on_sale(),
             endpoint: Endpoint::of(&record, &self.vault)?.map(Arc::new),
             bytes: BYTES_BESIDE_CONTRACT + record.contract.map_or(0, |contract| contract.bytes()),
         });
@@ -73,9 +77,7 @@ impl Market {
         if !offer.published {
             return Err(not_on_sale());
         }
-        let endpoint = offer.endpoint.as_ref().ok_or_else(|| {
-            Error::new(ErrorCode::NoRunContract, "This listing has no run contract, so it cannot be ordered.")
-        })?;
+        let endpoint = offer.endpoint.as_ref().ok_or_else(no_contract)?;
         self.prepare_call(endpoint, buyer, input).await
     }
 }

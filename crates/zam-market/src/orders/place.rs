@@ -160,11 +160,7 @@ impl Market {
             if row.terms.api_key_id != key_id {
                 auth::check(db.grants(&[key_id])?.pop(), &[Scope::OrderRead], now)?;
             }
-            let named = match listing {
-                Some(ListingRef::Id(id)) => Some(id),
-                Some(zid) => db.provider(&zid)?.map(|provider| provider.id),
-                None => None,
-            };
+            let named = listing.map(|name| db.provider_id(&name)).transpose()?.flatten();
             let same_input =
                 json::compact(bodies.request.as_deref().unwrap_or_default()).eq(json::compact(input.as_ref()));
             if named != Some(row.terms.provider_id) || !same_input {

@@ -21,9 +21,9 @@ impl Market {
     pub async fn orders(&self, permit: &Permit<OrderRead>, query: OrderQuery, page: PageQuery) -> Result<Page<Order>> {
         let (buyer, span) = (Some(permit.key.wallet_id()), paging::span(&page)?);
         let read = move |db: &mut Db| {
-            let provider = match query.listing_id.map(|name| db.provider(&name)).transpose()? {
+            let provider = match query.listing_id.map(|name| db.provider_id(&name)).transpose()? {
                 Some(None) => return Ok(Page { items: Vec::new(), next_cursor: None }),
-                named => named.flatten().map(|provider| provider.id),
+                named => named.flatten(),
             };
             let filter = OrderFilter { buyer, provider, api_key: query.api_key_id, state: query.order_state };
             paging::page(db.orders(filter, span)?, span, |(row, _)| row.terms.id.0)

@@ -11,12 +11,13 @@ use zam_store::{Error as StoreError, Lane, OrderRow, Terms, Tx};
 use zam_wire::{ErrorCode, Order, RawJson};
 
 use super::admission::Admission;
-use super::gate::Pass;
 use super::seller::{Outcome, Prepared, Receipt};
 use super::settlement::{Claim, Settlement};
 use super::slots::Ticket;
 use super::steps::{Ruling, Step};
 use super::view;
+use crate::gate::Pass;
+use crate::marketplace::Event;
 use crate::{Error, Market, Result};
 
 const RETRY_AFTER: Duration = Duration::from_millis(200);
@@ -180,9 +181,10 @@ impl Market {
     }
 
     async fn run_claimed(&self, order: OrderRow, call: Prepared, room: Room, mut answering: Answering) {
-        let Room { pass: _pass, ticket } = room;
+        let Room { pass: _pass, mut ticket } = room;
         let (terms, deadline) = (order.terms, order.progress.deadline_at.unwrap_or_default());
-        let window_end = Instant::now() + answering.window;
+        let started = Instant::now();
+        let window_end = started + answering.window;
         // After a stall, a reply might come too late to be paid for, and then the seller should not work.
         let exchange = if self.time_until(deadline) > self.rules.seller_timeout {
             let receipt = Receipt {
@@ -191,17 +193,27 @@ impl Market {
                 status: "paid",
                 amount: terms.price_millicents,
             };
-            Some(answering.during(pin!(self.call(&call, receipt)), window_end, &order, call.input()).await)
+            Some(
+                answering
+                    .during(pin!(self.call(&call, receipt, Some(&ticket.reply_room))), window_end, &order, call.input())
+                    .await,
+            )
         } else {
             None
         };
-        drop(ticket);
+        ticket.free_slot();
+        let seller_time = started.elapsed();
 
         let ending = async {
             let outcome = match exchange {
                 Some(exchange) => self.judge(&call, exchange, self.time_until(deadline) / 2).await,
                 None => Outcome::failed(FailureCode::Interrupted, "the marketplace stalled, and did not send the call"),
             };
+            match outcome.failure {
+                None => self.tallies.count(terms.provider_id, Event::Completed(seller_time), self.clock.now()),
+                Some((FailureCode::Interrupted, _)) => {}
+                Some(_) => self.tallies.count(terms.provider_id, Event::Failed, self.clock.now()),
+            }
             let (to, result) = outcome.close(&order.progress, self.clock.now());
             let settlement = Arc::new(Settlement { terms, from: OrderState::Running, to, result });
             self.settle(&settlement, deadline).await.then_some(settlement)

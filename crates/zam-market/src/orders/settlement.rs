@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use zam_core::{EntryKind, FailureCode, Millicents, OrderId, OrderState, Timestamp};
+use zam_core::{EntryKind, FailureCode, Millicents, OrderId, OrderState, Timestamp, WalletId};
 use zam_store::{Advance, EntryRow, OrderRow, Progress, Result, Terms, Tx};
 use zam_wire::RawJson;
 
@@ -58,6 +58,16 @@ pub(super) fn settle(tx: &mut Tx<'_>, books: &mut Books, settlements: &[&Settlem
         }
     }
     Ok(moved.into_iter().map(|moved| if moved { Ruling::Settled } else { Ruling::Missed }).collect())
+}
+
+/// Fails all of a wallet's pending orders in the caller's transaction, which holds that wallet's lock.
+pub(crate) fn cancel_pending(tx: &mut Tx<'_>, buyer: WalletId, now: Timestamp) -> Result<Vec<OrderId>> {
+    let pending = tx.open_orders_of(buyer)?.into_iter().filter(|order| order.progress.state == OrderState::Pending);
+    let failures: Vec<_> = pending.map(|order| Settlement::failure(&order, FailureCode::Cancelled, now)).collect();
+    let mut books = Books::open(tx, [buyer].into_iter(), failures.iter().map(|failure| failure.terms.api_key_id))?;
+    settle(tx, &mut books, &failures.iter().collect::<Vec<_>>())?;
+    books.close(tx)?;
+    Ok(failures.iter().map(|failure| failure.terms.id).collect())
 }
 
 fn release(books: &mut Books, terms: &Terms) -> Result<()> {

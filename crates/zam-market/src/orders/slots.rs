@@ -8,18 +8,21 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use zam_core::ProviderId;
 use zam_wire::ErrorCode;
 
+use super::reply_room::{Places, ReplyRoom};
 use crate::{Error, Result};
 
 const MAX_WAITING: usize = 5000;
 
 struct Line {
     calls: Arc<Semaphore>,
+    replies: Places,
     /// Both calling and waiting.
     tickets: usize,
 }
 
 pub(super) struct Slots {
     concurrency: usize,
+    replies: Places,
     lines: Mutex<HashMap<ProviderId, Line>>,
 }
 
@@ -29,18 +32,21 @@ pub(super) struct Ticket {
     provider: ProviderId,
     calls: Arc<Semaphore>,
     slot: Option<OwnedSemaphorePermit>,
+    pub reply_room: ReplyRoom,
 }
 
 impl Slots {
     pub fn new(concurrency: usize) -> Self {
-        Self { concurrency, lines: Mutex::default() }
+        Self { concurrency, replies: Places::of_node(), lines: Mutex::default() }
     }
 
     pub fn join(self: &Arc<Self>, provider: ProviderId) -> Result<Ticket> {
         let mut lines = self.lines.lock();
-        let line = lines
-            .entry(provider)
-            .or_insert_with(|| Line { calls: Arc::new(Semaphore::new(self.concurrency)), tickets: 0 });
+        let line = lines.entry(provider).or_insert_with(|| Line {
+            calls: Arc::new(Semaphore::new(self.concurrency)),
+            replies: Places::of_provider(),
+            tickets: 0,
+        });
         if line.tickets >= self.concurrency + MAX_WAITING {
             return Err(Error::new(
                 ErrorCode::SellerBusy,
@@ -49,14 +55,25 @@ impl Slots {
         }
         line.tickets += 1;
         let calls = Arc::clone(&line.calls);
+        let reply_room = ReplyRoom::new(line.replies.clone(), self.replies.clone());
         // A freed permit goes to the longest waiter first, so this cannot jump the line.
-        Ok(Ticket { slots: Arc::clone(self), provider, slot: Arc::clone(&calls).try_acquire_owned().ok(), calls })
+        Ok(Ticket {
+            slots: Arc::clone(self),
+            provider,
+            slot: Arc::clone(&calls).try_acquire_owned().ok(),
+            reply_room,
+            calls,
+        })
     }
 }
 
 impl Ticket {
     pub fn has_slot(&self) -> bool {
         self.slot.is_some()
+    }
+
+    pub fn free_slot(&mut self) {
+        self.slot = None;
     }
 
     pub async fn wait_for_slot(&mut self) {
@@ -68,7 +85,7 @@ impl Ticket {
 
 impl Drop for Ticket {
     fn drop(&mut self) {
-        self.slot = None;
+        self.free_slot();
         let mut lines = self.slots.lines.lock();
         let left = lines.get_mut(&self.provider).map(|line| {
             line.tickets -= 1;

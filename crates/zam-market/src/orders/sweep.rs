@@ -9,7 +9,7 @@ use zam_store::OrderRow;
 
 use super::run::Room;
 use super::settlement::Settlement;
-use super::{gate, view};
+use super::{desk, view};
 use crate::{Market, Result};
 
 const SWEEP_EVERY: Duration = Duration::from_secs(1);
@@ -40,7 +40,7 @@ impl Market {
         self.fail_due(OrderState::Pending, FailureCode::QueueTimeout, now).await?;
         let deadlines = (*seen_until, now + limits::QUEUE_WAIT - HEAD_START);
         let waiting =
-            self.store.read(move |db| db.open_orders(OrderState::Pending, deadlines, gate::NODE.orders)).await?;
+            self.store.read(move |db| db.open_orders(OrderState::Pending, deadlines, desk::OPEN_ORDERS.items)).await?;
         for order in waiting.into_iter().filter(|order| !self.desk.waiters.is_queued(order.terms.id)) {
             self.adopt(order).await?;
         }

@@ -75,7 +75,7 @@ fn seed(tx: &mut Tx<'_>) -> crate::Result<Terms> {
     let (key, _) = tokens::new_api_key(Grant::new(wallet, Scopes::all()), "key", now);
     tx.insert_key(&key)?;
     let mut listing = Record::blank(wallet, now);
-    listing.save(tx, None, now)?;
+    listing.save(tx, None, &balance, now)?;
     Ok(Terms {
         id: OrderId::generate(),
         buyer_id: wallet,

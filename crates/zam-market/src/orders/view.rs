@@ -1,8 +1,8 @@
-//! An order as its buyer reads it.
+//! An order as its buyer and its seller read it.
 
 use zam_core::{CURRENCY, OrderState, PaymentStatus};
 use zam_store::{Bodies, OrderRow};
-use zam_wire::{Order, Payment, RawJson, Upstream};
+use zam_wire::{Order, Payment, RawJson, Sale, Upstream};
 
 use crate::Result;
 
@@ -12,6 +12,14 @@ pub(super) fn json(stored: Option<Vec<u8>>) -> Result<Option<RawJson>> {
 
 pub(super) fn stored(row: OrderRow, bodies: Bodies) -> Result<Order> {
     Ok(Order { bodies_omitted: bodies.omitted, ..order(row, json(bodies.request)?, json(bodies.result)?) })
+}
+
+pub(super) fn sale(mut row: OrderRow, bodies: Bodies) -> Result<Sale> {
+    let (fee_millicents, failure_detail) = (row.terms.fee_millicents, row.progress.failure_detail.take());
+    let (result_encoding, result) = (row.progress.result_encoding, json(bodies.result)?);
+    let order =
+        Order { result, result_encoding, bodies_omitted: bodies.omitted, ..order(row, json(bodies.request)?, None) };
+    Ok(Sale { order, fee_millicents, failure_detail })
 }
 
 /// A result that was not paid for is withheld.

@@ -1,28 +1,42 @@
-//! Makes new records.
+//! Makes new records: a provider is reviewed in the background, a listing at once or not at all.
 
-use zam_core::{JobKind, ProviderState, limits};
-use zam_wire::{ErrorCode, Provider, ProviderInput};
+use zam_core::{ProviderState, limits};
+use zam_wire::{ErrorCode, Listing, Provider, ProviderInput};
 
 use super::Record;
 use crate::auth::Key;
-use crate::needs::ProviderCreate;
+use crate::needs::{ListingCreate, ProviderCreate};
 use crate::{Error, Market, Permit, Result};
 
 impl Market {
-    /// Stores the provider as `pending_review`, and starts its review.
     pub async fn create_provider(&self, permit: &Permit<ProviderCreate>, input: ProviderInput) -> Result<Provider> {
         let mut record = self.drafted(&permit.key, input).await?;
-        if record.contract.is_none() {
-            return Err(Error::invalid("/runContract", "this field is required"));
-        }
+        record.ensure_contract()?;
         (record.row.state, record.row.has_provider) = (ProviderState::PendingReview, true);
         self.insert(&permit.key, record).await?.provider_view(&self.vault)
     }
 
-    async fn drafted(&self, key: &Key, input: ProviderInput) -> Result<Record> {
+    pub async fn create_listing(&self, permit: &Permit<ListingCreate>, input: ProviderInput) -> Result<Listing> {
+        let state = input.listing_state.unwrap_or(ProviderState::Draft);
+        if !matches!(state, ProviderState::Draft | ProviderState::Published) {
+            return Err(Error::invalid("/listingState", "a new listing is draft or published; see also startPaused"));
+        }
+        self.store_listing(&permit.key, self.drafted(&permit.key, input).await?, state).await
+    }
+
+    pub(super) async fn drafted(&self, key: &Key, input: ProviderInput) -> Result<Record> {
         let mut blank = Record::blank(key.wallet_id(), self.clock.now());
         blank.row.start_paused = input.start_paused.unwrap_or_default();
         self.edited(&blank, input).await
+    }
+
+    pub(super) async fn store_listing(&self, key: &Key, mut record: Record, state: ProviderState) -> Result<Listing> {
+        record.row.has_listing = true;
+        if state == ProviderState::Published {
+            self.review_now(&mut record, None).await?;
+            record.go_live();
+        }
+        self.insert(key, record).await?.listing_view(&self.vault)
     }
 
     async fn insert(&self, key: &Key, mut record: Record) -> Result<Record> {
@@ -33,9 +47,9 @@ impl Market {
                     format!("A wallet has at most {} providers. Archive one first.", limits::PROVIDERS_PER_WALLET);
                 return Err(Error::new(ErrorCode::LimitReached, message));
             }
-            record.save(tx, None, actor.now)?;
+            record.save(tx, None, &actor.wallet, actor.now)?;
             Ok(record)
         });
-        stored.await.inspect(|_| self.alarms.ring(JobKind::Review))
+        stored.await.inspect(|_| self.alarms.ring_all())
     }
 }

@@ -4,13 +4,16 @@ mod contract;
 mod create;
 mod edit;
 mod headers;
+mod import;
 mod price;
 mod read;
 mod record;
+mod save;
 mod secrets;
+mod update;
 mod views;
 
 pub(crate) use headers::header_map;
-pub(crate) use read::with_contracts;
+pub(crate) use read::{View, with_contracts};
 pub(crate) use record::Record;
 pub(crate) use views::public_contract;

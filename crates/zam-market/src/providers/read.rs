@@ -1,35 +1,70 @@
 //! Finds a wallet's own records. Another wallet's is not found.
 
 use zam_core::{ListingRef, WalletId};
-use zam_store::{ContractRow, Db, ProviderRow};
-use zam_wire::{Page, PageQuery, Provider};
+use zam_store::{ContractRow, Db, ProviderFilter, ProviderRow};
+use zam_wire::{Listing, Page, PageQuery, Provider};
 
 use super::Record;
-use crate::needs::ProviderRead;
+use crate::auth::Key;
+use crate::needs::{ListingRead, ProviderRead};
 use crate::{Error, Market, Permit, Result, paging};
 
 /// A page ends early once its contracts are this large.
 const PAGE_BYTES: usize = 8 << 20;
 
+/// A draft is only a listing, and a provider is no listing until review has passed it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum View {
+    Provider,
+    Listing,
+    /// For the seller's tools, which also serve a draft.
+    Either,
+}
+
 impl Market {
     pub async fn provider(&self, permit: &Permit<ProviderRead>, name: ListingRef) -> Result<Provider> {
-        let wallet = permit.key.wallet_id();
-        self.store.read(move |db| owned(db, wallet, &name)).await?.provider_view(&self.vault)
+        self.own_record(&permit.key, View::Provider, name).await?.provider_view(&self.vault)
+    }
+
+    pub async fn listing(&self, permit: &Permit<ListingRead>, name: ListingRef) -> Result<Listing> {
+        self.own_record(&permit.key, View::Listing, name).await?.listing_view(&self.vault)
     }
 
     pub async fn providers(&self, permit: &Permit<ProviderRead>, page: PageQuery) -> Result<Page<Provider>> {
-        let (wallet, span) = (permit.key.wallet_id(), paging::span(&page)?);
+        let filter =
+            ProviderFilter { wallet: Some(permit.key.wallet_id()), providers_only: true, listings_only: false };
+        self.records(filter, page).await?.try_map(|record| record.provider_view(&self.vault))
+    }
+
+    pub async fn listings(&self, permit: &Permit<ListingRead>, page: PageQuery) -> Result<Page<Listing>> {
+        let filter =
+            ProviderFilter { wallet: Some(permit.key.wallet_id()), providers_only: false, listings_only: true };
+        self.records(filter, page).await?.try_map(|record| record.listing_view(&self.vault))
+    }
+
+    pub(crate) async fn own_record(&self, key: &Key, view: View, name: ListingRef) -> Result<Record> {
+        let wallet = key.wallet_id();
+        self.store.read(move |db| owned(db, wallet, view, &name)).await
+    }
+
+    pub(crate) async fn records(&self, filter: ProviderFilter, page: PageQuery) -> Result<Page<Record>> {
+        let span = paging::span(&page)?;
         let read = move |db: &mut Db| {
-            let rows = paging::page(db.providers_of(wallet, span)?, span, |row| row.id.0);
+            let rows = paging::page(db.providers(filter, span)?, span, |row| row.id.0);
             with_contracts(db, rows, |row| row, |row| row.id.to_string())
         };
-        self.store.read(read).await?.try_map(|(row, contract)| Record { row, contract }.provider_view(&self.vault))
+        self.store.read(read).await?.try_map(|(row, contract)| Ok(Record { row, contract }))
     }
 }
 
-pub(super) fn owned(db: &mut Db, wallet: WalletId, name: &ListingRef) -> Result<Record> {
-    let record = Record::load(db, name)?.filter(|record| record.row.wallet_id == wallet && record.row.has_provider);
-    record.ok_or_else(|| Error::not_found("provider"))
+pub(super) fn owned(db: &mut Db, wallet: WalletId, view: View, name: &ListingRef) -> Result<Record> {
+    let is_shown = |row: &ProviderRow| match view {
+        View::Provider => row.has_provider,
+        View::Listing => row.has_listing,
+        View::Either => true,
+    };
+    let record = Record::load(db, name)?.filter(|record| record.row.wallet_id == wallet && is_shown(&record.row));
+    record.ok_or_else(|| Error::not_found(if view == View::Listing { "listing" } else { "provider" }))
 }
 
 /// Adds each item's contract. If the page has to end early, `cursor` says where the next one starts.

@@ -1,17 +1,15 @@
-//! A provider with its contract, and the one way in which it is stored.
+//! A provider with its contract.
 
 use secrecy::ExposeSecret;
 use url::Url;
-use zam_core::{
-    HealthStatus, JobKind, ListingRef, Millicents, ProviderId, ProviderState, SubjectId, Timestamp, WalletId, Zid,
-};
-use zam_store::{ContractRow, Db, Job, ProviderRow, Tx};
+use zam_core::{ListingRef, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
+use zam_store::{ContractRow, Db, ProviderRow, Vitals};
 use zam_wire::UpstreamHeaders;
 
 use crate::vault::Vault;
 use crate::{Error, Result};
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Record {
     pub row: ProviderRow,
     pub contract: Option<ContractRow>,
@@ -33,9 +31,7 @@ impl Record {
             start_paused: false,
             price_millicents: Millicents::ZERO,
             strict_output: false,
-            health_status: HealthStatus::Unknown,
-            health_checked_at: None,
-            health_reason: None,
+            vitals: Vitals::default(),
             created_at: now,
             updated_at: now,
             sealed_secret: None,
@@ -59,6 +55,10 @@ impl Record {
         Ok(Some(Self { contract: db.contract(row.id)?, row }))
     }
 
+    pub fn by_id(db: &mut Db, id: ProviderId) -> Result<Self> {
+        Self::load(db, &ListingRef::Id(id))?.ok_or_else(|| Error::not_found("provider"))
+    }
+
     pub fn tags(&self) -> Result<Vec<String>> {
         Ok(serde_json::from_str(&self.row.tags)?)
     }
@@ -77,30 +77,23 @@ impl Record {
         text.map(Url::parse).transpose().map_err(Error::internal)
     }
 
-    /// Stores this as the version after `before`, with the background work that it calls for. The caller holds the
-    /// lock of the record's wallet.
-    pub fn save(&mut self, tx: &mut Tx<'_>, before: Option<&Self>, now: Timestamp) -> Result<()> {
-        self.row.version += 1;
-        self.row.updated_at = now;
-        match before {
-            None => tx.insert_provider(&self.row)?,
-            Some(_) => tx.update_provider(&self.row)?,
-        }
-        if before.and_then(|before| before.contract.as_ref()) != self.contract.as_ref() {
-            tx.replace_contract(self.row.id, self.contract.as_ref())?;
-        }
-        if self.awaits_review() {
-            tx.schedule_jobs(&[self.job(JobKind::Review, self.endpoint()?, now)])?;
-        }
-        Ok(())
+    pub fn ensure_contract(&self) -> Result<()> {
+        self.contract.as_ref().map(drop).ok_or_else(|| Error::invalid("/runContract", "this field is required"))
     }
 
-    pub fn awaits_review(&self) -> bool {
-        self.row.state == ProviderState::PendingReview && self.row.rejection_reason.is_none()
+    /// A suspension hides the seller's own choice of state, which comes back when it is lifted.
+    pub fn shown_state(&self) -> ProviderState {
+        let is_hidden = self.row.suspended_reason.is_some() && self.row.state != ProviderState::Archived;
+        if is_hidden { ProviderState::Paused } else { self.row.state }
     }
 
-    fn job(&self, kind: JobKind, url: Option<Url>, due_at: Timestamp) -> Job {
-        let target = url.map(|url| url.origin().ascii_serialization()).unwrap_or_default();
-        Job { kind, subject: SubjectId(self.row.id.0), target, due_at }
+    pub fn is_on_sale(&self) -> bool {
+        self.shown_state() == ProviderState::Published
+    }
+
+    /// For a record that has just passed its first review.
+    pub fn go_live(&mut self) {
+        self.row.state = if self.row.start_paused { ProviderState::Paused } else { ProviderState::Published };
+        (self.row.has_provider, self.row.has_listing) = (true, true);
     }
 }

@@ -6,7 +6,7 @@ use zam_core::{ListingRef, ProviderState, Timestamp};
 use zam_store::ProviderRow;
 use zam_wire::{ErrorCode, Rotation, SigningSecret};
 
-use super::read::owned;
+use super::read::{View, owned};
 use crate::needs::ProviderUpdate;
 use crate::{Error, Market, Permit, Result, tokens};
 
@@ -69,7 +69,7 @@ impl Market {
     ) -> Result<SigningSecret> {
         let vault = self.vault.clone();
         self.write_as(&permit.key, move |tx, actor| {
-            let mut row = owned(tx, actor.wallet.id, &name)?.row;
+            let mut row = owned(tx, actor.wallet.id, View::Either, &name)?.row;
             if row.state == ProviderState::Archived {
                 return Err(Error::new(ErrorCode::InvalidTransition, "This provider is archived, which is final."));
             }

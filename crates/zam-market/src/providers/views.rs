@@ -1,7 +1,7 @@
 //! A record as its seller reads it.
 
 use zam_store::ContractRow;
-use zam_wire::{InvocationLimit, Provider, PublicRunContract, RawJson, RunContract, SellerHealth};
+use zam_wire::{InvocationLimit, Listing, Provider, PublicRunContract, RawJson, RunContract, SellerHealth};
 
 use super::Record;
 use crate::Result;
@@ -31,9 +31,9 @@ macro_rules! view {
             review_rejection_reason: row.rejection_reason,
             review_checks: serde_json::from_str(&row.review_checks)?,
             health: SellerHealth {
-                status: row.health_status,
-                checked_at: row.health_checked_at,
-                reason: row.health_reason,
+                status: row.vitals.probes.status(),
+                checked_at: row.vitals.health_checked_at,
+                reason: row.vitals.health_reason,
             },
             suspended_reason: row.suspended_reason,
             created_at: row.created_at,
@@ -45,8 +45,14 @@ macro_rules! view {
 impl Record {
     pub fn provider_view(self, vault: &Vault) -> Result<Provider> {
         let (listing_id, zid) = self.row.has_listing.then(|| (self.row.id, self.row.zid.clone())).unzip();
-        let provider_state = self.row.state;
+        let provider_state = self.shown_state();
         view!(self, vault, Provider { provider_state, listing_id, zid })
+    }
+
+    pub fn listing_view(self, vault: &Vault) -> Result<Listing> {
+        let (zid, listing_state) = (self.row.zid.clone(), self.shown_state());
+        let provider_id = self.row.has_provider.then_some(self.row.id);
+        view!(self, vault, Listing { zid, listing_state, provider_id, warnings: None })
     }
 }
 

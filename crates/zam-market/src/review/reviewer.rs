@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use zam_core::{JobKind, ListingRef, ProviderId, ProviderState};
+use zam_core::{JobKind, ProviderId};
 use zam_store::{Lease, Tx};
 
 use crate::jobs::Worker;
 use crate::providers::Record;
-use crate::{Error, Market, Result};
+use crate::{Market, Result};
 
 pub(crate) struct Reviewer;
 
@@ -18,27 +18,22 @@ impl Worker for Reviewer {
 
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
         let id = ProviderId(lease.subject.0);
-        let load = move |db: &mut zam_store::Db| {
-            Record::load(db, &ListingRef::Id(id))?.ok_or_else(|| Error::not_found("provider"))
-        };
-        let checked = market.store.read(load).await?;
-        let verdict = if checked.awaits_review() { Some(market.review(&checked).await?) } else { None };
+        let checked = market.store.read(move |db| Record::by_id(db, id)).await?;
+        let verdict = if checked.awaits_review() { Some(market.review(&checked, None).await?) } else { None };
         let (wallet, now) = (checked.row.wallet_id, market.clock.now());
         let commit = move |tx: &mut Tx<'_>| {
-            tx.lock_wallet(wallet)?;
-            let before = load(tx)?;
+            let seller = tx.lock_wallet(wallet)?;
+            let before = Record::by_id(tx, id)?;
             // Every edit schedules the job anew, which voids this lease: the verdict is about the stored version.
             let still_ours = tx.finish_job(lease)?;
             let Some(verdict) = verdict.filter(|_| still_ours && before.awaits_review()) else { return Ok(()) };
             let mut record = before.clone();
             verdict.note_in(&mut record)?;
             if record.row.rejection_reason.is_none() {
-                record.row.state =
-                    if record.row.start_paused { ProviderState::Paused } else { ProviderState::Published };
-                record.row.has_listing = true;
+                record.go_live();
             }
-            record.save(tx, Some(&before), now)
+            record.save(tx, Some(&before), &seller, now)
         };
-        market.store.write(commit).await
+        market.store.write(commit).await.inspect(|()| market.alarms.ring_all())
     }
 }

@@ -21,7 +21,7 @@ impl Market {
     pub fn challenge(&self) -> Challenge {
         let now = self.clock.now();
         let random = Uuid::now_v7().as_u128() & ((1 << TIME_SHIFT) - 1);
-        let id = self.marked(first_id_at(now) | random);
+        let id = self.marked(now.first_id().as_u128() | random);
         let (challenge, difficulty) = (self.challenge_text(id), self.rules.pow_bits);
         Challenge { challenge_id: id, challenge, difficulty, expires_at: now + CHALLENGE_LIFETIME }
     }
@@ -54,7 +54,7 @@ impl Market {
 
     pub(crate) fn start_forgetting_challenges(self: &Arc<Self>, background: &mut Background) {
         background.every(CHALLENGE_LIFETIME, "forgetting spent challenges", self, |market| async move {
-            let oldest = ChallengeId(Uuid::from_u128(first_id_at(market.clock.now() - REMEMBER_SPENT)));
+            let oldest = ChallengeId((market.clock.now() - REMEMBER_SPENT).first_id());
             Ok(market.store.write(move |tx| tx.forget_challenges_before(oldest)).await?)
         });
     }
@@ -69,8 +69,4 @@ impl Market {
     fn challenge_text(&self, id: ChallengeId) -> String {
         hex::encode(self.vault.mark("challenge", id.0.as_bytes())).chars().take(32).collect()
     }
-}
-
-fn first_id_at(time: Timestamp) -> u128 {
-    u128::from(time.0.unsigned_abs()) << TIME_SHIFT
 }

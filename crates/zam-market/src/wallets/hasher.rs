@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use argon2::{Argon2, PasswordHasher};
+use argon2::{Argon2, PasswordHasher, PasswordVerifier};
 use tokio::sync::Semaphore;
 
 use super::phrase::Phrase;
@@ -28,6 +28,11 @@ impl Hasher {
         let words = phrase.words();
         let hashed = self.run(move || Argon2::default().hash_password(words.as_bytes()).map(|hash| hash.to_string()));
         hashed.await?.map_err(Error::internal)
+    }
+
+    pub(super) async fn verify(&self, phrase: &Phrase, hash: String) -> Result<bool> {
+        let words = phrase.words();
+        self.run(move || Argon2::default().verify_password(words.as_bytes(), hash.as_str()).is_ok()).await
     }
 
     async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {

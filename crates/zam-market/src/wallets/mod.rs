@@ -1,9 +1,10 @@
-//! Wallets: making one, and reading its money.
+//! Wallets: making or recovering one, and reading its money.
 
 mod balance;
 mod challenge;
 mod hasher;
 mod phrase;
+mod recovery;
 mod sign_up;
 
 pub(crate) use hasher::Hasher;

@@ -100,6 +100,10 @@ impl Call {
         Ok(self.reply(StatusCode::CREATED).json(body))
     }
 
+    pub fn no_content(&self) -> Reply {
+        Ok(self.reply(StatusCode::NO_CONTENT).finish())
+    }
+
     pub fn created_or_replayed(&self, body: &impl Serialize, replayed: bool) -> Reply {
         if replayed {
             return Ok(self.reply(StatusCode::OK).insert_header(("idempotent-replayed", "true")).json(body));

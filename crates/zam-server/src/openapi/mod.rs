@@ -1,11 +1,14 @@
 //! The API's description, collected from the routes themselves, and the page that shows it.
 
+mod contract_schema;
 mod conventions;
 mod page;
+mod schemas;
 
 use std::sync::LazyLock;
 
 use actix_web::App;
+use serde_json::json;
 use utoipa::OpenApi as _;
 use utoipa::openapi::path::Operation;
 use utoipa::openapi::security::{ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder, SecurityScheme};
@@ -13,20 +16,24 @@ use utoipa::openapi::{OpenApi, PathItem};
 use utoipa_actix_web::AppExt;
 use zam_wire::{API_KEY_HEADER, ErrorBody};
 
+pub(crate) use self::contract_schema::contract_schema;
 pub(crate) use self::page::serve;
 use crate::routes;
 
 #[derive(utoipa::OpenApi)]
 #[openapi(
     info(title = "zam", description = include_str!("introduction.md")),
+    servers((url = "/", description = "The market that serves this document.")),
     tags(
         (name = "Marketplace", description = "Find something to buy. No key is needed."),
         (name = "Orders", description = "Buy a call, and fetch its result."),
         (name = "Wallets", description = "Sign up, and see your money."),
+        (name = "API keys", description = "Give a program or an agent a key with scopes and a budget."),
         (name = "Providers", description = "Sell an endpoint."),
+        (name = "Listings", description = "The same records as your providers, with drafts and import."),
         (name = "Operator", description = "Run the marketplace."),
     ),
-    components(schemas(ErrorBody, zam_core::ListingRef)),
+    components(schemas(ErrorBody, zam_core::ListingRef, zam_core::Sort)),
 )]
 struct Frame;
 
@@ -62,11 +69,14 @@ fn build() -> OpenApi {
     components.add_security_scheme("apiKey", SecurityScheme::ApiKey(header));
     components.add_security_scheme("bearerKey", bearer("A wallet's API key, as a bearer token."));
     components.add_security_scheme("adminToken", bearer("The operator's token, `ZAM_ADMIN_TOKEN`."));
+    let mut request_bodies = Vec::new();
     for (path, item) in &mut api.paths.paths {
         for (method, operation) in operations(item) {
             conventions::apply(method, path, operation, components);
+            request_bodies.push(json!(operation.request_body));
         }
     }
+    schemas::refine(components, &request_bodies.into());
     api
 }
 

@@ -2,17 +2,19 @@
 
 use actix_web::get;
 use utoipa_actix_web::service_config::ServiceConfig;
-use zam_wire::{MarketListing, MarketQuery, PageQuery};
+use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery, PageQuery};
 
 use crate::http::{Call, Reply};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
-    config.service(search_marketplace).service(get_marketplace_listing);
+    config.service(search_marketplace).service(get_marketplace_listing).service(get_listing_history);
+    config.service(list_categories).service(get_marketplace_info);
 }
 
 /// Find listings
 ///
-/// The published listings, newest first.
+/// Searches the title, tags and description of published listings, blind to case and accents. Word forms match, and so
+/// does the start of the last word. Listings with every word come first, those with them in the title before all.
 #[utoipa::path(
     tag = "Marketplace",
     params(MarketQuery, PageQuery),
@@ -30,4 +32,31 @@ async fn search_marketplace(call: Call) -> Reply {
 #[get("/v1/marketplace/listings/{id}")]
 async fn get_marketplace_listing(call: Call) -> Reply {
     call.ok(&call.market().market_listing(call.id("published listing")?).await?)
+}
+
+/// Get a listing's history
+///
+/// Its calls and health probes for each hour of the last seven days in which there were any, newest first.
+#[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The hours.", body = [Hour])))]
+#[get("/v1/marketplace/listings/{id}/history")]
+async fn get_listing_history(call: Call) -> Reply {
+    call.ok(&call.market().history(call.id("published listing")?).await?)
+}
+
+/// List the categories
+///
+/// The 500 with the most published listings, largest first.
+#[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The categories.", body = [Category])))]
+#[get("/v1/marketplace/categories")]
+async fn list_categories(call: Call) -> Reply {
+    call.ok(&call.market().categories().await?)
+}
+
+/// Get this marketplace's terms
+///
+/// Its name, its fee, where to deposit, and whom to ask.
+#[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The terms.", body = MarketInfo)))]
+#[get("/v1/marketplace/info")]
+async fn get_marketplace_info(call: Call) -> Reply {
+    call.ok(&call.market().info())
 }

@@ -1,19 +1,30 @@
 //! The REST routes, by subject. A route's doc comment is its text in the OpenAPI document.
 
 mod admin_money;
+mod keys;
+mod listings;
 mod marketplace;
 mod orders;
 mod probes;
 mod providers;
+mod seller_tools;
 mod wallets;
 
 use utoipa_actix_web::service_config::ServiceConfig;
 
 /// Routes are tried in order, so the busiest come first.
 pub(crate) fn all(config: &mut ServiceConfig<'_>) {
-    for subject in
-        [orders::routes, wallets::routes, marketplace::routes, providers::routes, admin_money::routes, probes::routes]
-    {
+    for subject in [
+        orders::routes,
+        wallets::routes,
+        marketplace::routes,
+        providers::routes,
+        seller_tools::routes,
+        listings::routes,
+        keys::routes,
+        admin_money::routes,
+        probes::routes,
+    ] {
         subject(config);
     }
 }

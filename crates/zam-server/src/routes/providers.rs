@@ -1,15 +1,15 @@
 //! Selling.
 
-use actix_web::{get, post};
+use actix_web::{delete, get, patch, post};
 use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::ErrorCode::*;
-use zam_wire::{PageQuery, Provider, ProviderInput, Rotation, SigningSecret};
+use zam_wire::{PageQuery, Provider, ProviderInput};
 
 use crate::http::{Call, Reply};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(create_provider).service(list_providers).service(get_provider);
-    config.service(create_signing_secret).service(rotate_signing_secret);
+    config.service(update_provider).service(delete_provider);
 }
 
 /// Register a provider
@@ -57,33 +57,34 @@ async fn get_provider(call: Call) -> Reply {
     call.ok(&call.market().provider(&permit, call.id("provider")?).await?)
 }
 
-/// Make the signing secret
+/// Change a provider
 ///
-/// From now on every call to the provider is signed with it. It is shown only once.
+/// `providerState` pauses, resumes or archives. An edit to a published or paused provider is reviewed before it takes
+/// effect. Any change to one that is `pending_review` submits it again.
 #[utoipa::path(
     tag = "Providers",
     security(("apiKey" = ["provider:update"])),
-    responses((status = 201, description = "The secret.", body = SigningSecret)),
-    extensions(("x-error-codes" = json!([SecretExists, InvalidTransition]))),
+    request_body = ProviderInput,
+    responses((status = 200, description = "The changed provider.", body = Provider)),
+    extensions(("x-error-codes" = json!([WalletFrozen, InvalidTransition, ReviewFailed]))),
 )]
-#[post("/v1/providers/{id}/signing-secret")]
-async fn create_signing_secret(call: Call) -> Reply {
+#[patch("/v1/providers/{id}")]
+async fn update_provider(call: Call) -> Reply {
     let permit = call.permit().await?;
-    call.created(&call.market().create_signing_secret(&permit, call.id("provider")?).await?)
+    call.ok(&call.market().update_provider(&permit, call.id("provider")?, call.body().await?).await?)
 }
 
-/// Rotate the signing secret
+/// Archive a provider
 ///
-/// The new secret signs at once, or after `activateAfterSeconds`. A rotation cancels one that is still waiting.
+/// This is final. Its orders stay readable.
 #[utoipa::path(
     tag = "Providers",
-    security(("apiKey" = ["provider:update"])),
-    request_body = Option<Rotation>,
-    responses((status = 200, description = "The new secret.", body = SigningSecret)),
-    extensions(("x-error-codes" = json!([InvalidTransition]))),
+    security(("apiKey" = ["provider:delete"])),
+    responses((status = 204, description = "The provider is archived.")),
 )]
-#[post("/v1/providers/{id}/signing-secret/rotate")]
-async fn rotate_signing_secret(call: Call) -> Reply {
+#[delete("/v1/providers/{id}")]
+async fn delete_provider(call: Call) -> Reply {
     let permit = call.permit().await?;
-    call.ok(&call.market().rotate_signing_secret(&permit, call.id("provider")?, call.body().await?).await?)
+    call.market().delete_provider(&permit, call.id("provider")?).await?;
+    call.no_content()
 }

@@ -3,12 +3,17 @@
 use actix_web::{get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::ErrorCode::*;
-use zam_wire::{Challenge, LedgerEntry, LedgerQuery, NewWallet, PageQuery, SignUp, Wallet};
+use zam_wire::{Challenge, LedgerEntry, LedgerQuery, NewWallet, PageQuery, RecoveredWallet, Recovery, SignUp, Wallet};
 
 use crate::http::{Call, Reply};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
-    config.service(get_challenge).service(create_wallet).service(get_wallet).service(list_ledger_entries);
+    config
+        .service(get_challenge)
+        .service(create_wallet)
+        .service(recover_wallet)
+        .service(get_wallet)
+        .service(list_ledger_entries);
 }
 
 /// Get a sign-up challenge
@@ -33,6 +38,21 @@ async fn get_challenge(call: Call) -> Reply {
 #[post("/v1/wallets")]
 async fn create_wallet(call: Call) -> Reply {
     call.created(&call.market().sign_up(call.body().await?).await?)
+}
+
+/// Recover a wallet
+///
+/// Revokes every key and issues one with all scopes. It also fails the wallet's `pending` orders, so that a thief keeps
+/// nothing.
+#[utoipa::path(
+    tag = "Wallets",
+    request_body = Recovery,
+    responses((status = 200, description = "The wallet and its new key.", body = RecoveredWallet)),
+    extensions(("x-error-codes" = json!([Unauthorized]))),
+)]
+#[post("/v1/wallets/recover")]
+async fn recover_wallet(call: Call) -> Reply {
+    call.ok(&call.market().recover(call.body().await?).await?)
 }
 
 /// Get your wallet

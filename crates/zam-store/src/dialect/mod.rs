@@ -1,6 +1,7 @@
 //! All that differs between the engines. A set of rows takes one statement on PostgreSQL, where each is a round
 //! trip, and one cached statement a row on SQLite, where it is a function call.
 
+pub(crate) mod full_text;
 pub(crate) mod postgres;
 mod prepared;
 pub(crate) mod sqlite;

@@ -9,7 +9,7 @@ use zam_core::{Account, ApiKeyId, JobKind, OrderId, ProviderId, Timestamp, Walle
 
 use super::prepared::Prepared;
 use crate::schema::{jobs, wallets};
-use crate::{Advance, Balance, EntryRow, Error, IdempotencyKey, Job, NewOrderRow, Result};
+use crate::{Advance, Balance, EntryRow, Error, IdempotencyKey, Job, NewOrderRow, Result, Tally};
 
 pub(crate) const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 /// A snapshot is for work that reads whole tables.
@@ -31,8 +31,13 @@ pub(crate) fn connect(url: &str) -> Result<PgConnection> {
     for (name, value) in URL_DEFAULTS.iter().filter(|(name, _)| !url.contains(&format!("{name}="))) {
         full += &format!("{}{name}={value}", if full.contains('?') { '&' } else { '?' });
     }
-    // libpq repeats a URL that it cannot parse, password and all.
-    let hide_url = |error: ConnectionError| Error::Unavailable(error.to_string().trim().replace(&full, "the URL"));
+    // libpq repeats a URL, or the part of it, that it cannot parse.
+    let password = url.rsplit_once('@').and_then(|(user, _)| user.splitn(3, ':').nth(2)).unwrap_or(url);
+    let hide_url = |error: ConnectionError| {
+        Error::Unavailable(
+            error.to_string().trim().replace(&full, "the URL").replace(&format!("\"{password}\""), "the password"),
+        )
+    };
     let mut conn = PgConnection::establish(&full).map_err(hide_url)?;
     conn.batch_execute(SESSION)?;
     Ok(conn)
@@ -178,4 +183,13 @@ pub(crate) fn lock_due_jobs(
     let due = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::due_at.le(now));
     let chosen = due.filter(jobs::target.ne_all(busy_targets)).order(jobs::due_at).limit(limit);
     chosen.select(Job::as_select()).for_update().skip_locked().load(conn)
+}
+
+pub(crate) fn add_tallies(conn: &mut PgConnection, rows: &[Tally]) -> QueryResult<()> {
+    let sql = "INSERT INTO tallies SELECT * FROM unnest(?, ?, ?, ?) \
+        ON CONFLICT (provider_id, hour, bucket) DO UPDATE SET amount = tallies.amount + excluded.amount";
+    let statement = over_columns!((), sql, rows, |row| [
+        Binary: row.provider_id, BigInt: row.hour, Integer: row.bucket, BigInt: row.amount,
+    ]);
+    statement.execute(conn).map(drop)
 }

@@ -7,8 +7,8 @@ use diesel::prelude::*;
 use zam_core::admission::{Budget, Quota};
 use zam_core::{Account, ApiKeyId, JobKind, OrderId, ProviderId, Timestamp, WalletId};
 
-use crate::schema::{api_keys, invocation_counts, jobs, ledger, orders, wallets};
-use crate::{Advance, Balance, EntryRow, Error, IdempotencyKey, Job, NewOrderRow, Result};
+use crate::schema::{api_keys, invocation_counts, jobs, ledger, orders, tallies, wallets};
+use crate::{Advance, Balance, EntryRow, Error, IdempotencyKey, Job, NewOrderRow, Result, Tally};
 
 /// A deferred transaction fails when it reads and then writes, whatever the busy timeout.
 pub(crate) const BEGIN_WRITE: &str = "BEGIN IMMEDIATE";
@@ -101,4 +101,12 @@ pub(crate) fn lock_due_jobs(
 ) -> QueryResult<Vec<Job>> {
     let due = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::due_at.le(now));
     due.filter(jobs::target.ne_all(busy_targets)).order(jobs::due_at).limit(limit).select(Job::as_select()).load(conn)
+}
+
+pub(crate) fn add_tallies(conn: &mut SqliteConnection, rows: &[Tally]) -> QueryResult<()> {
+    use tallies::{amount, bucket, hour, provider_id, table};
+    rows.iter().try_for_each(|row| {
+        let insert = diesel::insert_into(table).values(row).on_conflict((provider_id, hour, bucket));
+        insert.do_update().set(amount.eq(amount + row.amount)).execute(conn).map(drop)
+    })
 }

@@ -6,7 +6,7 @@ use zam_core::{ApiKeyId, Millicents, Scopes, SpendPeriod, Timestamp, WalletId};
 
 use crate::dialect::{for_set, load_by_keys};
 use crate::schema::api_keys;
-use crate::{Db, Result, Tx};
+use crate::{Db, Result, Span, Tx};
 
 /// What a key may do, which is all that checking a request needs.
 #[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable, AsChangeset)]
@@ -69,11 +69,51 @@ impl Db {
     pub fn grants(&mut self, ids: &[ApiKeyId]) -> Result<Vec<Grant>> {
         Ok(load_by_keys!(self, api_keys::table.select(Grant::as_select()), api_keys::id, ids))
     }
+
+    /// A revoked key is not found.
+    pub fn key_of(&mut self, wallet: WalletId, id: ApiKeyId) -> Result<Option<KeyRow>> {
+        Ok(in_force(wallet)
+            .filter(api_keys::id.eq(id))
+            .select(KeyRow::as_select())
+            .get_result(&mut self.conn)
+            .optional()?)
+    }
+
+    pub fn keys_of(&mut self, wallet: WalletId, span: Span) -> Result<Vec<KeyRow>> {
+        let newest = in_force(wallet).filter(api_keys::id.lt(span.before::<ApiKeyId>())).order(api_keys::id.desc());
+        Ok(newest.limit(span.rows).select(KeyRow::as_select()).load(&mut self.conn)?)
+    }
+
+    pub fn count_keys(&mut self, wallet: WalletId) -> Result<i64> {
+        Ok(in_force(wallet).count().get_result(&mut self.conn)?)
+    }
+}
+
+#[diesel::dsl::auto_type]
+fn in_force(wallet: WalletId) -> _ {
+    api_keys::table.filter(api_keys::wallet_id.eq(wallet)).filter(api_keys::revoked_at.is_null())
 }
 
 impl Tx<'_> {
     pub fn insert_key(&mut self, key: &KeyRow) -> Result<()> {
         diesel::insert_into(api_keys::table).values(key).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    pub fn update_key(&mut self, key: &KeyRow) -> Result<()> {
+        let changes = (&key.grant, api_keys::name.eq(&key.name));
+        diesel::update(api_keys::table.find(key.grant.id)).set(changes).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    pub fn revoke_keys_of(&mut self, wallet: WalletId, now: Timestamp) -> Result<()> {
+        diesel::update(in_force(wallet)).set(api_keys::revoked_at.eq(now)).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    pub fn mark_keys_used(&mut self, ids: &[ApiKeyId], now: Timestamp) -> Result<()> {
+        let used = api_keys::table.filter(api_keys::id.eq_any(ids));
+        diesel::update(used).set(api_keys::last_used_at.eq(now)).execute(&mut self.conn)?;
         Ok(())
     }
 

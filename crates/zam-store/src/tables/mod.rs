@@ -1,20 +1,24 @@
 //! Rows and queries, by table. Reads are methods of [`Db`](crate::Db), and writes of [`Tx`](crate::Tx).
 
 mod audit;
+mod catalog;
 mod jobs;
 mod keys;
 mod ledger;
 mod orders;
 mod providers;
+mod tallies;
 mod treasury;
 mod wallets;
 
 pub use audit::*;
+pub use catalog::*;
 pub use jobs::*;
 pub use keys::*;
 pub use ledger::*;
 pub use orders::*;
 pub use providers::*;
+pub use tallies::*;
 pub use treasury::*;
 pub use wallets::*;
 use zam_core::Uuid;

@@ -1,18 +1,20 @@
 //! Orders. One changes only by a move that names the state it expects, so a late or repeated move does nothing.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use diesel::dsl::sql;
 use diesel::prelude::*;
 use diesel::sql_types::{Binary, Bool, Nullable};
 use zam_core::limits::LISTED_BODY_BYTES;
 use zam_core::{
-    ApiKeyId, FailureCode, Millicents, OrderId, OrderState, ProviderId, ResultEncoding, Timestamp, WalletId,
+    ApiKeyId, FailureCode, Millicents, OrderId, OrderState, ProviderId, ResultEncoding, Timestamp, Uuid, WalletId,
 };
 
+use super::audit::sum;
 use crate::dialect::{for_set, load_by_keys};
 use crate::schema::orders;
-use crate::{Db, Result, Span, Tx};
+use crate::{Db, Grant, Result, Span, Tx};
 
 /// What was agreed when the order was accepted. It never changes.
 #[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable)]
@@ -138,6 +140,9 @@ impl Db {
 
     /// The newest orders, without reading any large body.
     pub fn orders(&mut self, filter: OrderFilter, span: Span) -> Result<Vec<(OrderRow, Bodies)>> {
+        // The few open orders are found by their own index, not by walking a long history.
+        let open =
+            filter.state.filter(|state| !state.is_final()).map(|_| self.newest_open(filter, span)).transpose()?;
         let large = |column| format!("COALESCE(length({column}), 0) > {LISTED_BODY_BYTES}");
         let small = |column| sql::<Nullable<Binary>>(&format!("CASE WHEN NOT {} THEN {column} END", large(column)));
         let omitted = sql::<Bool>(&format!("({} OR {})", large("request_body"), large("result")));
@@ -154,6 +159,9 @@ impl Db {
         }
         if let Some(state) = filter.state {
             query = query.filter(orders::state.eq(state));
+        }
+        if let Some(ids) = open {
+            query = query.filter(orders::id.eq_any(ids));
         }
         Ok(query.order(orders::id.desc()).limit(span.rows).load(&mut self.conn)?)
     }
@@ -174,6 +182,36 @@ impl Db {
         let due = orders::table.filter(orders::deadline_at.gt(after)).filter(orders::deadline_at.le(until));
         let earliest = due.filter(orders::state.eq(state)).order(orders::deadline_at);
         Ok(earliest.limit(limit.try_into().unwrap_or(i64::MAX)).select(OrderRow::as_select()).load(&mut self.conn)?)
+    }
+
+    pub fn open_orders_of(&mut self, buyer: WalletId) -> Result<Vec<OrderRow>> {
+        // The no-op hides the index of all the buyer's orders, so that the small index of open ones is used.
+        let own = sql::<Bool>(self.by_engine("buyer_id || ''::bytea = ", "+buyer_id = ")).bind::<Binary, _>(buyer);
+        let open = orders::table.filter(orders::deadline_at.is_not_null()).filter(own);
+        Ok(open.select(OrderRow::as_select()).load(&mut self.conn)?)
+    }
+
+    fn newest_open(&mut self, filter: OrderFilter, span: Span) -> Result<Vec<OrderId>> {
+        let open = orders::table.filter(orders::deadline_at.is_not_null()).select((Terms::as_select(), orders::state));
+        let wanted = open.load::<(Terms, OrderState)>(&mut self.conn)?.into_iter().filter(|(terms, state)| {
+            filter.state == Some(*state)
+                && terms.id < span.before()
+                && filter.buyer.is_none_or(|buyer| buyer == terms.buyer_id)
+                && filter.provider.is_none_or(|provider| provider == terms.provider_id)
+                && filter.api_key.is_none_or(|key| key == terms.api_key_id)
+        });
+        let mut ids: Vec<_> = wanted.map(|(terms, _)| terms.id).collect();
+        ids.sort_unstable_by(|one, other| other.cmp(one));
+        ids.truncate(span.rows.try_into().unwrap_or_default());
+        Ok(ids)
+    }
+
+    /// What a key holds or has paid for its orders with these ids that were made at or after `since`.
+    pub fn spent_by(&mut self, key: &Grant, since: Timestamp, ids: Range<Uuid>) -> Result<Millicents> {
+        let own = orders::table.filter(orders::buyer_id.eq(key.wallet_id)).filter(orders::api_key_id.eq(key.id));
+        let chosen = own.filter(orders::id.ge(OrderId(ids.start))).filter(orders::id.lt(OrderId(ids.end)));
+        let kept = chosen.filter(orders::state.ne(OrderState::Failed)).filter(orders::refunded_at.is_null());
+        Ok(kept.filter(orders::created_at.ge(since)).select(sum("price_millicents")).get_result(&mut self.conn)?)
     }
 
     /// Those of these orders that have ended.

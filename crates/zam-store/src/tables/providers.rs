@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use diesel::prelude::*;
 use zam_core::admission::Quota;
-use zam_core::{HealthStatus, ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
+use zam_core::health::Probes;
+use zam_core::{ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
 
 use crate::dialect::{for_set, load_by_keys};
-use crate::schema::{contracts, invocation_counts, providers, wallets};
+use crate::schema::{contracts, invocation_counts, providers};
 use crate::{Db, Result, Span, Tx};
 
-#[derive(Debug, Clone, Queryable, Selectable, Insertable, AsChangeset)]
+#[derive(Debug, Clone, PartialEq, Eq, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = providers, treat_none_as_default_value = false, treat_none_as_null = true)]
 pub struct ProviderRow {
     pub id: ProviderId,
@@ -28,9 +29,8 @@ pub struct ProviderRow {
     pub start_paused: bool,
     pub price_millicents: Millicents,
     pub strict_output: bool,
-    pub health_status: HealthStatus,
-    pub health_checked_at: Option<Timestamp>,
-    pub health_reason: Option<String>,
+    #[diesel(embed)]
+    pub vitals: Vitals,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
     pub sealed_secret: Option<Vec<u8>>,
@@ -48,6 +48,22 @@ pub struct ProviderRow {
     /// A JSON object, sealed.
     pub sealed_headers: Option<Vec<u8>>,
     pub description: Option<String>,
+}
+
+/// What the probes have found.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = providers, treat_none_as_default_value = false, treat_none_as_null = true)]
+pub struct Vitals {
+    pub probes: Probes,
+    pub health_checked_at: Option<Timestamp>,
+    pub health_reason: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct ProviderFilter {
+    pub wallet: Option<WalletId>,
+    pub providers_only: bool,
+    pub listings_only: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Queryable, Selectable, Insertable)]
@@ -103,24 +119,36 @@ impl Db {
         Ok(contracts::table.find(provider).select(ContractRow::as_select()).get_result(&mut self.conn).optional()?)
     }
 
-    pub fn providers_of(&mut self, wallet: WalletId, span: Span) -> Result<Vec<ProviderRow>> {
-        let own = providers::table.filter(providers::wallet_id.eq(wallet)).filter(providers::has_provider);
-        let newest = own.filter(providers::id.lt(span.before::<ProviderId>())).order(providers::id.desc());
-        Ok(newest.limit(span.rows).select(ProviderRow::as_select()).load(&mut self.conn)?)
+    /// An id is taken on trust.
+    pub fn provider_id(&mut self, name: &ListingRef) -> Result<Option<ProviderId>> {
+        Ok(match name {
+            ListingRef::Id(id) => Some(*id),
+            ListingRef::Zid(zid) => providers::table
+                .filter(providers::zid.eq(zid))
+                .select(providers::id)
+                .get_result(&mut self.conn)
+                .optional()?,
+        })
+    }
+
+    pub fn providers(&mut self, filter: ProviderFilter, span: Span) -> Result<Vec<ProviderRow>> {
+        let mut query = providers::table.filter(providers::id.lt(span.before::<ProviderId>())).into_boxed();
+        if let Some(wallet) = filter.wallet {
+            query = query.filter(providers::wallet_id.eq(wallet));
+        }
+        if filter.providers_only {
+            query = query.filter(providers::has_provider);
+        }
+        if filter.listings_only {
+            query = query.filter(providers::has_listing);
+        }
+        Ok(query.order(providers::id.desc()).limit(span.rows).select(ProviderRow::as_select()).load(&mut self.conn)?)
     }
 
     /// How many of a wallet's records are not archived.
     pub fn count_providers(&mut self, wallet: WalletId) -> Result<i64> {
         let own = providers::table.filter(providers::wallet_id.eq(wallet));
         Ok(own.filter(providers::state.ne(ProviderState::Archived)).count().get_result(&mut self.conn)?)
-    }
-
-    /// The newest listings that can be bought, each with its seller's address.
-    pub fn published(&mut self, span: Span) -> Result<Vec<(ProviderRow, String)>> {
-        let on_sale = providers::table.inner_join(wallets::table).filter(wallets::frozen.eq(false));
-        let published = on_sale.filter(providers::state.eq(ProviderState::Published));
-        let newest = published.filter(providers::id.lt(span.before::<ProviderId>())).order(providers::id.desc());
-        Ok(newest.limit(span.rows).select((ProviderRow::as_select(), wallets::address)).load(&mut self.conn)?)
     }
 
     pub fn standings(&mut self, ids: &[ProviderId]) -> Result<Vec<Standing>> {
@@ -139,6 +167,11 @@ impl Tx<'_> {
 
     pub fn update_provider(&mut self, row: &ProviderRow) -> Result<()> {
         diesel::update(providers::table.find(row.id)).set(row).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    pub fn save_vitals(&mut self, provider: ProviderId, vitals: &Vitals) -> Result<()> {
+        diesel::update(providers::table.find(provider)).set(vitals).execute(&mut self.conn)?;
         Ok(())
     }
 

@@ -1,26 +1,30 @@
 //! Tells a mistyped name from one that is merely unknown.
 
 /// Fields of our replies that a client sends back when it fetches a record, edits it and submits it.
-const READ_ONLY: &[(&str, &[&str])] = &[(
-    "ProviderInput",
-    &[
-        "id",
-        "zid",
-        "listingId",
-        "providerId",
-        "priceMillicents",
-        "upstreamHeaderNames",
-        "hasSigningSecret",
-        "reviewRejectionReason",
-        "reviewChecks",
-        "health",
-        "stats",
-        "sellerAddress",
-        "suspendedReason",
-        "createdAt",
-        "updatedAt",
-    ],
-)];
+const READ_ONLY: &[(&str, &[&str])] = &[
+    (
+        "ProviderInput",
+        &[
+            "id",
+            "zid",
+            "listingId",
+            "providerId",
+            "priceMillicents",
+            "upstreamHeaderNames",
+            "hasSigningSecret",
+            "reviewRejectionReason",
+            "reviewChecks",
+            "health",
+            "stats",
+            "sellerAddress",
+            "suspendedReason",
+            "warnings",
+            "createdAt",
+            "updatedAt",
+        ],
+    ),
+    ("ApiKeyInput", &["id", "keyPrefix", "plaintextKey", "remainingMillicents", "resetsAt", "lastUsedAt", "createdAt"]),
+];
 
 /// No known name is near one this long, so it is not worth comparing.
 const LONGEST_NEAR_MISS: usize = 48;

@@ -3,7 +3,9 @@
 mod input;
 mod public;
 mod seller;
+mod tools;
 
 pub use input::*;
 pub use public::*;
 pub use seller::*;
+pub use tools::*;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
-use zam_core::{HealthStatus, Method, Millicents, ProviderId, Timestamp, Zid};
+use zam_core::{HealthStatus, Method, Millicents, ProviderId, Sort, Timestamp, Zid};
 
 use crate::{Price, RawJson};
 
@@ -27,6 +27,7 @@ pub struct MarketListing {
     #[schema(example = "zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41")]
     pub seller_address: String,
     pub health: Health,
+    pub stats: Stats,
     /// In a list, null without `includeRunContract`.
     pub run_contract: Option<PublicRunContract>,
 }
@@ -59,6 +60,66 @@ pub struct Health {
 #[serde(rename_all = "camelCase")]
 #[into_params(parameter_in = Query)]
 pub struct MarketQuery {
+    /// Words to find in title, tags and description. Listings with all of them come first.
+    pub query: Option<String>,
+    pub category: Option<String>,
+    pub tag: Option<String>,
+    pub health: Option<HealthStatus>,
+    pub max_price_millicents: Option<Millicents>,
+    pub sort: Option<Sort>,
     /// Whether to send each listing's schemas and examples.
     pub include_run_contract: Option<bool>,
+}
+
+/// How a listing's calls went in the last seven days.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Stats {
+    /// Orders whose call to the seller came to an end.
+    #[schema(example = 1200)]
+    pub orders: i64,
+    /// The share of them that completed, from 0 to 1.
+    #[schema(example = 0.995)]
+    pub success_rate: Option<f64>,
+    /// The seller's median time for a completed order, to within 3%.
+    #[schema(example = 42)]
+    pub median_ms: Option<i64>,
+}
+
+/// A listing's calls and health probes in one hour.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Hour {
+    /// When it began.
+    pub hour: Timestamp,
+    pub orders: i64,
+    pub success_rate: Option<f64>,
+    pub median_ms: Option<i64>,
+    pub probes: i64,
+    pub probes_passed: i64,
+}
+
+/// A category that has published listings.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Category {
+    #[schema(example = "data")]
+    pub name: String,
+    #[schema(example = 12)]
+    pub listing_count: i64,
+}
+
+/// What the operator tells about this marketplace.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct MarketInfo {
+    #[schema(example = "zam")]
+    pub name: String,
+    #[schema(example = "USD")]
+    pub currency: String,
+    /// The marketplace's share of each sale, in hundredths of a percent.
+    #[schema(example = 250)]
+    pub fee_bps: u16,
+    pub deposit_url: Option<String>,
+    pub contact: Option<String>,
 }

@@ -55,6 +55,18 @@ views! {
         /// Null until review passes.
         pub zid: Option<Zid>,
     }
+
+    /// A listing, as its own seller reads it.
+    Listing {
+        pub id: ProviderId,
+        pub zid: Zid,
+        pub listing_state: ProviderState,
+        /// Null for a draft.
+        pub provider_id: Option<ProviderId>,
+        /// Only in the reply to an import: what was ignored.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub warnings: Option<Vec<String>>,
+    }
 }
 
 /// How a seller is called.

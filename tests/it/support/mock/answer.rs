@@ -80,6 +80,13 @@ impl Answer {
         Self { body: encoder.finish().unwrap(), ..self.header("content-encoding", "gzip") }
     }
 
+    /// Two gzip members, one after the other, which together hold the body.
+    pub fn gzip_in_two_members(self) -> Self {
+        let member = |half: &[u8]| Self::status(200).body("", half).gzip().body;
+        let (first, second) = self.body.split_at(self.body.len() / 2);
+        Self { body: [member(first), member(second)].concat(), ..self.header("content-encoding", "gzip") }
+    }
+
     /// Drops the body's second half, but frames what is left correctly.
     pub fn halved(mut self) -> Self {
         self.body.truncate(self.body.len() / 2);

@@ -12,6 +12,7 @@ use super::Endpoint;
 pub(super) const READ_BYTES: usize = limits::ERROR_BODY_BYTES + 3 * limits::UPSTREAM_HEADER_BYTES;
 /// Blanking a value such as `1` would only garble the text.
 const SHORTEST_SECRET: usize = 3;
+const SHORTEST_RUN: usize = 8;
 const BLANK: &str = "***";
 
 impl Endpoint {
@@ -21,6 +22,7 @@ impl Endpoint {
         let mut hidden = self.credentials();
         hidden.extend(self.url.port().map(|port| format!("{host}:{port}")));
         hidden.push(host.to_owned());
+        hidden.extend(long_runs(self.url.path()));
         blanked(text, hidden)
     }
 
@@ -40,12 +42,21 @@ impl Endpoint {
         }
         let secrets = self.secret.iter().chain(self.next_secret.as_ref().map(|(_, secret)| secret));
         values.extend(secrets.map(|secret| secret.expose_secret().to_owned()));
+        values.push(self.url.query().unwrap_or_default().to_owned());
+        let runs: Vec<_> = values.iter().flat_map(|value| long_runs(value)).collect();
         let spellings = |value: String| {
             let in_json = value.replace('\\', r"\\").replace('"', "\\\"");
             [form_urlencoded::byte_serialize(value.as_bytes()).collect(), in_json.replace('/', r"\/"), in_json, value]
         };
-        values.into_iter().filter(|value| value.len() >= SHORTEST_SECRET).flat_map(spellings).collect()
+        values.into_iter().filter(|value| value.len() >= SHORTEST_SECRET).flat_map(spellings).chain(runs).collect()
     }
+}
+
+/// The parts of a secret that survive any escaping, or that are echoed without the rest. A plain word is none.
+fn long_runs(text: &str) -> impl Iterator<Item = String> {
+    let is_word = |run: &str| run.len() < 2 * SHORTEST_RUN && run.bytes().all(|byte| byte.is_ascii_lowercase());
+    let runs = text.split(|character: char| !character.is_ascii_alphanumeric());
+    runs.filter(move |run| run.len() >= SHORTEST_RUN && !is_word(run)).map(str::to_owned)
 }
 
 fn blanked(text: &str, mut hidden: Vec<String>) -> String {

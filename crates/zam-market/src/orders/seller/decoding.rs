@@ -9,6 +9,9 @@ use mime::Mime;
 use zam_core::{ResultEncoding, json, limits};
 use zam_wire::RawJson;
 
+/// Each takes six bytes in JSON, so text with more is better sent as base64.
+const MAX_CONTROL_CHARS: usize = 100_000;
+
 /// The result as JSON text, or none for an empty reply.
 pub(super) fn result(content_type: Option<&str>, body: &[u8]) -> Option<(ResultEncoding, RawJson)> {
     if body.is_empty() {
@@ -37,8 +40,8 @@ fn strict_text<'a>(declared: Option<&Mime>, body: &'a [u8]) -> Option<Cow<'a, st
     // Without a declared text type, control characters mark bytes that merely happen to decode.
     let says_text = declared
         .is_some_and(|mime| mime.type_() == mime::TEXT || mime.get_param(mime::CHARSET).is_some() || is_json(mime));
-    let looks_binary = || text.bytes().any(|byte| byte < b' ' && !byte.is_ascii_whitespace());
-    (!had_errors && (says_text || !looks_binary())).then_some(text)
+    let controls = text.bytes().filter(|byte| *byte < b' ' && !byte.is_ascii_whitespace()).count();
+    (!had_errors && controls <= if says_text { MAX_CONTROL_CHARS } else { 0 }).then_some(text)
 }
 
 fn charset(declared: Option<&Mime>) -> &'static Encoding {
@@ -53,5 +56,5 @@ fn is_json(mime: &Mime) -> bool {
 fn is_binary(mime: &Mime) -> bool {
     let media =
         [mime::IMAGE, mime::AUDIO, mime::VIDEO, mime::FONT].contains(&mime.type_()) && mime.suffix() != Some(mime::XML);
-    media || [mime::OCTET_STREAM, mime::PDF].contains(&mime.subtype())
+    media || mime.subtype() == mime::PDF
 }

@@ -13,12 +13,12 @@ use http::{HeaderMap, HeaderValue};
 use secrecy::{ExposeSecret, SecretString};
 use url::Url;
 use zam_core::{Method, Millicents, OrderId, Timestamp, WalletId, Zid, limits};
-use zam_outbound::{Failure, Reply, Request};
+use zam_outbound::{Failure, Reply, Request, Room};
 use zam_schema::Schema;
 use zam_verify::order::{self as signature, PAYLOAD_HEADER, SIGNATURE_HEADER};
 use zam_wire::{ErrorCode, RawJson};
 
-pub(super) use self::outcome::Outcome;
+pub(super) use self::outcome::{MAX_DETAIL_CHARS, Outcome};
 use crate::providers::{Record, header_map};
 use crate::vault::Vault;
 use crate::{Error, Market, Result};
@@ -101,7 +101,12 @@ impl Market {
     }
 
     /// Sends the call, once.
-    pub(super) async fn call(&self, prepared: &Prepared, receipt: Receipt) -> Result<Reply, Failure> {
+    pub(super) async fn call(
+        &self,
+        prepared: &Prepared,
+        receipt: Receipt,
+        room: Option<&dyn Room>,
+    ) -> Result<Reply, Failure> {
         let Prepared { endpoint, input, url } = prepared;
         let body = url.is_none().then(|| Bytes::from_owner(input.clone()));
         let mut headers = endpoint.headers.clone();
@@ -138,7 +143,7 @@ impl Market {
             max_reply_bytes: limits::REPLY_BYTES,
             max_error_bytes: blanking::READ_BYTES,
         };
-        self.outbound.send(request).await
+        self.outbound.send_within(request, room).await
     }
 }
 

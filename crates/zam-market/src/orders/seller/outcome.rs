@@ -14,7 +14,8 @@ use super::{Endpoint, Prepared, decoding};
 use crate::Market;
 
 const MAX_CONTENT_TYPE_CHARS: usize = 255;
-const MAX_DETAIL_CHARS: usize = 2500;
+pub(in crate::orders) const MAX_DETAIL_CHARS: usize = 2500;
+const BUSY_PAUSE: Duration = Duration::from_millis(100);
 /// A larger reply is decoded off the request threads.
 const INLINE_BYTES: usize = 64 << 10;
 
@@ -69,10 +70,9 @@ impl Market {
         };
         let declared =
             reply.headers.get(CONTENT_TYPE).map(|value| String::from_utf8_lossy(value.as_bytes()).into_owned());
-        let content_type = declared.as_deref().map(|text| text::excerpt(text, MAX_CONTENT_TYPE_CHARS));
+        let content_type = declared.as_deref().map(|text| shown_content_type(endpoint, text));
         let status = Some(reply.status.as_u16().into());
         if !reply.status.is_success() {
-            let content_type = content_type.map(|text| endpoint.without_address(&text));
             return Outcome { status, content_type, ..refusal(endpoint, &reply, declared.as_deref()) };
         }
 
@@ -98,7 +98,15 @@ impl Market {
     ) -> Option<Vec<Finding>> {
         let schema = endpoint.output_schema.as_ref()?;
         let json = result.map_or(Bytes::from_static(b"null"), |json| Bytes::from_owner(json.clone()));
-        let checking = self.schemas.check(endpoint.seller_id.0.as_u128(), Some(schema), json);
+        // Our own load is no fault of the reply's.
+        let checking = async {
+            loop {
+                match self.schemas.check(endpoint.seller_id.0.as_u128(), Some(schema), json.clone()).await {
+                    Err(Fault::Busy) => tokio::time::sleep(BUSY_PAUSE).await,
+                    checked => return checked,
+                }
+            }
+        };
         Some(match tokio::time::timeout(patience, checking).await {
             Ok(Ok(())) => Vec::new(),
             Ok(Err(Fault::Refused(findings))) => findings,
@@ -108,6 +116,17 @@ impl Market {
             }],
         })
     }
+}
+
+/// The type itself is left alone, since a seller's `Accept` header would blank it.
+fn shown_content_type(endpoint: &Endpoint, declared: &str) -> String {
+    let shown = match declared.split_once(';') {
+        Some((kind, rest)) if !rest.trim().eq_ignore_ascii_case("charset=utf-8") => {
+            format!("{kind};{}", endpoint.without_address(rest))
+        }
+        _ => declared.to_owned(),
+    };
+    text::excerpt(&shown, MAX_CONTENT_TYPE_CHARS)
 }
 
 fn refusal(endpoint: &Endpoint, reply: &Reply, content_type: Option<&str>) -> Outcome {

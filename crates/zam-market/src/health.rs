@@ -1,0 +1,85 @@
+//! The background job that probes a published listing's health endpoint, and then schedules itself again.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use http::{HeaderMap, Method};
+use url::Url;
+use zam_core::{HealthStatus, JobKind, ProviderId, health, text};
+use zam_outbound::Request;
+use zam_store::{Lease, Tx, Vitals};
+
+use crate::jobs::Worker;
+use crate::marketplace::Event;
+use crate::providers::{Record, header_map};
+use crate::{Market, Result};
+
+const LONGEST_TIMEOUT: Duration = Duration::from_secs(10);
+const MAX_REASON_CHARS: usize = 500;
+
+pub(crate) struct Prober;
+
+impl Worker for Prober {
+    const KIND: JobKind = JobKind::Probe;
+    const AT_ONCE: usize = 128;
+    const PER_TARGET: usize = 8;
+
+    async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
+        let id = ProviderId(lease.subject.0);
+        let probed = market.store.read(move |db| Record::by_id(db, id)).await?;
+        let Some(url) = probed.health_endpoint()?.filter(|_| probed.is_on_sale()) else {
+            return Ok(market.store.write(move |tx| tx.finish_job(lease).map(drop)).await?);
+        };
+        let fault = market.probe(&probed, &url).await?;
+        let (passed, now, interval) = (fault.is_none(), market.clock.now(), market.rules.health_interval);
+        let commit = move |tx: &mut Tx<'_>| -> Result<bool> {
+            let seller = tx.lock_wallet(probed.row.wallet_id)?;
+            let mut record = Record::by_id(tx, id)?;
+            if !tx.finish_job(lease)? || record.health_endpoint()?.as_ref() != Some(&url) {
+                return Ok(false);
+            }
+            let before = std::mem::take(&mut record.row.vitals);
+            let probes = before.probes.and(passed);
+            let health_reason = fault.or(before.health_reason).filter(|_| probes.status() != HealthStatus::Healthy);
+            record.row.vitals = Vitals { probes, health_checked_at: Some(now), health_reason };
+            tx.save_vitals(id, &record.row.vitals)?;
+            if record.row.vitals.probes.status() != before.probes.status() {
+                tx.save_in_catalog(&record.catalog_row(&seller))?;
+            }
+            tx.schedule_jobs(&[record.job(JobKind::Probe, &url, health::next_probe(id, interval, now))])?;
+            Ok(true)
+        };
+        if market.store.write(commit).await? {
+            market.tallies.count(id, Event::Probe { passed }, now);
+        }
+        Ok(())
+    }
+}
+
+impl Market {
+    /// What is wrong, if anything.
+    async fn probe(&self, record: &Record, url: &Url) -> Result<Option<String>> {
+        let same_origin = record.endpoint()?.is_some_and(|endpoint| endpoint.origin() == url.origin());
+        let headers = if same_origin { header_map(&record.headers(&self.vault)?)? } else { HeaderMap::new() };
+        let timeout =
+            self.rules.health_interval.clamp(Duration::from_secs(1), LONGEST_TIMEOUT).min(self.rules.seller_timeout);
+        let request = Request {
+            method: Method::GET,
+            url: url.clone(),
+            headers,
+            body: None,
+            timeout,
+            max_reply_bytes: 0,
+            max_error_bytes: 0,
+        };
+        Ok(match self.outbound.send(request).await {
+            Ok(reply) if reply.status.is_success() => None,
+            Ok(reply) => {
+                Some(format!("GET on the health endpoint answered {}, and only 2xx passes.", reply.status.as_u16()))
+            }
+            Err(failure) => {
+                Some(text::excerpt(&format!("GET on the health endpoint failed: {failure}."), MAX_REASON_CHARS))
+            }
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! Writes `lastUsedAt` in the background, at most once a minute for a key, so that no request waits for it.
+
+use std::collections::HashSet;
+use std::mem::take;
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use zam_core::{ApiKeyId, Timestamp, WalletId};
+use zam_store::{Grant, Tx};
+
+use crate::{Market, Result};
+
+const PRECISION: Duration = Duration::from_secs(60);
+const KEYS_AT_ONCE: usize = 1000;
+
+#[derive(Default)]
+pub(crate) struct LastUse(Mutex<Uses>);
+
+#[derive(Default)]
+struct Uses {
+    minute: Timestamp,
+    seen_this_minute: HashSet<ApiKeyId>,
+    unwritten: Vec<(WalletId, ApiKeyId)>,
+}
+
+impl LastUse {
+    pub fn note(&self, grant: &Grant, now: Timestamp) {
+        let (mut uses, minute) = (self.0.lock(), now.window_start(PRECISION));
+        if uses.minute != minute {
+            (uses.minute, uses.seen_this_minute) = (minute, HashSet::new());
+        }
+        if uses.seen_this_minute.insert(grant.id) {
+            uses.unwritten.push((grant.wallet_id, grant.id));
+        }
+    }
+}
+
+impl Market {
+    pub(crate) async fn write_last_use(self: Arc<Self>) -> Result<()> {
+        let (mut unwritten, now) = (take(&mut self.last_use.0.lock().unwritten), self.clock.now());
+        unwritten.sort_unstable();
+        for uses in unwritten.chunks(KEYS_AT_ONCE) {
+            let (wallets, keys): (Vec<_>, Vec<_>) = uses.iter().copied().unzip();
+            self.store
+                .write(move |tx: &mut Tx<'_>| tx.lock_wallets(&wallets).and_then(|_| tx.mark_keys_used(&keys, now)))
+                .await?;
+        }
+        Ok(())
+    }
+}

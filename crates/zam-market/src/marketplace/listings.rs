@@ -1,0 +1,65 @@
+//! A listing as buyers see it, and facts about the market as a whole.
+
+use zam_core::{CURRENCY, ListingRef};
+use zam_store::{ContractRow, Db, Listed};
+use zam_wire::{Category, Health, MarketInfo, MarketListing};
+
+use super::stats;
+use crate::providers::public_contract;
+use crate::{Error, Market, Result};
+
+impl Market {
+    pub async fn market_listing(&self, name: ListingRef) -> Result<MarketListing> {
+        let read = move |db: &mut Db| {
+            let listed = find(db, &name)?;
+            let contract = db.contract(listed.row.id)?;
+            view(listed, contract)
+        };
+        self.store.read(read).await
+    }
+
+    pub async fn categories(&self) -> Result<Vec<Category>> {
+        let counts = self.store.read(|db| db.categories()).await?;
+        Ok(counts
+            .into_iter()
+            .map(|(name, listing_count)| Category { name: name.unwrap_or_default(), listing_count })
+            .collect())
+    }
+
+    pub fn info(&self) -> MarketInfo {
+        let rules = self.rules.clone();
+        MarketInfo {
+            name: rules.name,
+            currency: CURRENCY.to_owned(),
+            fee_bps: rules.fee_bps,
+            deposit_url: rules.deposit_url,
+            contact: rules.contact,
+        }
+    }
+}
+
+pub(super) fn find(db: &mut Db, name: &ListingRef) -> Result<Listed> {
+    let id = db.provider_id(name)?;
+    db.listed(id.as_slice())?.pop().ok_or_else(|| Error::not_found("published listing"))
+}
+
+pub(super) fn view(
+    Listed { row, week, seller_address }: Listed,
+    contract: Option<ContractRow>,
+) -> Result<MarketListing> {
+    Ok(MarketListing {
+        id: row.id,
+        zid: row.zid,
+        title: row.title,
+        description: row.description,
+        category: row.category,
+        tags: serde_json::from_str(&row.tags)?,
+        price: row.price_millicents.into(),
+        price_millicents: row.price_millicents,
+        strict_output: row.strict_output,
+        seller_address,
+        health: Health { status: row.vitals.probes.status(), checked_at: row.vitals.health_checked_at },
+        stats: stats::view(week),
+        run_contract: contract.map(public_contract).transpose()?,
+    })
+}

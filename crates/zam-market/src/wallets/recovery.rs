@@ -1,0 +1,30 @@
+//! Gives a wallet back to the holder of its phrase, and leaves a thief nothing.
+
+use zam_core::Scopes;
+use zam_store::{Grant, Tx};
+use zam_wire::{ErrorCode, RecoveredWallet, Recovery};
+
+use super::phrase::Phrase;
+use crate::{Error, Market, Result, orders, tokens};
+
+impl Market {
+    pub async fn recover(&self, recovery: Recovery) -> Result<RecoveredWallet> {
+        let unknown = || Error::new(ErrorCode::Unauthorized, "No wallet here has this recovery phrase.");
+        let phrase = Phrase::read(&recovery.recovery_phrase)?;
+        let address = phrase.address();
+        let wallet = self.store.read(move |db| db.wallet_at(&address)).await?.ok_or_else(unknown)?;
+        if !self.hasher.verify(&phrase, wallet.phrase_hash).await? {
+            return Err(unknown());
+        }
+        let (id, now) = (wallet.balance.id, self.clock.now());
+        let (key, api_key) = tokens::new_api_key(Grant::new(id, Scopes::all()), "Recovered key", now);
+        let commit = move |tx: &mut Tx<'_>| -> Result<_> {
+            tx.lock_wallet(id)?;
+            tx.revoke_keys_of(id, now)?;
+            tx.insert_key(&key)?;
+            Ok(orders::cancel_pending(tx, id, now)?)
+        };
+        self.desk.announce_ends(self.store.write(commit).await?);
+        Ok(RecoveredWallet { id, address: wallet.address, api_key })
+    }
+}

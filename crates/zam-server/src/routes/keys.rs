@@ -1,0 +1,101 @@
+//! API keys.
+
+use actix_web::{delete, get, patch, post};
+use utoipa_actix_web::service_config::ServiceConfig;
+use zam_wire::ErrorCode::*;
+use zam_wire::{ApiKey, ApiKeyInput, NewApiKey, PageQuery};
+
+use crate::http::{Call, Reply};
+
+pub(super) fn routes(config: &mut ServiceConfig<'_>) {
+    config.service(create_api_key).service(list_api_keys).service(get_current_api_key).service(get_api_key);
+    config.service(update_api_key).service(delete_api_key);
+}
+
+/// Make a key
+///
+/// It can be no wider than the calling key, in scopes and in expiry. With a `spendLimit` you know the most that it can
+/// cost; such a key, or one with a price ceiling, cannot make or change keys. `plaintextKey` is shown only once.
+#[utoipa::path(
+    tag = "API keys",
+    security(("apiKey" = ["api_key:create"])),
+    request_body = ApiKeyInput,
+    responses((status = 201, description = "The new key.", body = NewApiKey)),
+    extensions(("x-error-codes" = json!([KeyTooWide, LimitReached]))),
+)]
+#[post("/v1/api-keys")]
+async fn create_api_key(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.created(&call.market().create_key(&permit, call.body().await?).await?)
+}
+
+/// List your keys
+///
+/// All that are not revoked, newest first.
+#[utoipa::path(
+    tag = "API keys",
+    security(("apiKey" = ["api_key:read"])),
+    params(PageQuery),
+    responses((status = 200, description = "A page of keys.", body = [ApiKey])),
+)]
+#[get("/v1/api-keys")]
+async fn list_api_keys(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.page(&call.market().keys(&permit, call.query()?).await?)
+}
+
+/// Get the calling key
+///
+/// It takes no scope, so that an agent can see its own budget.
+#[utoipa::path(tag = "API keys", security(("apiKey" = [])), responses((status = 200, description = "The key.", body = ApiKey)))]
+#[get("/v1/api-keys/current")]
+async fn get_current_api_key(call: Call) -> Reply {
+    call.ok(&call.market().current_key(&call.permit().await?).await?)
+}
+
+/// Get a key
+///
+/// With what its spend limit leaves.
+#[utoipa::path(
+    tag = "API keys",
+    security(("apiKey" = ["api_key:read"])),
+    responses((status = 200, description = "The key.", body = ApiKey)),
+)]
+#[get("/v1/api-keys/{id}")]
+async fn get_api_key(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.ok(&call.market().key(&permit, call.id("API key")?).await?)
+}
+
+/// Change a key
+///
+/// The change holds from the next request, on every node. A new spend limit counts what the key has already spent in
+/// the period.
+#[utoipa::path(
+    tag = "API keys",
+    security(("apiKey" = ["api_key:update"])),
+    request_body = ApiKeyInput,
+    responses((status = 200, description = "The changed key.", body = ApiKey)),
+    extensions(("x-error-codes" = json!([KeyTooWide]))),
+)]
+#[patch("/v1/api-keys/{id}")]
+async fn update_api_key(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.ok(&call.market().update_key(&permit, call.id("API key")?, call.body().await?).await?)
+}
+
+/// Revoke a key
+///
+/// It stops working at once. Orders that it has placed go on.
+#[utoipa::path(
+    tag = "API keys",
+    security(("apiKey" = ["api_key:delete"])),
+    responses((status = 204, description = "The key is revoked.")),
+    extensions(("x-error-codes" = json!([KeyTooWide]))),
+)]
+#[delete("/v1/api-keys/{id}")]
+async fn delete_api_key(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.market().delete_key(&permit, call.id("API key")?).await?;
+    call.no_content()
+}

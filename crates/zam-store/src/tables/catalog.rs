@@ -1,0 +1,132 @@
+//! The catalog: one narrow row for each record, with what searches filter and sort by, and its full-text terms.
+
+use diesel::dsl::{count_star, min};
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Binary};
+use zam_core::{HealthStatus, Millicents, ProviderId, Sort};
+
+use crate::connection::{AnyConnection, on_either};
+use crate::dialect::{full_text, load_by_keys};
+use crate::schema::{catalog, providers, wallets};
+use crate::{Db, ProviderRow, Result, Tx};
+
+const MAX_CATEGORIES: i64 = 500;
+
+#[derive(Debug, Insertable, AsChangeset)]
+#[diesel(table_name = catalog, treat_none_as_default_value = false, treat_none_as_null = true)]
+pub struct CatalogRow<'a> {
+    pub provider_id: ProviderId,
+    /// Whether buyers can find it.
+    pub listed: bool,
+    pub price_millicents: Millicents,
+    pub health: HealthStatus,
+    pub category: Option<&'a str>,
+    /// The same for all spellings of a category.
+    pub category_key: Option<String>,
+}
+
+/// A listing's last seven days.
+#[derive(Debug, Clone, Copy, Default, Queryable, Selectable, AsChangeset)]
+#[diesel(table_name = catalog, treat_none_as_null = true)]
+pub struct Week {
+    pub orders: i64,
+    pub successes: i64,
+    pub median_ms: Option<i64>,
+}
+
+/// A listing that buyers can find.
+#[derive(Debug, Queryable)]
+pub struct Listed {
+    pub row: ProviderRow,
+    pub week: Week,
+    pub seller_address: String,
+}
+
+/// A condition on a listing's terms. A term holds only letters and digits, so it is never syntax.
+#[derive(Debug, Clone)]
+pub enum Match {
+    Term(String),
+    Prefix(String),
+    All(Vec<Match>),
+    Any(Vec<Match>),
+    /// The first, and not the second.
+    Except(Box<Match>, Box<Match>),
+}
+
+#[derive(Debug)]
+pub struct Search {
+    pub terms: Option<Match>,
+    pub health: Option<HealthStatus>,
+    pub max_price: Option<Millicents>,
+    /// Relevance is the caller's to express, so here it means newest.
+    pub sort: Sort,
+    /// The `key` and `seq` of the last hit that was shown.
+    pub after: Option<(i64, i64)>,
+    pub rows: usize,
+}
+
+#[derive(Debug, Clone, Copy, QueryableByName)]
+pub struct Hit {
+    #[diesel(sql_type = Binary)]
+    pub provider_id: ProviderId,
+    /// The value that is sorted by.
+    #[diesel(sql_type = BigInt)]
+    pub key: i64,
+    #[diesel(sql_type = BigInt)]
+    pub seq: i64,
+}
+
+impl Db {
+    pub fn search(&mut self, search: &Search) -> Result<Vec<Hit>> {
+        Ok(match &mut self.conn {
+            AnyConnection::Postgres(conn) => full_text::search_postgres(conn, search),
+            AnyConnection::Sqlite(conn) => full_text::search_sqlite(conn, search),
+        }?)
+    }
+
+    /// Those of these records that buyers can find, in no order.
+    pub fn listed(&mut self, ids: &[ProviderId]) -> Result<Vec<Listed>> {
+        let joined = providers::table
+            .inner_join(wallets::table)
+            .inner_join(catalog::table.on(catalog::provider_id.eq(providers::id)));
+        let found = joined.filter(catalog::listed);
+        Ok(load_by_keys!(
+            self,
+            found.select((ProviderRow::as_select(), Week::as_select(), wallets::address)),
+            providers::id,
+            ids
+        ))
+    }
+
+    /// Each category's name and number of listings, the largest first.
+    pub fn categories(&mut self) -> Result<Vec<(Option<String>, i64)>> {
+        let named = catalog::table.filter(catalog::listed).filter(catalog::category_key.is_not_null());
+        let counted = named.group_by(catalog::category_key).select((min(catalog::category), count_star()));
+        Ok(counted.order((count_star().desc(), catalog::category_key)).limit(MAX_CATEGORIES).load(&mut self.conn)?)
+    }
+}
+
+impl Tx<'_> {
+    pub fn save_in_catalog(&mut self, row: &CatalogRow<'_>) -> Result<()> {
+        let own = catalog::table.filter(catalog::provider_id.eq(row.provider_id));
+        if on_either!(&mut self.conn, |conn| diesel::update(own).set(row).execute(conn))? == 0 {
+            diesel::insert_into(catalog::table).values(row).execute(&mut self.conn)?;
+        }
+        Ok(())
+    }
+
+    /// Replaces the terms that a record is found by.
+    pub fn save_terms(&mut self, provider: ProviderId, terms: &[String]) -> Result<()> {
+        let seq =
+            catalog::table.filter(catalog::provider_id.eq(provider)).select(catalog::seq).get_result(&mut self.conn)?;
+        Ok(match &mut self.conn {
+            AnyConnection::Postgres(conn) => full_text::index_postgres(conn, seq, terms),
+            AnyConnection::Sqlite(conn) => full_text::index_sqlite(conn, seq, terms),
+        }?)
+    }
+
+    pub fn save_week(&mut self, provider: ProviderId, week: Week) -> Result<()> {
+        diesel::update(catalog::table.filter(catalog::provider_id.eq(provider))).set(week).execute(&mut self.conn)?;
+        Ok(())
+    }
+}

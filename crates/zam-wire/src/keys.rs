@@ -1,0 +1,77 @@
+//! API keys.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use zam_core::{ApiKeyId, Millicents, Scope, SpendPeriod, Timestamp};
+
+use crate::Patch;
+
+/// The fields of a key. Creation needs `name` and `scopes`. In a change an absent field stays, and `null` clears.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(default, rename_all = "camelCase")]
+#[schema(examples(json!({
+    "name": "Research agent",
+    "scopes": ["order:create", "order:read"],
+    "spendLimit": {"amountMillicents": 500000, "period": "day"}
+})))]
+pub struct ApiKeyInput {
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<String>, max_length = 255)]
+    pub name: Patch<String>,
+    /// Only scopes that the calling key has.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Vec<Scope>>)]
+    pub scopes: Patch<Vec<Scope>>,
+    /// No later than the calling key's own expiry.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Timestamp>)]
+    pub expires_at: Patch<Timestamp>,
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<SpendLimit>)]
+    pub spend_limit: Patch<SpendLimit>,
+    /// The most that one order may cost.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Millicents>)]
+    pub max_price_millicents: Patch<Millicents>,
+}
+
+/// The most that a key may hold and pay in each period.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct SpendLimit {
+    pub amount_millicents: Millicents,
+    pub period: SpendPeriod,
+}
+
+/// What a key may do, and what it has left.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ApiKey {
+    pub id: ApiKeyId,
+    #[schema(example = "Research agent")]
+    pub name: String,
+    /// The key's first 12 characters.
+    #[schema(example = "zam_00000000")]
+    pub key_prefix: String,
+    pub scopes: Vec<Scope>,
+    pub spend_limit: Option<SpendLimit>,
+    pub max_price_millicents: Option<Millicents>,
+    /// What the spend limit leaves in this period.
+    pub remaining_millicents: Option<Millicents>,
+    /// When the next period starts.
+    pub resets_at: Option<Timestamp>,
+    /// Exact to a minute.
+    pub last_used_at: Option<Timestamp>,
+    pub expires_at: Option<Timestamp>,
+    pub created_at: Timestamp,
+}
+
+/// A new key, whose text is shown only here.
+#[derive(Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct NewApiKey {
+    #[serde(flatten)]
+    pub key: ApiKey,
+    #[schema(example = "zam_0000000000000000000000000000000000000000")]
+    pub plaintext_key: String,
+}
