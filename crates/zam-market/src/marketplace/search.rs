@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use zam_core::Sort;
+use zam_core::{Millicents, Sort};
 use zam_store::{Db, Hit, Match, Search};
 use zam_wire::{MarketListing, MarketQuery, Page, PageQuery};
 
@@ -50,6 +50,9 @@ impl Market {
         let limit = paging::limit(&page)? as usize;
         let cursor =
             page.cursor.as_deref().map(|text| Cursor::read(text).ok_or_else(paging::bad_cursor)).transpose()?;
+        if query.max_price_millicents.is_some_and(|ceiling| ceiling < Millicents::ZERO) {
+            return Err(Error::invalid("/maxPriceMillicents", "expected 0 or more"));
+        }
         let tiers = tiers(&query)?;
         let read = move |db: &mut Db| {
             let mut hits = climb(db, &query, tiers, cursor, limit + 1)?;
