@@ -18,7 +18,7 @@ fn documents() -> Vec<String> {
 }
 
 #[tokio::test]
-async fn each_contract_passes_review_and_sells_its_own_example_but_nothing_that_breaks_its_schema() {
+async fn each_contract_imports_and_sells_its_own_example_but_nothing_that_breaks_its_schema() {
     let app = App::start().await;
     let (seller, buyer) = (app.wallet().await, app.buyer(1000 * PRICE).await);
     for document in documents() {
@@ -30,14 +30,19 @@ async fn each_contract_passes_review_and_sells_its_own_example_but_nothing_that_
         let (input, output) = (example("requestExampleJson"), example("responseExampleJson"));
         let answer = Answer::json(&output);
         mock.on_call(move |call| if matches!(call.text(), "" | "{}") { Answer::status(400) } else { answer.clone() });
+        let served = Answer::json(&document);
+        mock.on_probe(move |probe| if probe.path == "/contract" { served.clone() } else { Answer::status(404) });
 
-        let provider = seller.review(record.clone()).await;
-        provider.has(json!({"providerState": "published", "title": record["title"], "runContract": contract}));
-        assert_eq!(provider["reviewChecks"].each("status"), ["passed"; 3]);
-        let secret = seller.post(format!("/v1/providers/{}/signing-secret", provider.text("id"))).await.created();
+        let published = json!({"providerState": "published", "title": record["title"], "runContract": contract});
+        seller.review(record.clone()).await.has(published);
+        let listing =
+            seller.post("/v1/listings/from-service").json(json!({"serviceUrl": mock.url("")})).await.created();
+        listing.has(record.clone()).has(json!({"warnings": []}));
+        assert_eq!(listing["reviewChecks"].each("status"), ["passed"; 3]);
+        let secret = seller.post(format!("/v1/providers/{}/signing-secret", listing.text("id"))).await.created();
         mock.verify_with(&secret.text("secret"));
 
-        let order = |input| buyer.post("/v1/orders").json(json!({"listingId": provider["zid"], "requestBody": input}));
+        let order = |input| buyer.post("/v1/orders").json(json!({"listingId": listing["zid"], "requestBody": input}));
         let field = contract["inputSchema"]["required"][0].as_str().unwrap();
         order(merged(input.clone(), json!({field: null}))).await.error(400, "invalid_input").mentions(field);
         order(merged(input.clone(), json!({field: [true]}))).await.error(400, "invalid_input").at(&format!("/{field}"));
@@ -47,4 +52,28 @@ async fn each_contract_passes_review_and_sells_its_own_example_but_nothing_that_
         order(input).wait().await.completed().has(json!({"result": output, "outputValid": true}));
     }
     app.finish().await;
+}
+
+#[tokio::test]
+async fn the_served_schema_accepts_each_contract_and_refuses_a_broken_one() {
+    let app = App::start().await;
+    // As a listing's input schema, it judges each document that is ordered with.
+    let schema = app.get("/v1/zam-schema").await.ok();
+    let judge = app.seller_with(json!({"price": null, "runContract": {"inputSchema": schema}})).await;
+    for document in documents() {
+        judge.order(&judge, document).wait().await.completed();
+    }
+    let url = "https://seller.test/run";
+    let older = record(url, json!({"price": {"amountMillicents": null, "amount": 100, "unit": "cents"}}));
+    judge.order(&judge, json!({"provider": older})).wait().await.completed();
+
+    let broken = |changes| json!({"listing": record(url, changes)});
+    for document in [
+        json!({}),
+        broken(json!({"title": null})),
+        broken(json!({"tags": "one"})),
+        broken(json!({"runContract": {"method": "TRACE"}})),
+    ] {
+        judge.order(&judge, document).await.error(400, "invalid_input");
+    }
 }

@@ -9,7 +9,7 @@ use tempfile::TempDir;
 use zam_core::Clock;
 
 use super::builder::Builder;
-use super::database::Postgres;
+use super::database::{self, Postgres};
 use super::node::Node;
 use super::{Caller, JsonExt, Mock, Seller, StubResolver, Wallet, Zam, wait_for};
 
@@ -152,6 +152,14 @@ impl App {
     /// The binary's log since its last start.
     pub fn log(&self) -> String {
         self.node.as_ref().map(Node::log).unwrap_or_default()
+    }
+
+    /// Changes stored rows, for a state that no request can bring about at will.
+    pub fn execute_sql(&self, statement: &str) {
+        match &self.postgres {
+            Some(postgres) => database::execute(&postgres.url(), statement).unwrap(),
+            None => database::execute_on_sqlite(&self.data_dir().join("zam.sqlite"), statement).unwrap(),
+        }
     }
 
     /// All that a thief would get from the database, as text.

@@ -1,7 +1,10 @@
 //! A PostgreSQL database for one test, when `ZAM_TEST_DATABASE_URL` asks for it. SQLite needs only the data folder.
 
+use std::path::Path;
+
+use diesel::connection::SimpleConnection;
 use diesel::sql_types::Text;
-use diesel::{Connection, PgConnection, RunQueryDsl};
+use diesel::{Connection, PgConnection, RunQueryDsl, SqliteConnection};
 use url::Url;
 
 pub struct Postgres {
@@ -43,9 +46,14 @@ impl Drop for Postgres {
     }
 }
 
-fn execute(url: &str, statement: &str) -> anyhow::Result<()> {
+pub fn execute(url: &str, statement: &str) -> anyhow::Result<()> {
     diesel::sql_query(statement).execute(&mut PgConnection::establish(url)?)?;
     Ok(())
+}
+
+pub fn execute_on_sqlite(file: &Path, statement: &str) -> anyhow::Result<()> {
+    let mut connection = SqliteConnection::establish(&file.to_string_lossy())?;
+    Ok(connection.batch_execute(&format!("PRAGMA busy_timeout = 30000; {statement}"))?)
 }
 
 fn texts(connection: &mut PgConnection, selection: &str) -> Vec<String> {

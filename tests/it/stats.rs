@@ -1,0 +1,84 @@
+//! What the marketplace tells of itself and of a listing's record: `info`, `stats`, `history` and popularity.
+
+use crate::support::*;
+
+const HOUR: Duration = Duration::from_secs(3600);
+
+async fn stats_at(app: &App, listing: &Value, orders: u64) -> Value {
+    let stats =
+        async || Some(app.public(listing, "").await.ok()["stats"].clone()).filter(|now| now["orders"] == orders);
+    wait_for(&format!("stats of {orders} orders"), stats).await
+}
+
+/// Moves to just after the start of the next hour, and gives that start.
+fn next_hour(app: &App) -> String {
+    let now = app.clock().now();
+    let start = now.window_start(HOUR) + HOUR;
+    app.clock().advance(start.since(now) + Duration::from_secs(1));
+    start.to_string()
+}
+
+#[tokio::test]
+async fn stats_cover_seven_days_of_calls_and_history_gives_them_by_the_hour() {
+    let app = App::builder().in_process().start().await;
+    let (wallet, mock) = (app.wallet().await, Mock::start());
+    let listing = wallet.publish(&mock, json!({"price": null})).await;
+    let none = json!({"orders": 0, "successRate": null, "medianMs": null});
+    assert_eq!(
+        (stats_at(&app, &listing, 0).await, app.public(&listing, "/history").await.ok()),
+        (none.clone(), json!([]))
+    );
+
+    let first_hour = next_hour(&app);
+    wallet.post(format!("/v1/providers/{}/test", listing.text("id"))).await.ok();
+    for _ in 0..2 {
+        wallet.buy_listed(&listing).await.completed();
+    }
+    let second_hour = next_hour(&app);
+    wallet.buy_listed(&listing).await.completed();
+    mock.answer(Answer::status(500));
+    wallet.buy_listed(&listing).await.failed("upstream_error");
+
+    let stats = stats_at(&app, &listing, 4).await;
+    assert!(stats.has(json!({"successRate": 0.75}))["medianMs"].is_number(), "{stats}");
+    app.get("/v1/marketplace/listings").await.ok().has(json!([{"stats": stats}]));
+    app.public(&listing, "/history").await.ok().has(json!([
+        {"hour": second_hour, "orders": 2, "successRate": 0.5, "probes": 0},
+        {"hour": first_hour, "orders": 2, "successRate": 1.0, "probes": 0},
+    ]));
+
+    app.clock().advance(HOUR * (7 * 24 + 2));
+    assert_eq!(stats_at(&app, &listing, 0).await, none);
+    wallet.revise("listings", &listing, json!({"listingState": "paused"})).await.ok();
+    app.public(&listing, "/history").await.error(404, "not_found");
+}
+
+#[tokio::test]
+async fn the_most_ordered_listing_is_the_most_popular_also_after_a_clean_stop() {
+    let mut app = App::start().await;
+    let (wallet, mock) = (app.wallet().await, Mock::start());
+    for (title, orders) in [("Some", 1), ("Most", 3), ("None", 0)] {
+        let listing = wallet.publish(&mock, json!({"title": title, "price": null})).await;
+        for _ in 0..orders {
+            wallet.buy_listed(&listing).await.completed();
+        }
+    }
+    app.stop().await;
+    app.restart().await;
+
+    let ranked = json!([
+        [{"title": "Most", "stats": {"orders": 3}}, {"title": "Some", "stats": {"orders": 1}}],
+        [{"title": "None", "stats": {"orders": 0}}],
+    ]);
+    Value::from(app.pages("/v1/marketplace/listings?sort=popular&limit=2").await).has(ranked);
+}
+
+#[tokio::test]
+async fn info_gives_the_operators_terms() {
+    let (deposit_url, contact) = ("https://pay.test/deposit", "help@market.test");
+    let terms = App::builder().set("name", "Bazaar").set("fee-bps", 250);
+    let app = terms.set("deposit-url", deposit_url).set("contact", contact).start().await;
+    let info =
+        json!({"name": "Bazaar", "currency": "USD", "feeBps": 250, "depositUrl": deposit_url, "contact": contact});
+    app.get("/v1/marketplace/info").await.ok().has(info);
+}
