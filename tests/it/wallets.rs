@@ -1,5 +1,7 @@
 //! Sign-up with proof of work, and what a new wallet has.
 
+use std::collections::HashSet;
+
 use crate::support::*;
 
 async fn challenge(app: &App) -> Value {
@@ -24,6 +26,16 @@ async fn a_new_wallet_has_a_key_a_phrase_and_no_money() {
     me.has(json!({"id": wallet.id, "address": wallet.address, "currency": "USD"}));
     me.has(json!({"availableMillicents": 0, "heldMillicents": 0}));
     assert!(me.text("createdAt").ends_with('Z') && me.text("createdAt").parse::<jiff::Timestamp>().is_ok());
+}
+
+#[tokio::test]
+async fn challenges_fetched_together_all_differ() {
+    let app = App::start().await;
+    let replies = at_once(200, |_| app.get("/v1/wallets/challenge")).await;
+    let ids: HashSet<uuid::Uuid> =
+        replies.iter().map(|reply| reply.ok().text("challengeId").parse().unwrap()).collect();
+    assert_eq!(ids.len(), replies.len());
+    assert!(ids.iter().all(|id| id.get_version_num() == 7));
 }
 
 #[tokio::test]

@@ -13,6 +13,9 @@ use crate::{Background, Error, Market, Result};
 /// A UUIDv7 starts with 48 bits of time. Ours ends with as many of the mark.
 const TIME_SHIFT: u32 = 80;
 const MARK_MASK: u128 = (1 << 48) - 1;
+const VERSION_AND_VARIANT: u128 = 0x7000_8000 << 48;
+/// The rest must be random: `Uuid::now_v7` has a counter's high bits there, which repeat within a millisecond.
+const RANDOM_MASK: u128 = 0x0fff_3fff << 48;
 const MAX_NONCE_BYTES: usize = 256;
 /// A spent challenge is remembered long past its end, for sign-ups that were under way by then.
 const REMEMBER_SPENT: Duration = Duration::from_secs(900);
@@ -20,8 +23,8 @@ const REMEMBER_SPENT: Duration = Duration::from_secs(900);
 impl Market {
     pub fn challenge(&self) -> Challenge {
         let now = self.clock.now();
-        let random = Uuid::now_v7().as_u128() & ((1 << TIME_SHIFT) - 1);
-        let id = self.marked(now.first_id().as_u128() | random);
+        let random = rand::random::<u128>() & RANDOM_MASK;
+        let id = self.marked(now.first_id().as_u128() | VERSION_AND_VARIANT | random);
         let (challenge, difficulty) = (self.challenge_text(id), self.rules.pow_bits);
         Challenge { challenge_id: id, challenge, difficulty, expires_at: now + CHALLENGE_LIFETIME }
     }
