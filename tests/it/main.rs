@@ -5,18 +5,33 @@
 #![cfg(test)]
 #![allow(clippy::string_slice, reason = "in a test, a panic is just a failure")]
 
+mod authorization;
 mod contracts;
 mod conventions;
 mod demo;
 mod guard;
+mod health;
+mod hostile_schemas;
+mod import;
+mod keys;
+mod leaks;
+mod lifecycle;
+mod listings;
+mod model;
 mod money;
 mod openapi;
 mod orders;
 mod providers;
+mod recovery;
 mod restarts;
 mod review;
 mod schema_limits;
+mod schema_suite;
+mod search;
+mod seller_tools;
 mod settings;
 mod signing;
+mod spend_limits;
+mod stats;
 mod support;
 mod wallets;

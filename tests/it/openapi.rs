@@ -1,25 +1,6 @@
-//! The API's description: that it is complete, that routes guard themselves as it says, and that its page is offline.
+//! The API's description: that it is complete, and that its page is offline.
 
 use crate::support::*;
-
-/// Every other route under `/v1` must refuse a caller without the right credential.
-const PUBLIC_ROUTES: [&str; 4] = [
-    "GET /v1/wallets/challenge",
-    "POST /v1/wallets",
-    "GET /v1/marketplace/listings",
-    "GET /v1/marketplace/listings/{id}",
-];
-
-/// Method, path and description of each route under `/v1`.
-fn operations(document: &Value) -> Vec<(String, &str, &Value)> {
-    let paths = document["paths"].as_object().unwrap().iter().filter(|(path, _)| path.starts_with("/v1/"));
-    paths
-        .flat_map(|(path, item)| {
-            let methods = ["get", "post", "put", "patch", "delete"].into_iter();
-            methods.filter_map(move |method| Some((method.to_uppercase(), path.as_str(), item.get(method)?)))
-        })
-        .collect()
-}
 
 /// Whether this part, or a part that it refers to, gives an example. Fails on a reference that leads nowhere.
 fn has_example(document: &Value, part: &Value) -> bool {
@@ -46,12 +27,8 @@ async fn every_route_has_a_description_an_example_and_its_errors() {
     let document = app.get("/openapi.json").await.ok();
     assert!(document.text("openapi").starts_with("3.1"));
 
-    let operations = operations(&document);
-    let routes: Vec<_> = operations.iter().map(|(method, path, _)| format!("{method} {path}")).collect();
-    for route in PUBLIC_ROUTES.into_iter().chain(["POST /v1/orders", "POST /v1/providers", "GET /v1/admin/audit"]) {
-        assert!(routes.iter().any(|known| known == route), "{route} is missing");
-    }
-    for (route, (_, _, operation)) in routes.iter().zip(operations) {
+    for (method, path, operation) in operations(&document).into_iter().filter(|(_, path, _)| path.starts_with("/v1/")) {
+        let route = format!("{method} {path}");
         assert!(!operation.text("summary").is_empty() && !operation.text("description").is_empty(), "{route}");
         let responses = operation["responses"].as_object().unwrap();
         let (successes, errors): (Vec<_>, Vec<_>) = responses.iter().partition(|(status, _)| status.starts_with('2'));
@@ -59,28 +36,6 @@ async fn every_route_has_a_description_an_example_and_its_errors() {
         let bodies = responses.iter().filter(|(status, _)| *status != "204").map(|(_, response)| response);
         for body in bodies.chain(operation.get("requestBody")) {
             assert!(has_example(&document, body), "{route} has no example in {body}");
-        }
-    }
-}
-
-#[tokio::test]
-async fn every_route_but_the_public_ones_refuses_a_missing_or_wrong_credential() {
-    let app = App::start().await;
-    let wallet = app.wallet().await;
-    let document = app.get("/openapi.json").await.ok();
-
-    for (method, path, operation) in operations(&document) {
-        if PUBLIC_ROUTES.contains(&format!("{method} {path}").as_str()) {
-            continue;
-        }
-        assert!(operation["security"].as_array().is_some_and(|ways| !ways.is_empty()), "{method} {path}");
-        assert!(operation["responses"].get("401").is_some(), "{method} {path}");
-        let segments = path.split('/').map(|segment| if segment.starts_with('{') { UNKNOWN_ID } else { segment });
-        let path = segments.collect::<Vec<_>>().join("/");
-        let misplaced = if path.starts_with("/v1/admin/") { &wallet.key } else { ADMIN_TOKEN };
-        let unknown = format!("zam_{}", "0".repeat(40));
-        for caller in [&*app, &app.with_bearer(misplaced), &app.with_key(misplaced), &app.with_bearer(&unknown)] {
-            caller.request(&method, &path).await.error(401, "unauthorized");
         }
     }
 }

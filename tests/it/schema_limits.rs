@@ -7,11 +7,13 @@ use std::process::{Command, Stdio};
 
 use futures_util::FutureExt as _;
 use futures_util::future::{Either, join_all, select};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 use zam_schema::{Checker, Fault, Finding, Schema, WorkerCommand};
 
+use crate::support::hostile::*;
+use crate::support::{MIB, nested_arrays};
+
 const ZAM: &str = env!("CARGO_BIN_EXE_zam");
-const MIB: usize = 1 << 20;
 const TENANT: u128 = 1;
 
 fn checker() -> Checker {
@@ -26,38 +28,6 @@ fn scripted_checker(script: &str, file: &std::path::Path) -> Checker {
 
 fn schema(schema: Value) -> Schema {
     Schema::new(&schema.to_string())
-}
-
-/// Recursive, so it always goes to a worker.
-fn nested_lists() -> Schema {
-    schema(json!({"type": "array", "items": {"$ref": "#"}}))
-}
-
-/// With [`endless_input`], a check that ends only when its worker is killed: each item starts a match that
-/// backtracks for long, but never to the engine's own limit.
-fn endless_schema() -> Schema {
-    schema(json!({"items": {"not": {"pattern": r"^(a|aa)+\1(?<!a)$"}}}))
-}
-
-fn endless_input() -> String {
-    array_of(&format!("\"{}\"", "a".repeat(22)), MIB / 4)
-}
-
-/// `count` definitions, each made of a reference to the next; the root refers to the first.
-fn chain(count: usize, link: impl Fn(Value) -> Value, last: Value) -> Schema {
-    let reference = |index| json!({"$ref": format!("#/$defs/d{index}")});
-    let mut definitions: Map<_, _> =
-        (0..count).map(|index| (format!("d{index}"), link(reference(index + 1)))).collect();
-    definitions.insert(format!("d{count}"), last);
-    schema(json!({"$defs": definitions, "$ref": "#/$defs/d0"}))
-}
-
-fn array_of(item: &str, bytes: usize) -> String {
-    format!("[{}{item}]", format!("{item},").repeat((bytes - 1) / (item.len() + 1) - 1))
-}
-
-fn nested(depth: usize, core: &str) -> String {
-    format!("{}{core}{}", "[".repeat(depth), "]".repeat(depth))
 }
 
 async fn check(checker: &Checker, schema: &Schema, json: impl Into<String>) -> Result<(), Fault> {
@@ -75,7 +45,7 @@ fn findings(outcome: Result<(), Fault>) -> Vec<Finding> {
 }
 
 async fn assert_still_works(checker: &Checker) {
-    let outcome = check(checker, &nested_lists(), "[[]]").await;
+    let outcome = check(checker, &schema(nested_lists()), "[[]]").await;
     assert!(outcome.is_ok(), "{outcome:?}");
 }
 
@@ -136,7 +106,7 @@ async fn a_reference_reaches_neither_network_nor_file() {
 async fn a_reference_cycle_gets_a_verdict() {
     let checker = checker();
     let contradiction = chain(2, |next| json!({"allOf": [next]}), json!({"not": {"$ref": "#"}}));
-    for schema in [schema(json!({"$ref": "#"})), contradiction] {
+    for schema in [schema(json!({"$ref": "#"})), schema(contradiction)] {
         let outcome = check(&checker, &schema, "1").await;
         assert!(matches!(outcome, Ok(()) | Err(Fault::Refused(_))), "{outcome:?}");
     }
@@ -145,10 +115,10 @@ async fn a_reference_cycle_gets_a_verdict() {
 #[tokio::test]
 async fn a_schema_that_doubles_with_each_level_is_refused() {
     let checker = checker();
-    for keyword in ["allOf", "anyOf"] {
-        findings(
-            checker.vet(TENANT, &chain(60, |next| json!({keyword: [next, next]}), json!({"type": "string"}))).await,
-        );
+    let (all, any) = (schema(doubling("allOf")), schema(doubling("anyOf")));
+    // As two tenants, so that they use up their time together.
+    for outcome in join_all([checker.vet(1, &all), checker.vet(2, &any)]).await {
+        findings(outcome);
     }
     assert_still_works(&checker).await;
 }
@@ -157,8 +127,8 @@ async fn a_schema_that_doubles_with_each_level_is_refused() {
 async fn a_long_chain_on_a_deep_input_overflows_only_a_worker() {
     let checker = checker();
     for links in [300, 3000] {
-        let schema = chain(links, |next| json!({"allOf": [next], "minItems": 0}), json!({"items": {"$ref": "#"}}));
-        let outcome = check(&checker, &schema, nested(95, "")).await;
+        let schema = schema(long_chain(links));
+        let outcome = check(&checker, &schema, nested_arrays(95)).await;
         assert!(matches!(outcome, Ok(()) | Err(Fault::TooCostly)), "{outcome:?}");
         assert_still_works(&checker).await;
     }
@@ -166,7 +136,7 @@ async fn a_long_chain_on_a_deep_input_overflows_only_a_worker() {
 
 #[tokio::test]
 async fn millions_of_errors_give_a_few_findings() {
-    let schema = schema(json!({"items": {"required": ["a", "b", "c", "d", "e", "f", "g", "h", "i", "j"]}}));
+    let schema = schema(ten_required());
     assert_eq!(findings(check(&checker(), &schema, array_of("{}", MIB)).await)[0].path, "/0");
 }
 
@@ -181,9 +151,8 @@ async fn the_verdict_stands_when_explaining_it_costs_too_much() {
 
 #[tokio::test]
 async fn patterns_that_compile_to_a_lot_of_memory_are_refused() {
-    let patterns: Vec<_> = (0..40).map(|index| json!({"pattern": format!(r"^\p{{L}}{{150}}-{index}")})).collect();
     let checker = checker();
-    findings(checker.vet(TENANT, &schema(json!({"allOf": patterns}))).await);
+    findings(checker.vet(TENANT, &schema(huge_patterns())).await);
     assert_still_works(&checker).await;
 }
 
@@ -233,8 +202,8 @@ async fn odd_text_means_the_same_inline_and_in_a_worker() {
     let checker = checker();
     for schema in [schema(rule), schema(for_worker)] {
         check(&checker, &schema, r#"{"n":123456789012345678901234567890,"s":"\u0000"}"#).await.unwrap();
-        check(&checker, &schema, nested(100, "")).await.unwrap();
-        findings(check(&checker, &schema, nested(101, "")).await);
+        check(&checker, &schema, nested_arrays(100)).await.unwrap();
+        findings(check(&checker, &schema, nested_arrays(101)).await);
         for (json, path) in [
             (r#"{"n":{"$serde_json::private::RawValue":"1"}}"#, "/n"),
             (r#"{"n":1e400}"#, "/n"),
@@ -248,7 +217,7 @@ async fn odd_text_means_the_same_inline_and_in_a_worker() {
 
 #[tokio::test]
 async fn one_tenants_endless_checks_hold_up_no_other() {
-    let (checker, endless, input) = (checker(), endless_schema(), endless_input());
+    let (checker, endless, input) = (checker(), schema(endless_schema()), endless_input());
     let mut flood = pin!(join_all((0..20).map(|_| checker.check(2, Some(&endless), input.clone().into()))));
     assert!(flood.as_mut().now_or_never().is_none());
     assert!(matches!(select(flood, pin!(assert_still_works(&checker))).await, Either::Right(_)));
@@ -256,7 +225,7 @@ async fn one_tenants_endless_checks_hold_up_no_other() {
 
 #[tokio::test]
 async fn an_endless_check_is_too_costly_and_a_full_queue_is_busy() {
-    let (checker, endless, lists) = (checker(), endless_schema(), nested_lists());
+    let (checker, endless, lists) = (checker(), schema(endless_schema()), schema(nested_lists()));
     let mut running = pin!(check(&checker, &endless, endless_input()));
     assert!(running.as_mut().now_or_never().is_none());
     // Each is queued and then given up, which must do no harm either.

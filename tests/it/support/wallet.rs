@@ -31,6 +31,17 @@ impl Wallet {
         }
     }
 
+    /// The same wallet, called with another of its keys.
+    pub fn using(&self, key: &str) -> Self {
+        Self { caller: self.caller.with_key(key), key: key.into(), ..self.clone() }
+    }
+
+    /// The same wallet, called with the one key that its recovery leaves.
+    pub async fn recover(&self) -> Self {
+        let recovered = self.post("/v1/wallets/recover").json(json!({"recoveryPhrase": self.phrase})).await.ok();
+        self.using(&recovered.text("apiKey"))
+    }
+
     /// Available and held millicents.
     pub async fn balance(&self) -> (i64, i64) {
         let wallet = self.get("/v1/wallets/me").await.ok();

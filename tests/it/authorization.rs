@@ -1,0 +1,219 @@
+//! Who may call what: every route of the OpenAPI document, tried with every kind of caller.
+
+use std::collections::BTreeSet;
+
+use crate::support::*;
+
+/// Method, path, who may call it, the status that they get, and a body if it takes one.
+///
+/// "Who" is `public`, `operator`, `any-key`, or scopes of which one is enough. A `$name` stands for one of
+/// [`World::names`]. Rows run in order, so a DELETE comes after the other rows for its record.
+const TABLE: &str = r#"
+GET    /healthz                                   public           200
+GET    /readyz                                    public           200
+GET    /v1/zam-schema                             public           200
+GET    /v1/marketplace/info                       public           200
+GET    /v1/marketplace/categories                 public           200
+GET    /v1/marketplace/listings                   public           200
+GET    /v1/marketplace/listings/$provider         public           200
+GET    /v1/marketplace/listings/$provider/history public           200
+GET    /v1/wallets/challenge                      public           200
+POST   /v1/wallets                                public           400 {}
+POST   /v1/wallets/recover                        public           400 {}
+GET    /v1/wallets/me                             wallet:read      200
+GET    /v1/wallets/me/ledger                      wallet:read      200
+POST   /v1/api-keys                               api_key:create   201 {"name":"new","scopes":[]}
+GET    /v1/api-keys                               api_key:read     200
+GET    /v1/api-keys/current                       any-key          200
+GET    /v1/api-keys/$key                          api_key:read     200
+PATCH  /v1/api-keys/$key                          api_key:update   200 {"name":"renamed"}
+DELETE /v1/api-keys/$key                          api_key:delete   204
+POST   /v1/orders                                 order:create     201 {"listingId":"$provider"}
+GET    /v1/orders                                 order:read       200
+GET    /v1/orders/$order                          order:read       200
+POST   /v1/providers                              provider:create  201 $record
+GET    /v1/providers                              provider:read    200
+GET    /v1/providers/$provider                    provider:read    200
+PATCH  /v1/providers/$provider                    provider:update  200 {"title":"Renamed"}
+POST   /v1/providers/$provider/test               provider:update  200
+GET    /v1/providers/$provider/orders             provider:read    200
+GET    /v1/providers/$provider/orders/$order      provider:read    200
+POST   /v1/providers/$draft/signing-secret        provider:update  201
+POST   /v1/providers/$draft/signing-secret/rotate provider:update  200
+POST   /v1/listings                               listing:create   201 {"title":"Draft"}
+GET    /v1/listings                               listing:read     200
+GET    /v1/listings/$draft                        listing:read     200
+PATCH  /v1/listings/$draft                        listing:update   200 {"title":"Renamed"}
+POST   /v1/listings/from-service                  listing:create   201 {"serviceUrl":"$service"}
+POST   /v1/listings/from-service/preview listing:create|provider:create 200 {"serviceUrl":"$service"}
+DELETE /v1/listings/$draft                        listing:delete   204
+DELETE /v1/providers/$provider                    provider:delete  204
+POST   /v1/admin/deposits    operator 201 {"address":"$address","amountMillicents":1,"reference":"in"}
+POST   /v1/admin/withdrawals operator 201 {"address":"$address","amountMillicents":1,"reference":"out"}
+GET    /v1/admin/audit       operator 200
+"#;
+
+struct Row {
+    method: &'static str,
+    path: &'static str,
+    who: &'static str,
+    status: u16,
+    body: String,
+}
+
+impl Row {
+    fn parse(line: &'static str) -> Self {
+        let mut words = line.split_whitespace();
+        let [method, path, who, status] = std::array::from_fn(|_| words.next().unwrap());
+        Self { method, path, who, status: status.parse().unwrap(), body: words.collect() }
+    }
+
+    fn scopes(&self) -> Vec<&'static str> {
+        self.who.split('|').filter(|word| word.contains(':')).collect()
+    }
+}
+
+fn rows() -> impl Iterator<Item = Row> {
+    TABLE.trim().lines().map(Row::parse)
+}
+
+/// A route without the names of its parameters, which the table and the document spell differently.
+fn route(method: &str, path: &str) -> String {
+    let segments = path.split('/').map(|segment| if segment.starts_with(['$', '{']) { "*" } else { segment });
+    format!("{method} {}", segments.collect::<Vec<_>>().join("/"))
+}
+
+/// An owner who has one of everything, and those who should not get at it.
+struct World {
+    app: App,
+    owner: Seller,
+    stranger: Wallet,
+    revoked: Key,
+    all_scopes: Vec<String>,
+    names: Vec<(&'static str, String)>,
+}
+
+impl World {
+    async fn new() -> Self {
+        let app = App::start().await;
+        let (owner, stranger) = (app.seller().await, app.buyer(10 * PRICE).await);
+        app.deposit(&owner, 10 * PRICE).await;
+        let all_scopes = serde_json::from_value(owner.current_key().await.ok()["scopes"].take()).unwrap();
+        let revoked = owner.new_key(json!({"scopes": all_scopes})).await;
+        let order = revoked.buy(&owner).await.completed();
+        owner.revoke(&revoked).await.expect(204);
+
+        let record = record(&owner.mock.url("/run"), json!({}));
+        let contract = Answer::json(json!({"provider": record}));
+        owner.mock.on_probe(move |_| contract.clone());
+        let names = vec![
+            ("$provider", owner.provider_id.clone()),
+            ("$draft", owner.post("/v1/listings").json(record.clone()).await.created().text("id")),
+            ("$order", order.text("id")),
+            ("$key", owner.new_key(json!({"scopes": []})).await.key_id),
+            ("$address", owner.address.clone()),
+            ("$service", owner.mock.url("")),
+            ("$record", record.to_string()),
+        ];
+        Self { app, owner, stranger, revoked, all_scopes, names }
+    }
+
+    fn send(&self, row: &Row, caller: &Caller) -> Call {
+        let fill =
+            |text: &str| self.names.iter().fold(text.to_owned(), |text, (name, value)| text.replace(name, value));
+        caller.request(row.method, fill(row.path)).body(fill(&row.body)).wait()
+    }
+
+    async fn check(&self, row: &Row) {
+        let (app, unknown) = (&self.app, format!("zam_{}", "0".repeat(40)));
+        let misplaced = if row.who == "operator" { &self.owner.key } else { ADMIN_TOKEN };
+        let outsiders = [
+            Caller::clone(app),
+            app.with_key(&self.revoked.key),
+            app.with_bearer(&unknown),
+            app.with_bearer(misplaced),
+            app.with_key(misplaced),
+        ];
+        for outsider in &outsiders {
+            let reply = self.send(row, outsider).await;
+            if row.who == "public" {
+                reply.expect(row.status);
+            } else {
+                reply.error(401, "unauthorized");
+            }
+        }
+        match row.who {
+            "public" => self.assert_admits(row, &self.stranger).await,
+            "operator" => self.assert_admits(row, &app.admin).await,
+            _ => {
+                self.check_stranger(row).await;
+                self.check_scopes(row).await;
+            }
+        }
+    }
+
+    /// The owner's records are not found, and a route that names none tells of none.
+    async fn check_stranger(&self, row: &Row) {
+        let reply = self.send(row, &self.stranger).await;
+        if row.path.contains('$') {
+            reply.error(404, "not_found");
+            return;
+        }
+        reply.expect(row.status);
+        let is_owners = |(name, value): &&(&str, String)| value.parse::<uuid::Uuid>().is_ok() && *name != "$provider";
+        let private = self.names.iter().filter(is_owners).map(|(_, id)| id).chain([&self.owner.id]);
+        // A buyer's orders rightly name the listing.
+        let listing = (!row.path.starts_with("/v1/orders")).then_some(&self.owner.provider_id);
+        assert!(!private.chain(listing).any(|id| reply.text.contains(id)), "{reply}");
+    }
+
+    /// All other scopes together are refused, and each of the row's is enough alone.
+    async fn check_scopes(&self, row: &Row) {
+        let send_with = async |scopes: Value| {
+            let key = self.owner.new_key(json!({"scopes": scopes})).await;
+            self.send(row, &key).await
+        };
+        if row.who == "any-key" {
+            send_with(json!([])).await.expect(row.status);
+            return;
+        }
+        let scopes = row.scopes();
+        let others: Vec<_> = self.all_scopes.iter().filter(|scope| !scopes.contains(&scope.as_str())).collect();
+        send_with(json!(others)).await.error(403, "missing_scope").mentions(scopes[0]);
+        for scope in scopes {
+            send_with(json!([scope])).await.expect(row.status);
+        }
+    }
+
+    async fn assert_admits(&self, row: &Row, caller: &Caller) {
+        self.send(row, caller).await.expect(row.status);
+    }
+}
+
+#[tokio::test]
+async fn every_route_admits_the_right_caller_and_no_other() {
+    let world = World::new().await;
+    for row in rows() {
+        world.check(&row).await;
+    }
+    world.app.finish().await;
+}
+
+#[tokio::test]
+async fn every_documented_route_has_a_row_that_agrees_with_it() {
+    let document = App::start().await.get("/openapi.json").await.ok();
+    let operations = operations(&document);
+    let documented: BTreeSet<_> = operations.iter().map(|(method, path, _)| route(method, path)).collect();
+    let tabled: BTreeSet<_> = rows().map(|row| route(row.method, row.path)).collect();
+    let unmatched: Vec<_> = documented.symmetric_difference(&tabled).collect();
+    assert!(unmatched.is_empty(), "in only one of the document and the table: {unmatched:?}");
+
+    for (method, path, operation) in operations {
+        let row = rows().find(|row| route(row.method, row.path) == route(&method, path)).unwrap();
+        let ways = operation["security"].as_array().cloned().unwrap_or_default();
+        let scopes: Vec<_> = ways.iter().filter_map(|way| way["apiKey"].as_array()).flatten().cloned().collect();
+        assert_eq!(scopes, row.scopes(), "{method} {path}");
+        assert_eq!(ways.is_empty(), row.who == "public", "{method} {path}");
+        assert!(ways.is_empty() || operation["responses"].get("401").is_some(), "{method} {path}");
+    }
+}
