@@ -35,7 +35,7 @@ macro_rules! column {
 
 /// Writes a type to JSON with `Display` and reads it with `FromStr`. `$schema` refines its OpenAPI string schema.
 macro_rules! json_string {
-    ($type:ty, $schema:expr) => {
+    ($type:ty, $schema:expr $(, $fallback:expr)?) => {
         impl serde::Serialize for $type {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 serializer.collect_str(self)
@@ -44,7 +44,11 @@ macro_rules! json_string {
 
         impl<'de> serde::Deserialize<'de> for $type {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                String::deserialize(deserializer)?.trim().parse().map_err(serde::de::Error::custom)
+                // The reader of requests says no here, so that a server refuses what a client lets pass.
+                let _is_tolerant = deserializer.is_human_readable();
+                let parsed = String::deserialize(deserializer)?.trim().parse();
+                $(let parsed = parsed.or_else(|error| if _is_tolerant { Ok($fallback) } else { Err(error) });)?
+                parsed.map_err(serde::de::Error::custom)
             }
         }
 

@@ -1,13 +1,16 @@
 //! Enums whose values have one fixed name in JSON and in the database, and are read in any letter case.
 
+/// An enum that is marked `+ Unrecognized` may gain values. An older client reads those as that variant.
 macro_rules! named_enum {
-    ($(#[doc = $doc:literal])+ $type:ident { $($(#[doc = $note:literal])* $variant:ident = $name:literal,)+ }) => {
+    ($(#[doc = $doc:literal])+ $type:ident $(+ $other:ident)? { $($(#[doc = $note:literal])* $variant:ident = $name:literal,)+ }) => {
         $(#[doc = $doc])+
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[cfg_attr(feature = "diesel", derive(diesel::expression::AsExpression, diesel::deserialize::FromSqlRow))]
         #[cfg_attr(feature = "diesel", diesel(sql_type = diesel::sql_types::Text))]
+        $(#[non_exhaustive] #[doc = concat!("\n\nA newer server's values read as `", stringify!($other), "`.")])?
         pub enum $type {
             $($(#[doc = $note])* $variant,)+
+            $($other,)?
         }
 
         impl $type {
@@ -16,6 +19,7 @@ macro_rules! named_enum {
             pub const fn as_str(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)+
+                    $(Self::$other => "unrecognized",)?
                 }
             }
         }
@@ -37,7 +41,7 @@ macro_rules! named_enum {
 
         crate::column::json_string!($type, |schema| {
             schema.description(Some(concat!($($doc),+).trim())).enum_values(Some([$($name),+]))
-        });
+        } $(, Self::$other)?);
         crate::column::column!($type, Text, str, String, |this| this.as_str(), |text| Ok(text.parse()?));
     };
 }

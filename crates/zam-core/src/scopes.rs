@@ -6,7 +6,7 @@ use crate::named::named_enum;
 // A scope's position is its bit in the database: add new ones at the end.
 named_enum! {
     /// One thing that an API key may do.
-    Scope {
+    Scope + Unrecognized {
         ListingCreate = "listing:create",
         ListingRead = "listing:read",
         ListingUpdate = "listing:update",

@@ -33,7 +33,7 @@ impl OrderState {
 
 named_enum! {
     /// Why an order failed. A failed order is free.
-    FailureCode {
+    FailureCode + Unrecognized {
         UpstreamError = "upstream_error",
         Timeout = "timeout",
         Unreachable = "unreachable",
@@ -59,6 +59,7 @@ impl FailureCode {
             Self::ListingUnavailable => "The listing was withdrawn or changed while the order waited",
             Self::Interrupted => "The marketplace was interrupted during the call",
             Self::Cancelled => "The wallet was recovered while the order waited",
+            Self::Unrecognized => "The order failed",
         }
         .to_owned()
     }
@@ -85,7 +86,7 @@ named_enum! {
 
 named_enum! {
     /// Why money moved.
-    EntryKind {
+    EntryKind + Unrecognized {
         Deposit = "deposit",
         Withdrawal = "withdrawal",
         SignupCredit = "signup_credit",
@@ -127,7 +128,7 @@ named_enum! {
 
 named_enum! {
     /// One of the checks of a review.
-    CheckName {
+    CheckName + Unrecognized {
         Security = "security",
         Reachability = "reachability",
         Content = "content",

@@ -2,6 +2,7 @@
 
 mod data_dir;
 mod http;
+mod mcp;
 mod openapi;
 mod routes;
 mod server;

@@ -13,7 +13,7 @@ use zam_core::Clock;
 use zam_market::{Background, Config, Market, OutboundConfig, Resolver, WorkerCommand};
 
 use crate::http::{self, Site};
-use crate::{Settings, openapi, routes};
+use crate::{Settings, mcp, openapi, routes};
 
 const LISTEN_BACKLOG: u32 = 4096;
 /// Longer than a load balancer keeps an idle connection, so that the balancer is the one to close it.
@@ -72,7 +72,7 @@ pub async fn start(settings: Settings, hooks: Hooks) -> Result<Server, StartErro
     let site = web::Data::new(Site { market: Arc::clone(&market), public_url });
     let app = move || {
         let routed = App::new().into_utoipa_app().configure(routes::all).into_app();
-        let whole = routed.configure(openapi::serve).default_service(web::to(http::no_route));
+        let whole = routed.configure(mcp::serve).configure(openapi::serve).default_service(web::to(http::no_route));
         whole.app_data(site.clone()).wrap(middleware::from_fn(http::envelope))
     };
     let server = HttpServer::new(app).disable_signals().keep_alive(KEEP_ALIVE).shutdown_timeout(STOP_SECONDS);

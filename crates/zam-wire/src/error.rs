@@ -66,6 +66,7 @@ error_codes! {
     SpendLimitReached = "spend_limit_reached", 402, "The key's spend limit leaves too little.";
     MissingScope = "missing_scope", 403, "The key lacks a scope that this takes.";
     KeyTooWide = "key_too_wide", 403, "The other key lasts longer than the calling one.";
+    ForbiddenOrigin = "forbidden_origin", 403, "A web page of another origin called /mcp.";
     WalletFrozen = "wallet_frozen", 403, "The operator has frozen the wallet.";
     NotFound = "not_found", 404, "There is no such thing, or it is another wallet's.";
     MethodNotAllowed = "method_not_allowed", 405, "The route does not take this method.";

@@ -52,8 +52,20 @@ impl Call {
         &self.site.market
     }
 
+    pub fn request(&self) -> &HttpRequest {
+        &self.request
+    }
+
+    pub fn public_url(&self) -> &str {
+        &self.site.public_url
+    }
+
+    pub fn credential(&self) -> Option<&str> {
+        headers::credential(self.request.headers())
+    }
+
     pub async fn permit<N: Need>(&self) -> Result<Permit<N>> {
-        self.market().authorize(headers::credential(self.request.headers())).await
+        self.market().authorize(self.credential()).await
     }
 
     pub fn operator(&self) -> Result<Operator> {
@@ -77,9 +89,12 @@ impl Call {
         Ok(read.value)
     }
 
+    pub async fn bytes(&self) -> Result<web::BytesMut> {
+        body::read(&self.request, self.payload.take().unwrap_or(Payload::None)).await
+    }
+
     pub async fn body<T: DeserializeOwned>(&self) -> Result<T> {
-        let bytes = body::read(&self.request, self.payload.take().unwrap_or(Payload::None)).await?;
-        let read = lenient::from_json(&bytes)?;
+        let read = lenient::from_json(&self.bytes().await?)?;
         self.ignored_fields.replace(read.ignored);
         Ok(read.value)
     }

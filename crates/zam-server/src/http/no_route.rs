@@ -16,9 +16,12 @@ pub(crate) async fn no_route(request: HttpRequest) -> Reply {
 }
 
 pub(super) fn allowed_methods(path: &str) -> String {
+    // `/v1/api-keys/current` is a route of its own, and not a key whose id is `current`.
+    let is_literal = openapi::routes().iter().any(|(_, pattern)| pattern == path);
     let fits = |pattern: &str| {
-        let segment_fits =
-            |(wanted, given): (&str, &str)| wanted == given || (wanted.starts_with('{') && !given.is_empty());
+        let segment_fits = |(wanted, given): (&str, &str)| {
+            wanted == given || (!is_literal && wanted.starts_with('{') && !given.is_empty())
+        };
         pattern.split('/').count() == path.split('/').count()
             && pattern.split('/').zip(path.split('/')).all(segment_fits)
     };

@@ -104,6 +104,11 @@ macro_rules! whole_numbers {
 impl<'de> Deserializer<'de> for Reader<'_, 'de> {
     type Error = Fault;
 
+    /// Tells enums to refuse a value that they do not know.
+    fn is_human_readable(&self) -> bool {
+        false
+    }
+
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         self.raw.deserialize_any(visitor).map_err(|_| fault("this value has the wrong type"))
     }

@@ -111,10 +111,9 @@ pub struct InvocationLimit {
     pub period_seconds: u32,
 }
 
-/// Header values by name.
+/// Header values by name, such as `{"Authorization": "Bearer …"}`.
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(transparent)]
-#[schema(examples(json!({"Authorization": "Bearer …"})))]
 pub struct UpstreamHeaders(pub BTreeMap<String, String>);
 
 /// Shows the names alone, since the values are credentials.

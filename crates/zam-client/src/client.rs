@@ -1,0 +1,60 @@
+//! The connection to one marketplace.
+
+use std::time::Duration;
+
+use secrecy::SecretString;
+use url::{Host, Url};
+
+use crate::{Error, Result};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// Talks to one marketplace. Cheap to clone.
+#[derive(Debug, Clone)]
+pub struct Client {
+    pub(crate) http: reqwest::Client,
+    pub(crate) base: Url,
+    pub(crate) credential: Option<SecretString>,
+}
+
+impl Client {
+    /// A client without a key, which can search, sign up and recover.
+    pub fn new(base_url: &str) -> Result<Self> {
+        let base = Url::parse(base_url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let base = base.ok_or_else(|| Error::Invalid("expected a URL, such as https://market.example".to_owned()))?;
+        #[allow(deprecated, reason = "ring is the provider that this project builds")]
+        let _program_has_its_own = rustls::crypto::ring::default_provider().install_default();
+        // A redirect could carry the key to another host, or send an order twice.
+        let mut http = reqwest::Client::builder()
+            .redirect(reqwest::redirect::Policy::none())
+            .retry(reqwest::retry::never())
+            .connect_timeout(CONNECT_TIMEOUT)
+            .user_agent(concat!("zam-client/", env!("CARGO_PKG_VERSION")));
+        if base.scheme() == "http" {
+            // Loading the system's certificates takes longer than a local request.
+            http = http.tls_certs_only([]);
+        }
+        if is_local(&base) {
+            http = http.no_proxy();
+        }
+        Ok(Self { http: http.build().map_err(Error::Transport)?, base, credential: None })
+    }
+
+    /// The same client with a wallet's API key, or with the operator's token.
+    pub fn with_key(&self, key: &str) -> Self {
+        Self { credential: Some(key.trim().into()), ..self.clone() }
+    }
+
+    /// Without a trailing slash.
+    pub fn base_url(&self) -> &str {
+        self.base.as_str().trim_end_matches('/')
+    }
+}
+
+fn is_local(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.is_loopback(),
+        name => name == Some(Host::Domain("localhost")),
+    }
+}

@@ -1,0 +1,130 @@
+//! Sends one request, and repeats it where that is safe.
+
+use std::fmt::Display;
+use std::time::Duration;
+
+use reqwest::header::{CONTENT_TYPE, HeaderMap, RETRY_AFTER};
+use reqwest::{Method, RequestBuilder};
+use secrecy::ExposeSecret;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::{ApiError, Client, Error, Result};
+
+const MAX_ATTEMPTS: u32 = 5;
+const FIRST_PAUSE: Duration = Duration::from_millis(200);
+/// A longer `Retry-After` is the caller's to wait out.
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+/// Longer than a long poll, a test call or a review.
+const TIMEOUT: Duration = Duration::from_secs(120);
+const MAX_REPLY_BYTES: usize = 64 << 20;
+
+pub(crate) struct Request {
+    pub builder: RequestBuilder,
+    /// Whether sending it twice does no more than sending it once.
+    repeatable: bool,
+}
+
+pub(crate) struct Reply {
+    status: u16,
+    pub headers: HeaderMap,
+    pub body: Vec<u8>,
+}
+
+impl Client {
+    /// Each `{}` in the path takes the next of `ids` as one segment, whatever characters it has.
+    pub(crate) fn request(&self, method: Method, path: &str, ids: &[&(dyn Display + Sync)]) -> Request {
+        let (mut url, mut ids) = (self.base.clone(), ids.iter());
+        if let Ok(mut segments) = url.path_segments_mut() {
+            segments.pop_if_empty().extend(path.split('/').skip(1).map(|segment| match segment {
+                "{}" => ids.next().map(ToString::to_string).unwrap_or_default(),
+                _ => segment.to_owned(),
+            }));
+        }
+        let repeatable = method == Method::GET;
+        let mut builder = self.http.request(method, url).timeout(TIMEOUT);
+        if let Some(credential) = &self.credential {
+            builder = builder.bearer_auth(credential.expose_secret());
+        }
+        Request { builder, repeatable }
+    }
+}
+
+impl Request {
+    pub fn body(self, body: &impl Serialize) -> Self {
+        Self { builder: self.builder.header(CONTENT_TYPE, "application/json").json(body), ..self }
+    }
+
+    pub fn query(self, query: &impl Serialize) -> Self {
+        Self { builder: self.builder.query(query), ..self }
+    }
+
+    pub fn header(self, name: &'static str, value: String) -> Self {
+        Self { builder: self.builder.header(name, value.into_bytes()), ..self }
+    }
+
+    pub fn repeatable(self) -> Self {
+        Self { repeatable: true, ..self }
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        let unsendable = || Error::Invalid("the key or a header holds a character that cannot be sent".to_owned());
+        Ok(Self { builder: self.builder.try_clone().ok_or_else(unsendable)?, repeatable: self.repeatable })
+    }
+
+    pub async fn json<T: DeserializeOwned>(self) -> Result<T> {
+        self.send().await?.json()
+    }
+
+    pub async fn send(self) -> Result<Reply> {
+        let mut attempts = 0;
+        loop {
+            attempts += 1;
+            let error = match self.try_clone()?.send_once().await {
+                Ok(reply) => return Ok(reply),
+                Err(error) => error,
+            };
+            let backoff = (FIRST_PAUSE * (1 << (attempts - 1))).mul_f64(rand::random_range(0.75..1.25));
+            let pause = match &error {
+                Error::Api(refusal) if refusal.status == 429 || (self.repeatable && refusal.status == 503) => {
+                    refusal.retry_after.unwrap_or_default().max(backoff)
+                }
+                Error::Transport(_) | Error::Unexpected { status: 502..=504, .. } if self.repeatable => backoff,
+                _ => return Err(error),
+            };
+            if attempts == MAX_ATTEMPTS || pause > LONGEST_PAUSE {
+                return Err(error);
+            }
+            tokio::time::sleep(pause).await;
+        }
+    }
+
+    async fn send_once(self) -> Result<Reply> {
+        let mut response = self.builder.send().await.map_err(Error::Transport)?;
+        let mut reply =
+            Reply { status: response.status().as_u16(), headers: response.headers().clone(), body: Vec::new() };
+        while let Some(chunk) = response.chunk().await.map_err(Error::Transport)? {
+            reply.body.extend_from_slice(&chunk);
+            if reply.body.len() > MAX_REPLY_BYTES {
+                return Err(Error::Unexpected { status: reply.status, problem: "it is larger than 64 MiB".to_owned() });
+            }
+        }
+        if response.status().is_success() {
+            return Ok(reply);
+        }
+        let retry_after =
+            reply.headers.get(RETRY_AFTER).and_then(|value| value.to_str().ok()?.parse().ok()).map(Duration::from_secs);
+        Err(Error::Api(Box::new(ApiError { status: reply.status, retry_after, body: reply.json()? })))
+    }
+}
+
+impl Reply {
+    pub fn json<T: DeserializeOwned>(&self) -> Result<T> {
+        serde_json::from_slice(&self.body)
+            .map_err(|error| Error::Unexpected { status: self.status, problem: error.to_string() })
+    }
+
+    pub fn text(self) -> String {
+        String::from_utf8_lossy(&self.body).into_owned()
+    }
+}

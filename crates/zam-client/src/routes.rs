@@ -1,0 +1,92 @@
+//! The routes that need nothing but a request and a reply.
+
+use reqwest::Method;
+use zam_core::{ApiKeyId, ListingRef, OrderId};
+use zam_wire::*;
+
+use crate::{Client, Pages, Result};
+
+/// Defines a method for each route. Its arguments are the path's ids, and then a `body` or a `query`.
+macro_rules! routes {
+    ($($name:ident($($id:ident: $id_type:ty),* $(; $part:ident: $part_type:ty)?) -> $kind:ident $(<$reply:ty>)? = $method:ident $path:literal;)+) => {
+        impl Client {$(
+            routes!(@$kind $(<$reply>)?, concat!("`", stringify!($method), " ", $path, "`"), $name, self, ($($id: $id_type,)* $($part: &$part_type)?),
+                self.request(Method::$method, $path, &[$(&$id),*])$(.$part($part))?);
+        )+}
+    };
+    (@One<$reply:ty>, $doc:expr, $name:ident, $this:ident, ($($arguments:tt)*), $request:expr) => {
+        #[doc = $doc]
+        pub async fn $name(&$this, $($arguments)*) -> Result<$reply> {
+            let request = $request;
+            request.json().await
+        }
+    };
+    (@List<$reply:ty>, $doc:expr, $name:ident, $this:ident, ($($arguments:tt)*), $request:expr) => {
+        #[doc = $doc]
+        pub fn $name(&$this, $($arguments)*) -> Pages<$reply> {
+            $request.into()
+        }
+    };
+    (@Text, $doc:expr, $name:ident, $this:ident, ($($arguments:tt)*), $request:expr) => {
+        #[doc = $doc]
+        pub async fn $name(&$this, $($arguments)*) -> Result<String> {
+            let request = $request;
+            Ok(request.send().await?.text())
+        }
+    };
+    (@Nothing, $doc:expr, $name:ident, $this:ident, ($($arguments:tt)*), $request:expr) => {
+        #[doc = $doc]
+        pub async fn $name(&$this, $($arguments)*) -> Result<()> {
+            let request = $request;
+            request.send().await.map(drop)
+        }
+    };
+}
+
+routes! {
+    challenge() -> One<Challenge> = GET "/v1/wallets/challenge";
+    recover(; body: Recovery) -> One<RecoveredWallet> = POST "/v1/wallets/recover";
+    wallet() -> One<Wallet> = GET "/v1/wallets/me";
+    ledger(; query: LedgerQuery) -> List<LedgerEntry> = GET "/v1/wallets/me/ledger";
+
+    create_key(; body: ApiKeyInput) -> One<NewApiKey> = POST "/v1/api-keys";
+    keys() -> List<ApiKey> = GET "/v1/api-keys";
+    key(id: ApiKeyId) -> One<ApiKey> = GET "/v1/api-keys/{}";
+    current_key() -> One<ApiKey> = GET "/v1/api-keys/current";
+    update_key(id: ApiKeyId; body: ApiKeyInput) -> One<ApiKey> = PATCH "/v1/api-keys/{}";
+    delete_key(id: ApiKeyId) -> Nothing = DELETE "/v1/api-keys/{}";
+
+    search(; query: MarketQuery) -> List<MarketListing> = GET "/v1/marketplace/listings";
+    market_listing(id: &ListingRef) -> One<MarketListing> = GET "/v1/marketplace/listings/{}";
+    history(id: &ListingRef) -> One<Vec<Hour>> = GET "/v1/marketplace/listings/{}/history";
+    categories() -> One<Vec<Category>> = GET "/v1/marketplace/categories";
+    info() -> One<MarketInfo> = GET "/v1/marketplace/info";
+
+    orders(; query: OrderQuery) -> List<Order> = GET "/v1/orders";
+    order(id: OrderId) -> One<Order> = GET "/v1/orders/{}";
+
+    create_provider(; body: ProviderInput) -> One<Provider> = POST "/v1/providers";
+    providers() -> List<Provider> = GET "/v1/providers";
+    provider(id: &ListingRef) -> One<Provider> = GET "/v1/providers/{}";
+    update_provider(id: &ListingRef; body: ProviderInput) -> One<Provider> = PATCH "/v1/providers/{}";
+    delete_provider(id: &ListingRef) -> Nothing = DELETE "/v1/providers/{}";
+    create_signing_secret(id: &ListingRef) -> One<SigningSecret> = POST "/v1/providers/{}/signing-secret";
+    rotate_signing_secret(id: &ListingRef; body: Rotation) -> One<SigningSecret> = POST "/v1/providers/{}/signing-secret/rotate";
+    test_provider(id: &ListingRef; body: NewTestCall) -> One<TestCall> = POST "/v1/providers/{}/test";
+    sales(id: &ListingRef; query: SaleQuery) -> List<Sale> = GET "/v1/providers/{}/orders";
+    sale(id: &ListingRef, order: OrderId) -> One<Sale> = GET "/v1/providers/{}/orders/{}";
+
+    create_listing(; body: ProviderInput) -> One<Listing> = POST "/v1/listings";
+    listings() -> List<Listing> = GET "/v1/listings";
+    listing(id: &ListingRef) -> One<Listing> = GET "/v1/listings/{}";
+    update_listing(id: &ListingRef; body: ProviderInput) -> One<Listing> = PATCH "/v1/listings/{}";
+    delete_listing(id: &ListingRef) -> Nothing = DELETE "/v1/listings/{}";
+    preview_import(; body: Import) -> One<Preview> = POST "/v1/listings/from-service/preview";
+    import(; body: Import) -> One<Listing> = POST "/v1/listings/from-service";
+    contract_schema() -> One<RawJson> = GET "/v1/zam-schema";
+
+    audit() -> One<Audit> = GET "/v1/admin/audit";
+    openapi() -> Text = GET "/openapi.json";
+    alive() -> Nothing = GET "/healthz";
+    ready() -> Nothing = GET "/readyz";
+}

@@ -1,0 +1,163 @@
+//! The tools that find and buy. Their results are kept small enough for a context window.
+
+use std::time::Duration;
+
+use rmcp::model::CallToolResult;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use zam_core::{Millicents, OrderId, OrderState, text};
+use zam_market::{Error, Placement, Result};
+use zam_wire::{ErrorCode, MarketListing, MarketQuery, NewOrder, Order, PageQuery, RawJson};
+
+use super::handler::{Tools, structured};
+
+pub(super) const DEFAULT_WAIT_SECONDS: u8 = 20;
+/// Of an order's result, and of all contracts in one search.
+const MAX_BYTES: usize = 32 << 10;
+const DEFAULT_LISTINGS: u32 = 10;
+const MAX_LISTINGS: u32 = 25;
+const SUMMARY_CHARS: usize = 300;
+const SUMMARY_TAGS: usize = 8;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Activation {
+    listing_id: String,
+    request_body: Option<RawJson>,
+    max_price_millicents: Option<Millicents>,
+    idempotency_key: Option<String>,
+    wait_seconds: Option<u32>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Found {
+    listings: Vec<MarketListing>,
+    next_cursor: Option<String>,
+    note: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Outcome {
+    order_id: OrderId,
+    #[serde(flatten)]
+    order: Order,
+    truncated: bool,
+    order_url: String,
+    note: Option<String>,
+}
+
+impl Tools {
+    pub(super) async fn search(&self) -> Result<CallToolResult> {
+        let (query, page): (MarketQuery, PageQuery) = (self.arguments()?, self.arguments()?);
+        let page = PageQuery { limit: Some(page.limit.unwrap_or(DEFAULT_LISTINGS).clamp(1, MAX_LISTINGS)), ..page };
+        let page = self.market.search(query, page).await?;
+        let (mut found, mut room) =
+            (Found { listings: page.items, next_cursor: page.next_cursor, note: None }, MAX_BYTES);
+        for listing in &mut found.listings {
+            listing.description = listing.description.as_deref().map(|whole| text::excerpt(whole, SUMMARY_CHARS));
+            listing.tags.truncate(SUMMARY_TAGS);
+            let bytes =
+                listing.run_contract.as_ref().map(serde_json::to_string).transpose()?.map_or(0, |text| text.len());
+            if bytes > room {
+                listing.run_contract = None;
+                found.note = Some("Some contracts are left out for their size. zam_get_listing gives one.");
+            } else {
+                room -= bytes;
+            }
+        }
+        structured(&found)
+    }
+
+    pub(super) async fn get_listing(&self) -> Result<CallToolResult> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Arguments {
+            listing_id: zam_core::ListingRef,
+        }
+        structured(&self.market.market_listing(self.arguments::<Arguments>()?.listing_id).await?)
+    }
+
+    pub(super) async fn activate(&self) -> Result<CallToolResult> {
+        let permit = self.permit().await?;
+        let Activation { listing_id, request_body, max_price_millicents, idempotency_key, wait_seconds } =
+            self.arguments()?;
+        let request_body = match request_body.as_ref().and_then(RawJson::as_string) {
+            Some(inner) => self.meant_as_json(&listing_id, &inner).await?.or(request_body),
+            None => request_body,
+        };
+        let wait = Duration::from_secs(wait_seconds.unwrap_or(DEFAULT_WAIT_SECONDS.into()).into());
+        let placement =
+            Placement { order: NewOrder { listing_id, request_body, max_price_millicents }, idempotency_key, wait };
+        self.outcome(self.market.place_order(&permit, placement).await?.order)
+    }
+
+    pub(super) async fn get_result(&self) -> Result<CallToolResult> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Arguments {
+            order_id: OrderId,
+            wait_seconds: Option<u32>,
+        }
+        let permit = self.permit().await?;
+        let Arguments { order_id, wait_seconds } = self.arguments()?;
+        self.outcome(self.market.order(&permit, order_id, Duration::from_secs(wait_seconds.unwrap_or(0).into())).await?)
+    }
+
+    pub(super) async fn balance(&self) -> Result<CallToolResult> {
+        let key = self.market.current_key(&self.permit().await?).await?;
+        let wallet = match self.permit().await {
+            Ok(permit) => Some(self.market.wallet(&permit).await?),
+            Err(refusal) if refusal.code == ErrorCode::MissingScope => None,
+            Err(failure) => return Err(failure),
+        };
+        structured(&json!({"key": key, "wallet": wallet}))
+    }
+
+    /// Hosts often pass an object as a string. It is parsed, once, unless the contract wants a string.
+    async fn meant_as_json(&self, listing: &str, inner: &str) -> Result<Option<RawJson>> {
+        let listing = match listing.trim().parse() {
+            Ok(name) => self.market.market_listing(name).await.ok(),
+            Err(_) => None,
+        };
+        let schema = listing.and_then(|listing| listing.run_contract?.input_schema);
+        let types = schema
+            .and_then(|schema| serde_json::from_str::<Value>(schema.as_str()).ok()?.get("type").map(Value::to_string));
+        let (looks_like_json, parsed) = (inner.trim_start().starts_with(['{', '[']), RawJson::parse(inner));
+        match types.map(|types| types.contains("string")) {
+            Some(true) => Ok(None),
+            Some(false) if looks_like_json => {
+                parsed.map(Some).map_err(|error| Error::invalid("/requestBody", format!("not valid JSON: {error}")))
+            }
+            Some(false) => Ok(parsed.ok()),
+            None => Ok(parsed.ok().filter(|_| looks_like_json)),
+        }
+    }
+
+    /// An order that is still open is no error: a model that takes it for one buys again.
+    fn outcome(&self, mut order: Order) -> Result<CallToolResult> {
+        let (id, state) = (order.id, order.order_state);
+        let too_long = order.result.as_ref().map(RawJson::as_str).filter(|whole| whole.len() > MAX_BYTES);
+        let start =
+            too_long.map(|whole| RawJson::of(&whole.get(..whole.floor_char_boundary(MAX_BYTES)))).transpose()?;
+        let truncated = start.is_some();
+        let note = match state {
+            OrderState::Completed => truncated.then(|| {
+                "result is the first 32 KiB of the result's JSON text. GET orderUrl with the API key for all of it."
+                    .to_owned()
+            }),
+            OrderState::Failed => Some("The order failed, and nothing was charged.".to_owned()),
+            _ => Some(format!(
+                "The seller is still working. Do not buy again: call zam_get_result with orderId {id} and waitSeconds 20."
+            )),
+        };
+        order.result = start.or(order.result);
+        order.request_body = order.request_body.filter(|input| input.as_str().len() <= MAX_BYTES / 32);
+        order.bodies_omitted = order.request_body.is_none();
+        let order_url = format!("{}/v1/orders/{id}", self.base_url);
+        let mut result = structured(&Outcome { order_id: id, order, truncated, order_url, note })?;
+        result.is_error = Some(state == OrderState::Failed);
+        Ok(result)
+    }
+}

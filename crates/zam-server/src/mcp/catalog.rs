@@ -1,0 +1,103 @@
+//! The tools as a model sees them. Their schemas are fixed and flat: sellers' schemas only ever appear as data.
+
+use rmcp::model::{Tool, ToolAnnotations};
+use serde_json::{Value, json};
+
+pub(super) fn tools() -> Vec<Tool> {
+    let typed = |kind: &str, about: &str| json!({"type": kind, "description": about});
+    let text = |about| typed("string", about);
+    let listing_id = text("The listing's id or ZID, from zam_search.");
+    let wait = |default: u8| json!({"type": "integer", "minimum": 0, "maximum": 35, "default": default, "description": "Seconds to wait for the order's end."});
+    let start_paused = typed("boolean", "Keep it paused after review, until its signing secret is deployed.");
+    let reads = || ToolAnnotations::new().read_only(true).open_world(false);
+    let publishes = || ToolAnnotations::new().read_only(false).destructive(false).idempotent(false).open_world(true);
+    vec![
+        tool(
+            ("zam_search", "Find services", reads()),
+            "Search the marketplace for API calls to buy. Gives short summaries with price, health and success rate. Free.",
+            &[],
+            json!({
+                "query": text("A few words for what you need. Leave it out to browse."),
+                "category": text("Only this category."),
+                "tag": text("Only listings with this tag."),
+                "includeRunContract": typed("boolean", "Also give each listing's schemas and examples."),
+                "maxPriceMillicents": typed("integer", "Only listings that cost at most this. 1,000 is one cent."),
+                "limit": {"type": "integer", "minimum": 1, "maximum": 25, "default": 10},
+                "cursor": text("nextCursor from the search before, for more results."),
+            }),
+        ),
+        tool(
+            ("zam_get_listing", "Read a listing", reads()),
+            "Read one listing, with the input schema that zam_activate's requestBody must fit, and an example. Free.",
+            &["listingId"],
+            json!({"listingId": listing_id}),
+        ),
+        tool(
+            ("zam_activate", "Buy one call", publishes().destructive(true)),
+            "Buy one call to a listing. THIS SPENDS MONEY: the listing's price, if the order completes. A failed order is \
+             free. If the order is still running when this returns, do not buy again: call zam_get_result with its id.",
+            &["listingId"],
+            json!({
+                "listingId": listing_id,
+                "requestBody": {"description": "The input, which must fit the listing's inputSchema. Usually an object."},
+                "maxPriceMillicents": typed("integer", "Refuse if the price is higher. Pass the priceMillicents that you saw."),
+                "idempotencyKey": text("A name of your own for this purchase. Repeating it gives the same order and pays once."),
+                "waitSeconds": wait(super::buying::DEFAULT_WAIT_SECONDS),
+            }),
+        ),
+        tool(
+            ("zam_get_result", "Fetch an order", reads()),
+            "Fetch an order's state and result. Free.",
+            &["orderId"],
+            json!({"orderId": text("The id that zam_activate gave."), "waitSeconds": wait(0)}),
+        ),
+        tool(
+            ("zam_balance", "See your budget", reads()),
+            "See what this API key may still spend, and the wallet's balance if the key may read it. Free.",
+            &[],
+            json!({}),
+        ),
+        tool(
+            ("zam_create", "Sell an endpoint", publishes()),
+            "List an HTTP endpoint of yours for sale. It is reviewed, and then anyone can find and buy it.",
+            &["title", "runContract"],
+            json!({
+                "title": text("A short name."),
+                "description": text("What it does."),
+                "category": text("One word, such as data."),
+                "tags": {"type": "array", "items": {"type": "string"}},
+                "price": {"type": "object", "description": "Leave it out for free.", "properties": {
+                    "amountCents": typed("number", "US cents for each call, with up to three decimals."),
+                }},
+                "runContract": {"type": "object", "required": ["method", "endpointPath"], "properties": {
+                    "method": {"type": "string", "enum": ["GET", "POST", "PUT", "PATCH", "DELETE"]},
+                    "endpointPath": text("The absolute HTTPS URL to call. Buyers never see it."),
+                    "healthEndpoint": text("An HTTPS URL that answers GET with 2xx."),
+                    "inputSchema": typed("object", "A JSON Schema for the input."),
+                    "outputSchema": typed("object", "A JSON Schema for the reply."),
+                    "requestExampleJson": text("An example input, as JSON text."),
+                    "responseExampleJson": text("An example reply, as JSON text."),
+                }},
+                "startPaused": start_paused,
+            }),
+        ),
+        tool(
+            ("zam_create_from_service", "Sell a service by its URL", publishes()),
+            "List a service that describes itself at /contract. It is reviewed, and then anyone can find and buy it.",
+            &["url"],
+            json!({"url": text("The service's base URL."), "startPaused": start_paused}),
+        ),
+    ]
+}
+
+fn tool(
+    (name, title, hints): (&'static str, &str, ToolAnnotations),
+    about: &'static str,
+    required: &[&str],
+    properties: Value,
+) -> Tool {
+    let schema = [("type", json!("object")), ("properties", properties), ("required", json!(required))];
+    let schema: serde_json::Map<_, _> =
+        schema.into_iter().map(|(keyword, value)| (keyword.to_owned(), value)).collect();
+    Tool::new(name, about, schema).with_title(title).with_annotations(hints)
+}

@@ -1,0 +1,10 @@
+//! MCP at `/mcp`: Streamable HTTP without sessions, on the official SDK. A tool parses, makes one call into the
+//! market, and renders, as a route does.
+
+mod buying;
+mod catalog;
+mod handler;
+mod selling;
+mod transport;
+
+pub(crate) use transport::serve;

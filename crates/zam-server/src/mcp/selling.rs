@@ -1,0 +1,50 @@
+//! The tools that sell. A key that can create listings gets the verdict at once; one that can only create providers
+//! gets a provider that is reviewed in the background.
+
+use std::collections::BTreeMap;
+
+use rmcp::model::CallToolResult;
+use serde::Deserialize;
+use zam_core::ProviderState;
+use zam_market::Result;
+use zam_wire::{Import, ProviderInput, RawJson, lenient};
+
+use super::handler::{Tools, structured};
+
+/// The arguments that some hosts pass as a string of JSON.
+const NESTED: [&str; 4] = ["price", "runContract", "tags", "invocationLimit"];
+
+impl Tools {
+    pub(super) async fn create(&self) -> Result<CallToolResult> {
+        self.permit::<zam_market::needs::AnyCreate>().await?;
+        let mut fields: BTreeMap<String, RawJson> = self.arguments()?;
+        for (_, value) in fields.iter_mut().filter(|(name, _)| NESTED.contains(&name.as_str())) {
+            if let Some(inner) = value.as_string().and_then(|text| RawJson::parse(&text).ok()) {
+                *value = inner;
+            }
+        }
+        let mut input: ProviderInput = lenient::from_json(&serde_json::to_vec(&fields)?)?.value;
+        input.listing_state.get_or_insert(ProviderState::Published);
+        match self.permit().await {
+            Ok(permit) => structured(&self.market.create_listing(&permit, input).await?),
+            Err(_) => structured(&self.market.create_provider(&self.permit().await?, input).await?),
+        }
+    }
+
+    pub(super) async fn create_from_service(&self) -> Result<CallToolResult> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Arguments {
+            url: String,
+            start_paused: Option<bool>,
+        }
+        let either = self.permit().await?;
+        let Arguments { url, start_paused } = self.arguments()?;
+        let import = Import { service_url: url, start_paused };
+        if let Ok(permit) = self.permit().await {
+            return structured(&self.market.import(&permit, import).await?);
+        }
+        let preview = self.market.preview_import(&either, import).await?;
+        structured(&self.market.create_provider(&self.permit().await?, preview.provider).await?)
+    }
+}

@@ -1,0 +1,98 @@
+//! Hands a request to the SDK's HTTP service, once it has passed the same size limit and key check as any other.
+
+use std::sync::Arc;
+
+use actix_web::http::StatusCode;
+use actix_web::http::header::{HOST, ORIGIN};
+use actix_web::{HttpRequest, HttpResponse, web};
+use http_body_util::{BodyExt, Full};
+use rmcp::transport::streamable_http_server::session::never::NeverSessionManager;
+use rmcp::transport::{StreamableHttpServerConfig, StreamableHttpService};
+use serde::Deserialize;
+use url::{Host, Url};
+use zam_market::{Error, needs};
+use zam_wire::{ErrorCode, RawJson, lenient};
+
+use super::handler::Tools;
+use crate::http::{Call, Reply};
+
+pub(crate) fn serve(config: &mut web::ServiceConfig) {
+    config.route("/mcp", web::route().to(exchange));
+}
+
+async fn exchange(call: Call) -> Reply {
+    let request = call.request();
+    check_origin(request, call.public_url())?;
+    // A host with a wrong key should fail to connect, not at its first purchase. Without a key it can still search.
+    if call.credential().is_some() {
+        call.permit::<needs::AnyKey>().await?;
+    }
+    let body = call.bytes().await?;
+    let host = || format!("http://{}", header(request, &HOST).unwrap_or("localhost"));
+    let tools = Tools {
+        market: Arc::clone(call.market()),
+        credential: call.credential().map(Into::into),
+        base_url: if call.public_url().is_empty() { host() } else { call.public_url().to_owned() },
+        arguments: arguments(&body),
+    };
+    let config = StreamableHttpServerConfig::default()
+        .with_legacy_session_mode(false)
+        .with_json_response(true)
+        .disable_allowed_hosts();
+    let service =
+        StreamableHttpService::new(move || Ok(tools.clone()), Arc::new(NeverSessionManager::default()), config);
+
+    // The two use different major versions of the `http` crate. `Accept` is set since a plain client omits it.
+    let mut forwarded = http::Request::builder().method(request.method().as_str()).uri("/mcp");
+    for (name, value) in
+        request.headers().iter().filter(|(name, _)| name.as_str().starts_with("mcp-") || **name == HOST)
+    {
+        forwarded = forwarded.header(name.as_str(), value.as_bytes());
+    }
+    let forwarded =
+        forwarded.header("accept", "application/json, text/event-stream").header("content-type", "application/json");
+    let text = lenient::json_text(&body)?.get().to_owned();
+    let (head, body) =
+        service.handle(forwarded.body(Full::<web::Bytes>::from(text)).map_err(Error::internal)?).await.into_parts();
+    let mut reply = HttpResponse::build(StatusCode::from_u16(head.status.as_u16()).map_err(Error::internal)?);
+    for (name, value) in &head.headers {
+        reply.append_header((name.as_str(), value.as_bytes()));
+    }
+    Ok(reply.body(body.collect().await.map_err(Error::internal)?.to_bytes()))
+}
+
+fn header<'a>(request: &'a HttpRequest, name: &actix_web::http::header::HeaderName) -> Option<&'a str> {
+    request.headers().get(name)?.to_str().ok()
+}
+
+/// Only our own pages may call from a browser. `Host` alone proves nothing, since DNS rebinding controls it too.
+fn check_origin(request: &HttpRequest, public_url: &str) -> Result<(), Error> {
+    let is_ours = |origin: &Url| {
+        let is_local = match origin.host() {
+            Some(Host::Ipv4(address)) => address.is_loopback(),
+            Some(Host::Ipv6(address)) => address.is_loopback(),
+            name => name == Some(Host::Domain("localhost")),
+        };
+        (is_local && Some(origin.authority()) == header(request, &HOST))
+            || Url::parse(public_url).is_ok_and(|own| own.origin() == origin.origin())
+    };
+    if !request.headers().contains_key(ORIGIN)
+        || header(request, &ORIGIN).and_then(|text| Url::parse(text).ok()).is_some_and(|origin| is_ours(&origin))
+    {
+        return Ok(());
+    }
+    Err(Error::new(ErrorCode::ForbiddenOrigin, "A web page of another origin may not call /mcp."))
+}
+
+/// A tool call's arguments as they were written. The SDK's own copy has sorted keys and rounded numbers.
+fn arguments(body: &[u8]) -> Option<RawJson> {
+    #[derive(Deserialize)]
+    struct Message {
+        params: Params,
+    }
+    #[derive(Deserialize)]
+    struct Params {
+        arguments: Option<RawJson>,
+    }
+    serde_json::from_str::<Message>(lenient::json_text(body).ok()?.get()).ok()?.params.arguments
+}
