@@ -1,0 +1,1 @@
+"""Runs schemathesis against a marketplace of its own."""

@@ -1,0 +1,68 @@
+"""Fails on any finding of schemathesis, and if an operation never succeeded, since its replies went unchecked."""
+
+import contextlib
+import json
+import subprocess
+import sys
+import tempfile
+from collections import Counter, defaultdict
+from pathlib import Path
+from typing import Any
+
+import schemathesis
+from schemathesis.cli import schemathesis as command_line
+
+from fuzzing.world import World
+from support.market import start_market
+from support.seller import start_seller
+
+CONFIG = Path(__file__).resolve().with_name("schemathesis.toml")
+
+Statuses = defaultdict[str, Counter[int]]
+
+
+def require_isolation() -> None:
+    """The server calls URLs that it is sent, and those are generated here."""
+    links = json.loads(subprocess.check_output(["ip", "-json", "link", "show", "up"]))
+    if [link["ifname"] for link in links if link] != ["lo"]:
+        sys.exit("fuzzing: this network has more than loopback; run it through fuzzing/isolated")
+
+
+def run_schemathesis(world: World) -> tuple[bool, Statuses]:
+    """Gives whether it passed, and how often each operation answered each status."""
+    statuses: Statuses = defaultdict(Counter)
+
+    @schemathesis.hook
+    def before_call(_context: object, case: schemathesis.Case[Any], _options: object) -> None:
+        world.prepare(case)
+
+    @schemathesis.hook
+    def after_call(_context: object, case: schemathesis.Case[Any], response: schemathesis.Response) -> None:
+        statuses[f"{case.method.upper()} {case.path}"][response.status_code] += 1
+
+    arguments = ["--config-file", str(CONFIG), "run", f"{world.market.url}/openapi.json"]
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        try:
+            command_line.main(arguments)
+        except SystemExit as end:
+            return not end.code, statuses
+
+
+def main() -> None:
+    require_isolation()
+    with start_seller() as seller, start_market(ZAM_ALLOW_NETWORKS=seller.address) as market:
+        world = World(market, seller)
+        passed, statuses = run_schemathesis(world)
+        assert world.wallet.get("/v1/api-keys/current")["id"] == world.key_id
+        paths = market.get("/openapi.json")["paths"]
+
+    operations = [f"{method.upper()} {path}" for path, item in paths.items() for method in item]
+    for operation in operations:
+        print(operation, dict(sorted(statuses[operation].items())))
+    print(f"{sum(counts.total() for counts in statuses.values())} requests, {len(operations)} operations")
+    if unproven := [operation for operation in operations if all(status >= 300 for status in statuses[operation])]:
+        sys.exit(f"fuzzing: these never succeeded: {', '.join(unproven)}")
+    sys.exit(0 if passed else "fuzzing: schemathesis reports failures")
+
+
+main()

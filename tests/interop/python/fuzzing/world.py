@@ -1,0 +1,89 @@
+"""Gives generated requests real credentials, ids and URLs, so that they get past 401 and 404."""
+
+import secrets
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+from schemathesis import Case
+
+from support.caller import Json
+from support.market import Market
+from support.seller import MockSeller
+
+FUNDS_MILLICENTS = 10**10
+ONE_IN_N_STAYS_AS_GENERATED = 4
+
+
+class World:
+    """One wallet that sells the mock and buys from it."""
+
+    def __init__(self, market: Market, seller: MockSeller) -> None:
+        self.market = market
+        self.seller = seller
+        self.wallet = market.buyer(FUNDS_MILLICENTS)
+        self.listing_id = self.wallet.sell(seller)
+        self.order_id: str = self.wallet.post("/v1/orders", {"listingId": self.listing_id})["id"]
+        self.key_id: str = self.wallet.get("/v1/api-keys/current")["id"]
+        zid = market.get(f"/v1/marketplace/listings/{self.listing_id}")["zid"]
+        self.fixture_ids = {self.key_id, self.listing_id, zid.lower()}
+        self.spare_id: str | None = None
+        self.real_fields: dict[str, Callable[[], str]] = {
+            "listingId": lambda: self.listing_id,
+            "address": lambda: self.wallet.address,
+            "reference": lambda: secrets.token_hex(16),
+            "serviceUrl": lambda: seller.url,
+            "endpointPath": lambda: f"{seller.url}/run",
+            "healthEndpoint": lambda: f"{seller.url}/health",
+            # Recovery revokes every key, so it gets a wallet of its own.
+            "recoveryPhrase": lambda: market.sign_up().recovery_phrase,
+        }
+
+    def prepare(self, case: Case[Any]) -> None:
+        is_operators = any("adminToken" in way for way in case.operation.definition.raw.get("security", []))
+        case.headers["Authorization"] = f"Bearer {(self.market.admin if is_operators else self.wallet).token}"
+
+        phase = case.meta.phase.name if case.meta else None
+        draw = zlib.crc32(ascii((case.path_parameters, case.query, case.body)).encode())
+        chosen = phase == "examples" or draw % ONE_IN_N_STAYS_AS_GENERATED != 0
+        if chosen:
+            case.body = self._with_real_fields(case.body)
+        # The stateful phase takes its ids from earlier replies. Any phase may find ours in a list.
+        if (chosen and phase != "stateful") or self._would_change_a_fixture(case):
+            case.path_parameters = {name: self._real_id(case, name) for name in case.path_parameters}
+
+    def _with_real_fields(self, body: Json) -> Json:
+        if not isinstance(body, dict):
+            return body
+        real = {name: self._with_real_fields(value) for name, value in body.items()}
+        real |= {name: make() for name, make in self.real_fields.items() if isinstance(body.get(name), str)}
+        return (real | self.market.proof_of_work()) if isinstance(body.get("challengeId"), str) else real
+
+    def _would_change_a_fixture(self, case: Case[Any]) -> bool:
+        target = str(case.path_parameters.get("id")).lower()
+        return case.method.upper() != "GET" and target in self.fixture_ids
+
+    def _real_id(self, case: Case[Any], parameter: str) -> str:
+        """A request that may change its target gets a spare, so the run keeps its key and its listing."""
+        reads = case.method.upper() == "GET"
+        collection = case.path.partition(f"/{{{parameter}}}")[0].rpartition("/")[2]
+        match collection:
+            case "orders":
+                return self.order_id
+            case "api-keys":
+                return self.key_id if reads else self._new_key()
+            case "providers" | "listings":
+                return self.listing_id if reads else self._spare_listing(case)
+        raise NotImplementedError(f"teach {__name__} to make an id for {case.path}")
+
+    def _new_key(self) -> str:
+        key_id: str = self.wallet.post("/v1/api-keys", {"name": "Spare", "scopes": []})["id"]
+        return key_id
+
+    def _spare_listing(self, case: Case[Any]) -> str:
+        if case.path.endswith("/signing-secret"):
+            return self.wallet.publish(self.seller.record())
+        # A review takes a while, so a spare serves for as long as it is published.
+        if not self.spare_id or self.wallet.get(f"/v1/listings/{self.spare_id}")["listingState"] != "published":
+            self.spare_id = self.wallet.sell(self.seller)
+        return self.spare_id

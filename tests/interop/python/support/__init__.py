@@ -1,0 +1,1 @@
+"""Starts the real binary and a mock seller for a test."""

@@ -1,0 +1,42 @@
+"""Makes calls that must succeed, and waits for conditions."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import requests
+
+PATIENCE_SECONDS = 60
+POLL_SECONDS = 0.02
+
+Json = Any
+Found = TypeVar("Found")
+
+
+@dataclass
+class Caller:
+    url: str
+    token: str | None = None
+
+    def get(self, path: str) -> Json:
+        return self.call("GET", path)
+
+    def post(self, path: str, body: Json = None) -> Json:
+        return self.call("POST", path, body)
+
+    def call(self, method: str, path: str, body: Json = None) -> Json:
+        headers = {"Authorization": f"Bearer {self.token}"} if self.token else {}
+        reply = requests.request(method, self.url + path, json=body, headers=headers, timeout=PATIENCE_SECONDS)
+        assert reply.ok, f"{method} {path} answered {reply.status_code}: {reply.text}"
+        return reply.json() if reply.content else None
+
+
+def wait_for(what: str, look: Callable[[], Found | None]) -> Found:
+    """Gives the first truthy answer of `look`."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while time.monotonic() < deadline:
+        if found := look():
+            return found
+        time.sleep(POLL_SECONDS)
+    raise TimeoutError(f"gave up waiting for {what}")

@@ -1,0 +1,108 @@
+"""A marketplace of the test's own: the real binary on a fresh database."""
+
+import hashlib
+import itertools
+import os
+import secrets
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from support.caller import Caller, Json, wait_for
+from support.database import fresh_database
+from support.seller import MockSeller
+
+REPOSITORY = Path(__file__).resolve().parents[4]
+BINARY = os.environ.get("ZAM_BIN") or REPOSITORY / "target/debug/zam"
+LISTENING = "zam is listening on "
+
+
+class Wallet(Caller):
+    def __init__(self, url: str, created: Json) -> None:
+        super().__init__(url, created["apiKey"])
+        self.address: str = created["address"]
+        self.recovery_phrase: str = created["recoveryPhrase"]
+
+    def publish(self, record: Json) -> str:
+        """Registers a provider, and gives its listing's id once it has passed review."""
+        path = f"/v1/providers/{self.post('/v1/providers', record)['id']}"
+
+        def listing_id() -> str | None:
+            provider = self.get(path)
+            assert provider["reviewRejectionReason"] is None, provider
+            found: str | None = provider["listingId"]
+            return found
+
+        return wait_for("the review", listing_id)
+
+    def sell(self, seller: MockSeller, **changes: Json) -> str:
+        """Publishes the mock, gives it its signing secret, and returns the listing's id."""
+        listing_id = self.publish(seller.record() | changes)
+        seller.secrets.append(self.post(f"/v1/providers/{listing_id}/signing-secret")["secret"])
+        return listing_id
+
+
+class Market(Caller):
+    """Calls without a key."""
+
+    def __init__(self, url: str, admin_token: str) -> None:
+        super().__init__(url)
+        self.admin = Caller(url, admin_token)
+
+    def proof_of_work(self) -> dict[str, str]:
+        challenge = self.get("/v1/wallets/challenge")
+
+        def solves(nonce: str) -> bool:
+            digest = hashlib.sha256(f"{challenge['challenge']}{nonce}".encode()).digest()
+            return not int.from_bytes(digest) >> (256 - challenge["difficulty"])
+
+        return {"challengeId": challenge["challengeId"], "nonce": next(filter(solves, map(str, itertools.count())))}
+
+    def sign_up(self) -> Wallet:
+        return Wallet(self.url, self.post("/v1/wallets", self.proof_of_work()))
+
+    def buyer(self, millicents: int) -> Wallet:
+        """A new wallet with this much in it."""
+        wallet = self.sign_up()
+        deposit = {"address": wallet.address, "amountMillicents": millicents, "reference": secrets.token_hex(16)}
+        self.admin.post("/v1/admin/deposits", deposit)
+        return wallet
+
+    def is_settled(self) -> bool:
+        """Whether every hold has ended. The books must balance either way."""
+        audit = self.admin.get("/v1/admin/audit")
+        assert audit["ok"], audit
+        return not audit["heldMillicents"]
+
+
+@contextmanager
+def start_market(**settings: str) -> Iterator[Market]:
+    """`settings` are variables of `zam serve`. At the end, the books must balance."""
+    admin_token = secrets.token_hex(32)
+    defaults = {
+        "ZAM_LISTEN": "127.0.0.1:0",
+        "ZAM_ALLOW_NETWORKS": "127.0.0.1",
+        "ZAM_POW_BITS": "8",
+        "ZAM_LOG": "warn",
+        "ZAM_ADMIN_TOKEN": admin_token,
+        "ZAM_MASTER_KEY": secrets.token_hex(32),
+    }
+    with tempfile.TemporaryDirectory(prefix="zam-interop-") as folder, fresh_database() as database:
+        output = Path(folder, "output")
+        with output.open("w") as stdout:
+            server = subprocess.Popen([BINARY, "serve"], cwd=folder, env=defaults | database | settings, stdout=stdout)
+
+        def url() -> str:
+            assert server.poll() is None, f"{BINARY} ended before it listened"
+            rest_of_line, complete, _ = output.read_text().partition(LISTENING)[2].partition("\n")
+            return rest_of_line if complete else ""
+
+        try:
+            market = Market(wait_for("zam to listen", url), admin_token)
+            yield market
+            wait_for("every hold to end", market.is_settled)
+        finally:
+            server.kill()
+            server.wait()

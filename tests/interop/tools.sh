@@ -1,0 +1,43 @@
+# shellcheck shell=bash
+# Installs the pinned Node and Python tools and puts them on the PATH. Source it from the repository's root.
+
+readonly NODE_PROJECT=$PWD/tests/interop/node
+readonly PYTHON_PROJECT=$PWD/tests/interop/python
+PATH=$NODE_PROJECT/node_modules/.bin:$PYTHON_PROJECT/.venv/bin:$PATH
+
+fail() {
+    echo "${0##*/}: $*" >&2
+    exit 1
+}
+
+# need PROGRAM DEBIAN_PACKAGE
+need() {
+    command -v "$1" >/dev/null && return
+    command -v apt-get >/dev/null || fail "install $1"
+    local as_root=(env DEBIAN_FRONTEND=noninteractive)
+    ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" apt-get install -y -qq --no-install-recommends "$2"
+}
+
+# Also generates the API's types, which are never committed and so never stale.
+install_node_tools() {
+    command -v npm >/dev/null || fail "install Node.js 20.19 or later, with npm"
+    local pins=$NODE_PROJECT/package-lock.json installed=$NODE_PROJECT/node_modules/.installed
+    if ! cmp -s "$pins" "$installed"; then
+        npm ci --prefix "$NODE_PROJECT" --ignore-scripts --no-audit --no-fund
+        cp "$pins" "$installed"
+    fi
+    npm run --prefix "$NODE_PROJECT" --silent generate >/dev/null
+}
+
+install_python_tools() {
+    local pins=$PYTHON_PROJECT/requirements.txt environment=$PYTHON_PROJECT/.venv
+    if ! cmp -s "$pins" "$environment/.installed"; then
+        rm -rf "$environment"
+        hash -r
+        python3 -m venv "$environment" || fail "install Python 3.11 or later, with venv"
+        "$environment/bin/pip" install --quiet --no-compile --requirement "$pins"
+        cp "$pins" "$environment/.installed"
+    fi
+}
