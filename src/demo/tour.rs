@@ -4,96 +4,74 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use reqwest::RequestBuilder;
-use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
-use zam_core::{Millicents, OrderState, Zid, proof_of_work};
-use zam_wire::{Challenge, NewWallet, Order, Provider, SigningSecret, Transfer};
+use serde_json::Value;
+use zam_client::{Client, Purchase};
+use zam_core::{ListingRef, Millicents, OrderState, Zid};
+use zam_wire::{NewTransfer, Provider, RawJson};
 
 use super::sellers::Sellers;
 
 const FUNDS: Millicents = Millicents(1_000_000);
 const REVIEW_POLLS: usize = 1000;
-
-struct Api {
-    http: reqwest::Client,
-    url: String,
-}
+const ORDER_WAIT: Duration = Duration::from_secs(30);
 
 pub async fn give(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) -> Result<()> {
     if address.ip().is_unspecified() {
         address.set_ip(Ipv4Addr::LOCALHOST.into());
     }
-    #[allow(deprecated, reason = "ring is the provider that this project builds")]
-    let _already_installed = rustls::crypto::ring::default_provider().install_default();
-    let api = Api {
-        http: reqwest::Client::builder().no_proxy().tls_certs_only([]).build()?,
-        url: format!("http://{address}"),
-    };
-    let (seller, buyer, url) = (api.sign_up().await?, api.sign_up().await?, &api.url);
-    let deposit = json!({"address": buyer.address, "amountMillicents": FUNDS, "reference": "demo"});
-    let _: Transfer = send(api.post("/v1/admin/deposits", admin_token).json(&deposit)).await?;
+    let market = Client::new(&format!("http://{address}"))?;
+    let (seller, buyer, url) =
+        (market.with_key(&market.sign_up().await?.api_key), market.sign_up().await?, market.base_url());
+    let deposit = NewTransfer { address: buyer.address, amount_millicents: FUNDS, reference: "demo".to_owned() };
+    market.with_key(admin_token).deposit(&deposit).await?;
 
     println!("\nThree sellers have passed review:");
-    let mut orders = Vec::new();
+    let mut purchases = Vec::new();
     for (name, record) in sellers.records() {
-        let (provider, zid) = api.publish(&seller.api_key, &record).await?;
-        let made: SigningSecret =
-            send(api.post(&format!("/v1/providers/{}/signing-secret", provider.id), &seller.api_key)).await?;
-        sellers.give_secret(name, made.secret);
+        let (provider, zid) = publish(&seller, &record).await?;
+        sellers.give_secret(name, seller.create_signing_secret(&ListingRef::Id(provider.id)).await?.secret);
         println!("  {zid}  {:<7} {}", provider.price_millicents, provider.title);
-        orders.push(json!({"listingId": zid, "requestBody": record.pointer("/runContract/requestExampleJson")}));
+        purchases.push(Purchase::new(zid, RawJson::of(&record.pointer("/runContract/requestExampleJson"))?));
     }
 
-    let first = api.post("/v1/orders", &buyer.api_key).header("prefer", "wait=30").json(&orders.first());
-    let order: Order = send(first).await?;
+    let first = purchases.first().context("the demo has no seller")?;
+    let order = market.with_key(&buyer.api_key).buy(first, ORDER_WAIT).await?;
     ensure!(order.order_state == OrderState::Completed, "the demo's order did not complete: {:?}", order.error_message);
     println!("\nA buyer with {FUNDS} ordered from the first, which verified the signature and answered:");
     println!("  order   {}", order.id);
-    println!("  result  {}", order.result.as_ref().map_or("null", |result| result.as_str()));
+    println!("  result  {}", order.result.as_ref().map_or("null", RawJson::as_str));
     println!("  paid    {}", order.payment.amount_millicents);
 
-    let key = format!("-H 'x-zam-api-key: {}'", buyer.api_key);
     println!("\nTry it yourself: the quick seller, the slow one, and the one that fails and costs nothing.\n");
-    for order in &orders {
-        println!("curl {url}/v1/orders {key} -H 'Prefer: wait=10' -d '{order}'");
+    println!("export ZAM_API_URL={url} ZAM_API_KEY={}", buyer.api_key);
+    for Purchase { order, .. } in &purchases {
+        println!(
+            "zam activate {} --request-body '{}'",
+            order.listing_id,
+            order.request_body.as_ref().map_or("{}", RawJson::as_str)
+        );
+    }
+    println!("zam wallet show\n\nOr over HTTP:\n");
+    let key = format!("-H 'x-zam-api-key: {}'", buyer.api_key);
+    for purchase in &purchases {
+        println!("curl {url}/v1/orders {key} -H 'Prefer: wait=10' -d '{}'", serde_json::to_string(&purchase.order)?);
     }
     println!("curl {url}/v1/wallets/me {key}");
     println!("\nEvery route, ready to try with that key: {url}/docs");
     Ok(())
 }
 
-impl Api {
-    fn post(&self, path: &str, token: &str) -> RequestBuilder {
-        self.http.post(format!("{}{path}", self.url)).bearer_auth(token)
-    }
-
-    async fn sign_up(&self) -> Result<NewWallet> {
-        let work: Challenge = send(self.http.get(format!("{}/v1/wallets/challenge", self.url))).await?;
-        let nonce = proof_of_work::solve(&work.challenge, work.difficulty, 0..u64::MAX);
-        send(self.post("/v1/wallets", "").json(&json!({"challengeId": work.challenge_id, "nonce": nonce}))).await
-    }
-
-    async fn publish(&self, key: &str, record: &Value) -> Result<(Provider, Zid)> {
-        let made: Provider = send(self.post("/v1/providers", key).json(record)).await?;
-        for _ in 0..REVIEW_POLLS {
-            let provider: Provider =
-                send(self.http.get(format!("{}/v1/providers/{}", self.url, made.id)).bearer_auth(key)).await?;
-            if let Some(reason) = provider.review_rejection_reason {
-                bail!("review rejected a demo seller: {reason}");
-            }
-            if let Some(zid) = provider.zid.clone() {
-                return Ok((provider, zid));
-            }
-            tokio::time::sleep(Duration::from_millis(20)).await;
+async fn publish(seller: &Client, record: &Value) -> Result<(Provider, Zid)> {
+    let id = ListingRef::Id(seller.create_provider(&serde_json::from_str(&record.to_string())?).await?.id);
+    for _ in 0..REVIEW_POLLS {
+        let provider = seller.provider(&id).await?;
+        if let Some(reason) = provider.review_rejection_reason {
+            bail!("review rejected a demo seller: {reason}");
         }
-        bail!("review of a demo seller did not end")
+        if let Some(zid) = provider.zid.clone() {
+            return Ok((provider, zid));
+        }
+        tokio::time::sleep(Duration::from_millis(20)).await;
     }
-}
-
-async fn send<T: DeserializeOwned>(request: RequestBuilder) -> Result<T> {
-    let reply = request.send().await?;
-    let (status, text) = (reply.status(), reply.text().await?);
-    ensure!(status.is_success(), "the market answered {status}: {text}");
-    serde_json::from_str(&text).context("the market's reply cannot be read")
+    bail!("review of a demo seller did not end")
 }

@@ -45,6 +45,11 @@ impl Client {
         Self { credential: Some(key.trim().into()), ..self.clone() }
     }
 
+    /// Whether the marketplace is on this machine.
+    pub fn is_local(&self) -> bool {
+        is_local(&self.base)
+    }
+
     /// Without a trailing slash.
     pub fn base_url(&self) -> &str {
         self.base.as_str().trim_end_matches('/')

@@ -1,0 +1,163 @@
+//! `zam api-keys`: keys with their own scopes, budgets and expiry.
+
+use anyhow::Result;
+use zam_core::{ApiKeyId, Millicents, ParseError, Scope, SpendPeriod, Timestamp};
+use zam_wire::{ApiKey, ApiKeyInput, Patch, SpendLimit};
+
+use crate::cli::session::{Extent, Session};
+use crate::cli::terminal::table::{Field, joined, maybe, time};
+use crate::cli::terminal::{note, prompt, safe};
+use crate::cli::values::{amount, expiry, one_of};
+
+const EXAMPLE: &str = "\
+Example:
+  zam api-keys create --name agent --scopes order:create,order:read --spend-limit 5usd --period day --max-price 10c";
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Make a key, and print it once
+    #[command(after_help = EXAMPLE)]
+    Create(KeyFlags),
+    /// List the wallet's keys
+    List(Extent),
+    /// Show a key
+    Get(Target),
+    /// Show the key that is in use, and what is left of its budget
+    Current,
+    /// Change a key
+    Update {
+        #[command(flatten)]
+        target: Target,
+        #[command(flatten)]
+        flags: KeyFlags,
+        /// Limits to remove, separated by commas
+        #[arg(long, value_name = "LIMITS", value_delimiter = ',')]
+        clear: Vec<Clearable>,
+    },
+    /// Revoke a key
+    Delete(Target),
+}
+
+#[derive(clap::Args)]
+pub struct Target {
+    /// The key's id
+    id: ApiKeyId,
+}
+
+#[derive(clap::Args)]
+pub struct KeyFlags {
+    /// What the key is for
+    #[arg(long)]
+    name: Option<String>,
+    /// What it may do, separated by commas
+    #[arg(long, alias = "scope", value_delimiter = ',', value_parser = one_of!(Scope))]
+    scopes: Option<Vec<Scope>>,
+    /// The most that it may spend in each period, such as 5usd
+    #[arg(long, value_name = "AMOUNT", value_parser = amount, requires = "period")]
+    spend_limit: Option<Millicents>,
+    /// When the spend limit starts again, in UTC
+    #[arg(long, value_parser = one_of!(SpendPeriod), requires = "spend_limit")]
+    period: Option<SpendPeriod>,
+    /// The most that one order may cost, such as 10c
+    #[arg(long, value_name = "AMOUNT", value_parser = amount)]
+    max_price: Option<Millicents>,
+    /// When it stops working: a date, a time, or a span such as 12h or 30d
+    #[arg(long, value_name = "WHEN", value_parser = expiry)]
+    expires: Option<Timestamp>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Clearable {
+    SpendLimit,
+    MaxPrice,
+    Expires,
+}
+
+const KEYS: &[Field<ApiKey>] = &[
+    ("ID", |key| key.id.to_string()),
+    ("NAME", |key| key.name.clone()),
+    ("KEY", |key| key.key_prefix.clone()),
+    ("LEFT", |key| maybe(key.remaining_millicents)),
+    ("EXPIRES", |key| maybe(key.expires_at.map(time))),
+    ("SCOPES", |key| if key.scopes.len() == Scope::ALL.len() { "all".to_owned() } else { joined(&key.scopes, ",") }),
+];
+
+const KEY: &[Field<ApiKey>] = &[
+    ("Name", |key| key.name.clone()),
+    ("Id", |key| key.id.to_string()),
+    ("Key", |key| format!("{}…", key.key_prefix)),
+    ("Scopes", |key| joined(&key.scopes, ", ")),
+    ("Spend limit", |key| {
+        maybe(key.spend_limit.map(|limit| format!("{} ({})", limit.amount_millicents, limit.period)))
+    }),
+    ("Left", |key| maybe(key.remaining_millicents)),
+    ("Resets", |key| maybe(key.resets_at.map(time))),
+    ("Max price", |key| maybe(key.max_price_millicents)),
+    ("Expires", |key| maybe(key.expires_at.map(time))),
+    ("Last used", |key| maybe(key.last_used_at.map(time))),
+    ("Created", |key| time(key.created_at)),
+];
+
+impl Command {
+    pub async fn run(self, session: &Session<'_>) -> Result<()> {
+        let market = session.user()?;
+        match self {
+            Self::Create(flags) => {
+                let made = market.create_key(&flags.completed()?.into()).await?;
+                session.answer(&made, || safe::line(&made.plaintext_key) + "\n")?;
+                note(format!("Copy the key: it is shown only now. Its id is {}.", made.key.id));
+                Ok(())
+            }
+            Self::List(extent) => session.list("keys", market.keys(), &extent, KEYS).await,
+            Self::Get(target) => session.show(&market.key(target.id).await?, KEY),
+            Self::Current => session.show(&market.current_key().await?, KEY),
+            Self::Update { target, flags, clear } => {
+                let mut change = ApiKeyInput::from(flags);
+                for limit in clear {
+                    match limit {
+                        Clearable::SpendLimit => change.spend_limit = Patch::Clear,
+                        Clearable::MaxPrice => change.max_price_millicents = Patch::Clear,
+                        Clearable::Expires => change.expires_at = Patch::Clear,
+                    }
+                }
+                session.show(&market.update_key(target.id, &change).await?, KEY)
+            }
+            Self::Delete(Target { id }) => {
+                session.confirm_on_terminal(&format!("Revoke the key {id}? It stops working at once."))?;
+                market.delete_key(id).await?;
+                note(format!("Revoked {id}."));
+                Ok(())
+            }
+        }
+    }
+}
+
+impl KeyFlags {
+    /// Asks for what a new key needs.
+    fn completed(mut self) -> Result<Self> {
+        if self.name.is_none() {
+            self.name = Some(prompt::required("--name", "Name", str::parse)?);
+        }
+        if self.scopes.is_none() {
+            self.scopes = Some(prompt::required("--scopes", "Scopes, such as order:create,order:read", scopes)?);
+        }
+        Ok(self)
+    }
+}
+
+impl From<KeyFlags> for ApiKeyInput {
+    fn from(flags: KeyFlags) -> Self {
+        let limit = flags.spend_limit.zip(flags.period);
+        Self {
+            name: flags.name.into(),
+            scopes: flags.scopes.into(),
+            expires_at: flags.expires.into(),
+            spend_limit: limit.map(|(amount_millicents, period)| SpendLimit { amount_millicents, period }).into(),
+            max_price_millicents: flags.max_price.into(),
+        }
+    }
+}
+
+fn scopes(text: &str) -> Result<Vec<Scope>, ParseError> {
+    text.split([',', ' ']).filter(|name| !name.is_empty()).map(str::parse).collect()
+}

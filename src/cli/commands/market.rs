@@ -1,0 +1,164 @@
+//! What anyone may read without a key: listings, categories, and the marketplace itself.
+
+use anyhow::Result;
+use zam_core::{HealthStatus, ListingRef, Millicents, Sort};
+use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery, RawJson};
+
+use crate::cli::session::{Extent, Session};
+use crate::cli::terminal::table::{Field, joined, maybe, time, yes_or_no};
+use crate::cli::terminal::{note, print_json, safe};
+use crate::cli::values::{amount, one_of};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Find services to buy
+    #[command(after_help = "Example:\n  zam search weather forecast --max-price 2c --sort price")]
+    Search {
+        /// Words to find in title, tags and description
+        #[arg(value_name = "TERM")]
+        terms: Vec<String>,
+        /// Only this category
+        #[arg(long)]
+        category: Option<String>,
+        /// Only listings with this tag
+        #[arg(long)]
+        tag: Option<String>,
+        /// Only listings in this health
+        #[arg(long, value_parser = one_of!(HealthStatus))]
+        health: Option<HealthStatus>,
+        /// The order of the results
+        #[arg(long, value_parser = one_of!(Sort))]
+        sort: Option<Sort>,
+        /// Only listings that cost at most this, such as 2c or 0.02usd
+        #[arg(long, value_name = "AMOUNT", value_parser = amount)]
+        max_price: Option<Millicents>,
+        /// Add each listing's schemas and examples to --json
+        #[arg(long)]
+        include_run_contract: bool,
+        #[command(flatten)]
+        extent: Extent,
+    },
+    /// Show a listing, with its price, schemas and examples
+    Show {
+        /// The listing's id or ZID
+        listing: ListingRef,
+    },
+    /// Show a listing's orders and health probes by the hour
+    History {
+        /// The listing's id or ZID
+        listing: ListingRef,
+    },
+    /// List the categories that have listings
+    Categories,
+    /// Show the marketplace's name, fee, and where to deposit
+    Info,
+    /// Check that the marketplace is running and ready
+    Status,
+    /// Print the marketplace's OpenAPI document
+    Openapi,
+    /// Print the JSON Schema of the document that a service serves at /contract
+    ContractSchema,
+}
+
+const FOUND: &[Field<MarketListing>] = &[
+    ("LISTING", |listing| listing.zid.to_string()),
+    ("TITLE", |listing| listing.title.clone()),
+    ("PRICE", |listing| price(listing.price_millicents)),
+    ("CATEGORY", |listing| maybe(listing.category.as_ref())),
+    ("HEALTH", |listing| listing.health.status.to_string()),
+    ("ORDERS", |listing| listing.stats.orders.to_string()),
+    ("SUCCESS", |listing| percent(listing.stats.success_rate)),
+];
+
+const LISTING: &[Field<MarketListing>] = &[
+    ("Title", |listing| listing.title.clone()),
+    ("ZID", |listing| listing.zid.to_string()),
+    ("Id", |listing| listing.id.to_string()),
+    ("Price", |listing| price(listing.price_millicents)),
+    ("Description", |listing| maybe(listing.description.as_ref())),
+    ("Category", |listing| maybe(listing.category.as_ref())),
+    ("Tags", |listing| joined(&listing.tags, ", ")),
+    ("Seller", |listing| listing.seller_address.clone()),
+    ("Health", |listing| listing.health.status.to_string()),
+    ("Orders in 7 days", |listing| listing.stats.orders.to_string()),
+    ("Success", |listing| percent(listing.stats.success_rate)),
+    ("Median time", |listing| millis(listing.stats.median_ms)),
+    ("Output guaranteed", |listing| yes_or_no(listing.strict_output)),
+    ("Input schema", |listing| json(listing.run_contract.as_ref().and_then(|run| run.input_schema.as_ref()))),
+    ("Output schema", |listing| json(listing.run_contract.as_ref().and_then(|run| run.output_schema.as_ref()))),
+    ("Request example", |listing| {
+        maybe(listing.run_contract.as_ref().and_then(|run| run.request_example_json.as_ref()))
+    }),
+    ("Response example", |listing| {
+        maybe(listing.run_contract.as_ref().and_then(|run| run.response_example_json.as_ref()))
+    }),
+];
+
+const HOURS: &[Field<Hour>] = &[
+    ("HOUR", |hour| time(hour.hour)),
+    ("ORDERS", |hour| hour.orders.to_string()),
+    ("SUCCESS", |hour| percent(hour.success_rate)),
+    ("MEDIAN", |hour| millis(hour.median_ms)),
+    ("PROBES PASSED", |hour| format!("{} of {}", hour.probes_passed, hour.probes)),
+];
+
+const CATEGORIES: &[Field<Category>] =
+    &[("CATEGORY", |category| category.name.clone()), ("LISTINGS", |category| category.listing_count.to_string())];
+
+const INFO: &[Field<MarketInfo>] = &[
+    ("Name", |info| info.name.clone()),
+    ("Currency", |info| info.currency.clone()),
+    ("Fee", |info| format!("{}% of each sale", f64::from(info.fee_bps) / 100.0)),
+    ("Deposits", |info| maybe(info.deposit_url.as_ref())),
+    ("Contact", |info| maybe(info.contact.as_ref())),
+];
+
+impl Command {
+    pub async fn run(self, session: &Session<'_>) -> Result<()> {
+        let market = &session.public;
+        match self {
+            Self::Search { terms, category, tag, health, sort, max_price, include_run_contract, extent } => {
+                let query = MarketQuery {
+                    query: Some(terms.join(" ")).filter(|words| !words.is_empty()),
+                    category,
+                    tag,
+                    health,
+                    sort,
+                    max_price_millicents: max_price,
+                    include_run_contract: Some(include_run_contract),
+                };
+                session.list("listings", market.search(&query), &extent, FOUND).await
+            }
+            Self::Show { listing } => session.show(&market.market_listing(&listing).await?, LISTING),
+            Self::History { listing } => session.table("orders or probes", &market.history(&listing).await?, HOURS),
+            Self::Categories => session.table("categories", &market.categories().await?, CATEGORIES),
+            Self::Info => session.show(&market.info().await?, INFO),
+            Self::Status => {
+                market.alive().await?;
+                market.ready().await?;
+                note(format!("{} is ready.", market.base_url()));
+                Ok(())
+            }
+            Self::Openapi => print_json(&market.openapi().await?),
+            Self::ContractSchema => print_json(market.contract_schema().await?.as_str()),
+        }
+    }
+}
+
+pub fn price(price: Millicents) -> String {
+    if price == Millicents::ZERO { "free".to_owned() } else { price.to_string() }
+}
+
+/// Indented, as the value of a field.
+pub fn json(json: Option<&RawJson>) -> String {
+    maybe(json.map(|json| safe::json(&safe::indented(json.as_str()))))
+}
+
+/// Rounded down, so that only a service that never failed reads 100%.
+fn percent(share: Option<f64>) -> String {
+    maybe(share.map(|share| format!("{}%", (share * 1000.0).floor() / 10.0)))
+}
+
+fn millis(duration: Option<i64>) -> String {
+    maybe(duration.map(|duration| format!("{duration} ms")))
+}

@@ -1,0 +1,60 @@
+//! The commands that talk to a marketplace, in one file for each subject.
+
+mod activate;
+mod admin;
+mod keys;
+mod listings;
+mod market;
+mod orders;
+mod providers;
+mod record_flags;
+mod record_views;
+mod result;
+mod wallet;
+
+use anyhow::Result;
+
+use super::session::{Options, Session};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Make or recover a wallet, and see its money
+    #[command(subcommand)]
+    Wallet(wallet::Command),
+    #[command(flatten)]
+    Market(market::Command),
+    Activate(activate::Activate),
+    /// See the calls that you bought
+    #[command(subcommand, alias = "order")]
+    Orders(orders::Command),
+    /// Sell a service: submit it for review, test it, and see its sales
+    #[command(subcommand, alias = "provider")]
+    Providers(providers::Command),
+    /// Manage your listings, their drafts and their signing secrets
+    #[command(subcommand, alias = "listing")]
+    Listings(listings::Command),
+    /// Make keys with their own scopes and budgets
+    #[command(subcommand, alias = "api-key")]
+    ApiKeys(keys::Command),
+    /// Operate the marketplace, with its admin token
+    #[command(subcommand)]
+    Admin(admin::Command),
+}
+
+impl Command {
+    pub fn run(self, options: &Options) -> Result<()> {
+        let session = &Session::start(options)?;
+        tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
+            match self {
+                Self::Wallet(command) => command.run(session).await,
+                Self::Market(command) => command.run(session).await,
+                Self::Activate(command) => command.run(session).await,
+                Self::Orders(command) => command.run(session).await,
+                Self::Providers(command) => command.run(session).await,
+                Self::Listings(command) => command.run(session).await,
+                Self::ApiKeys(command) => command.run(session).await,
+                Self::Admin(command) => command.run(session).await,
+            }
+        })
+    }
+}

@@ -1,0 +1,229 @@
+//! Builds the fields of a provider or listing from a file, from flags, and from answers to questions.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use zam_core::{Method, Millicents};
+use zam_wire::{InvocationLimit, Patch, ProviderInput, RawJson, RunContractInput, UpstreamHeaders, lenient};
+
+use crate::cli::failure::Exit;
+use crate::cli::input;
+use crate::cli::terminal::{prompt, warn};
+use crate::cli::values::{amount, one_of};
+
+#[derive(clap::Args)]
+pub struct RecordFlags {
+    /// A JSON file with the fields, bare or as served at /contract; - for stdin. Flags override it
+    #[arg(long, short)]
+    file: Option<String>,
+    /// The name that buyers see
+    #[arg(long)]
+    title: Option<String>,
+    /// What the service does
+    #[arg(long, value_name = "TEXT")]
+    description: Option<String>,
+    /// Its category
+    #[arg(long)]
+    category: Option<String>,
+    /// Its tags, separated by commas
+    #[arg(long, alias = "tag", value_delimiter = ',')]
+    tags: Option<Vec<String>>,
+    /// What a call costs, such as 1c or 0.01usd. A new record is free without it
+    #[arg(long, value_name = "AMOUNT", value_parser = amount)]
+    price: Option<Millicents>,
+    /// The HTTPS URL that is called for each order
+    #[arg(long, value_name = "URL")]
+    endpoint: Option<String>,
+    /// How the endpoint is called; POST for a new one
+    #[arg(long, value_parser = one_of!(Method))]
+    method: Option<Method>,
+    /// A URL that answers GET with 2xx while the service works
+    #[arg(long, value_name = "URL")]
+    health_endpoint: Option<String>,
+    /// The JSON Schema that every input must fit: JSON, @FILE or -
+    #[arg(long, value_name = "JSON")]
+    input_schema: Option<String>,
+    /// The JSON Schema that replies are checked against: JSON, @FILE or -
+    #[arg(long, value_name = "JSON")]
+    output_schema: Option<String>,
+    /// An input to show to buyers: JSON, @FILE or -
+    #[arg(long, value_name = "JSON")]
+    request_example: Option<String>,
+    /// A reply to show to buyers: JSON, @FILE or -
+    #[arg(long, value_name = "JSON")]
+    response_example: Option<String>,
+    /// Whether a reply that breaks the output schema fails the order, free of charge
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    strict_output: Option<bool>,
+    /// 'Name: value' to send with every call, or @FILE with one on each line. Repeat it for more; together they replace all earlier ones
+    #[arg(long = "header", short = 'H', value_name = "HEADER")]
+    headers: Vec<String>,
+    /// The most orders to take in each window of so many seconds, such as 1000/3600
+    #[arg(long, value_name = "CALLS/SECONDS", value_parser = invocation_limit)]
+    invocation_limit: Option<InvocationLimit>,
+}
+
+/// The flags of a change, which can also take a field's value away.
+#[derive(clap::Args)]
+pub struct ChangeFlags {
+    #[command(flatten)]
+    flags: RecordFlags,
+    /// Fields to remove, separated by commas
+    #[arg(long, value_name = "FIELDS", value_delimiter = ',')]
+    clear: Vec<Clearable>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Clearable {
+    Description,
+    Category,
+    Tags,
+    Price,
+    HealthEndpoint,
+    InputSchema,
+    OutputSchema,
+    RequestExample,
+    ResponseExample,
+    Headers,
+    InvocationLimit,
+}
+
+impl RecordFlags {
+    /// The fields of a new record. If one that it needs is missing, the user is asked for that and the usual others.
+    pub fn into_new(self, needs_endpoint: bool) -> Result<ProviderInput> {
+        let (mut record, mut run) = self.read()?;
+        let is_interview = record.title.is_keep() || (needs_endpoint && run.endpoint_path.is_keep());
+        if record.title.is_keep() {
+            record.title = Patch::Set(prompt::required("--title", "Title", str::parse)?);
+        }
+        if needs_endpoint && run.endpoint_path.is_keep() {
+            run.endpoint_path = Patch::Set(prompt::required("--endpoint", "Endpoint URL", web_address)?);
+        }
+        if is_interview {
+            ask(&mut record.description, "--description", "Description (optional)", str::parse)?;
+            ask(&mut record.category, "--category", "Category (optional)", str::parse)?;
+            ask(&mut record.price, "--price", "Price of a call, such as $0.01 or 1c (free)", |text| {
+                amount(text).map(Into::into)
+            })?;
+        }
+        if is_interview && !run.endpoint_path.is_keep() {
+            ask(&mut run.method, "--method", "Method (POST)", str::parse)?;
+            let schema = |text: &str| input::json("--input-schema", text);
+            ask(&mut run.input_schema, "--input-schema", "Input schema, as JSON or @FILE (optional)", schema)?;
+        }
+        if run.method.is_keep() && !run.endpoint_path.is_keep() {
+            run.method = Patch::Set(Method::Post);
+        }
+        with_contract(record, run)
+    }
+
+    fn read(self) -> Result<(ProviderInput, RunContractInput)> {
+        let mut record = self.file.as_deref().map(read_file).transpose()?.unwrap_or_default();
+        set(&mut record.title, self.title);
+        set(&mut record.description, self.description);
+        set(&mut record.category, self.category);
+        set(&mut record.tags, self.tags);
+        set(&mut record.price, self.price.map(Into::into));
+        set(&mut record.strict_output, self.strict_output);
+        set(&mut record.invocation_limit, self.invocation_limit);
+        set(&mut record.upstream_headers, read_headers(&self.headers)?);
+        let mut run = record.run_contract.clone().change().flatten().unwrap_or_default();
+        set(&mut run.endpoint_path, self.endpoint);
+        set(&mut run.method, self.method);
+        set(&mut run.health_endpoint, self.health_endpoint);
+        set(&mut run.input_schema, input::optional_json("--input-schema", self.input_schema.as_deref())?);
+        set(&mut run.output_schema, input::optional_json("--output-schema", self.output_schema.as_deref())?);
+        set(&mut run.request_example_json, example("--request-example", self.request_example.as_deref())?);
+        set(&mut run.response_example_json, example("--response-example", self.response_example.as_deref())?);
+        Ok((record, run))
+    }
+}
+
+impl ChangeFlags {
+    pub fn into_change(self) -> Result<ProviderInput> {
+        let (mut record, mut run) = self.flags.read()?;
+        for field in self.clear {
+            match field {
+                Clearable::Description => record.description = Patch::Clear,
+                Clearable::Category => record.category = Patch::Clear,
+                Clearable::Tags => record.tags = Patch::Clear,
+                Clearable::Price => record.price = Patch::Clear,
+                Clearable::Headers => record.upstream_headers = Patch::Clear,
+                Clearable::InvocationLimit => record.invocation_limit = Patch::Clear,
+                Clearable::HealthEndpoint => run.health_endpoint = Patch::Clear,
+                Clearable::InputSchema => run.input_schema = Patch::Clear,
+                Clearable::OutputSchema => run.output_schema = Patch::Clear,
+                Clearable::RequestExample => run.request_example_json = Patch::Clear,
+                Clearable::ResponseExample => run.response_example_json = Patch::Clear,
+            }
+        }
+        with_contract(record, run)
+    }
+}
+
+fn with_contract(mut record: ProviderInput, run: RunContractInput) -> Result<ProviderInput> {
+    let has_fields = serde_json::to_string(&run)? != "{}";
+    set(&mut record.run_contract, has_fields.then_some(run));
+    Ok(record)
+}
+
+fn set<T>(field: &mut Patch<T>, value: Option<T>) {
+    if let Some(value) = value {
+        *field = Patch::Set(value);
+    }
+}
+
+fn ask<T, E: std::fmt::Display>(
+    field: &mut Patch<T>,
+    flag: &str,
+    question: &str,
+    parse: impl Fn(&str) -> Result<T, E>,
+) -> Result<()> {
+    if field.is_keep() {
+        set(field, prompt::optional(flag, question, parse)?);
+    }
+    Ok(())
+}
+
+/// Reads it as the server would, so that a mistyped name is not dropped on the way there.
+fn read_file(path: &str) -> Result<ProviderInput> {
+    let argument = if path == "-" || path.starts_with('@') { path.to_owned() } else { format!("@{path}") };
+    let document = input::json("--file", &argument)?;
+    let mut members: BTreeMap<String, RawJson> = serde_json::from_str(document.as_str()).unwrap_or_default();
+    let record = members.remove("provider").or_else(|| members.remove("listing")).unwrap_or(document);
+    let read = lenient::from_json(record.as_ref())
+        .map_err(|fault| Exit::Usage.because(format!("--file: {} {}", fault.path, fault.message)))?;
+    for path in read.ignored {
+        warn(format!("--file: {path} is not a field, and is ignored."));
+    }
+    Ok(read.value)
+}
+
+fn read_headers(arguments: &[String]) -> Result<Option<UpstreamHeaders>> {
+    let mut headers = BTreeMap::new();
+    for argument in arguments {
+        for line in input::text("--header", argument)?.lines().filter(|line| !line.trim().is_empty()) {
+            let (name, value) =
+                line.split_once(':').ok_or_else(|| Exit::Usage.because("--header: expected 'Name: value'"))?;
+            headers.insert(name.trim().to_owned(), value.trim().to_owned());
+        }
+    }
+    Ok((!arguments.is_empty()).then_some(UpstreamHeaders(headers)))
+}
+
+/// The API takes a string that holds the JSON.
+fn example(flag: &str, argument: Option<&str>) -> Result<Option<RawJson>> {
+    Ok(input::optional_json(flag, argument)?.map(|json| RawJson::of(&json.as_str())).transpose()?)
+}
+
+fn web_address(text: &str) -> Result<String, &'static str> {
+    let is_valid = url::Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
+    if is_valid { Ok(text.to_owned()) } else { Err("expected a URL such as https://weather.example/run") }
+}
+
+fn invocation_limit(text: &str) -> Result<InvocationLimit, &'static str> {
+    let limit = text.split_once('/').and_then(|(calls, seconds)| {
+        Some(InvocationLimit { calls: calls.parse().ok()?, period_seconds: seconds.parse().ok()? })
+    });
+    limit.ok_or("expected calls and seconds, such as 1000/3600")
+}

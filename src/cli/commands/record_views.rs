@@ -1,0 +1,99 @@
+//! How a seller's providers, listings, test calls and sales are shown.
+
+use zam_wire::{Listing, Provider, Sale, TestCall};
+
+use super::market::{json, price};
+use super::orders::payment;
+use super::result::describe;
+use crate::cli::terminal::table::{Field, joined, maybe, time, yes_or_no};
+
+/// A provider and its listing are two types with the same fields, but for these first ones.
+macro_rules! record_fields {
+    ($($own:expr),+ $(,)?) => {
+        &[
+            ("Title", |record| record.title.clone()),
+            ("Id", |record| record.id.to_string()),
+            $($own,)+
+            ("Rejected", |record| maybe(record.review_rejection_reason.as_ref())),
+            ("Suspended", |record| maybe(record.suspended_reason.as_ref())),
+            ("Price", |record| price(record.price_millicents)),
+            ("Description", |record| maybe(record.description.as_ref())),
+            ("Category", |record| maybe(record.category.as_ref())),
+            ("Tags", |record| joined(&record.tags, ", ")),
+            ("Endpoint", |record| maybe(record.run_contract.as_ref().map(|run| format!("{} {}", run.method, run.endpoint_path)))),
+            ("Headers", |record| joined(&record.upstream_header_names, ", ")),
+            ("Signing secret", |record| yes_or_no(record.has_signing_secret)),
+            ("Strict output", |record| yes_or_no(record.strict_output)),
+            ("Limit", |record| maybe(record.invocation_limit.map(|limit| format!("{} calls in {} s", limit.calls, limit.period_seconds)))),
+            ("Health endpoint", |record| maybe(record.run_contract.as_ref().and_then(|run| run.health_endpoint.as_ref()))),
+            ("Health", |record| format!("{}\n{}", record.health.status, maybe(record.health.reason.as_ref()))),
+            ("Input schema", |record| json(record.run_contract.as_ref().and_then(|run| run.input_schema.as_ref()))),
+            ("Output schema", |record| json(record.run_contract.as_ref().and_then(|run| run.output_schema.as_ref()))),
+            ("Review", |record| {
+                record.review_checks.iter().map(|check| format!("{} {}: {}\n", check.name, check.status, check.message)).collect()
+            }),
+        ]
+    };
+}
+
+pub const PROVIDER: &[Field<Provider>] =
+    record_fields![("ZID", |provider| maybe(provider.zid.as_ref())), ("State", provider_state)];
+
+pub const LISTING: &[Field<Listing>] =
+    record_fields![("ZID", |listing| listing.zid.to_string()), ("State", |listing| listing.listing_state.to_string())];
+
+pub const PROVIDERS: &[Field<Provider>] = &[
+    ("PROVIDER", |provider| provider.id.to_string()),
+    ("LISTING", |provider| maybe(provider.zid.as_ref())),
+    ("TITLE", |provider| provider.title.clone()),
+    ("STATE", provider_state),
+    ("PRICE", |provider| price(provider.price_millicents)),
+    ("HEALTH", |provider| provider.health.status.to_string()),
+];
+
+pub const LISTINGS: &[Field<Listing>] = &[
+    ("LISTING", |listing| listing.zid.to_string()),
+    ("TITLE", |listing| listing.title.clone()),
+    ("STATE", |listing| listing.listing_state.to_string()),
+    ("PRICE", |listing| price(listing.price_millicents)),
+    ("UPDATED", |listing| time(listing.updated_at)),
+];
+
+pub const TEST_CALL: &[Field<TestCall>] = &[
+    ("Passed", |call| yes_or_no(call.ok)),
+    ("Signed", |call| yes_or_no(call.signed)),
+    ("Status", |call| maybe(call.status)),
+    ("Time", |call| format!("{} ms", call.duration_ms)),
+    ("Content type", |call| maybe(call.content_type.as_ref())),
+    ("Cause", |call| maybe(call.failure_detail.as_ref())),
+    ("Schema findings", |call| {
+        call.findings.iter().map(|found| format!("{} {}\n", found.path, found.message)).collect()
+    }),
+    ("Reply", |call| describe(call.body.as_ref(), call.result_encoding)),
+];
+
+pub const SALES: &[Field<Sale>] = &[
+    ("ORDER", |sale| sale.order.id.to_string()),
+    ("STATE", |sale| sale.order.order_state.to_string()),
+    ("PAYMENT", |sale| payment(&sale.order)),
+    ("CREATED", |sale| time(sale.order.created_at)),
+    ("CAUSE", |sale| maybe(sale.failure_detail.as_ref())),
+];
+
+pub const SALE: &[Field<Sale>] = &[
+    ("Order", |sale| sale.order.id.to_string()),
+    ("State", |sale| sale.order.order_state.to_string()),
+    ("Buyer", |sale| sale.order.user_id.to_string()),
+    ("Payment", |sale| payment(&sale.order)),
+    ("Fee", |sale| sale.fee_millicents.to_string()),
+    ("Created", |sale| time(sale.order.created_at)),
+    ("Cause", |sale| maybe(sale.failure_detail.as_ref())),
+    ("Error reply", |sale| maybe(sale.order.upstream.as_ref().and_then(|upstream| upstream.body.as_ref()))),
+    ("Request", |sale| json(sale.order.request_body.as_ref())),
+    ("Result", |sale| describe(sale.order.result.as_ref(), sale.order.result_encoding)),
+];
+
+fn provider_state(provider: &Provider) -> String {
+    let is_rejected = provider.review_rejection_reason.is_some();
+    format!("{}{}", provider.provider_state, if is_rejected { " (rejected)" } else { "" })
+}

@@ -1,0 +1,137 @@
+//! An order's end: its result on stdout or in a file, and its exit code.
+
+use std::fs::{self, OpenOptions};
+use std::io::{IsTerminal, stdout};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use zam_core::{OrderState, ResultEncoding};
+use zam_wire::{Order, RawJson};
+
+use super::market::json;
+use crate::cli::failure::Exit;
+use crate::cli::session::Session;
+use crate::cli::terminal::{note, print, print_json, safe, warn};
+
+#[derive(clap::Args)]
+pub struct Destination {
+    /// Save the result's exact bytes to this file, or with - write them to a pipe
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl Destination {
+    pub fn is_given(&self) -> bool {
+        self.output.is_some()
+    }
+
+    pub fn is_stdout(&self) -> bool {
+        self.output.as_deref() == Some(Path::new("-"))
+    }
+
+    /// Fails before money is spent on a result that cannot be saved. It leaves the file as it is.
+    pub fn check(&self, session: &Session<'_>) -> Result<()> {
+        let Some(path) = &self.output else { return Ok(()) };
+        if self.is_stdout() {
+            let is_free = !session.options.json && !stdout().is_terminal();
+            return is_free
+                .then_some(())
+                .ok_or_else(|| Exit::Usage.because("--output - takes a pipe or a file on stdout, and no --json."));
+        }
+        let writable = match fs::metadata(path) {
+            // Opening a named pipe and closing it again would end its reader.
+            Ok(found) if !found.is_file() && !found.is_dir() => Ok(()),
+            Ok(_) => OpenOptions::new().append(true).open(path).map(drop),
+            Err(_) => fs::File::create_new(path).and_then(|_| fs::remove_file(path)),
+        };
+        writable.map_err(|error| Exit::Usage.because(format!("--output: cannot write {}: {error}", path.display())))
+    }
+
+    /// Does nothing without a file, or without a result.
+    pub fn save(&self, order: &Order) -> Result<()> {
+        let Some(path) = self.output.as_ref().filter(|_| order.order_state == OrderState::Completed) else {
+            return Ok(());
+        };
+        let bytes = bytes(order.result.as_ref(), order.result_encoding)?;
+        if self.is_stdout() {
+            return print(bytes);
+        }
+        let unsaved = || {
+            format!("cannot write {}; `zam orders get {} --output FILE` saves it elsewhere", path.display(), order.id)
+        };
+        fs::write(path, &bytes).with_context(unsaved)?;
+        note(format!("Saved {} bytes to {}.", bytes.len(), path.display()));
+        Ok(())
+    }
+}
+
+/// The result alone, if there is one.
+pub fn print_result(session: &Session<'_>, order: &Order) -> Result<()> {
+    let save = || session.command(format!("orders get {} --output FILE", order.id));
+    match (&order.result, order.result_encoding) {
+        (None, Some(ResultEncoding::Json)) => print_json("null"),
+        (None, _) => Ok(()),
+        (Some(_), Some(ResultEncoding::Base64)) if stdout().is_terminal() => {
+            note(format!("The result is binary. Save it with: {}", save()));
+            Ok(())
+        }
+        (Some(result), encoding @ Some(ResultEncoding::Base64)) => print(bytes(Some(result), encoding)?),
+        (Some(result), Some(ResultEncoding::Text)) => {
+            let text = result.as_string().unwrap_or_default();
+            let harmless = safe::text(&text);
+            if harmless != text {
+                warn(format!("Control characters were replaced. For the exact bytes: {}", save()));
+            }
+            let line_end = if stdout().is_terminal() && !text.ends_with('\n') { "\n" } else { "" };
+            print(harmless + line_end)
+        }
+        (Some(result), _) => print_json(result.as_str()),
+    }
+}
+
+/// A result as the value of a field.
+pub fn describe(result: Option<&RawJson>, encoding: Option<ResultEncoding>) -> String {
+    match encoding {
+        Some(ResultEncoding::Base64) => {
+            format!("{} bytes of binary data", bytes(result, encoding).unwrap_or_default().len())
+        }
+        Some(ResultEncoding::Text) => result.and_then(RawJson::as_string).unwrap_or_default(),
+        _ => json(result),
+    }
+}
+
+/// Succeeds only for a completed order. `other_way` is added to the advice on how to fetch an open one.
+pub fn outcome(session: &Session<'_>, order: &Order, other_way: &str) -> Result<()> {
+    let id = order.id;
+    match order.order_state {
+        OrderState::Completed => {
+            if order.output_valid == Some(false) {
+                warn("The result does not fit the listing's output schema.");
+            }
+            Ok(())
+        }
+        OrderState::Failed => {
+            let cause = order.error_message.as_deref().unwrap_or("no cause was given");
+            let reply =
+                order.upstream.as_ref().and_then(|upstream| upstream.body.as_deref()).filter(|body| !body.is_empty());
+            let reply = reply.map(|body| format!("The seller answered: {}", safe::line(body)));
+            Err(Exit::Failed
+                .advise(format!("Order {id} failed, and cost nothing: {cause}."), reply.unwrap_or_default()))
+        }
+        OrderState::Pending | OrderState::Running => Err(Exit::StillRunning.advise(
+            format!("Order {id} is still running, with {} held.", order.payment.amount_millicents),
+            format!("Fetch it with: {}{other_way}", session.command(format!("orders get {id} --wait"))),
+        )),
+    }
+}
+
+fn bytes(result: Option<&RawJson>, encoding: Option<ResultEncoding>) -> Result<Vec<u8>> {
+    let text = || result.and_then(RawJson::as_string).unwrap_or_default();
+    match encoding {
+        Some(ResultEncoding::Base64) => STANDARD.decode(text()).context("the result is not valid base64"),
+        Some(ResultEncoding::Json) => Ok(result.map_or("null", RawJson::as_str).into()),
+        Some(ResultEncoding::Text) | None => Ok(text().into_bytes()),
+    }
+}

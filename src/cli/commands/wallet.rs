@@ -1,0 +1,225 @@
+//! `zam wallet`: signing up, the saved keys, and the wallet's money.
+
+use std::cell::Cell;
+
+use anyhow::{Context, Result};
+use serde::Serialize;
+use zam_core::Timestamp;
+use zam_wire::{ErrorCode, LedgerEntry, LedgerQuery, NewWallet, RecoveredWallet, Recovery, Wallet};
+
+use crate::cli::input;
+use crate::cli::keyring::SavedKey;
+use crate::cli::session::{Extent, KEY_VARIABLE, Session, variable};
+use crate::cli::terminal::table::{Field, maybe, time, yes_or_no};
+use crate::cli::terminal::{note, progress, prompt, safe, warn};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Make a wallet, save its API key, and show its recovery phrase once
+    Create,
+    /// Get a wallet back with its recovery phrase. This revokes all its keys, and saves a new one
+    Recover {
+        /// The 12 words, @FILE, or - for stdin
+        #[arg(long, alias = "recovery-phrase", value_name = "WORDS")]
+        phrase: Option<String>,
+    },
+    /// Show the wallet's address and balance
+    #[command(visible_alias = "balance")]
+    Show,
+    /// List the changes to the wallet's money, newest first
+    Ledger {
+        /// Only entries at or after this date or time, in UTC
+        #[arg(long, value_name = "TIME")]
+        from: Option<Timestamp>,
+        /// Only entries before this date or time, in UTC
+        #[arg(long, value_name = "TIME")]
+        to: Option<Timestamp>,
+        #[command(flatten)]
+        extent: Extent,
+    },
+    /// Check an API key that you already have, and save it
+    #[command(after_help = "Example:\n  zam wallet login --key - < key.txt")]
+    Login {
+        /// The key, @FILE, or - for stdin
+        #[arg(long, value_name = "KEY")]
+        key: Option<String>,
+    },
+    /// Forget the saved key that is in use. It stays valid
+    Logout,
+    /// List the keys that are saved for this marketplace
+    List,
+    /// Switch to another saved key
+    Use {
+        /// The start of its wallet's address, or of the key
+        name: String,
+    },
+    /// Print the API key that is in use
+    Key,
+}
+
+/// A saved key, without its secret part.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Listed {
+    address: Option<String>,
+    key_prefix: String,
+    in_use: bool,
+}
+
+const NEW: &[Field<NewWallet>] = &[
+    ("Address", |wallet| wallet.address.clone()),
+    ("API key", |wallet| wallet.api_key.clone()),
+    ("Recovery phrase", |wallet| wallet.recovery_phrase.clone()),
+];
+
+const RECOVERED: &[Field<RecoveredWallet>] =
+    &[("Address", |wallet| wallet.address.clone()), ("API key", |wallet| wallet.api_key.clone())];
+
+const BALANCE: &[Field<Wallet>] = &[
+    ("Address", |wallet| wallet.address.clone()),
+    ("Available", |wallet| wallet.available_millicents.to_string()),
+    ("Held", |wallet| wallet.held_millicents.to_string()),
+    ("Created", |wallet| time(wallet.created_at)),
+];
+
+const LEDGER: &[Field<LedgerEntry>] = &[
+    ("TIME", |entry| time(entry.created_at)),
+    ("KIND", |entry| entry.kind.to_string()),
+    ("AMOUNT", |entry| entry.amount_millicents.to_string()),
+    ("FEE", |entry| entry.fee_millicents.to_string()),
+    ("ORDER", |entry| maybe(entry.order_id)),
+    ("REFERENCE", |entry| maybe(entry.reference.as_ref())),
+];
+
+const SAVED: &[Field<Listed>] = &[
+    ("ADDRESS", |key| maybe(key.address.as_ref())),
+    ("KEY", |key| key.key_prefix.clone()),
+    ("IN USE", |key| yes_or_no(key.in_use)),
+];
+
+impl Command {
+    pub async fn run(self, session: &Session<'_>) -> Result<()> {
+        match self {
+            Self::Create => create(session).await,
+            Self::Recover { phrase } => recover(session, phrase).await,
+            Self::Show => session.show(&session.user()?.wallet().await?, BALANCE),
+            Self::Ledger { from, to, extent } => {
+                session.list("entries", session.user()?.ledger(&LedgerQuery { from, to }), &extent, LEDGER).await
+            }
+            Self::Login { key } => login(session, key).await,
+            Self::Logout => logout(session),
+            Self::List => {
+                let listed = |(place, key): (usize, SavedKey)| Listed {
+                    key_prefix: key.prefix(),
+                    address: key.address,
+                    in_use: place == 0,
+                };
+                let keys: Vec<_> = session.keyring()?.keys()?.into_iter().enumerate().map(listed).collect();
+                warn_of_override();
+                session.table("saved keys", &keys, SAVED)
+            }
+            Self::Use { name } => switch(session, &name),
+            Self::Key => {
+                let key = session.api_key()?;
+                session.answer(&key, || safe::line(&key) + "\n")
+            }
+        }
+    }
+}
+
+async fn create(session: &Session<'_>) -> Result<()> {
+    session.keyring()?.check()?;
+    let work = Cell::new(None);
+    let label = || match work.get() {
+        Some((tried, expected)) => {
+            format!("Solving the proof of work: {}k of about {}k hashes", tried / 1000, expected / 1000)
+        }
+        None => "Solving the proof of work".to_owned(),
+    };
+    let sign_up = session.public.sign_up_with_progress(|tried, expected| work.set(Some((tried, expected))));
+    let wallet = progress::with_changing_label(label, sign_up).await?;
+    // Neither a failure to print nor one to save may stop the other: each is a way back into the wallet.
+    let shown = session.show(&wallet, NEW);
+    note("Write the recovery phrase down: it is shown only now, and is the only way back if your keys are lost.");
+    save(session, SavedKey { address: Some(wallet.address), api_key: wallet.api_key }).and(shown)
+}
+
+async fn recover(session: &Session<'_>, phrase: Option<String>) -> Result<()> {
+    let keyring = session.keyring()?;
+    keyring.check()?;
+    let question = "Recovery revokes all of the wallet's keys. Recovery phrase";
+    let recovery_phrase = secret("--phrase", phrase, question)?;
+    let wallet = session.public.recover(&Recovery { recovery_phrase }).await?;
+    let shown = session.show(&wallet, RECOVERED);
+    note("Recovered. Every earlier key of this wallet is revoked.");
+    let address = Some(wallet.address);
+    keyring.change(|keys| keys.retain(|revoked| revoked.address != address))?;
+    save(session, SavedKey { address, api_key: wallet.api_key }).and(shown)
+}
+
+async fn login(session: &Session<'_>, key: Option<String>) -> Result<()> {
+    let api_key = secret("--key", key, "API key")?;
+    let address = match session.public.with_key(&api_key).wallet().await {
+        Ok(wallet) => Some(wallet.address),
+        Err(valid_but_narrow) if valid_but_narrow.is(ErrorCode::MissingScope) => None,
+        Err(error) => return Err(error.into()),
+    };
+    save(session, SavedKey { address, api_key })
+}
+
+fn logout(session: &Session<'_>) -> Result<()> {
+    let keyring = session.keyring()?;
+    let keys = keyring.keys()?;
+    let key = keys.first().context("No key is saved for this marketplace.")?;
+    session.confirm(&format!(
+        "Forget {}? Without another key, only the recovery phrase opens its wallet.",
+        key.prefix()
+    ))?;
+    keyring.change(|keys| keys.retain(|other| other.api_key != key.api_key))?;
+    note(format!("Forgot {}.", key.prefix()));
+    if let Some(next) = keys.get(1) {
+        note(format!("Now using {}.", next.prefix()));
+    }
+    Ok(())
+}
+
+fn switch(session: &Session<'_>, name: &str) -> Result<()> {
+    let is_named = |key: &SavedKey| {
+        key.api_key.starts_with(name) || key.address.as_ref().is_some_and(|address| address.starts_with(name))
+    };
+    let named: Vec<_> = session.keyring()?.keys()?.into_iter().filter(is_named).collect();
+    match named.as_slice() {
+        [key] => save(session, key.clone()),
+        _ => anyhow::bail!("{} saved keys fit that name. Pick one by its KEY in `zam wallet list`.", named.len()),
+    }
+}
+
+fn secret(flag: &str, argument: Option<String>, question: &str) -> Result<String> {
+    let secret = argument.map_or_else(|| prompt::secret(flag, question), |argument| input::text(flag, &argument))?;
+    Ok(secret.trim().to_owned())
+}
+
+/// Makes this the key in use, and keeps the others.
+fn save(session: &Session<'_>, key: SavedKey) -> Result<()> {
+    let (keyring, prefix) = (session.keyring()?, key.prefix());
+    let earlier = keyring.change(|keys| {
+        keys.retain(|other| other.api_key != key.api_key);
+        keys.insert(0, key);
+        keys.get(1).map(SavedKey::prefix)
+    })?;
+    note(format!("Using {prefix} for {}, saved in {}.", session.public.base_url(), keyring.path().display()));
+    if let Some(earlier) = earlier {
+        note(format!(
+            "The earlier key is kept. Switch back with: {}",
+            session.command(format!("wallet use {earlier}"))
+        ));
+    }
+    warn_of_override();
+    Ok(())
+}
+
+fn warn_of_override() {
+    if variable(KEY_VARIABLE).is_some() {
+        warn(format!("{KEY_VARIABLE} is set, and overrides the saved key."));
+    }
+}

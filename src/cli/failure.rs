@@ -1,0 +1,129 @@
+//! How a command ends badly: its exit code, the cause, and what to do next.
+
+use std::fmt;
+use std::process::ExitCode;
+
+use anyhow::Error;
+use zam_wire::{ErrorBody, ErrorCode};
+
+use super::Options;
+use super::terminal::{self, safe};
+
+#[derive(Debug, Clone, Copy)]
+pub enum Exit {
+    Error = 1,
+    Usage = 2,
+    Failed = 3,
+    StillRunning = 4,
+    Unauthorized = 5,
+    Unaffordable = 6,
+    TryLater = 7,
+    Interrupted = 130,
+}
+
+impl Exit {
+    pub const MEANINGS: &[(Self, &str)] = &[
+        (Self::Error, "The marketplace refused, or something else went wrong."),
+        (Self::Usage, "A flag or its value is wrong, or is missing where nobody can be asked. Nothing was changed."),
+        (Self::Failed, "The order failed, free of charge. Also a rejection by review, a failed test call or audit."),
+        (Self::StillRunning, "The order or the review has not ended yet. It goes on; stderr says how to fetch it."),
+        (Self::Unauthorized, "The key or token is missing, invalid or lacks a scope, or the wallet is frozen."),
+        (Self::Unaffordable, "The balance, the key's spend limit or the price ceiling does not allow it."),
+        (Self::TryLater, "The marketplace gave no answer, or is busy."),
+        (Self::Interrupted, "Ctrl-C, or a question that was declined. An order that was placed goes on."),
+    ];
+
+    pub fn because(self, message: impl Into<String>) -> Error {
+        self.advise(message, "")
+    }
+
+    pub fn advise(self, message: impl Into<String>, advice: impl Into<String>) -> Error {
+        Failure { exit: self, message: message.into(), advice: advice.into() }.into()
+    }
+}
+
+#[derive(Debug)]
+struct Failure {
+    exit: Exit,
+    message: String,
+    advice: String,
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Failure {}
+
+/// Tells the user on stderr, and gives the exit code.
+pub fn report(error: &Error, options: &Options) -> ExitCode {
+    let (exit, message, advice) = match (error.downcast_ref::<Failure>(), error.downcast_ref::<zam_client::Error>()) {
+        (Some(failure), _) => (failure.exit, format!("{error:#}"), failure.advice.as_str()),
+        (_, Some(zam_client::Error::Api(refusal))) => {
+            let (exit, advice) = classify(refusal.status, &refusal.body.code);
+            if options.json {
+                terminal::note(safe::json(&serde_json::to_string(&refusal.body).unwrap_or_default()));
+                return ExitCode::from(exit as u8);
+            }
+            let wait = refusal.retry_after.map(|wait| format!("\nTry again in {} s.", wait.as_secs()));
+            (exit, describe(&refusal.body) + &wait.unwrap_or_default(), advice)
+        }
+        (_, Some(zam_client::Error::Transport(cause))) => {
+            let server = cause.url().map(|url| url.origin().ascii_serialization());
+            let message =
+                format!("No reply from {}: {}.", server.as_deref().unwrap_or("the marketplace"), error.root_cause());
+            (Exit::TryLater, message, "Check ZAM_API_URL, or start a marketplace with `zam serve`.")
+        }
+        (_, Some(zam_client::Error::Unexpected { status, .. })) => {
+            let exit = if *status >= 500 { Exit::TryLater } else { Exit::Error };
+            (exit, error.to_string(), "Check that ZAM_API_URL is the marketplace's own address, with the right scheme.")
+        }
+        _ => (Exit::Error, format!("{error:#}"), ""),
+    };
+    if matches!(exit, Exit::StillRunning | Exit::Interrupted) {
+        terminal::note(message)
+    } else {
+        terminal::error(message)
+    }
+    if !advice.is_empty() {
+        terminal::note(advice);
+    }
+    ExitCode::from(exit as u8)
+}
+
+fn describe(body: &ErrorBody) -> String {
+    let mut lines = vec![format!("{} ({})", safe::line(&body.message), body.code)];
+    let untold = body.details.iter().filter(|detail| !body.message.contains(&detail.message));
+    lines.extend(untold.map(|detail| safe::line(&format!("  {} {}", detail.path, detail.message))));
+    lines.extend(body.order_id.map(|id| format!("Order: {id}")));
+    if body.code == ErrorCode::Internal.as_str() {
+        lines.push(format!("Request id: {}", body.request_id));
+    }
+    lines.join("\n")
+}
+
+fn classify(status: u16, code: &str) -> (Exit, &'static str) {
+    use ErrorCode::*;
+    let code = ErrorCode::ALL.iter().find(|known| known.as_str() == code);
+    let exit = match (status, code) {
+        (401 | 403, _) => Exit::Unauthorized,
+        (402, _) | (_, Some(PriceExceedsMaximum)) => Exit::Unaffordable,
+        (429 | 503, _) => Exit::TryLater,
+        (_, Some(ReviewFailed)) => Exit::Failed,
+        _ => Exit::Error,
+    };
+    let advice = match code {
+        Some(Unauthorized) => "Check the credential and ZAM_API_URL. ZAM_API_KEY, if set, overrides the saved key.",
+        Some(MissingScope | KeyTooWide | SpendLimitReached) => "`zam api-keys current` shows what this key may do.",
+        Some(WalletFrozen) => "`zam info` shows how to reach the operator.",
+        Some(InsufficientFunds) => "`zam wallet show` gives the balance, and the address to deposit to.",
+        Some(InvalidInput) => "`zam show LISTING` gives the input schema and an example for --request-body.",
+        Some(PriceExceedsMaximum) => "Raise --max-price or the key's ceiling, or try `zam search --sort price`.",
+        Some(SecretExists) => "A secret is shown only once. `zam listings rotate-secret PROVIDER` makes a new one.",
+        Some(InvalidContract) => "`zam contract-schema` prints the JSON Schema that the document must fit.",
+        _ => "",
+    };
+    (exit, advice)
+}

@@ -1,0 +1,16 @@
+//! The commands that talk to a marketplace, and what they share: credentials, input, output and exit codes.
+
+mod commands;
+mod failure;
+mod input;
+mod keyring;
+mod reference;
+mod session;
+mod terminal;
+mod values;
+
+pub use self::commands::Command;
+pub use self::failure::report;
+pub use self::reference::{print_completions, print_reference};
+pub use self::session::Options;
+pub use self::terminal::note;
