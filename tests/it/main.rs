@@ -6,6 +6,7 @@
 #![allow(clippy::string_slice, reason = "in a test, a panic is just a failure")]
 
 mod authorization;
+mod client;
 mod contracts;
 mod conventions;
 mod demo;
@@ -17,6 +18,7 @@ mod keys;
 mod leaks;
 mod lifecycle;
 mod listings;
+mod mcp;
 mod model;
 mod money;
 mod openapi;

@@ -80,20 +80,17 @@ impl Request {
         let mut attempts = 0;
         loop {
             attempts += 1;
-            let error = match self.try_clone()?.send_once().await {
-                Ok(reply) => return Ok(reply),
-                Err(error) => error,
+            let outcome = self.try_clone()?.send_once().await;
+            // The status alone decides, since a proxy in front of the marketplace has error pages of its own.
+            let (may_repeat, retry_after) = match &outcome {
+                Ok(reply) if reply.status == 429 => (true, reply.retry_after()),
+                Ok(reply) => (self.repeatable && matches!(reply.status, 502..=504), reply.retry_after()),
+                Err(error) => (self.repeatable && matches!(error, Error::Transport(_)), None),
             };
             let backoff = (FIRST_PAUSE * (1 << (attempts - 1))).mul_f64(rand::random_range(0.75..1.25));
-            let pause = match &error {
-                Error::Api(refusal) if refusal.status == 429 || (self.repeatable && refusal.status == 503) => {
-                    refusal.retry_after.unwrap_or_default().max(backoff)
-                }
-                Error::Transport(_) | Error::Unexpected { status: 502..=504, .. } if self.repeatable => backoff,
-                _ => return Err(error),
-            };
-            if attempts == MAX_ATTEMPTS || pause > LONGEST_PAUSE {
-                return Err(error);
+            let pause = retry_after.unwrap_or_default().max(backoff);
+            if !may_repeat || attempts == MAX_ATTEMPTS || pause > LONGEST_PAUSE {
+                return outcome?.into_success();
             }
             tokio::time::sleep(pause).await;
         }
@@ -109,16 +106,22 @@ impl Request {
                 return Err(Error::Unexpected { status: reply.status, problem: "it is larger than 64 MiB".to_owned() });
             }
         }
-        if response.status().is_success() {
-            return Ok(reply);
-        }
-        let retry_after =
-            reply.headers.get(RETRY_AFTER).and_then(|value| value.to_str().ok()?.parse().ok()).map(Duration::from_secs);
-        Err(Error::Api(Box::new(ApiError { status: reply.status, retry_after, body: reply.json()? })))
+        Ok(reply)
     }
 }
 
 impl Reply {
+    fn retry_after(&self) -> Option<Duration> {
+        self.headers.get(RETRY_AFTER)?.to_str().ok()?.parse().ok().map(Duration::from_secs)
+    }
+
+    fn into_success(self) -> Result<Self> {
+        if (200..300).contains(&self.status) {
+            return Ok(self);
+        }
+        Err(Error::Api(Box::new(ApiError { status: self.status, retry_after: self.retry_after(), body: self.json()? })))
+    }
+
     pub fn json<T: DeserializeOwned>(&self) -> Result<T> {
         serde_json::from_slice(&self.body)
             .map_err(|error| Error::Unexpected { status: self.status, problem: error.to_string() })

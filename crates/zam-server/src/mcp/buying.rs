@@ -81,8 +81,12 @@ impl Tools {
 
     pub(super) async fn activate(&self) -> Result<CallToolResult> {
         let permit = self.permit().await?;
-        let Activation { listing_id, request_body, max_price_millicents, idempotency_key, wait_seconds } =
-            self.arguments()?;
+        let read = self.read_arguments()?;
+        let Activation { listing_id, request_body, max_price_millicents, idempotency_key, wait_seconds } = read.value;
+        // A model that misplaces the input would otherwise pay for a call with none.
+        if let (None, Some(stray)) = (&request_body, read.ignored.first()) {
+            return Err(Error::invalid(stray, "no such argument; the input goes in requestBody, which may be {}"));
+        }
         let request_body = match request_body.as_ref().and_then(RawJson::as_string) {
             Some(inner) => self.meant_as_json(&listing_id, &inner).await?.or(request_body),
             None => request_body,

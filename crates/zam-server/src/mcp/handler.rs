@@ -38,7 +38,11 @@ impl Tools {
     }
 
     pub fn arguments<T: DeserializeOwned>(&self) -> Result<T> {
-        Ok(lenient::from_json(self.arguments.as_ref().map_or(&[], AsRef::as_ref))?.value)
+        Ok(self.read_arguments()?.value)
+    }
+
+    pub fn read_arguments<T: DeserializeOwned>(&self) -> Result<lenient::Read<T>> {
+        Ok(lenient::from_json(self.arguments.as_ref().map_or(&[], AsRef::as_ref))?)
     }
 }
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rmcp::model::CallToolResult;
 use serde::Deserialize;
 use zam_core::ProviderState;
-use zam_market::Result;
+use zam_market::{Error, Result};
 use zam_wire::{Import, ProviderInput, RawJson, lenient};
 
 use super::handler::{Tools, structured};
@@ -42,9 +42,17 @@ impl Tools {
         let Arguments { url, start_paused } = self.arguments()?;
         let import = Import { service_url: url, start_paused };
         if let Ok(permit) = self.permit().await {
-            return structured(&self.market.import(&permit, import).await?);
+            return structured(&self.market.import(&permit, import).await.map_err(rename_url)?);
         }
-        let preview = self.market.preview_import(&either, import).await?;
+        let preview = self.market.preview_import(&either, import).await.map_err(rename_url)?;
         structured(&self.market.create_provider(&self.permit().await?, preview.provider).await?)
+    }
+}
+
+/// What REST calls `serviceUrl` is `url` here, and a model must be told the name that it can mend.
+fn rename_url(error: Error) -> Error {
+    match error.details.as_slice() {
+        [only] if only.path == "/serviceUrl" => Error::invalid("/url", only.message.clone()),
+        _ => error,
     }
 }

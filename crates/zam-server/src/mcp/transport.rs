@@ -1,5 +1,6 @@
 //! Hands a request to the SDK's HTTP service, once it has passed the same size limit and key check as any other.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use actix_web::http::StatusCode;
@@ -8,7 +9,6 @@ use actix_web::{HttpRequest, HttpResponse, web};
 use http_body_util::{BodyExt, Full};
 use rmcp::transport::streamable_http_server::session::never::NeverSessionManager;
 use rmcp::transport::{StreamableHttpServerConfig, StreamableHttpService};
-use serde::Deserialize;
 use url::{Host, Url};
 use zam_market::{Error, needs};
 use zam_wire::{ErrorCode, RawJson, lenient};
@@ -28,12 +28,14 @@ async fn exchange(call: Call) -> Reply {
         call.permit::<needs::AnyKey>().await?;
     }
     let body = call.bytes().await?;
+    let whole = lenient::json_text(&body)?.get();
+    let (text, arguments) = split_off_arguments(whole).unwrap_or_else(|| (whole.to_owned(), None));
     let host = || format!("http://{}", header(request, &HOST).unwrap_or("localhost"));
     let tools = Tools {
         market: Arc::clone(call.market()),
         credential: call.credential().map(Into::into),
         base_url: if call.public_url().is_empty() { host() } else { call.public_url().to_owned() },
-        arguments: arguments(&body),
+        arguments,
     };
     let config = StreamableHttpServerConfig::default()
         .with_legacy_session_mode(false)
@@ -51,7 +53,6 @@ async fn exchange(call: Call) -> Reply {
     }
     let forwarded =
         forwarded.header("accept", "application/json, text/event-stream").header("content-type", "application/json");
-    let text = lenient::json_text(&body)?.get().to_owned();
     let (head, body) =
         service.handle(forwarded.body(Full::<web::Bytes>::from(text)).map_err(Error::internal)?).await.into_parts();
     let mut reply = HttpResponse::build(StatusCode::from_u16(head.status.as_u16()).map_err(Error::internal)?);
@@ -84,15 +85,14 @@ fn check_origin(request: &HttpRequest, public_url: &str) -> Result<(), Error> {
     Err(Error::new(ErrorCode::ForbiddenOrigin, "A web page of another origin may not call /mcp."))
 }
 
-/// A tool call's arguments as they were written. The SDK's own copy has sorted keys and rounded numbers.
-fn arguments(body: &[u8]) -> Option<RawJson> {
-    #[derive(Deserialize)]
-    struct Message {
-        params: Params,
-    }
-    #[derive(Deserialize)]
-    struct Params {
-        arguments: Option<RawJson>,
-    }
-    serde_json::from_str::<Message>(lenient::json_text(body).ok()?.get()).ok()?.params.arguments
+/// A tool call without its arguments, and those as they were written. The SDK would sort their keys, round their
+/// numbers, and refuse some valid JSON.
+fn split_off_arguments(message: &str) -> Option<(String, Option<RawJson>)> {
+    let members = |object: &str| serde_json::from_str::<BTreeMap<String, RawJson>>(object).ok();
+    let mut message = members(message)?;
+    let params = message.get_mut("params")?;
+    let mut rest = members(params.as_str())?;
+    let arguments = rest.remove("arguments")?;
+    *params = RawJson::of(&rest).ok()?;
+    Some((serde_json::to_string(&message).ok()?, Some(arguments).filter(|given| given.as_str() != "null")))
 }

@@ -1,0 +1,72 @@
+//! The list of tools, and the tools that read the marketplace without a key.
+
+use super::*;
+
+#[tokio::test]
+async fn tools_are_fixed_and_flat_and_a_sellers_schema_is_only_data() {
+    let app = App::start().await;
+    let tools = async || rpc(&app, "tools/list", "{}").await.ok()["result"]["tools"].clone();
+    let before = tools().await;
+    let schema = json!({"oneOf": [{"required": ["city"]}, {"required": ["zip"]}]});
+    let seller = app.seller_with(json!({"runContract": {"inputSchema": schema}})).await;
+    assert_eq!(tools().await, before);
+
+    let reads = |name| json!({"name": name, "annotations": {"readOnlyHint": true}});
+    let writes =
+        |name, spends| json!({"name": name, "annotations": {"readOnlyHint": false, "destructiveHint": spends}});
+    before.has(json!([
+        reads("zam_search"),
+        reads("zam_get_listing"),
+        writes("zam_activate", true),
+        reads("zam_get_result"),
+        reads("zam_balance"),
+        writes("zam_create", false),
+        writes("zam_create_from_service", false),
+    ]));
+    for input in before.each("inputSchema") {
+        assert_eq!(input["type"], "object");
+        assert!(["oneOf", "anyOf", "allOf", "$ref"].iter().all(|word| !input.to_string().contains(word)), "{input}");
+    }
+
+    let listing = succeeds(&app, "zam_get_listing", json!({"listingId": seller.zid})).await;
+    listing.has(json!({"id": seller.listing_id, "runContract": {"inputSchema": schema}}));
+    assert!(!listing.to_string().contains(&seller.mock.address.to_string()));
+    refused(&app, "zam_get_listing", json!({"listingId": UNKNOWN_ID}), "not_found").await;
+}
+
+#[tokio::test]
+async fn search_filters_and_pages() {
+    let app = App::start().await;
+    let (seller, mock) = (app.wallet().await, Mock::start());
+    seller.publish(&mock, json!({"title": "Tides", "category": "sea", "tags": ["moon"], "price": null})).await;
+    seller.publish(&mock, json!({"title": "Weather"})).await;
+    for filter in
+        [json!({"query": "tide"}), json!({"category": "sea"}), json!({"tag": "moon"}), json!({"maxPriceMillicents": 0})]
+    {
+        succeeds(&app, "zam_search", filter).await["listings"].has(json!([{"title": "Tides", "runContract": null}]));
+    }
+    let first = succeeds(&app, "zam_search", json!({"limit": 1, "includeRunContract": true})).await;
+    first["listings"].has(json!([{"title": "Weather", "runContract": {"method": "POST"}}]));
+    let second = succeeds(&app, "zam_search", json!({"cursor": first["nextCursor"]})).await;
+    second.has(json!({"listings": [{"title": "Tides"}], "nextCursor": null}));
+    let without_arguments = rpc(&app, "tools/call", json!({"name": "zam_search"})).await;
+    assert_eq!(content(&without_arguments, false)["listings"].each("title"), ["Weather", "Tides"]);
+}
+
+#[tokio::test]
+async fn search_results_fit_a_context_window() {
+    let app = App::start().await;
+    let (seller, mock) = (app.wallet().await, Mock::start());
+    let long = "many words ".repeat(1500);
+    for _ in 0..26 {
+        seller.publish(&mock, json!({"description": long, "runContract": {"inputSchema": {"title": long}}})).await;
+    }
+    let plain = succeeds(&app, "zam_search", "{}").await;
+    assert_eq!(plain["listings"].each("id").len(), 10);
+    assert!(plain.to_string().len() < 10 << 10);
+
+    let widest = succeeds(&app, "zam_search", json!({"limit": 200, "includeRunContract": true})).await;
+    assert_eq!(widest["listings"].each("id").len(), 25);
+    assert!(widest.to_string().len() < 64 << 10);
+    assert!(widest["listings"][0]["runContract"].is_object() && widest.text("note").contains("zam_get_listing"));
+}
