@@ -6,6 +6,7 @@
 #![allow(clippy::string_slice, reason = "in a test, a panic is just a failure")]
 
 mod authorization;
+mod cli;
 mod client;
 mod contracts;
 mod conventions;

@@ -16,7 +16,7 @@ const STATES: OneOf<ProviderState> = OneOf(&[ProviderState::Published, ProviderS
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Make a listing: a draft, unless you publish it
+    /// Make a listing: a draft, unless a flag or the file's listingState publishes it
     Create {
         #[command(flatten)]
         flags: RecordFlags,

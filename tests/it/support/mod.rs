@@ -39,7 +39,7 @@ pub use self::proxy::LossyProxy;
 pub use self::reply::Reply;
 pub use self::resolver::StubResolver;
 pub use self::seller::{PRICE, Seller, record};
-pub use self::wait::{wait_for, wait_until};
+pub use self::wait::{PATIENCE, wait_for, wait_until};
 pub use self::wallet::{Wallet, solve, zero_bits};
 
 /// A well-formed id that nothing has.
