@@ -12,6 +12,8 @@ export interface MockSeller {
   secret: string;
   /** The body of each verified call. */
   calls: string[];
+  /** Answers wait for this. */
+  gate?: Promise<void>;
 }
 
 export async function startSeller(test: TestContext): Promise<MockSeller> {
@@ -22,9 +24,10 @@ export async function startSeller(test: TestContext): Promise<MockSeller> {
   const seller: MockSeller = { url: `http://127.0.0.1:${port}/run`, secret: "", calls: [] };
 
   server.on("request", (request, response) => {
-    const answer = (body: Buffer) => {
+    const answer = async (body: Buffer) => {
       if (!isSigned(seller.secret, request.headers, body)) return response.writeHead(401).end();
       seller.calls.push(body.toString());
+      await seller.gate;
       return response.writeHead(200, { "Content-Type": "application/json" }).end(body);
     };
     buffer(request).then(answer, () => response.destroy());

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from support.caller import Json
+from support.caller import PATIENCE_SECONDS, Json
 
 
 class MockSeller(ThreadingHTTPServer):
@@ -19,6 +19,8 @@ class MockSeller(ThreadingHTTPServer):
         self.url = f"http://{self.address}"
         self.secrets: list[str] = []
         self.calls: list[bytes] = []
+        self.gate = threading.Event()  # Answers wait while it is cleared.
+        self.gate.set()
 
     def record(self) -> Json:
         """The provider that sells this mock for one cent a call. `/contract` serves it too."""
@@ -46,6 +48,7 @@ class _Handler(BaseHTTPRequestHandler):
         body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         if self.server.is_signed(self.headers.get("X-ZAM-Payload", ""), self.headers.get("X-ZAM-Signature", ""), body):
             self.server.calls.append(body)
+            self.server.gate.wait(PATIENCE_SECONDS)
             self._answer(200, body)
         else:
             self._answer(401)
