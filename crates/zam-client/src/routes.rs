@@ -1,7 +1,7 @@
 //! The routes that need nothing but a request and a reply.
 
 use reqwest::Method;
-use zam_core::{ApiKeyId, ListingRef, OrderId};
+use zam_core::{ApiKeyId, DeliveryId, ListingRef, OrderId, WebhookId};
 use zam_wire::*;
 
 use crate::{Client, Pages, Result};
@@ -84,6 +84,17 @@ routes! {
     preview_import(; body: Import) -> One<Preview> = POST "/v1/listings/from-service/preview";
     import(; body: Import) -> One<Listing> = POST "/v1/listings/from-service";
     contract_schema() -> One<RawJson> = GET "/v1/zam-schema";
+
+    create_webhook(; body: WebhookInput) -> One<WebhookWithSecret> = POST "/v1/webhooks";
+    webhooks() -> List<Webhook> = GET "/v1/webhooks";
+    webhook(id: WebhookId) -> One<Webhook> = GET "/v1/webhooks/{}";
+    update_webhook(id: WebhookId; body: WebhookInput) -> One<Webhook> = PATCH "/v1/webhooks/{}";
+    delete_webhook(id: WebhookId) -> Nothing = DELETE "/v1/webhooks/{}";
+    rotate_webhook_secret(id: WebhookId; body: WebhookRotation) -> One<WebhookWithSecret>
+        = POST "/v1/webhooks/{}/rotate-secret";
+    test_webhook(id: WebhookId) -> One<Delivery> = POST "/v1/webhooks/{}/test";
+    deliveries(id: WebhookId) -> List<Delivery> = GET "/v1/webhooks/{}/deliveries";
+    retry_delivery(id: WebhookId, delivery: DeliveryId) -> One<Delivery> = POST "/v1/webhooks/{}/deliveries/{}/retry";
 
     audit() -> One<Audit> = GET "/v1/admin/audit";
     openapi() -> Text = GET "/openapi.json";

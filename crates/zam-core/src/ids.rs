@@ -63,6 +63,12 @@ id! {
     OrderId = "019b5232-3c60-7f44-b081-7c9d0e1f2a34";
     /// The id of a ledger entry.
     EntryId = "019b5232-3c75-7055-8192-8d0e1f2a3b44";
+    /// The id of a webhook endpoint.
+    WebhookId = "019b5234-5e80-7388-b4c5-ba3b4c5d6e78";
+    /// The id of an event.
+    EventId = "019b5235-6f90-7499-85d6-cb4c5d6e7f89";
+    /// The id of one event's delivery to one endpoint.
+    DeliveryId = "019b5235-6f90-75aa-96e7-dc5d6e7f8a9a";
     /// The id of a sign-up challenge.
     ChallengeId = "019b5230-0930-7166-92a3-9e1f2a3b4c56";
     /// The id of the record that a background job is about.

@@ -3,6 +3,7 @@
 pub mod admission;
 mod column;
 pub mod decimal;
+mod events;
 pub mod health;
 mod ids;
 pub mod json;
@@ -16,7 +17,8 @@ mod states;
 pub mod text;
 mod time;
 
-pub use ids::{ApiKeyId, ChallengeId, EntryId, ListingRef, OrderId, ProviderId, RequestId, SubjectId, WalletId, Zid};
+pub use events::*;
+pub use ids::*;
 pub use money::{Account, CURRENCY, Millicents};
 pub use scopes::{Scope, Scopes};
 pub use states::*;

@@ -33,6 +33,7 @@ pub const NAME_CHARS: usize = 255;
 
 pub const KEYS_PER_WALLET: i64 = 1000;
 pub const PROVIDERS_PER_WALLET: i64 = 10_000;
+pub const WEBHOOKS_PER_WALLET: usize = 20;
 
 pub const DEFAULT_PAGE_ITEMS: u32 = 50;
 pub const PAGE_ITEMS: u32 = 200;
@@ -42,3 +43,7 @@ pub const CHALLENGE_LIFETIME: Duration = Duration::from_secs(300);
 pub const QUEUE_WAIT: Duration = Duration::from_secs(60);
 /// How long a request may wait for an order's end.
 pub const LONG_POLL: Duration = Duration::from_secs(35);
+/// How long an old secret may go on signing.
+pub const ROTATION: Duration = Duration::from_secs(30 * 86_400);
+/// How long a webhook's deliveries are kept.
+pub const DELIVERY_LOG: Duration = Duration::from_secs(14 * 86_400);

@@ -46,4 +46,37 @@ macro_rules! named_enum {
     };
 }
 
-pub(crate) use named_enum;
+/// A set of such values, stored as one bit for each.
+macro_rules! named_set {
+    (#[doc = $doc:literal] $set:ident of $member:ident) => {
+        #[doc = $doc]
+        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+        #[cfg_attr(feature = "diesel", derive(diesel::expression::AsExpression, diesel::deserialize::FromSqlRow))]
+        #[cfg_attr(feature = "diesel", diesel(sql_type = diesel::sql_types::BigInt))]
+        pub struct $set(i64);
+
+        crate::column::column!($set, BigInt, i64, i64, |this| &this.0, |bits| Ok(Self(bits)));
+
+        impl $set {
+            pub fn all() -> Self {
+                $member::ALL.iter().copied().collect()
+            }
+
+            pub fn contains(self, member: $member) -> bool {
+                self.0 & (1 << member as u8) != 0
+            }
+
+            pub fn iter(self) -> impl Iterator<Item = $member> {
+                $member::ALL.iter().copied().filter(move |member| self.contains(*member))
+            }
+        }
+
+        impl FromIterator<$member> for $set {
+            fn from_iter<I: IntoIterator<Item = $member>>(members: I) -> Self {
+                Self(members.into_iter().fold(0, |bits, member| bits | (1 << member as u8)))
+            }
+        }
+    };
+}
+
+pub(crate) use {named_enum, named_set};

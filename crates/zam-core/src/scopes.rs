@@ -1,7 +1,6 @@
 //! What an API key may do.
 
-use crate::column::column;
-use crate::named::named_enum;
+use crate::named::{named_enum, named_set};
 
 // A scope's position is its bit in the database: add new ones at the end.
 named_enum! {
@@ -27,30 +26,7 @@ named_enum! {
     }
 }
 
-/// A set of scopes.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "diesel", derive(diesel::expression::AsExpression, diesel::deserialize::FromSqlRow))]
-#[cfg_attr(feature = "diesel", diesel(sql_type = diesel::sql_types::BigInt))]
-pub struct Scopes(i64);
-
-column!(Scopes, BigInt, i64, i64, |this| &this.0, |bits| Ok(Self(bits)));
-
-impl Scopes {
-    pub fn all() -> Self {
-        Scope::ALL.iter().copied().collect()
-    }
-
-    pub fn contains(self, scope: Scope) -> bool {
-        self.0 & (1 << scope as u8) != 0
-    }
-
-    pub fn iter(self) -> impl Iterator<Item = Scope> {
-        Scope::ALL.iter().copied().filter(move |scope| self.contains(*scope))
-    }
-}
-
-impl FromIterator<Scope> for Scopes {
-    fn from_iter<I: IntoIterator<Item = Scope>>(scopes: I) -> Self {
-        Self(scopes.into_iter().fold(0, |bits, scope| bits | (1 << scope as u8)))
-    }
+named_set! {
+    /// A set of scopes.
+    Scopes of Scope
 }

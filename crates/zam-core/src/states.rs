@@ -150,6 +150,7 @@ named_enum! {
     JobKind {
         Review = "review",
         Probe = "probe",
+        Delivery = "delivery",
     }
 }
 

@@ -29,6 +29,13 @@ impl Timestamp {
         Self(jiff::Timestamp::now().as_millisecond())
     }
 
+    pub fn from_http_date(text: &str) -> Option<Self> {
+        jiff::fmt::rfc2822::DateTimeParser::new()
+            .parse_timestamp(text)
+            .ok()
+            .map(|instant| Self(instant.as_millisecond()))
+    }
+
     pub fn unix_seconds(self) -> i64 {
         self.0.div_euclid(1000)
     }

@@ -34,4 +34,6 @@ pub struct Rules {
     pub seller_concurrency: usize,
     pub seller_timeout: Duration,
     pub health_interval: Duration,
+    /// The pause after each failed attempt at a delivery.
+    pub webhook_retry: Vec<Duration>,
 }

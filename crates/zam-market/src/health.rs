@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use http::{HeaderMap, Method};
 use url::Url;
-use zam_core::{HealthStatus, JobKind, ProviderId, health, text};
+use zam_core::{EventType, HealthStatus, JobKind, ProviderId, health, text};
 use zam_outbound::Request;
 use zam_store::{Lease, Tx, Vitals};
 
 use crate::jobs::Worker;
 use crate::marketplace::Event;
 use crate::providers::{Record, header_map};
+use crate::webhooks::Outbox;
 use crate::{Market, Result};
 
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(10);
@@ -45,12 +46,14 @@ impl Worker for Prober {
             tx.save_vitals(id, &record.row.vitals)?;
             if record.row.vitals.probes.status() != before.probes.status() {
                 tx.save_in_catalog(&record.catalog_row(&seller))?;
+                Outbox::send(tx, &seller, EventType::ProviderHealthChanged, now, || record.clone().provider_view())?;
             }
             tx.schedule_jobs(&[record.job(JobKind::Probe, &url, health::next_probe(id, interval, now))])?;
             Ok(true)
         };
         if market.store.write(commit).await? {
             market.tallies.count(id, Event::Probe { passed }, now);
+            market.alarms.ring(JobKind::Delivery);
         }
         Ok(())
     }

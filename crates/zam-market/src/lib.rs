@@ -20,6 +20,7 @@ mod review;
 mod tokens;
 mod vault;
 mod wallets;
+mod webhooks;
 
 pub use auth::{Need, Operator, Permit, needs};
 pub use config::{Config, Rules};

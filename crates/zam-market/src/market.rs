@@ -9,7 +9,7 @@ use tokio_util::sync::CancellationToken;
 use zam_core::Clock;
 use zam_outbound::Outbound;
 use zam_schema::Checker;
-use zam_store::Store;
+use zam_store::{Store, Writer};
 use zam_wire::ErrorCode;
 
 use crate::auth::Credentials;
@@ -20,11 +20,12 @@ use crate::marketplace::Tallies;
 use crate::orders::Desk;
 use crate::vault::Vault;
 use crate::wallets::Hasher;
-use crate::{Config, Error, Result, Rules, StartError, health, review};
+use crate::{Config, Error, Result, Rules, StartError, health, review, webhooks};
 
 /// Imports, test calls and reviews that a seller waits for. A wallet gets a quarter.
 const ERRANDS: Load = Load { items: 256, bytes: 0 };
 const BOOKKEEPING_INTERVAL: Duration = Duration::from_secs(1);
+const PRUNING_INTERVAL: Duration = Duration::from_secs(5);
 const CLOCK_INTERVAL: Duration = Duration::from_secs(10);
 /// A reading of the database's clock that took longer is too uncertain to follow.
 const CLOCK_READING_TIME: Duration = Duration::from_millis(250);
@@ -42,6 +43,7 @@ pub struct Market {
     pub(crate) errands: Arc<Gate>,
     pub(crate) last_use: LastUse,
     pub(crate) tallies: Tallies,
+    pub(crate) delivery_results: Arc<Writer<webhooks::Results>>,
     pub(crate) alarms: Alarms,
     pub(crate) draining: CancellationToken,
 }
@@ -68,6 +70,7 @@ impl Market {
             errands: Gate::new("imports, reviews and test calls under way", ERRANDS, 4),
             last_use: LastUse::default(),
             tallies: Tallies::default(),
+            delivery_results: Writer::new(webhooks::Results),
             alarms: Alarms::default(),
             draining: CancellationToken::new(),
         });
@@ -76,6 +79,9 @@ impl Market {
         market.start_orders(&mut background).await?;
         background.spawn(jobs::run::<review::Reviewer>(Arc::clone(&market)));
         background.spawn(jobs::run::<health::Prober>(Arc::clone(&market)));
+        background.spawn(jobs::run::<webhooks::Courier>(Arc::clone(&market)));
+        background.spawn(Arc::clone(&market.delivery_results).run(market.store.clone()));
+        background.every(PRUNING_INTERVAL, "pruning the log of deliveries", &market, Self::prune_deliveries);
         background.every(BOOKKEEPING_INTERVAL, "writing the keys' last use", &market, Self::write_last_use);
         background.every(BOOKKEEPING_INTERVAL, "writing statistics", &market, Self::write_tallies);
         background.every(CLOCK_INTERVAL, "reading the database's clock", &market, |market| async move {

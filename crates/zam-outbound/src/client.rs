@@ -41,7 +41,7 @@ pub struct Request {
     pub body: Option<Bytes>,
     /// For the whole exchange, from the look-up to the body's last byte.
     pub timeout: Duration,
-    /// A 2xx body that decodes to more is [`Failure::TooLarge`]. With 0 that body is not read at all.
+    /// A 2xx body that decodes to more is [`Failure::TooLarge`]. With 0 it is cut like any other.
     pub max_reply_bytes: usize,
     /// How much to keep of the body of any other status.
     pub max_error_bytes: usize,
@@ -120,10 +120,8 @@ impl Outbound {
             .map_err(|error| Failure::of_exchange(&error))?;
 
         let status = response.status();
-        let body = if !status.is_success() {
+        let body = if !status.is_success() || request.max_reply_bytes == 0 {
             body::start(&mut response, request.max_error_bytes, deadline).await
-        } else if request.max_reply_bytes == 0 {
-            Bytes::new()
         } else {
             let reading = body::whole(&mut response, request.max_reply_bytes, room);
             timeout_at(deadline, reading).await.map_err(|_| Failure::Timeout)??

@@ -12,6 +12,9 @@ use url::Url;
 use zam_core::{Millicents, limits};
 use zam_market::{Network, Rules};
 
+/// 5 s, 1 min, 5 min, 30 min, 2 h, 5 h, 10 h and 10 h.
+const WEBHOOK_RETRY_MS: &str = "5000,60000,300000,1800000,7200000,18000000,36000000,36000000";
+
 /// How to run a marketplace.
 #[derive(Debug, Clone, Args)]
 #[non_exhaustive]
@@ -64,6 +67,9 @@ pub struct Settings {
     /// How often each published listing's health endpoint is probed
     #[arg(long, env = "ZAM_HEALTH_INTERVAL_MS", default_value_t = 300_000, value_name = "MS", value_parser = value_parser!(u64).range(10..=86_400_000))]
     pub health_interval_ms: u64,
+    /// Comma-separated pauses between the attempts at a webhook delivery
+    #[arg(long, env = "ZAM_WEBHOOK_RETRY_MS", default_value = WEBHOOK_RETRY_MS, value_name = "LIST", value_parser = list::<u32>)]
+    pub webhook_retry_ms: std::vec::Vec<u32>,
     /// Money that each new wallet gets. It can be farmed, so it is for demos and closed groups
     #[arg(long, env = "ZAM_SIGNUP_CREDIT_MILLICENTS", default_value_t = 0, value_name = "AMOUNT", value_parser = value_parser!(i64).range(0..=limits::ALL_MONEY.0))]
     pub signup_credit_millicents: i64,
@@ -91,6 +97,7 @@ impl Settings {
             seller_concurrency: self.seller_concurrency.into(),
             seller_timeout: Duration::from_millis(self.seller_timeout_ms),
             health_interval: Duration::from_millis(self.health_interval_ms),
+            webhook_retry: self.webhook_retry_ms.iter().map(|millis| Duration::from_millis((*millis).into())).collect(),
         }
     }
 }

@@ -16,6 +16,7 @@ diesel::table! {
         held_millicents -> BigInt,
         fees_millicents -> BigInt,
         frozen -> Bool,
+        subscribed -> BigInt,
         address -> Text,
         phrase_hash -> Text,
         created_at -> BigInt,
@@ -76,6 +77,7 @@ diesel::table! {
         title -> Text,
         category -> Nullable<Text>,
         tags -> Text,
+        header_names -> Text,
         sealed_headers -> Nullable<Binary>,
         description -> Nullable<Text>,
     }
@@ -166,6 +168,43 @@ diesel::table! {
         order_id -> Nullable<Binary>,
         reference -> Nullable<Text>,
         created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    webhooks (id) {
+        id -> Binary,
+        wallet_id -> Binary,
+        events -> BigInt,
+        past_events -> BigInt,
+        enabled -> Bool,
+        scheme -> Text,
+        signature_header -> Text,
+        event_header -> Text,
+        sealed_url -> Binary,
+        sealed_secret -> Binary,
+        sealed_old_secret -> Nullable<Binary>,
+        overlap_ends_at -> Nullable<BigInt>,
+        failing_since -> Nullable<BigInt>,
+        disabled_reason -> Nullable<Text>,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    deliveries (id) {
+        id -> Binary,
+        webhook_id -> Binary,
+        event_id -> Binary,
+        event_type -> Text,
+        created_at -> BigInt,
+        state -> Text,
+        next_attempt_at -> Nullable<BigInt>,
+        attempt_count -> Integer,
+        attempts -> Text,
+        order_id -> Nullable<Binary>,
+        data -> Nullable<Text>,
     }
 }
 

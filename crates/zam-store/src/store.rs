@@ -12,6 +12,7 @@ use crate::{Db, Error, Location, OpenError, Result, Tx, migrate};
 const SQLITE_READERS: usize = 4;
 const POSTGRES_READERS: usize = 6;
 const POSTGRES_WRITERS: usize = 4;
+const POSTGRES_BATCH_WRITERS: usize = 2;
 const CONNECTION_WAIT: Duration = Duration::from_secs(10);
 /// A connection that rested this long is pinged before use, since the server may have restarted.
 const PING_AFTER: Duration = Duration::from_millis(500);
@@ -26,7 +27,7 @@ type Pool = managed::Pool<Connector>;
 pub struct Store {
     readers: Pool,
     writers: Pool,
-    /// The group-commit writer's connection. On SQLite it is the only one that writes, and all take turns in order.
+    /// For the group-commit writers. On SQLite there is one connection that writes, and all take turns in order.
     batches: Pool,
     file_lock: Option<Arc<File>>,
 }
@@ -34,7 +35,8 @@ pub struct Store {
 impl Store {
     /// Connects, and brings the schema up to date.
     pub async fn open(location: Location) -> Result<Self, OpenError> {
-        let batches = pool(&location, 1)?;
+        let batches =
+            pool(&location, if matches!(location, Location::Sqlite(_)) { 1 } else { POSTGRES_BATCH_WRITERS })?;
         let (readers, writers, file_lock) = match &location {
             Location::Sqlite(path) => (SQLITE_READERS, batches.clone(), Some(Arc::new(lock(path).await?))),
             Location::Postgres(_) => (POSTGRES_READERS, pool(&location, POSTGRES_WRITERS)?, None),

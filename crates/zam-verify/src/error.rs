@@ -7,14 +7,17 @@ pub enum Error {
     /// The verifier has no secret but empty ones, as when an environment variable is not set.
     #[error("the signing secret is empty")]
     EmptySecret,
+    /// The standard webhook scheme cannot decode the secret.
+    #[error("the secret must be `whsec_` and base64, as it was shown")]
+    MalformedSecret,
     /// The named header is absent or empty.
-    #[error("the {0} header is missing; the marketplace signs calls only once the provider has a signing secret")]
+    #[error("the {0} header is missing; an order is signed only once its provider has a signing secret")]
     MissingHeader(&'static str),
     /// The signature header does not have the scheme's form.
-    #[error("the signature must be `sha256=` and 64 hex digits")]
+    #[error("the signature does not have the form of its scheme")]
     MalformedSignature,
     /// None of the secrets made this signature.
-    #[error("the signature does not match; the key is the whole secret, `whsec_` included")]
+    #[error("the signature does not match; give the whole secret, `whsec_` included")]
     SignatureMismatch,
     /// The signature is right, but what it signs is not an envelope.
     #[error("the payload cannot be read: {0}")]

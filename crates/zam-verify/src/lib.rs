@@ -36,6 +36,11 @@ mod error;
 mod mac;
 pub mod order;
 mod verifier;
+pub mod webhook;
 
 pub use error::Error;
 pub use verifier::{DEFAULT_MAX_AGE, Verifier};
+
+fn required<'a>(value: Option<&'a str>, header: &'static str) -> Result<&'a str, Error> {
+    value.map(str::trim).filter(|value| !value.is_empty()).ok_or(Error::MissingHeader(header))
+}

@@ -8,7 +8,7 @@ mod envelope;
 mod tests;
 
 use self::envelope::{Envelope, hash};
-use crate::{Error, Verifier, mac};
+use crate::{Error, Verifier, mac, required};
 
 /// The header that holds the envelope.
 pub const PAYLOAD_HEADER: &str = "x-zam-payload";
@@ -136,7 +136,7 @@ impl Verifier {
     pub fn order(&self, request: &Received<'_>) -> Result<Claims, Error> {
         let payload = required(request.payload, PAYLOAD_HEADER)?;
         let signature = required(request.signature, SIGNATURE_HEADER)?;
-        self.check_signature(payload.as_bytes(), &parse_signature(signature)?)?;
+        self.check_signatures(payload.as_bytes(), &[parse_signature(signature)?], |secret| Ok(secret.into()))?;
 
         let envelope = Envelope::decode(payload)?;
         self.check_age(envelope.ts)?;
@@ -148,10 +148,6 @@ impl Verifier {
         }
         Ok(envelope.into_claims())
     }
-}
-
-fn required<'a>(value: Option<&'a str>, header: &'static str) -> Result<&'a str, Error> {
-    value.map(str::trim).filter(|value| !value.is_empty()).ok_or(Error::MissingHeader(header))
 }
 
 fn parse_signature(signature: &str) -> Result<mac::Tag, Error> {

@@ -50,11 +50,21 @@ impl Verifier {
         Self { fixed_unix_seconds: Some(unix_seconds), ..self }
     }
 
-    pub(crate) fn check_signature(&self, message: &[u8], tag: &Tag) -> Result<(), Error> {
+    /// Passes if any secret, turned into a key by `key`, made any of the tags.
+    pub(crate) fn check_signatures(
+        &self,
+        message: &[u8],
+        tags: &[Tag],
+        key: impl Fn(&str) -> Result<Vec<u8>, Error>,
+    ) -> Result<(), Error> {
         if self.secrets.is_empty() {
             return Err(Error::EmptySecret);
         }
-        let signed = self.secrets.iter().fold(false, |any, secret| any | mac::matches(secret.as_bytes(), message, tag));
+        let mut signed = false;
+        for secret in &self.secrets {
+            let key = key(secret)?;
+            signed |= tags.iter().fold(false, |any, tag| any | mac::matches(&key, message, tag));
+        }
         signed.then_some(()).ok_or(Error::SignatureMismatch)
     }
 

@@ -9,6 +9,7 @@ mod orders;
 mod paging;
 mod providers;
 mod wallets;
+mod webhooks;
 
 pub use error::*;
 pub use fields::*;
@@ -18,6 +19,7 @@ pub use orders::*;
 pub use paging::*;
 pub use providers::*;
 pub use wallets::*;
+pub use webhooks::*;
 
 /// The header that carries an API key. `Authorization: Bearer` works too.
 pub const API_KEY_HEADER: &str = "x-zam-api-key";

@@ -15,6 +15,7 @@ CREATE TABLE wallets (
     held_millicents BIGINT NOT NULL CHECK (held_millicents >= 0),
     fees_millicents BIGINT NOT NULL CHECK (fees_millicents >= 0),
     frozen BOOLEAN NOT NULL,
+    subscribed BIGINT NOT NULL,
     address TEXT NOT NULL UNIQUE,
     phrase_hash TEXT NOT NULL,
     created_at BIGINT NOT NULL
@@ -70,6 +71,7 @@ CREATE TABLE providers (
     title TEXT NOT NULL,
     category TEXT,
     tags TEXT NOT NULL,
+    header_names TEXT NOT NULL,
     sealed_headers BYTEA,
     description TEXT
 );
@@ -177,6 +179,43 @@ CREATE INDEX ledger_by_payer ON ledger (payer_id, id);
 CREATE INDEX ledger_by_payee ON ledger (payee_id, id);
 CREATE UNIQUE INDEX ledger_by_reference ON ledger (reference) WHERE reference IS NOT NULL;
 
+-- A set of events has one bit for each. wallets.subscribed is the union over a wallet's enabled endpoints.
+CREATE TABLE webhooks (
+    id BYTEA PRIMARY KEY,
+    wallet_id BYTEA NOT NULL REFERENCES wallets,
+    events BIGINT NOT NULL,
+    past_events BIGINT NOT NULL,
+    enabled BOOLEAN NOT NULL,
+    scheme TEXT NOT NULL,
+    signature_header TEXT NOT NULL,
+    event_header TEXT NOT NULL,
+    sealed_url BYTEA NOT NULL,
+    sealed_secret BYTEA NOT NULL,
+    sealed_old_secret BYTEA,
+    overlap_ends_at BIGINT,
+    failing_since BIGINT,
+    disabled_reason TEXT,
+    created_at BIGINT NOT NULL,
+    updated_at BIGINT NOT NULL
+);
+CREATE INDEX webhooks_by_wallet ON webhooks (wallet_id, id);
+
+-- An event about an order names it; any other holds its data. A row may outlive its endpoint until it is pruned.
+CREATE TABLE deliveries (
+    id BYTEA PRIMARY KEY,
+    webhook_id BYTEA NOT NULL,
+    event_id BYTEA NOT NULL,
+    event_type TEXT NOT NULL,
+    created_at BIGINT NOT NULL,
+    state TEXT NOT NULL,
+    next_attempt_at BIGINT,
+    attempt_count INTEGER NOT NULL,
+    attempts TEXT NOT NULL,
+    order_id BYTEA,
+    data TEXT
+);
+CREATE INDEX deliveries_by_webhook ON deliveries (webhook_id, id);
+
 -- While a job is leased, due_at is the end of its lease.
 CREATE TABLE jobs (
     kind TEXT NOT NULL,
@@ -186,4 +225,5 @@ CREATE TABLE jobs (
     lease BIGINT,
     PRIMARY KEY (kind, subject)
 );
-CREATE INDEX jobs_due ON jobs (kind, due_at);
+CREATE INDEX jobs_due ON jobs (kind, due_at, target);
+CREATE INDEX jobs_by_target ON jobs (kind, target, due_at);

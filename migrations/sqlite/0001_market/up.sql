@@ -15,6 +15,7 @@ CREATE TABLE wallets (
     held_millicents INTEGER NOT NULL CHECK (held_millicents >= 0),
     fees_millicents INTEGER NOT NULL CHECK (fees_millicents >= 0),
     frozen INTEGER NOT NULL,
+    subscribed INTEGER NOT NULL,
     address TEXT NOT NULL UNIQUE,
     phrase_hash TEXT NOT NULL,
     created_at INTEGER NOT NULL
@@ -70,6 +71,7 @@ CREATE TABLE providers (
     title TEXT NOT NULL,
     category TEXT,
     tags TEXT NOT NULL,
+    header_names TEXT NOT NULL,
     sealed_headers BLOB,
     description TEXT
 ) STRICT;
@@ -173,6 +175,43 @@ CREATE INDEX ledger_by_payer ON ledger (payer_id, id);
 CREATE INDEX ledger_by_payee ON ledger (payee_id, id);
 CREATE UNIQUE INDEX ledger_by_reference ON ledger (reference) WHERE reference IS NOT NULL;
 
+-- A set of events has one bit for each. wallets.subscribed is the union over a wallet's enabled endpoints.
+CREATE TABLE webhooks (
+    id BLOB PRIMARY KEY,
+    wallet_id BLOB NOT NULL REFERENCES wallets,
+    events INTEGER NOT NULL,
+    past_events INTEGER NOT NULL,
+    enabled INTEGER NOT NULL,
+    scheme TEXT NOT NULL,
+    signature_header TEXT NOT NULL,
+    event_header TEXT NOT NULL,
+    sealed_url BLOB NOT NULL,
+    sealed_secret BLOB NOT NULL,
+    sealed_old_secret BLOB,
+    overlap_ends_at INTEGER,
+    failing_since INTEGER,
+    disabled_reason TEXT,
+    created_at INTEGER NOT NULL,
+    updated_at INTEGER NOT NULL
+) STRICT;
+CREATE INDEX webhooks_by_wallet ON webhooks (wallet_id, id);
+
+-- An event about an order names it; any other holds its data. A row may outlive its endpoint until it is pruned.
+CREATE TABLE deliveries (
+    id BLOB PRIMARY KEY,
+    webhook_id BLOB NOT NULL,
+    event_id BLOB NOT NULL,
+    event_type TEXT NOT NULL,
+    created_at INTEGER NOT NULL,
+    state TEXT NOT NULL,
+    next_attempt_at INTEGER,
+    attempt_count INTEGER NOT NULL,
+    attempts TEXT NOT NULL,
+    order_id BLOB,
+    data TEXT
+) STRICT;
+CREATE INDEX deliveries_by_webhook ON deliveries (webhook_id, id);
+
 -- While a job is leased, due_at is the end of its lease.
 CREATE TABLE jobs (
     kind TEXT NOT NULL,
@@ -182,4 +221,5 @@ CREATE TABLE jobs (
     lease INTEGER,
     PRIMARY KEY (kind, subject)
 ) STRICT, WITHOUT ROWID;
-CREATE INDEX jobs_due ON jobs (kind, due_at);
+CREATE INDEX jobs_due ON jobs (kind, due_at, target);
+CREATE INDEX jobs_by_target ON jobs (kind, target, due_at);

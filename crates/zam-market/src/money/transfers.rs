@@ -1,9 +1,11 @@
 //! Deposits and withdrawals. A reference moves money once, however often it is sent.
 
-use zam_core::{EntryKind, Millicents, Timestamp, limits, text};
-use zam_store::{Balance, EntryRow, Treasury, Tx};
+use zam_core::{EntryKind, EventType, Millicents, Timestamp, limits, text};
+use zam_store::{Balance, EntryRow, Side, Treasury, Tx};
 use zam_wire::{ErrorCode, NewTransfer, Transfer};
 
+use crate::wallets::entry_view;
+use crate::webhooks::Outbox;
 use crate::{Error, Market, Operator, Result};
 
 /// The address of the marketplace's own earnings.
@@ -37,7 +39,7 @@ impl Market {
             return Err(Error::invalid("/address", "fees can only be withdrawn; deposit to a wallet's address"));
         }
         let now = self.clock.now();
-        self.store.write(move |tx| commit(tx, kind, asked, now)).await
+        self.store.write(move |tx| commit(tx, kind, asked, now)).await.inspect(|_| self.alarms.ring_all())
     }
 }
 
@@ -70,6 +72,11 @@ fn commit(tx: &mut Tx<'_>, kind: EntryKind, asked: NewTransfer, now: Timestamp) 
             let change = if kind == EntryKind::Deposit { amount_millicents } else { -amount_millicents };
             move_money(tx, &mut treasury, wallet, change)?;
             tx.append_entries(std::slice::from_ref(&entry))?;
+            if let Some(wallet) = wallet.filter(|_| kind == EntryKind::Deposit) {
+                Outbox::send(tx, &wallet, EventType::WalletCredited, now, || {
+                    Ok(entry_view(entry.clone(), Side::Payee))
+                })?;
+            }
         }
     }
     let EntryRow { id, created_at, .. } = *earlier.as_ref().unwrap_or(&entry);

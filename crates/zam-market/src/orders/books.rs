@@ -4,8 +4,10 @@
 use std::collections::HashMap;
 
 use zam_core::admission::Budget;
-use zam_core::{Account, ApiKeyId, WalletId};
+use zam_core::{Account, ApiKeyId, EventType, OrderId, Timestamp, WalletId};
 use zam_store::{Balance, EntryRow, Error, Grant, Result, Tx};
+
+use crate::webhooks::Outbox;
 
 pub(super) struct Purse {
     pub account: Account,
@@ -27,6 +29,7 @@ pub(super) struct Books {
     purses: HashMap<WalletId, Purse>,
     allowances: HashMap<ApiKeyId, Allowance>,
     pub entries: Vec<EntryRow>,
+    outbox: Outbox,
 }
 
 pub(super) fn distinct<T: Ord>(values: impl Iterator<Item = T>) -> Vec<T> {
@@ -55,6 +58,7 @@ impl Books {
                 .map(|grant| (grant.id, Allowance { budget: grant.budget(), grant }))
                 .collect(),
             entries: Vec::new(),
+            outbox: Outbox::default(),
         })
     }
 
@@ -67,11 +71,17 @@ impl Books {
         both.ok_or_else(|| Error::Statement(format!("wallet {wallet} or its key {key} is missing")))
     }
 
-    pub fn close(self, tx: &mut Tx<'_>) -> Result<()> {
+    /// True if the wallet listens for the event.
+    pub fn tell(&mut self, wallet: WalletId, event: EventType, order: OrderId) -> bool {
+        self.purses.get(&wallet).is_some_and(|purse| self.outbox.add_order(&purse.opening, event, order))
+    }
+
+    pub fn close(self, tx: &mut Tx<'_>, now: Timestamp) -> Result<()> {
         let purses = self.purses.into_iter().filter(|(_, purse)| purse.account != purse.opening.account());
         tx.save_accounts(&purses.map(|(id, purse)| (id, purse.account)).collect::<Vec<_>>())?;
         let allowances = self.allowances.into_iter().filter(|(_, key)| key.budget != key.grant.budget());
         tx.save_budgets(&allowances.filter_map(|(id, key)| Some((id, key.budget?))).collect::<Vec<_>>())?;
-        tx.append_entries(&self.entries)
+        tx.append_entries(&self.entries)?;
+        self.outbox.commit(tx, now)
     }
 }

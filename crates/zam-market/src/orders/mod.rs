@@ -29,4 +29,5 @@ mod waiters;
 
 pub(crate) use desk::Desk;
 pub use place::{Placed, Placement};
-pub(crate) use settlement::cancel_pending;
+pub(crate) use settlement::{awaited_sellers, cancel_pending};
+pub(crate) use view::as_it_ended;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use tokio::sync::oneshot;
 use tokio::time::{Instant, sleep, timeout, timeout_at};
-use zam_core::{FailureCode, ListingRef, OrderId, OrderState, Timestamp};
+use zam_core::{FailureCode, JobKind, ListingRef, OrderId, OrderState, Timestamp};
 use zam_store::{Error as StoreError, Lane, OrderRow, Terms, Tx};
 use zam_wire::{ErrorCode, Order, RawJson};
 
@@ -234,11 +234,14 @@ impl Market {
         loop {
             match self.desk.writer.submit(Step::Settle(Arc::clone(settlement)), bytes, Lane::Reserved).await {
                 Ok(ruling) => {
+                    if matches!(ruling, Ruling::Settled(true)) {
+                        self.alarms.ring(JobKind::Delivery);
+                    }
                     // A pending order that was missed is running elsewhere; a running one has ended.
-                    if matches!(ruling, Ruling::Settled) || settlement.from == OrderState::Running {
+                    if matches!(ruling, Ruling::Settled(_)) || settlement.from == OrderState::Running {
                         self.desk.waiters.wake(id);
                     }
-                    return matches!(ruling, Ruling::Settled);
+                    return matches!(ruling, Ruling::Settled(_));
                 }
                 Err(error) if self.clock.now() >= deadline => {
                     tracing::warn!(order = %id, %error, "cannot settle an order; a sweep will fail it");

@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use zam_core::{EntryKind, FailureCode, Millicents, OrderId, OrderState, Timestamp, WalletId};
-use zam_store::{Advance, EntryRow, OrderRow, Progress, Result, Terms, Tx};
+use zam_core::{EntryKind, EventType, FailureCode, Millicents, OrderId, OrderState, Timestamp, WalletId};
+use zam_store::{Advance, Db, EntryRow, OrderRow, Progress, Result, Terms, Tx};
 use zam_wire::RawJson;
 
-use super::books::Books;
+use super::books::{Books, distinct};
 use super::offer::not_on_sale;
 use super::steps::{Ruling, Session};
 
@@ -50,24 +50,45 @@ pub(super) fn settle(tx: &mut Tx<'_>, books: &mut Books, settlements: &[&Settlem
         Some(Advance { id: terms.id, from: *from, to, result: result.as_ref().map(AsRef::as_ref) })
     });
     let moved = advance(tx, moves.collect())?;
-    for (settlement, _) in settlements.iter().zip(&moved).filter(|(_, moved)| **moved) {
-        if settlement.is_failure() {
-            release(books, &settlement.terms)?;
-        } else {
-            pay(books, &settlement.terms, settlement.to.completed_at.unwrap_or_default())?;
-        }
-    }
-    Ok(moved.into_iter().map(|moved| if moved { Ruling::Settled } else { Ruling::Missed }).collect())
+    let ruling = |(settlement, moved): (&&Settlement, bool)| {
+        let terms = &settlement.terms;
+        let (for_buyer, for_seller) = match (moved, settlement.is_failure()) {
+            (false, _) => return Ok(Ruling::Missed),
+            (true, true) => release(books, terms).map(|()| (EventType::OrderFailed, EventType::SaleFailed))?,
+            (true, false) => {
+                pay(books, terms, settlement.to.completed_at.unwrap_or_default())?;
+                (EventType::OrderCompleted, EventType::SaleCompleted)
+            }
+        };
+        Ok(Ruling::Settled(
+            books.tell(terms.buyer_id, for_buyer, terms.id) | books.tell(terms.seller_id, for_seller, terms.id),
+        ))
+    };
+    settlements.iter().zip(moved).map(ruling).collect()
 }
 
-/// Fails all of a wallet's pending orders in the caller's transaction, which holds that wallet's lock.
-pub(crate) fn cancel_pending(tx: &mut Tx<'_>, buyer: WalletId, now: Timestamp) -> Result<Vec<OrderId>> {
-    let pending = tx.open_orders_of(buyer)?.into_iter().filter(|order| order.progress.state == OrderState::Pending);
-    let failures: Vec<_> = pending.map(|order| Settlement::failure(&order, FailureCode::Cancelled, now)).collect();
-    let mut books = Books::open(tx, [buyer].into_iter(), failures.iter().map(|failure| failure.terms.api_key_id))?;
+/// The sellers at which a wallet has orders waiting.
+pub(crate) fn awaited_sellers(db: &mut Db, buyer: WalletId) -> Result<Vec<WalletId>> {
+    Ok(distinct(pending_of(db, buyer)?.map(|order| order.terms.seller_id)))
+}
+
+/// Fails all of a wallet's pending orders. The caller has locked `wallets`: the buyer, and the sellers to tell.
+pub(crate) fn cancel_pending(
+    tx: &mut Tx<'_>,
+    buyer: WalletId,
+    wallets: Vec<WalletId>,
+    now: Timestamp,
+) -> Result<Vec<OrderId>> {
+    let failures: Vec<_> =
+        pending_of(tx, buyer)?.map(|order| Settlement::failure(&order, FailureCode::Cancelled, now)).collect();
+    let mut books = Books::open(tx, wallets.into_iter(), failures.iter().map(|failure| failure.terms.api_key_id))?;
     settle(tx, &mut books, &failures.iter().collect::<Vec<_>>())?;
-    books.close(tx)?;
+    books.close(tx, now)?;
     Ok(failures.iter().map(|failure| failure.terms.id).collect())
+}
+
+fn pending_of(db: &mut Db, buyer: WalletId) -> Result<impl Iterator<Item = OrderRow> + use<>> {
+    Ok(db.open_orders_of(buyer)?.into_iter().filter(|order| order.progress.state == OrderState::Pending))
 }
 
 fn release(books: &mut Books, terms: &Terms) -> Result<()> {

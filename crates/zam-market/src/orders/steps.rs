@@ -25,7 +25,8 @@ pub(super) enum Step {
 pub(super) enum Ruling {
     /// The order is now in this state.
     Open(Terms, Box<Progress>),
-    Settled,
+    /// With whether that made an event.
+    Settled(bool),
     /// The order had left the state that the step expected.
     Missed,
     /// The idempotency key has made this order already.
@@ -101,7 +102,7 @@ impl Batch for Steps {
         let mut settled = settlement::settle(tx, &mut session.books, &settlements)?.into_iter();
         let mut claimed = settlement::claim(tx, &mut session, &claims)?.into_iter();
         let mut admitted = admission::admit(tx, &mut session, &admissions)?.into_iter();
-        session.books.close(tx)?;
+        session.books.close(tx, session.now)?;
         let ruling = |step: &Step| match step {
             Step::Admit(_) => admitted.next(),
             Step::Claim(_) => claimed.next(),

@@ -1,7 +1,7 @@
 //! An order as its buyer and its seller read it.
 
-use zam_core::{CURRENCY, OrderState, PaymentStatus};
-use zam_store::{Bodies, OrderRow};
+use zam_core::{CURRENCY, OrderId, OrderState, PaymentStatus};
+use zam_store::{Bodies, Db, OrderRow};
 use zam_wire::{Order, Payment, RawJson, Sale, Upstream};
 
 use crate::Result;
@@ -20,6 +20,13 @@ pub(super) fn sale(mut row: OrderRow, bodies: Bodies) -> Result<Sale> {
     let order =
         Order { result, result_encoding, bodies_omitted: bodies.omitted, ..order(row, json(bodies.request)?, None) };
     Ok(Sale { order, fee_millicents, failure_detail })
+}
+
+/// An order or a sale as a list showed it when it ended, which is an event's data.
+pub(crate) fn as_it_ended(db: &mut Db, id: OrderId, for_seller: bool) -> Result<RawJson> {
+    let (row, bodies) = db.listed_order(id)?;
+    let row = OrderRow { refunded_at: None, ..row };
+    Ok(if for_seller { RawJson::of(&sale(row, bodies)?) } else { RawJson::of(&stored(row, bodies)?) }?)
 }
 
 /// A result that was not paid for is withheld.

@@ -13,7 +13,7 @@ impl Market {
         let mut record = self.drafted(&permit.key, input).await?;
         record.ensure_contract()?;
         (record.row.state, record.row.has_provider) = (ProviderState::PendingReview, true);
-        self.insert(&permit.key, record).await?.provider_view(&self.vault)
+        self.insert(&permit.key, record).await?.provider_view()
     }
 
     pub async fn create_listing(&self, permit: &Permit<ListingCreate>, input: ProviderInput) -> Result<Listing> {
@@ -36,7 +36,7 @@ impl Market {
             self.review_now(&mut record, None).await?;
             record.go_live();
         }
-        self.insert(key, record).await?.listing_view(&self.vault)
+        self.insert(key, record).await?.listing_view()
     }
 
     async fn insert(&self, key: &Key, mut record: Record) -> Result<Record> {

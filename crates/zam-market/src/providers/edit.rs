@@ -45,7 +45,7 @@ impl Market {
         let origin = |record: &Record| record.endpoint().map(|url| url.map(|url| url.origin()));
         let moved = before.contract.is_some() && origin(before)? != origin(&record)?;
         if let Some(given) = input.upstream_headers.change().or(moved.then_some(None)) {
-            record.row.sealed_headers = headers::seal(given.unwrap_or_default(), &self.vault, record.row.id)?;
+            headers::set(&mut record.row, given.unwrap_or_default(), &self.vault)?;
         }
         Ok(record)
     }

@@ -2,7 +2,8 @@
 
 use http::{HeaderMap, HeaderName, HeaderValue};
 use zam_core::json::pointer_to;
-use zam_core::{ProviderId, limits, text};
+use zam_core::{limits, text};
+use zam_store::ProviderRow;
 use zam_wire::UpstreamHeaders;
 
 use crate::vault::Vault;
@@ -10,8 +11,8 @@ use crate::{Error, Result};
 
 const PATH: &str = "/upstreamHeaders";
 
-/// Checks and seals them. An empty set is stored as none.
-pub(super) fn seal(headers: UpstreamHeaders, vault: &Vault, owner: ProviderId) -> Result<Option<Vec<u8>>> {
+/// Checks them, and puts their names and their sealed values in the row.
+pub(super) fn set(row: &mut ProviderRow, headers: UpstreamHeaders, vault: &Vault) -> Result<()> {
     let trimmed = headers.0.iter().map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
     let headers = UpstreamHeaders(trimmed.collect());
     let bytes: usize = headers.0.iter().map(|(name, value)| name.len() + value.len()).sum();
@@ -19,10 +20,10 @@ pub(super) fn seal(headers: UpstreamHeaders, vault: &Vault, owner: ProviderId) -
         let (count, kib) = (limits::UPSTREAM_HEADERS, limits::UPSTREAM_HEADER_BYTES >> 10);
         return Err(Error::invalid(PATH, format!("give at most {count} headers, of {kib} KiB together")));
     }
-    if header_map(&headers)?.is_empty() {
-        return Ok(None);
-    }
-    vault.seal(owner.0, &serde_json::to_string(&headers)?).map(Some)
+    let any = !header_map(&headers)?.is_empty();
+    row.header_names = serde_json::to_string(&headers.0.keys().collect::<Vec<_>>())?;
+    row.sealed_headers = any.then(|| vault.seal(row.id.0, &serde_json::to_string(&headers)?)).transpose()?;
+    Ok(())
 }
 
 pub(crate) fn header_map(headers: &UpstreamHeaders) -> Result<HeaderMap> {

@@ -23,23 +23,23 @@ pub(crate) enum View {
 
 impl Market {
     pub async fn provider(&self, permit: &Permit<ProviderRead>, name: ListingRef) -> Result<Provider> {
-        self.own_record(&permit.key, View::Provider, name).await?.provider_view(&self.vault)
+        self.own_record(&permit.key, View::Provider, name).await?.provider_view()
     }
 
     pub async fn listing(&self, permit: &Permit<ListingRead>, name: ListingRef) -> Result<Listing> {
-        self.own_record(&permit.key, View::Listing, name).await?.listing_view(&self.vault)
+        self.own_record(&permit.key, View::Listing, name).await?.listing_view()
     }
 
     pub async fn providers(&self, permit: &Permit<ProviderRead>, page: PageQuery) -> Result<Page<Provider>> {
         let filter =
             ProviderFilter { wallet: Some(permit.key.wallet_id()), providers_only: true, listings_only: false };
-        self.records(filter, page).await?.try_map(|record| record.provider_view(&self.vault))
+        self.records(filter, page).await?.try_map(Record::provider_view)
     }
 
     pub async fn listings(&self, permit: &Permit<ListingRead>, page: PageQuery) -> Result<Page<Listing>> {
         let filter =
             ProviderFilter { wallet: Some(permit.key.wallet_id()), providers_only: false, listings_only: true };
-        self.records(filter, page).await?.try_map(|record| record.listing_view(&self.vault))
+        self.records(filter, page).await?.try_map(Record::listing_view)
     }
 
     pub(crate) async fn own_record(&self, key: &Key, view: View, name: ListingRef) -> Result<Record> {

@@ -43,6 +43,7 @@ impl Record {
             title: String::new(),
             category: None,
             tags: "[]".to_owned(),
+            header_names: "[]".to_owned(),
             sealed_headers: None,
             description: None,
         };

@@ -1,12 +1,13 @@
-//! The one way in which a record is stored: with its place in the catalog, and the background work it calls for.
+//! The one way in which a record is stored: with its place in the catalog, and the events and work that it calls for.
 
 use url::Url;
-use zam_core::{JobKind, ProviderState, SubjectId, Timestamp};
+use zam_core::{EventType, JobKind, ProviderState, SubjectId, Timestamp};
 use zam_store::{Balance, CatalogRow, Job, ProviderRow, Tx, Vitals};
 
 use super::Record;
 use crate::Result;
 use crate::marketplace::terms;
+use crate::webhooks::Outbox;
 
 impl Record {
     /// Stores this as the version after `before`. `seller` is the record's wallet, which the caller has locked.
@@ -31,6 +32,10 @@ impl Record {
             tx.save_terms(self.row.id, &terms)?;
         }
 
+        if let Some(event) = self.news(before) {
+            Outbox::send(tx, seller, event, now, || self.clone().provider_view())?;
+        }
+
         let mut jobs = Vec::new();
         if self.awaits_review() {
             jobs.extend(self.endpoint()?.map(|url| self.job(JobKind::Review, &url, now)));
@@ -39,6 +44,14 @@ impl Record {
             jobs.extend(health_endpoint.map(|url| self.job(JobKind::Probe, &url, now)));
         }
         Ok(tx.schedule_jobs(&jobs)?)
+    }
+
+    fn news(&self, before: Option<&Self>) -> Option<EventType> {
+        let became = |holds: fn(&Self) -> bool| holds(self) && !before.is_some_and(holds);
+        if became(Self::is_on_sale) || became(|record| record.row.state.is_live()) {
+            return Some(EventType::ProviderPublished);
+        }
+        became(|record| record.row.rejection_reason.is_some()).then_some(EventType::ProviderRejected)
     }
 
     pub fn catalog_row(&self, seller: &Balance) -> CatalogRow<'_> {

@@ -2,15 +2,13 @@
 
 use std::time::Duration;
 
-use zam_core::{ListingRef, ProviderState, Timestamp};
+use zam_core::{ListingRef, ProviderState, Timestamp, limits};
 use zam_store::ProviderRow;
 use zam_wire::{ErrorCode, Rotation, SigningSecret};
 
 use super::read::{View, owned};
 use crate::needs::ProviderUpdate;
 use crate::{Error, Market, Permit, Result, tokens};
-
-const LONGEST_DELAY_SECONDS: u32 = 30 * 86_400;
 
 impl Market {
     pub async fn create_signing_secret(
@@ -37,11 +35,11 @@ impl Market {
         name: ListingRef,
         rotation: Rotation,
     ) -> Result<SigningSecret> {
-        let delay_seconds = rotation.activate_after_seconds.unwrap_or_default();
-        if delay_seconds > LONGEST_DELAY_SECONDS {
+        let delay = Duration::from_secs(rotation.activate_after_seconds.unwrap_or_default().into());
+        if delay > limits::ROTATION {
             return Err(Error::invalid(
                 "/activateAfterSeconds",
-                format!("expected at most {LONGEST_DELAY_SECONDS} (30 days)"),
+                format!("expected at most {} (30 days)", limits::ROTATION.as_secs()),
             ));
         }
         self.new_secret(permit, name, move |row, sealed, now| {
@@ -49,11 +47,11 @@ impl Market {
             if row.next_secret_at.take().is_some_and(|time| time <= now) {
                 row.sealed_secret = waiting;
             }
-            if delay_seconds == 0 || row.sealed_secret.is_none() {
+            if delay.is_zero() || row.sealed_secret.is_none() {
                 row.sealed_secret = Some(sealed);
                 return Ok(now);
             }
-            let activates_at = now + Duration::from_secs(delay_seconds.into());
+            let activates_at = now + delay;
             (row.sealed_next_secret, row.next_secret_at) = (Some(sealed), Some(activates_at));
             Ok(activates_at)
         })

@@ -21,7 +21,7 @@ impl Market {
         name: ListingRef,
         input: ProviderInput,
     ) -> Result<Provider> {
-        self.update(&permit.key, View::Provider, name, input).await?.provider_view(&self.vault)
+        self.update(&permit.key, View::Provider, name, input).await?.provider_view()
     }
 
     pub async fn update_listing(
@@ -30,7 +30,7 @@ impl Market {
         name: ListingRef,
         input: ProviderInput,
     ) -> Result<Listing> {
-        self.update(&permit.key, View::Listing, name, input).await?.listing_view(&self.vault)
+        self.update(&permit.key, View::Listing, name, input).await?.listing_view()
     }
 
     pub async fn delete_provider(&self, permit: &Permit<ProviderDelete>, name: ListingRef) -> Result<()> {

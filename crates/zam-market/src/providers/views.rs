@@ -5,12 +5,11 @@ use zam_wire::{InvocationLimit, Listing, Provider, PublicRunContract, RawJson, R
 
 use super::Record;
 use crate::Result;
-use crate::vault::Vault;
 
 /// Builds a view from its own fields and those that all views share.
 macro_rules! view {
-    ($record:ident, $vault:ident, $view:ident { $($own:tt)+ }) => {{
-        let (tags, headers) = ($record.tags()?, $record.headers($vault)?);
+    ($record:ident, $view:ident { $($own:tt)+ }) => {{
+        let tags = $record.tags()?;
         let Record { row, contract } = $record;
         let count = |number: Option<i64>| u32::try_from(number?).ok();
         let limit = count(row.limit_calls).zip(count(row.limit_period_seconds));
@@ -25,7 +24,7 @@ macro_rules! view {
             price_millicents: row.price_millicents,
             invocation_limit: limit.map(|(calls, period_seconds)| InvocationLimit { calls, period_seconds }),
             strict_output: row.strict_output,
-            upstream_header_names: headers.0.into_keys().collect(),
+            upstream_header_names: serde_json::from_str(&row.header_names)?,
             run_contract: contract.map(run_contract).transpose()?,
             has_signing_secret: row.sealed_secret.is_some(),
             review_rejection_reason: row.rejection_reason,
@@ -43,16 +42,16 @@ macro_rules! view {
 }
 
 impl Record {
-    pub fn provider_view(self, vault: &Vault) -> Result<Provider> {
+    pub fn provider_view(self) -> Result<Provider> {
         let (listing_id, zid) = self.row.has_listing.then(|| (self.row.id, self.row.zid.clone())).unzip();
         let provider_state = self.shown_state();
-        view!(self, vault, Provider { provider_state, listing_id, zid })
+        view!(self, Provider { provider_state, listing_id, zid })
     }
 
-    pub fn listing_view(self, vault: &Vault) -> Result<Listing> {
+    pub fn listing_view(self) -> Result<Listing> {
         let (zid, listing_state) = (self.row.zid.clone(), self.shown_state());
         let provider_id = self.row.has_provider.then_some(self.row.id);
-        view!(self, vault, Listing { zid, listing_state, provider_id, warnings: None })
+        view!(self, Listing { zid, listing_state, provider_id, warnings: None })
     }
 }
 

@@ -47,7 +47,7 @@ fn view(WalletRow { balance, address, created_at, .. }: WalletRow) -> Wallet {
 }
 
 /// The fee shows only to the seller, who bears it in a sale and gets it back in a refund.
-fn entry_view(row: EntryRow, side: Side) -> LedgerEntry {
+pub(crate) fn entry_view(row: EntryRow, side: Side) -> LedgerEntry {
     let (amount, fee, none) = (row.amount_millicents, row.fee_millicents, Millicents::ZERO);
     let (kind, amount_millicents, fee_millicents) = match (row.kind, side) {
         (EntryKind::Sale, Side::Payer) => (EntryKind::Purchase, -amount, none),

@@ -7,4 +7,5 @@ mod phrase;
 mod recovery;
 mod sign_up;
 
+pub(crate) use balance::entry_view;
 pub(crate) use hasher::Hasher;

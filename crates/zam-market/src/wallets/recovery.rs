@@ -5,7 +5,7 @@ use zam_store::{Grant, Tx};
 use zam_wire::{ErrorCode, RecoveredWallet, Recovery};
 
 use super::phrase::Phrase;
-use crate::{Error, Market, Result, orders, tokens};
+use crate::{Error, Market, Result, orders, tokens, webhooks};
 
 impl Market {
     pub async fn recover(&self, recovery: Recovery) -> Result<RecoveredWallet> {
@@ -19,12 +19,15 @@ impl Market {
         let (id, now) = (wallet.balance.id, self.clock.now());
         let (key, api_key) = tokens::new_api_key(Grant::new(id, Scopes::all()), "Recovered key", now);
         let commit = move |tx: &mut Tx<'_>| -> Result<_> {
-            tx.lock_wallet(id)?;
+            let wallets = [orders::awaited_sellers(tx, id)?, vec![id]].concat();
+            tx.lock_wallets(&wallets)?;
             tx.revoke_keys_of(id, now)?;
+            webhooks::disable_all(tx, id, now)?;
             tx.insert_key(&key)?;
-            Ok(orders::cancel_pending(tx, id, now)?)
+            Ok(orders::cancel_pending(tx, id, wallets, now)?)
         };
         self.desk.announce_ends(self.store.write(commit).await?);
+        self.alarms.ring_all();
         Ok(RecoveredWallet { id, address: wallet.address, api_key })
     }
 }

@@ -2,6 +2,7 @@
 
 mod contract_schema;
 mod conventions;
+mod events;
 mod page;
 mod schemas;
 
@@ -31,6 +32,7 @@ use crate::routes;
         (name = "API keys", description = "Give a program or an agent a key with scopes and a budget."),
         (name = "Providers", description = "Sell an endpoint."),
         (name = "Listings", description = "The same records as your providers, with drafts and import."),
+        (name = "Webhooks", description = "Hear of orders, sales, verdicts and outages."),
         (name = "Operator", description = "Run the marketplace."),
     ),
     components(schemas(ErrorBody, zam_core::ListingRef, zam_core::Sort)),
@@ -77,6 +79,7 @@ fn build() -> OpenApi {
         }
     }
     schemas::refine(components, &request_bodies.into());
+    api.webhooks = Some(events::webhooks());
     api
 }
 

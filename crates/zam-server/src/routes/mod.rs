@@ -9,6 +9,7 @@ mod probes;
 mod providers;
 mod seller_tools;
 mod wallets;
+mod webhooks;
 
 use utoipa_actix_web::service_config::ServiceConfig;
 
@@ -22,6 +23,7 @@ pub(crate) fn all(config: &mut ServiceConfig<'_>) {
         seller_tools::routes,
         listings::routes,
         keys::routes,
+        webhooks::routes,
         admin_money::routes,
         probes::routes,
     ] {

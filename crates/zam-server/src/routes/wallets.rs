@@ -42,8 +42,8 @@ async fn create_wallet(call: Call) -> Reply {
 
 /// Recover a wallet
 ///
-/// Revokes every key and issues one with all scopes. It also fails the wallet's `pending` orders, so that a thief keeps
-/// nothing.
+/// Revokes every key and issues one with all scopes. It also disables the wallet's webhooks and fails its `pending`
+/// orders, so that a thief keeps nothing.
 #[utoipa::path(
     tag = "Wallets",
     request_body = Recovery,

@@ -5,11 +5,11 @@ use diesel::pg::Pg;
 use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Binary, Bool, Integer, Nullable, Text};
 use zam_core::admission::{Budget, Quota};
-use zam_core::{Account, ApiKeyId, JobKind, OrderId, ProviderId, Timestamp, WalletId};
+use zam_core::{Account, ApiKeyId, OrderId, ProviderId, Timestamp, WalletId};
 
 use super::prepared::Prepared;
-use crate::schema::{jobs, wallets};
-use crate::{Advance, Balance, EntryRow, Error, IdempotencyKey, Job, NewOrderRow, Result, Tally};
+use crate::schema::wallets;
+use crate::{Advance, Balance, DeliveryRow, EntryRow, Error, IdempotencyKey, Job, NewOrderRow, Payload, Result, Tally};
 
 pub(crate) const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 /// A snapshot is for work that reads whole tables.
@@ -173,23 +173,30 @@ pub(crate) fn schedule_jobs(conn: &mut PgConnection, rows: &[Job]) -> QueryResul
     statement.execute(conn).map(drop)
 }
 
-pub(crate) fn lock_due_jobs(
-    conn: &mut PgConnection,
-    kind: JobKind,
-    now: Timestamp,
-    busy_targets: &[String],
-    limit: i64,
-) -> QueryResult<Vec<Job>> {
-    let due = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::due_at.le(now));
-    let chosen = due.filter(jobs::target.ne_all(busy_targets)).order(jobs::due_at).limit(limit);
-    chosen.select(Job::as_select()).for_update().skip_locked().load(conn)
-}
-
 pub(crate) fn add_tallies(conn: &mut PgConnection, rows: &[Tally]) -> QueryResult<()> {
     let sql = "INSERT INTO tallies SELECT * FROM unnest(?, ?, ?, ?) \
         ON CONFLICT (provider_id, hour, bucket) DO UPDATE SET amount = tallies.amount + excluded.amount";
     let statement = over_columns!((), sql, rows, |row| [
         Binary: row.provider_id, BigInt: row.hour, Integer: row.bucket, BigInt: row.amount,
+    ]);
+    statement.execute(conn).map(drop)
+}
+
+pub(crate) fn insert_deliveries(conn: &mut PgConnection, rows: &[(DeliveryRow, &Payload)]) -> QueryResult<()> {
+    let sql = "INSERT INTO deliveries (id, webhook_id, event_id, event_type, created_at, state, next_attempt_at, \
+        attempt_count, attempts, order_id, data) SELECT * FROM unnest(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+    let statement = over_columns!((), sql, rows, |(row, payload)| [
+        Binary: row.id,
+        Binary: row.webhook_id,
+        Binary: row.event_id,
+        Text: row.event_type,
+        BigInt: row.created_at,
+        Text: row.course.state,
+        Nullable<BigInt>: row.course.next_attempt_at,
+        Integer: row.course.attempt_count,
+        Text: &row.course.attempts,
+        Nullable<Binary>: payload.order_id,
+        Nullable<Text>: payload.data.as_deref(),
     ]);
     statement.execute(conn).map(drop)
 }

@@ -5,10 +5,10 @@ use std::path::Path;
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use zam_core::admission::{Budget, Quota};
-use zam_core::{Account, ApiKeyId, JobKind, OrderId, ProviderId, Timestamp, WalletId};
+use zam_core::{Account, ApiKeyId, OrderId, ProviderId, WalletId};
 
-use crate::schema::{api_keys, invocation_counts, jobs, ledger, orders, tallies, wallets};
-use crate::{Advance, Balance, EntryRow, Error, IdempotencyKey, Job, NewOrderRow, Result, Tally};
+use crate::schema::{api_keys, deliveries, invocation_counts, jobs, ledger, orders, tallies, wallets};
+use crate::{Advance, Balance, DeliveryRow, EntryRow, Error, IdempotencyKey, Job, NewOrderRow, Payload, Result, Tally};
 
 /// A deferred transaction fails when it reads and then writes, whatever the busy timeout.
 pub(crate) const BEGIN_WRITE: &str = "BEGIN IMMEDIATE";
@@ -92,21 +92,16 @@ pub(crate) fn schedule_jobs(conn: &mut SqliteConnection, rows: &[Job]) -> QueryR
     rows.iter().try_for_each(|job| diesel::replace_into(jobs::table).values(job).execute(conn).map(drop))
 }
 
-pub(crate) fn lock_due_jobs(
-    conn: &mut SqliteConnection,
-    kind: JobKind,
-    now: Timestamp,
-    busy_targets: &[String],
-    limit: i64,
-) -> QueryResult<Vec<Job>> {
-    let due = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::due_at.le(now));
-    due.filter(jobs::target.ne_all(busy_targets)).order(jobs::due_at).limit(limit).select(Job::as_select()).load(conn)
-}
-
 pub(crate) fn add_tallies(conn: &mut SqliteConnection, rows: &[Tally]) -> QueryResult<()> {
     use tallies::{amount, bucket, hour, provider_id, table};
     rows.iter().try_for_each(|row| {
         let insert = diesel::insert_into(table).values(row).on_conflict((provider_id, hour, bucket));
         insert.do_update().set(amount.eq(amount + row.amount)).execute(conn).map(drop)
+    })
+}
+
+pub(crate) fn insert_deliveries(conn: &mut SqliteConnection, rows: &[(DeliveryRow, &Payload)]) -> QueryResult<()> {
+    rows.iter().try_for_each(|(row, payload)| {
+        diesel::insert_into(deliveries::table).values((row, *payload)).execute(conn).map(drop)
     })
 }

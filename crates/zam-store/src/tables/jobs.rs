@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use zam_core::{JobKind, SubjectId, Timestamp};
 
 use crate::connection::AnyConnection;
-use crate::dialect::{for_set, postgres, sqlite};
+use crate::dialect::for_set;
 use crate::schema::jobs;
 use crate::{Db, Result, Tx};
 
@@ -26,11 +26,36 @@ pub struct Lease {
     pub token: i64,
 }
 
+/// Which jobs of a kind to look at.
+#[derive(Debug)]
+pub enum Due {
+    /// Those of one target.
+    Of(String),
+    /// Those of all but these targets that are due at or after `since`.
+    Others { except: Vec<String>, since: Timestamp },
+}
+
+/// Runs `$run` on the query for these jobs, the longest due first.
+macro_rules! with_due {
+    ($kind:expr, $due:expr, $until:expr, |$query:ident| $run:expr) => {{
+        let of_kind = jobs::table.filter(jobs::kind.eq($kind)).filter(jobs::due_at.le($until)).order(jobs::due_at);
+        match $due {
+            Due::Of(target) => {
+                let $query = of_kind.filter(jobs::target.eq(target));
+                $run
+            }
+            Due::Others { except, since } => {
+                let $query = of_kind.filter(jobs::due_at.ge(since)).filter(jobs::target.ne_all(except));
+                $run
+            }
+        }
+    }};
+}
+
 impl Db {
-    /// When the next job is due whose target is not busy.
-    pub fn next_due(&mut self, kind: JobKind, busy_targets: &[String]) -> Result<Option<Timestamp>> {
-        let free = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::target.ne_all(busy_targets));
-        Ok(free.order(jobs::due_at).select(jobs::due_at).first(&mut self.conn).optional()?)
+    pub fn next_due(&mut self, kind: JobKind, due: &Due) -> Result<Option<Timestamp>> {
+        Ok(with_due!(kind, due, Timestamp::NEVER, |query| query.select(jobs::due_at).first(&mut self.conn))
+            .optional()?)
     }
 }
 
@@ -41,17 +66,13 @@ impl Tx<'_> {
     }
 
     /// The jobs that are longest due, less those that another node is taking at this moment.
-    pub fn lock_due_jobs(
-        &mut self,
-        kind: JobKind,
-        now: Timestamp,
-        busy_targets: &[String],
-        limit: i64,
-    ) -> Result<Vec<Job>> {
-        Ok(match &mut self.conn {
-            AnyConnection::Postgres(conn) => postgres::lock_due_jobs(conn, kind, now, busy_targets, limit),
-            AnyConnection::Sqlite(conn) => sqlite::lock_due_jobs(conn, kind, now, busy_targets, limit),
-        }?)
+    pub fn lock_due_jobs(&mut self, kind: JobKind, due: &Due, now: Timestamp, limit: usize) -> Result<Vec<Job>> {
+        let limit = limit.try_into().unwrap_or(i64::MAX);
+        Ok(with_due!(kind, due, now, |query| match &mut self.conn {
+            AnyConnection::Postgres(conn) =>
+                query.limit(limit).select(Job::as_select()).for_update().skip_locked().load(conn),
+            AnyConnection::Sqlite(conn) => query.limit(limit).select(Job::as_select()).load(conn),
+        })?)
     }
 
     pub fn lease_jobs(&mut self, kind: JobKind, subjects: &[SubjectId], token: i64, until: Timestamp) -> Result<()> {

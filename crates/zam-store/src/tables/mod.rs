@@ -10,6 +10,7 @@ mod providers;
 mod tallies;
 mod treasury;
 mod wallets;
+mod webhooks;
 
 pub use audit::*;
 pub use catalog::*;
@@ -21,6 +22,7 @@ pub use providers::*;
 pub use tallies::*;
 pub use treasury::*;
 pub use wallets::*;
+pub use webhooks::*;
 use zam_core::Uuid;
 
 /// A stretch of a list that runs from the newest id down.

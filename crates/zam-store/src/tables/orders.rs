@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use diesel::dsl::sql;
+use diesel::expression::SqlLiteral;
 use diesel::prelude::*;
 use diesel::sql_types::{Binary, Bool, Nullable};
 use zam_core::limits::LISTED_BODY_BYTES;
@@ -128,7 +129,21 @@ pub struct OrderFilter {
     pub state: Option<OrderState>,
 }
 
+type ListedBodies = (SqlLiteral<Nullable<Binary>>, SqlLiteral<Nullable<Binary>>, SqlLiteral<Bool>);
+
+/// The columns of [`Bodies`] for a list. A large body is not even read.
+fn listed_bodies() -> ListedBodies {
+    let large = |column| format!("COALESCE(length({column}), 0) > {LISTED_BODY_BYTES}");
+    let small = |column| sql(&format!("CASE WHEN NOT {} THEN {column} END", large(column)));
+    (small("request_body"), small("result"), sql(&format!("({} OR {})", large("request_body"), large("result"))))
+}
+
 impl Db {
+    /// One order as a list would have it.
+    pub fn listed_order(&mut self, id: OrderId) -> Result<(OrderRow, Bodies)> {
+        Ok(orders::table.find(id).select((OrderRow::as_select(), listed_bodies())).get_result(&mut self.conn)?)
+    }
+
     pub fn order(&mut self, id: OrderId) -> Result<Option<(OrderRow, Bodies)>> {
         let bodies = (orders::request_body.nullable(), orders::result, false.into_sql::<Bool>());
         Ok(orders::table.find(id).select((OrderRow::as_select(), bodies)).get_result(&mut self.conn).optional()?)
@@ -143,10 +158,7 @@ impl Db {
         // The few open orders are found by their own index, not by walking a long history.
         let open =
             filter.state.filter(|state| !state.is_final()).map(|_| self.newest_open(filter, span)).transpose()?;
-        let large = |column| format!("COALESCE(length({column}), 0) > {LISTED_BODY_BYTES}");
-        let small = |column| sql::<Nullable<Binary>>(&format!("CASE WHEN NOT {} THEN {column} END", large(column)));
-        let omitted = sql::<Bool>(&format!("({} OR {})", large("request_body"), large("result")));
-        let columns = (OrderRow::as_select(), (small("request_body"), small("result"), omitted));
+        let columns = (OrderRow::as_select(), listed_bodies());
         let mut query = orders::table.filter(orders::id.lt(span.before::<OrderId>())).select(columns).into_boxed();
         if let Some(buyer) = filter.buyer {
             query = query.filter(orders::buyer_id.eq(buyer));

@@ -45,6 +45,8 @@ pub struct ProviderRow {
     pub category: Option<String>,
     /// A JSON array of strings.
     pub tags: String,
+    /// A JSON array of strings.
+    pub header_names: String,
     /// A JSON object, sealed.
     pub sealed_headers: Option<Vec<u8>>,
     pub description: Option<String>,

@@ -1,7 +1,7 @@
 //! Wallets, their locks, and the challenges that made them.
 
 use diesel::prelude::*;
-use zam_core::{Account, ChallengeId, Millicents, Timestamp, WalletId};
+use zam_core::{Account, ChallengeId, EventTypes, Millicents, Timestamp, WalletId};
 
 use crate::connection::on_either;
 use crate::dialect::for_set;
@@ -17,12 +17,21 @@ pub struct Balance {
     pub held_millicents: Millicents,
     pub fees_millicents: Millicents,
     pub frozen: bool,
+    /// The events that any of its enabled endpoints wants.
+    pub subscribed: EventTypes,
 }
 
 impl Balance {
     pub fn opening(id: WalletId, available_millicents: Millicents) -> Self {
         let (held_millicents, fees_millicents) = Default::default();
-        Self { id, available_millicents, held_millicents, fees_millicents, frozen: false }
+        Self {
+            id,
+            available_millicents,
+            held_millicents,
+            fees_millicents,
+            frozen: false,
+            subscribed: EventTypes::default(),
+        }
     }
 
     pub fn account(&self) -> Account {

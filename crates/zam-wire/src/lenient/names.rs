@@ -24,6 +24,7 @@ const READ_ONLY: &[(&str, &[&str])] = &[
         ],
     ),
     ("ApiKeyInput", &["id", "keyPrefix", "plaintextKey", "remainingMillicents", "resetsAt", "lastUsedAt", "createdAt"]),
+    ("WebhookInput", &["id", "secret", "disabledReason", "failingSince", "overlapEndsAt", "createdAt", "updatedAt"]),
 ];
 
 /// No known name is near one this long, so it is not worth comparing.

@@ -1,6 +1,8 @@
 //! Runs durable background jobs. Any node may lease one that is due. A lease is short and renewed while the work
 //! lasts, so a dead node's jobs soon run elsewhere.
 
+mod leasing;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,8 +10,9 @@ use std::time::Duration;
 use tokio::sync::Notify;
 use tokio::task::{self, JoinSet};
 use zam_core::JobKind;
-use zam_store::{Job, Lease, Tx};
+use zam_store::{Db, Job, Lease, Tx};
 
+use self::leasing::{Backlog, Capacity};
 use crate::{Market, Result};
 
 const LEASE: Duration = Duration::from_secs(10);
@@ -44,6 +47,12 @@ impl Alarms {
         self.0.values().for_each(Notify::notify_one);
     }
 
+    pub fn ring(&self, kind: JobKind) {
+        if let Some(alarm) = self.0.get(&kind) {
+            alarm.notify_one();
+        }
+    }
+
     async fn rung(&self, kind: JobKind) {
         if let Some(alarm) = self.0.get(&kind) {
             alarm.notified().await;
@@ -55,6 +64,7 @@ impl Alarms {
 struct Running {
     tasks: JoinSet<()>,
     targets: HashMap<task::Id, String>,
+    backlog: Backlog,
 }
 
 impl Running {
@@ -96,30 +106,28 @@ async fn start_due<W: Worker>(market: &Arc<Market>, running: &mut Running) -> Re
     if room == 0 || market.draining.is_cancelled() {
         return Ok(LOOK_EVERY);
     }
-    let mut counts = running.by_target();
-    let busy: Arc<[String]> = counts.iter().filter(|(_, n)| **n >= W::PER_TARGET).map(|(t, _)| t.clone()).collect();
-    let skipped = Arc::clone(&busy);
-    let due_at = market.store.read(move |db| db.next_due(W::KIND, &skipped)).await?;
-    let now = market.clock.now();
+    let capacity = Capacity { total: room, per_target: W::PER_TARGET, running: running.by_target() };
+    let (mut backlog, now) = (running.backlog.clone(), market.clock.now());
+    let look =
+        move |db: &mut Db| backlog.next_due(db, W::KIND, &capacity, now).map(|due_at| (due_at, backlog, capacity));
+    let (due_at, mut backlog, capacity) = market.store.read(look).await?;
     let wait = due_at.map_or(LOOK_EVERY, |due_at| due_at.since(now).min(LOOK_EVERY));
     if !wait.is_zero() {
+        running.backlog = backlog;
         return Ok(wait);
     }
 
-    let token = rand::random();
-    let lease = move |tx: &mut Tx<'_>| -> zam_store::Result<Vec<Job>> {
-        let mut jobs = tx.lock_due_jobs(W::KIND, now, &busy, i64::try_from(room).unwrap_or(i64::MAX))?;
-        jobs.retain(|job| {
-            let count = counts.entry(job.target.clone()).or_default();
-            *count += 1;
-            *count <= W::PER_TARGET
-        });
+    let (token, clock) = (rand::random(), market.clock.clone());
+    let lease = move |tx: &mut Tx<'_>| -> zam_store::Result<_> {
+        let now = clock.now();
+        let jobs = backlog.choose(tx, W::KIND, capacity, now)?;
         tx.lease_jobs(W::KIND, &jobs.iter().map(|job| job.subject).collect::<Vec<_>>(), token, now + LEASE)?;
-        Ok(jobs)
+        Ok((jobs, backlog))
     };
-    let jobs = market.store.write(lease).await?;
-    // With none, another node is taking them at this moment.
-    let pause = if jobs.is_empty() { LOOK_EVERY / 20 } else { Duration::ZERO };
+    let jobs;
+    (jobs, running.backlog) = market.store.write(lease).await?;
+    // With none, another node may be taking them at this moment.
+    let pause = if jobs.is_empty() { LOOK_EVERY / 100 } else { Duration::ZERO };
     for Job { kind, subject, target, .. } in jobs {
         let task = running.tasks.spawn(work::<W>(Arc::clone(market), Lease { kind, subject, token }));
         running.targets.insert(task.id(), target);

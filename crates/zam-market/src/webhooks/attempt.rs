@@ -1,0 +1,148 @@
+//! The background job that makes one attempt at a delivery: prepare, send, record.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use http::header::{CONTENT_TYPE, RETRY_AFTER};
+use http::{HeaderMap, HeaderName, HeaderValue, Method};
+use secrecy::ExposeSecret;
+use zam_core::{DeliveryId, DeliveryState, EventType, JobKind, Timestamp, WebhookScheme, text};
+use zam_outbound::{Reply, Request};
+use zam_store::{Db, DeliveryRow, Lane, Lease, WebhookRow};
+use zam_verify::webhook::{self as signature, ID_HEADER, Message, STANDARD_SIGNATURE_HEADER, Scheme, TIMESTAMP_HEADER};
+use zam_wire::{Attempt, Event, RawJson};
+
+use crate::jobs::Worker;
+use crate::{Error, Market, Result, orders};
+
+const TIMEOUT: Duration = Duration::from_secs(15);
+const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(3600);
+const KEPT_REPLY_BYTES: usize = 500;
+const KEPT_ATTEMPTS: usize = 20;
+
+pub(crate) struct Courier;
+
+impl Worker for Courier {
+    const KIND: JobKind = JobKind::Delivery;
+    const AT_ONCE: usize = 1536;
+    const PER_TARGET: usize = 24;
+
+    async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
+        let mut record = market.store.read(move |db| load(db, DeliveryId(lease.subject.0))).await?;
+        match &mut record {
+            Some((delivery, Some(endpoint), data)) if endpoint.enabled => {
+                market.attempt(delivery, endpoint, data).await?
+            }
+            Some((delivery, ..)) => {
+                (delivery.course.state, delivery.course.next_attempt_at) = (DeliveryState::Failed, None)
+            }
+            None => {}
+        }
+        Ok(market.delivery_results.submit((lease, record.map(|(delivery, ..)| delivery)), 0, Lane::Reserved).await?)
+    }
+}
+
+/// None if the log has been pruned.
+fn load(db: &mut Db, id: DeliveryId) -> Result<Option<(DeliveryRow, Option<WebhookRow>, RawJson)>> {
+    let Some((delivery, payload)) = db.delivery(id)? else { return Ok(None) };
+    let for_seller = matches!(delivery.event_type, EventType::SaleCompleted | EventType::SaleFailed);
+    let data = match payload.order_id {
+        Some(order) => orders::as_it_ended(db, order, for_seller)?,
+        None => RawJson::parse(payload.data.as_deref().unwrap_or("null"))?,
+    };
+    let endpoint = db.webhook(delivery.webhook_id)?;
+    Ok(Some((delivery, endpoint, data)))
+}
+
+impl Market {
+    async fn attempt(&self, delivery: &mut DeliveryRow, endpoint: &WebhookRow, data: &RawJson) -> Result<()> {
+        let (started_at, timer) = (self.clock.now(), Instant::now());
+        let exchange = self.outbound.send(self.signed_request(delivery, endpoint, data)?).await;
+        let (reply, now) = (exchange.as_ref().ok(), self.clock.now());
+        let status = reply.map(|reply| reply.status);
+
+        let course = &mut delivery.course;
+        let mut attempts: Vec<Attempt> = serde_json::from_str(&course.attempts)?;
+        attempts.drain(..attempts.len().saturating_sub(KEPT_ATTEMPTS - 1));
+        attempts.push(Attempt {
+            started_at,
+            status: status.map(|status| status.as_u16()),
+            duration_ms: u32::try_from(timer.elapsed().as_millis()).unwrap_or(u32::MAX),
+            response_body: reply.map(|reply| text::excerpt(&String::from_utf8_lossy(&reply.body), KEPT_REPLY_BYTES)),
+            error: exchange.as_ref().err().map(|failure| text::excerpt(&failure.to_string(), KEPT_REPLY_BYTES)),
+        });
+        course.attempts = serde_json::to_string(&attempts)?;
+
+        let delay = usize::try_from(course.attempt_count).ok().and_then(|made| self.rules.webhook_retry.get(made));
+        course.attempt_count = course.attempt_count.saturating_add(1);
+        (course.state, course.next_attempt_at) = match (status.map(|status| status.as_u16()), delay) {
+            (Some(200..=299), _) => (DeliveryState::Delivered, None),
+            (Some(410), _) | (_, None) => (DeliveryState::Failed, None),
+            (_, Some(delay)) => {
+                let asked = reply.and_then(retry_after).unwrap_or_default();
+                (DeliveryState::Pending, Some(now + delay.mul_f64(rand::random_range(1.0..1.2)).max(asked)))
+            }
+        };
+        self.note_standing(endpoint, status, now).await
+    }
+
+    fn signed_request(&self, delivery: &DeliveryRow, endpoint: &WebhookRow, data: &RawJson) -> Result<Request> {
+        let open = |sealed: &[u8]| self.vault.open(endpoint.id.0, sealed);
+        let in_overlap = endpoint.overlap_ends_at.is_some_and(|end| end > self.clock.now());
+        let (secret, old_secret) = (
+            open(&endpoint.sealed_secret)?,
+            endpoint.sealed_old_secret.as_deref().filter(|_| in_overlap).map(open).transpose()?,
+        );
+        // Receivers compare it with the true time, whatever the database's clock says.
+        let (id, timestamp) = (delivery.event_id.to_string(), Timestamp::system_now());
+        let body = serde_json::to_vec(&Event {
+            id: delivery.event_id,
+            event_type: delivery.event_type,
+            timestamp,
+            data: data.clone(),
+        })?;
+        let message = Message { id: &id, unix_seconds: timestamp.unix_seconds(), body: &body };
+        let sign = |scheme| {
+            signature::sign(
+                scheme,
+                secret.expose_secret(),
+                old_secret.as_ref().map(ExposeSecret::expose_secret),
+                &message,
+            )
+            .map_err(Error::internal)
+        };
+        let mut fields = match endpoint.scheme {
+            WebhookScheme::Standard => vec![
+                (ID_HEADER, id.clone()),
+                (TIMESTAMP_HEADER, message.unix_seconds.to_string()),
+                (STANDARD_SIGNATURE_HEADER, sign(Scheme::Standard)?),
+            ],
+            WebhookScheme::Timestamped => vec![(endpoint.signature_header.as_str(), sign(Scheme::Timestamped)?)],
+            WebhookScheme::Body => vec![(endpoint.signature_header.as_str(), sign(Scheme::Body)?)],
+        };
+        fields.push((&endpoint.event_header, delivery.event_type.to_string()));
+        let mut headers = HeaderMap::from_iter([(CONTENT_TYPE, HeaderValue::from_static("application/json"))]);
+        for (name, value) in fields {
+            headers.insert(
+                HeaderName::try_from(name).map_err(Error::internal)?,
+                value.try_into().map_err(Error::internal)?,
+            );
+        }
+        let url = open(&endpoint.sealed_url)?.expose_secret().parse().map_err(Error::internal)?;
+        Ok(Request {
+            method: Method::POST,
+            url,
+            headers,
+            body: Some(body.into()),
+            timeout: TIMEOUT,
+            max_reply_bytes: 0,
+            max_error_bytes: KEPT_REPLY_BYTES,
+        })
+    }
+}
+
+fn retry_after(reply: &Reply) -> Option<Duration> {
+    let text = reply.headers.get(RETRY_AFTER)?.to_str().ok()?.trim();
+    let until_date = || Some(Timestamp::from_http_date(text)?.since(Timestamp::system_now()));
+    Some(text.parse().ok().map(Duration::from_secs).or_else(until_date)?.min(LONGEST_RETRY_AFTER))
+}

@@ -1,0 +1,103 @@
+//! An endpoint's log: reading it, adding a test event, trying again by hand, and pruning it.
+
+use std::sync::Arc;
+
+use zam_core::{DeliveryId, DeliveryState, EventId, EventType, WebhookId, limits};
+use zam_store::{Db, DeliveryRow, Payload, WebhookRow};
+use zam_wire::{Delivery, ErrorCode, Page, PageQuery};
+
+use super::endpoints::{self, readable};
+use super::outbox;
+use crate::needs::{WebhookRead, WebhookWrite};
+use crate::{Error, Market, Permit, Result, paging};
+
+const PRUNED_AT_ONCE: i64 = 1000;
+
+impl Market {
+    pub async fn deliveries(
+        &self,
+        permit: &Permit<WebhookRead>,
+        id: WebhookId,
+        page: PageQuery,
+    ) -> Result<Page<Delivery>> {
+        let (key, span) = (permit.key.grant, paging::span(&page)?);
+        let read = move |db: &mut Db| {
+            // The endpoint is read last, so that it knows of every event in the rows.
+            let rows = db.deliveries_to(id, span)?;
+            readable(db, &key, id)?;
+            paging::page(rows, span, |row| row.id.0).try_map(view)
+        };
+        self.store.read(read).await
+    }
+
+    pub async fn test_webhook(&self, permit: &Permit<WebhookWrite>, id: WebhookId) -> Result<Delivery> {
+        let vault = self.vault.clone();
+        let queued = self.write_as(&permit.key, move |tx, actor| {
+            let endpoint = enabled(readable(tx, &actor.grant, id)?)?;
+            let data = Some(serde_json::to_string(&endpoints::view(endpoint, &vault, actor.now)?)?);
+            let row = outbox::new_delivery(id, EventId::generate(), EventType::WebhookTest, actor.now);
+            outbox::enqueue(tx, &[(row.clone(), &Payload { order_id: None, data })])?;
+            view(row)
+        });
+        queued.await.inspect(|_| self.alarms.ring_all())
+    }
+
+    pub async fn retry_delivery(
+        &self,
+        permit: &Permit<WebhookWrite>,
+        id: WebhookId,
+        delivery: DeliveryId,
+    ) -> Result<Delivery> {
+        let queued = self.write_as(&permit.key, move |tx, actor| {
+            enabled(readable(tx, &actor.grant, id)?)?;
+            let find = |db: &mut Db| -> Result<DeliveryRow> {
+                let (mut row, _) = db
+                    .delivery(delivery)?
+                    .filter(|(row, _)| row.webhook_id == id)
+                    .ok_or_else(|| Error::not_found("delivery"))?;
+                (row.course.state, row.course.next_attempt_at) = (DeliveryState::Pending, Some(actor.now));
+                Ok(row)
+            };
+            // Scheduling waits out an attempt that is being recorded, so the log is read again after it.
+            let job = outbox::job(&find(tx)?);
+            tx.schedule_jobs(job.as_slice())?;
+            let row = find(tx)?;
+            tx.save_course(delivery, &row.course)?;
+            view(row)
+        });
+        queued.await.inspect(|_| self.alarms.ring_all())
+    }
+
+    pub(crate) async fn prune_deliveries(self: Arc<Self>) -> Result<()> {
+        let (oldest_kept, mut limit) = (self.clock.now() - limits::DELIVERY_LOG, 1);
+        loop {
+            let oldest = self.store.read(move |db| db.oldest_deliveries(limit)).await?;
+            let Some((last, _)) = oldest.into_iter().take_while(|(_, made)| *made < oldest_kept).last() else {
+                return Ok(());
+            };
+            self.store.write(move |tx| tx.delete_deliveries_through(last)).await?;
+            limit = PRUNED_AT_ONCE;
+        }
+    }
+}
+
+fn enabled(endpoint: WebhookRow) -> Result<WebhookRow> {
+    if endpoint.enabled {
+        Ok(endpoint)
+    } else {
+        Err(Error::new(ErrorCode::InvalidTransition, "This endpoint is disabled. Enable it first."))
+    }
+}
+
+fn view(row: DeliveryRow) -> Result<Delivery> {
+    Ok(Delivery {
+        id: row.id,
+        webhook_id: row.webhook_id,
+        event_id: row.event_id,
+        event_type: row.event_type,
+        state: row.course.state,
+        attempts: serde_json::from_str(&row.course.attempts)?,
+        next_attempt_at: row.course.next_attempt_at,
+        created_at: row.created_at,
+    })
+}

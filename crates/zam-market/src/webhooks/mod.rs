@@ -1,0 +1,14 @@
+//! Webhooks. An event is committed with its cause as a delivery and a job, and is then sent at least once.
+
+mod attempt;
+mod deliveries;
+mod edit;
+mod endpoints;
+mod outbox;
+mod results;
+mod standing;
+
+pub(crate) use attempt::Courier;
+pub(crate) use outbox::Outbox;
+pub(crate) use results::Results;
+pub(crate) use standing::disable_all;

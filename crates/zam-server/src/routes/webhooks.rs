@@ -1,0 +1,157 @@
+//! Webhook endpoints and their deliveries.
+
+use actix_web::{delete, get, patch, post};
+use utoipa_actix_web::service_config::ServiceConfig;
+use zam_wire::ErrorCode::*;
+use zam_wire::{Delivery, PageQuery, Webhook, WebhookInput, WebhookRotation, WebhookWithSecret};
+
+use crate::http::{Call, Reply};
+
+const WHAT: &str = "webhook endpoint";
+
+pub(super) fn routes(config: &mut ServiceConfig<'_>) {
+    config
+        .service(create_webhook)
+        .service(list_webhooks)
+        .service(get_webhook)
+        .service(update_webhook)
+        .service(delete_webhook);
+    config.service(rotate_webhook_secret).service(test_webhook).service(list_deliveries).service(retry_delivery);
+}
+
+/// Add an endpoint
+///
+/// Its secret is shown only once. The key also needs the scopes that read its events' data: `order:read` for orders,
+/// `provider:read` for sales and providers, and `wallet:read` for credits.
+#[utoipa::path(
+    tag = "Webhooks",
+    security(("apiKey" = ["webhook:write"])),
+    request_body = WebhookInput,
+    responses((status = 201, description = "The endpoint and its secret.", body = WebhookWithSecret)),
+    extensions(("x-error-codes" = json!([LimitReached]))),
+)]
+#[post("/v1/webhooks")]
+async fn create_webhook(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.created(&call.market().create_webhook(&permit, call.body().await?).await?)
+}
+
+/// List your endpoints
+///
+/// Newest first.
+#[utoipa::path(
+    tag = "Webhooks",
+    security(("apiKey" = ["webhook:read"])),
+    params(PageQuery),
+    responses((status = 200, description = "A page of endpoints.", body = [Webhook])),
+)]
+#[get("/v1/webhooks")]
+async fn list_webhooks(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.page(&call.market().webhooks(&permit, call.query()?).await?)
+}
+
+/// Get an endpoint
+///
+/// With whether it is failing, and why it was disabled.
+#[utoipa::path(
+    tag = "Webhooks",
+    security(("apiKey" = ["webhook:read"])),
+    responses((status = 200, description = "The endpoint.", body = Webhook)),
+)]
+#[get("/v1/webhooks/{id}")]
+async fn get_webhook(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.ok(&call.market().webhook(&permit, call.id(WHAT)?).await?)
+}
+
+/// Change an endpoint
+///
+/// The key also needs the scopes that read every event that the endpoint has or had.
+#[utoipa::path(
+    tag = "Webhooks",
+    security(("apiKey" = ["webhook:write"])),
+    request_body = WebhookInput,
+    responses((status = 200, description = "The changed endpoint.", body = Webhook)),
+)]
+#[patch("/v1/webhooks/{id}")]
+async fn update_webhook(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.ok(&call.market().update_webhook(&permit, call.id(WHAT)?, call.body().await?).await?)
+}
+
+/// Delete an endpoint
+///
+/// Deliveries that are still waiting are dropped.
+#[utoipa::path(
+    tag = "Webhooks",
+    security(("apiKey" = ["webhook:write"])),
+    responses((status = 204, description = "The endpoint is gone.")),
+)]
+#[delete("/v1/webhooks/{id}")]
+async fn delete_webhook(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.market().delete_webhook(&permit, call.id(WHAT)?).await?;
+    call.no_content()
+}
+
+/// Rotate an endpoint's secret
+///
+/// At once, or with `overlapSeconds` in which both secrets sign. The scheme `body` has room for one signature, and
+/// keeps the old secret until the overlap ends.
+#[utoipa::path(
+    tag = "Webhooks",
+    security(("apiKey" = ["webhook:write"])),
+    request_body = Option<WebhookRotation>,
+    responses((status = 200, description = "The endpoint and its new secret.", body = WebhookWithSecret)),
+)]
+#[post("/v1/webhooks/{id}/rotate-secret")]
+async fn rotate_webhook_secret(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.ok(&call.market().rotate_webhook_secret(&permit, call.id(WHAT)?, call.body().await?).await?)
+}
+
+/// Send a test event
+///
+/// Queues a `webhook.test`. Its attempts appear among the deliveries.
+#[utoipa::path(
+    tag = "Webhooks",
+    security(("apiKey" = ["webhook:write"])),
+    responses((status = 200, description = "The queued delivery.", body = Delivery)),
+    extensions(("x-error-codes" = json!([InvalidTransition]))),
+)]
+#[post("/v1/webhooks/{id}/test")]
+async fn test_webhook(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.ok(&call.market().test_webhook(&permit, call.id(WHAT)?).await?)
+}
+
+/// List an endpoint's deliveries
+///
+/// Those of the last 14 days, newest first, with each attempt.
+#[utoipa::path(
+    tag = "Webhooks",
+    security(("apiKey" = ["webhook:read"])),
+    params(PageQuery),
+    responses((status = 200, description = "A page of deliveries.", body = [Delivery])),
+)]
+#[get("/v1/webhooks/{id}/deliveries")]
+async fn list_deliveries(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.page(&call.market().deliveries(&permit, call.id(WHAT)?, call.query()?).await?)
+}
+
+/// Try a delivery again
+///
+/// At once, in any state, and under the same event id.
+#[utoipa::path(
+    tag = "Webhooks",
+    security(("apiKey" = ["webhook:write"])),
+    responses((status = 200, description = "The queued delivery.", body = Delivery)),
+    extensions(("x-error-codes" = json!([InvalidTransition]))),
+)]
+#[post("/v1/webhooks/{id}/deliveries/{deliveryId}/retry")]
+async fn retry_delivery(call: Call) -> Reply {
+    let permit = call.permit().await?;
+    call.ok(&call.market().retry_delivery(&permit, call.id(WHAT)?, call.segment("deliveryId", "delivery")?).await?)
+}

@@ -1,0 +1,143 @@
+//! Webhook endpoints, and the log of their deliveries.
+
+use diesel::prelude::*;
+use zam_core::{
+    DeliveryId, DeliveryState, EventId, EventType, EventTypes, OrderId, Timestamp, WalletId, WebhookId, WebhookScheme,
+};
+
+use crate::dialect::{for_set, load_by_keys};
+use crate::schema::{deliveries, wallets, webhooks};
+use crate::{Db, Result, Span, Tx};
+
+#[derive(Debug, Clone, Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = webhooks, treat_none_as_default_value = false, treat_none_as_null = true)]
+pub struct WebhookRow {
+    pub id: WebhookId,
+    pub wallet_id: WalletId,
+    pub events: EventTypes,
+    /// All that it ever had, since its log and its waiting deliveries may still hold those.
+    pub past_events: EventTypes,
+    pub enabled: bool,
+    pub scheme: WebhookScheme,
+    pub signature_header: String,
+    pub event_header: String,
+    /// Sealed, since a receiver's URL often holds a token.
+    pub sealed_url: Vec<u8>,
+    pub sealed_secret: Vec<u8>,
+    /// Signs too until `overlap_ends_at`.
+    pub sealed_old_secret: Option<Vec<u8>>,
+    pub overlap_ends_at: Option<Timestamp>,
+    pub failing_since: Option<Timestamp>,
+    pub disabled_reason: Option<String>,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+#[derive(Debug, Clone, Copy, Queryable)]
+pub struct Subscription {
+    pub webhook_id: WebhookId,
+    pub wallet_id: WalletId,
+    pub events: EventTypes,
+}
+
+/// A delivery without its data.
+#[derive(Debug, Clone, Queryable, Selectable, Insertable)]
+#[diesel(table_name = deliveries, treat_none_as_default_value = false)]
+pub struct DeliveryRow {
+    pub id: DeliveryId,
+    pub webhook_id: WebhookId,
+    pub event_id: EventId,
+    pub event_type: EventType,
+    pub created_at: Timestamp,
+    #[diesel(embed)]
+    pub course: Course,
+}
+
+/// How a delivery has gone so far.
+#[derive(Debug, Clone, Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = deliveries, treat_none_as_default_value = false, treat_none_as_null = true)]
+pub struct Course {
+    pub state: DeliveryState,
+    pub next_attempt_at: Option<Timestamp>,
+    pub attempt_count: i32,
+    /// A JSON array.
+    pub attempts: String,
+}
+
+/// What an event is about. An order that has ended never changes, so its id is enough.
+#[derive(Debug, Clone, Queryable, Selectable, Insertable)]
+#[diesel(table_name = deliveries, treat_none_as_default_value = false)]
+pub struct Payload {
+    pub order_id: Option<OrderId>,
+    /// JSON.
+    pub data: Option<String>,
+}
+
+impl Db {
+    pub fn webhook(&mut self, id: WebhookId) -> Result<Option<WebhookRow>> {
+        Ok(webhooks::table.find(id).select(WebhookRow::as_select()).get_result(&mut self.conn).optional()?)
+    }
+
+    /// Newest first.
+    pub fn webhooks_of(&mut self, wallet: WalletId) -> Result<Vec<WebhookRow>> {
+        let own = webhooks::table.filter(webhooks::wallet_id.eq(wallet)).order(webhooks::id.desc());
+        Ok(own.select(WebhookRow::as_select()).load(&mut self.conn)?)
+    }
+
+    pub fn subscriptions(&mut self, wallets: &[WalletId]) -> Result<Vec<Subscription>> {
+        use webhooks::{enabled, events, id, table, wallet_id};
+        Ok(load_by_keys!(self, table.filter(enabled).select((id, wallet_id, events)), wallet_id, wallets))
+    }
+
+    pub fn delivery(&mut self, id: DeliveryId) -> Result<Option<(DeliveryRow, Payload)>> {
+        let whole = deliveries::table.find(id).select((DeliveryRow::as_select(), Payload::as_select()));
+        Ok(whole.get_result(&mut self.conn).optional()?)
+    }
+
+    pub fn deliveries_to(&mut self, webhook: WebhookId, span: Span) -> Result<Vec<DeliveryRow>> {
+        let own = deliveries::table.filter(deliveries::webhook_id.eq(webhook));
+        let newest = own.filter(deliveries::id.lt(span.before::<DeliveryId>())).order(deliveries::id.desc());
+        Ok(newest.limit(span.rows).select(DeliveryRow::as_select()).load(&mut self.conn)?)
+    }
+
+    pub fn oldest_deliveries(&mut self, limit: i64) -> Result<Vec<(DeliveryId, Timestamp)>> {
+        let oldest = deliveries::table.order(deliveries::id).limit(limit);
+        Ok(oldest.select((deliveries::id, deliveries::created_at)).load(&mut self.conn)?)
+    }
+}
+
+impl Tx<'_> {
+    pub fn save_webhook(&mut self, row: &WebhookRow) -> Result<()> {
+        if diesel::update(webhooks::table.find(row.id)).set(row).execute(&mut self.conn)? == 0 {
+            diesel::insert_into(webhooks::table).values(row).execute(&mut self.conn)?;
+        }
+        self.note_subscriptions(row.wallet_id)
+    }
+
+    /// Its deliveries are dropped as they come due, and pruned with the rest of the log.
+    pub fn delete_webhook(&mut self, row: &WebhookRow) -> Result<()> {
+        diesel::delete(webhooks::table.find(row.id)).execute(&mut self.conn)?;
+        self.note_subscriptions(row.wallet_id)
+    }
+
+    fn note_subscriptions(&mut self, wallet: WalletId) -> Result<()> {
+        let wanted: EventTypes =
+            self.subscriptions(&[wallet])?.iter().flat_map(|endpoint| endpoint.events.iter()).collect();
+        diesel::update(wallets::table.find(wallet)).set(wallets::subscribed.eq(wanted)).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    pub fn insert_deliveries(&mut self, rows: &[(DeliveryRow, &Payload)]) -> Result<()> {
+        for_set!(self, insert_deliveries, rows)
+    }
+
+    pub fn save_course(&mut self, id: DeliveryId, course: &Course) -> Result<()> {
+        diesel::update(deliveries::table.find(id)).set(course).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    pub fn delete_deliveries_through(&mut self, id: DeliveryId) -> Result<()> {
+        diesel::delete(deliveries::table.filter(deliveries::id.le(id))).execute(&mut self.conn)?;
+        Ok(())
+    }
+}
