@@ -97,6 +97,20 @@ routes! {
     retry_delivery(id: WebhookId, delivery: DeliveryId) -> One<Delivery> = POST "/v1/webhooks/{}/deliveries/{}/retry";
 
     audit() -> One<Audit> = GET "/v1/admin/audit";
+    all_wallets() -> List<Wallet> = GET "/v1/admin/wallets";
+    any_wallet(id_or_address: &str) -> One<Wallet> = GET "/v1/admin/wallets/{}";
+    freeze(id_or_address: &str; body: Justification) -> One<Wallet> = POST "/v1/admin/wallets/{}/freeze";
+    unfreeze(id_or_address: &str; body: Justification) -> One<Wallet> = POST "/v1/admin/wallets/{}/unfreeze";
+    all_providers(; query: AllProvidersQuery) -> List<Provider> = GET "/v1/admin/providers";
+    any_provider(id: &ListingRef) -> One<Provider> = GET "/v1/admin/providers/{}";
+    suspend(id: &ListingRef; body: Justification) -> One<Provider> = POST "/v1/admin/providers/{}/suspend";
+    reinstate(id: &ListingRef; body: Justification) -> One<Provider> = POST "/v1/admin/providers/{}/reinstate";
+    all_orders(; query: AllOrdersQuery) -> List<Sale> = GET "/v1/admin/orders";
+    any_order(id: OrderId) -> One<Sale> = GET "/v1/admin/orders/{}";
+    refund(id: OrderId; body: Justification) -> One<Sale> = POST "/v1/admin/orders/{}/refund";
+    actions() -> List<Action> = GET "/v1/admin/actions";
+    metrics() -> Text = GET "/metrics";
+
     openapi() -> Text = GET "/openapi.json";
     alive() -> Nothing = GET "/healthz";
     ready() -> Nothing = GET "/readyz";

@@ -69,6 +69,8 @@ id! {
     EventId = "019b5235-6f90-7499-85d6-cb4c5d6e7f89";
     /// The id of one event's delivery to one endpoint.
     DeliveryId = "019b5235-6f90-75aa-96e7-dc5d6e7f8a9a";
+    /// The id of something that the operator did.
+    ActionId = "019b5236-70a0-76bb-a7f8-ed6e7f8a9bab";
     /// The id of a sign-up challenge.
     ChallengeId = "019b5230-0930-7166-92a3-9e1f2a3b4c56";
     /// The id of the record that a background job is about.

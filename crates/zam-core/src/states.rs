@@ -165,3 +165,17 @@ named_enum! {
         Popular = "popular",
     }
 }
+
+named_enum! {
+    /// What the operator did.
+    ActionKind + Unrecognized {
+        Deposit = "deposit",
+        Withdrawal = "withdrawal",
+        Refund = "refund",
+        Freeze = "freeze",
+        Unfreeze = "unfreeze",
+        Suspend = "suspend",
+        Reinstate = "reinstate",
+        Restore = "restore",
+    }
+}

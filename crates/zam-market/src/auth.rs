@@ -11,7 +11,7 @@ use zam_store::{Balance, Grant, Tx};
 use zam_wire::{API_KEY_HEADER, ErrorCode};
 
 use crate::tokens::{self, TokenHash};
-use crate::{Error, Market, Result};
+use crate::{Error, Market, Party, Result};
 
 const REMEMBERED_KEYS: usize = 20_000;
 
@@ -91,13 +91,22 @@ pub(crate) fn frozen() -> Error {
 
 pub(crate) struct Credentials {
     admin_token: TokenHash,
-    /// Keys that have ordered. An order's own commit checks its key, so its start may go by memory.
-    buyers: Cache<TokenHash, Grant>,
+    /// Keys as they last were. Rate limits go by these, and so does the start of an order, whose commit checks again.
+    remembered: Cache<TokenHash, Grant>,
 }
 
 impl Credentials {
     pub fn new(admin_token: &SecretString) -> Self {
-        Self { admin_token: tokens::hash(admin_token.expose_secret()), buyers: Cache::new(REMEMBERED_KEYS) }
+        Self { admin_token: tokens::hash(admin_token.expose_secret()), remembered: Cache::new(REMEMBERED_KEYS) }
+    }
+
+    /// Whose token this is, as far as memory tells.
+    pub fn party(&self, token: &str, now: Timestamp) -> Option<Party> {
+        let hash = tokens::hash(token);
+        if hash.ct_eq(&self.admin_token).into() {
+            return Some(Party::Operator);
+        }
+        check(self.remembered.get(&hash), &[], now).ok().map(|grant| grant.wallet_id.into())
     }
 }
 
@@ -129,7 +138,8 @@ impl Market {
             Error::new(ErrorCode::Unauthorized, message)
         })?;
         let (hash, any_of) = (tokens::hash(token), N::ANY_OF);
-        let remembered = (any_of == needs::OrderCreate::ANY_OF).then(|| self.credentials.buyers.get(&hash)).flatten();
+        let remembered =
+            (any_of == needs::OrderCreate::ANY_OF).then(|| self.credentials.remembered.get(&hash)).flatten();
         let key = match remembered.and_then(|grant| check(Some(grant), any_of, self.clock.now()).ok()) {
             Some(grant) => Key { grant, hash, any_of },
             None => self.load_key(hash, any_of).await?,
@@ -144,7 +154,7 @@ impl Market {
     }
 
     pub fn authorize_operator(&self, credential: Option<&str>) -> Result<Operator> {
-        if credential.is_some_and(|token| tokens::hash(token).ct_eq(&self.credentials.admin_token).into()) {
+        if credential.and_then(|token| self.credentials.party(token, self.clock.now())) == Some(Party::Operator) {
             return Ok(Operator(()));
         }
         Err(Error::new(
@@ -171,8 +181,8 @@ impl Market {
 
     async fn load_key(&self, hash: TokenHash, any_of: &'static [Scope]) -> Result<Key> {
         let stored = self.store.read(move |db| db.grant_by_hash(&hash)).await?;
-        if let Some(grant) = stored.filter(|_| any_of == needs::OrderCreate::ANY_OF) {
-            self.credentials.buyers.insert(hash, grant);
+        if let Some(grant) = stored {
+            self.credentials.remembered.insert(hash, grant);
         }
         Ok(Key { grant: check(stored, any_of, self.clock.now())?, hash, any_of })
     }

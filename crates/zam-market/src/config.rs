@@ -26,6 +26,8 @@ pub struct Rules {
     pub name: String,
     pub deposit_url: Option<String>,
     pub contact: Option<String>,
+    /// Requests a second for a wallet; 0 turns all rate limits off.
+    pub rate_limit: u32,
     pub pow_bits: u8,
     pub signup_credit: Millicents,
     pub fee_bps: u16,

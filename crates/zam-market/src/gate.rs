@@ -1,16 +1,15 @@
-//! Bounds the work of one kind that a node has under way, and its bytes, with a share for each wallet.
+//! Bounds the work of one kind that a node has under way, and its bytes, with a share for each party.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use zam_core::WalletId;
 use zam_wire::ErrorCode;
 
-use crate::{Error, Result};
+use crate::{Error, Party, Result};
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Load {
+pub struct Load {
     pub items: usize,
     pub bytes: usize,
 }
@@ -26,59 +25,62 @@ impl Load {
     }
 }
 
-pub(crate) struct Gate {
+pub struct Gate {
     /// In the plural, for messages.
     what: &'static str,
     node_limit: Load,
-    wallet_limit: Load,
-    loads: Mutex<(Load, HashMap<WalletId, Load>)>,
+    party_limit: Load,
+    loads: Mutex<(Load, HashMap<Party, Load>)>,
 }
 
 /// Room for one item. Dropping it gives the room back.
-pub(crate) struct Pass {
+pub struct Pass {
     gate: Arc<Gate>,
-    wallet: WalletId,
+    party: Party,
     bytes: usize,
 }
 
 impl Gate {
-    /// One wallet may take one part in `shares`.
+    /// One party may take one part in `shares`.
     pub fn new(what: &'static str, node_limit: Load, shares: usize) -> Arc<Self> {
-        let wallet_limit = Load { items: node_limit.items / shares, bytes: node_limit.bytes / shares };
-        Arc::new(Self { what, node_limit, wallet_limit, loads: Mutex::default() })
+        let party_limit = Load { items: node_limit.items / shares, bytes: node_limit.bytes / shares };
+        Arc::new(Self { what, node_limit, party_limit, loads: Mutex::default() })
     }
 
-    pub fn enter(self: &Arc<Self>, wallet: WalletId, bytes: usize) -> Result<Pass> {
-        let (node, wallets) = &mut *self.loads.lock();
-        let own =
-            wallets.get(&wallet).copied().unwrap_or_default().with(bytes, self.wallet_limit).ok_or_else(|| {
-                Error::new(
-                    ErrorCode::RateLimited,
-                    format!("This wallet has too many {}. Wait until some have ended.", self.what),
-                )
-            })?;
-        // The last eighth is kept for wallets that have little under way, so that a few cannot shut out all.
-        let (whole, share) = (self.node_limit, self.wallet_limit);
+    pub fn items(&self) -> usize {
+        self.loads.lock().0.items
+    }
+
+    pub fn enter(self: &Arc<Self>, party: impl Into<Party>, bytes: usize) -> Result<Pass> {
+        let party = party.into();
+        let (node, parties) = &mut *self.loads.lock();
+        let own = parties.get(&party).copied().unwrap_or_default().with(bytes, self.party_limit).ok_or_else(|| {
+            Error::new(ErrorCode::RateLimited, format!("You have too many {}. Wait until some have ended.", self.what))
+        })?;
+        // The last eighth is kept for parties that have little under way, so that a few cannot shut out all.
+        let (whole, share) = (self.node_limit, self.party_limit);
         let is_modest = own.items <= share.items / 32 && own.bytes <= share.bytes / 32;
         let limit = if is_modest { whole } else { Load { items: whole.items / 8 * 7, bytes: whole.bytes / 8 * 7 } };
         *node = node.with(bytes, limit).ok_or_else(|| Error::overloaded(self.what))?;
-        wallets.insert(wallet, own);
-        Ok(Pass { gate: Arc::clone(self), wallet, bytes })
+        parties.insert(party, own);
+        Ok(Pass { gate: Arc::clone(self), party, bytes })
     }
 }
 
 impl Drop for Pass {
     fn drop(&mut self) {
-        let (node, wallets) = &mut *self.gate.loads.lock();
+        let (node, parties) = &mut *self.gate.loads.lock();
         *node = node.without(self.bytes);
-        if let Some(own) = wallets.remove(&self.wallet).map(|own| own.without(self.bytes)).filter(|own| own.items > 0) {
-            wallets.insert(self.wallet, own);
+        if let Some(own) = parties.remove(&self.party).map(|own| own.without(self.bytes)).filter(|own| own.items > 0) {
+            parties.insert(self.party, own);
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use zam_core::WalletId;
+
     use super::*;
 
     #[test]

@@ -4,6 +4,7 @@
 //! which only [`Market::authorize`] can make, so no front door can forget a scope or an owner.
 
 mod auth;
+pub mod backup;
 mod config;
 mod error;
 mod gate;
@@ -12,11 +13,14 @@ mod jobs;
 mod keys;
 mod market;
 mod marketplace;
+mod metrics;
 mod money;
+mod operator;
 mod orders;
 mod paging;
 mod providers;
 mod review;
+mod throttle;
 mod tokens;
 mod vault;
 mod wallets;
@@ -25,9 +29,11 @@ mod webhooks;
 pub use auth::{Need, Operator, Permit, needs};
 pub use config::{Config, Rules};
 pub use error::{Error, Result, StartError};
+pub use gate::{Gate, Load, Pass};
 pub use market::{Background, Market};
 pub use money::Transferred;
 pub use orders::{Placed, Placement};
+pub use throttle::Party;
 pub use vault::MasterKey;
 pub use zam_outbound::{Config as OutboundConfig, Network, Resolver};
 pub use zam_schema::WorkerCommand;

@@ -17,7 +17,9 @@ use crate::gate::{Gate, Load};
 use crate::jobs::{self, Alarms};
 use crate::keys::LastUse;
 use crate::marketplace::Tallies;
+use crate::metrics::Metrics;
 use crate::orders::Desk;
+use crate::throttle::Throttle;
 use crate::vault::Vault;
 use crate::wallets::Hasher;
 use crate::{Config, Error, Result, Rules, StartError, health, review, webhooks};
@@ -38,6 +40,8 @@ pub struct Market {
     pub(crate) outbound: Outbound,
     pub(crate) schemas: Checker,
     pub(crate) credentials: Credentials,
+    pub(crate) throttle: Throttle,
+    pub(crate) metrics: Arc<Metrics>,
     pub(crate) hasher: Hasher,
     pub(crate) desk: Desk,
     pub(crate) errands: Arc<Gate>,
@@ -57,8 +61,11 @@ impl Market {
         let store = Store::open(config.database).await?;
         let vault = Arc::new(Vault::new(&config.master_key));
         vault.claim(&store).await?;
+        let metrics = Metrics::new();
         let market = Arc::new(Self {
-            desk: Desk::new(&config.rules, config.clock.clone()),
+            desk: Desk::new(&config.rules, config.clock.clone(), Arc::clone(&metrics)),
+            metrics,
+            throttle: Throttle::new(config.rules.rate_limit),
             rules: config.rules,
             clock: config.clock,
             store,
@@ -82,6 +89,10 @@ impl Market {
         background.spawn(jobs::run::<webhooks::Courier>(Arc::clone(&market)));
         background.spawn(Arc::clone(&market.delivery_results).run(market.store.clone()));
         background.every(PRUNING_INTERVAL, "pruning the log of deliveries", &market, Self::prune_deliveries);
+        background.every(PRUNING_INTERVAL, "forgetting idle callers", &market, |market| async move {
+            market.throttle.forget_idle();
+            Ok(())
+        });
         background.every(BOOKKEEPING_INTERVAL, "writing the keys' last use", &market, Self::write_last_use);
         background.every(BOOKKEEPING_INTERVAL, "writing statistics", &market, Self::write_tallies);
         background.every(CLOCK_INTERVAL, "reading the database's clock", &market, |market| async move {

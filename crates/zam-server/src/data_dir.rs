@@ -16,7 +16,8 @@ const ADMIN_TOKEN_FILE: &str = "admin.token";
 const SHORTEST_ADMIN_TOKEN: usize = 8;
 
 impl Settings {
-    pub(crate) fn database(&self) -> Result<Location, StartError> {
+    /// Where the market's data is. The folder for SQLite is made if need be.
+    pub fn database(&self) -> Result<Location, StartError> {
         match given(&self.database_url) {
             Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
                 Ok(Location::Postgres(url.to_owned()))

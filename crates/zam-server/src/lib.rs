@@ -11,4 +11,4 @@ mod settings;
 pub use openapi::document as openapi_document;
 pub use server::{Hooks, Server, StartError, start};
 pub use settings::Settings;
-pub use zam_market::{Network, Resolver};
+pub use zam_market::{Location, Network, Resolver, backup};

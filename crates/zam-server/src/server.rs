@@ -15,6 +15,11 @@ use zam_market::{Background, Config, Market, OutboundConfig, Resolver, WorkerCom
 use crate::http::{self, Site};
 use crate::{Settings, mcp, openapi, routes};
 
+/// More wait in the backlog.
+const CONNECTIONS: usize = 8192;
+/// A client that takes none of its reply for this long is cut off.
+#[cfg(target_os = "linux")]
+const STALL: Duration = Duration::from_secs(30);
 const LISTEN_BACKLOG: u32 = 4096;
 /// Longer than a load balancer keeps an idle connection, so that the balancer is the one to close it.
 const KEEP_ALIVE: Duration = Duration::from_secs(75);
@@ -68,14 +73,15 @@ pub async fn start(settings: Settings, hooks: Hooks) -> Result<Server, StartErro
         );
     }
 
-    let public_url = settings.public_url.as_deref().unwrap_or_default().trim_end_matches('/').to_owned();
-    let site = web::Data::new(Site { market: Arc::clone(&market), public_url });
+    let site = web::Data::new(Site::new(Arc::clone(&market), &settings));
     let app = move || {
         let routed = App::new().into_utoipa_app().configure(routes::all).into_app();
         let whole = routed.configure(mcp::serve).configure(openapi::serve).default_service(web::to(http::no_route));
         whole.app_data(site.clone()).wrap(middleware::from_fn(http::envelope))
     };
     let server = HttpServer::new(app).disable_signals().keep_alive(KEEP_ALIVE).shutdown_timeout(STOP_SECONDS);
+    let workers = std::thread::available_parallelism().map_or(1, usize::from);
+    let server = server.workers(workers).max_connections(CONNECTIONS.div_ceil(workers));
     let server = server.tcp_nodelay(true).h1_allow_half_closed(false).listen(listener).map_err(cannot_listen)?.run();
     Ok(Server { address, market, http: server.handle(), serving: tokio::spawn(server), _background: background })
 }
@@ -83,6 +89,8 @@ pub async fn start(settings: Settings, hooks: Hooks) -> Result<Server, StartErro
 fn listen(address: SocketAddr) -> std::io::Result<std::net::TcpListener> {
     let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
     socket.set_reuseaddr(true)?;
+    #[cfg(target_os = "linux")]
+    socket2::SockRef::from(&socket).set_tcp_user_timeout(Some(STALL))?;
     socket.bind(address)?;
     socket.listen(LISTEN_BACKLOG)?.into_std()
 }

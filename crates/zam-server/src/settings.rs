@@ -1,12 +1,13 @@
 //! The settings of `zam serve`. Each is a flag and an environment variable.
 
 use std::fmt::Display;
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
 use clap::{Args, Command, FromArgMatches, value_parser};
+use ipnet::IpNet;
 use secrecy::SecretString;
 use url::Url;
 use zam_core::{Millicents, limits};
@@ -43,6 +44,12 @@ pub struct Settings {
     /// A PEM file of certificate authorities to trust in calls out, besides the system's
     #[arg(long, env = "ZAM_EXTRA_CA_FILE", value_name = "FILE")]
     pub extra_ca_file: Option<PathBuf>,
+    /// Comma-separated addresses or CIDRs of the proxies whose X-Forwarded-For is believed
+    #[arg(long, env = "ZAM_TRUSTED_PROXIES", default_value = "", hide_default_value = true, value_name = "LIST", value_parser = networks)]
+    pub trusted_proxies: std::vec::Vec<IpNet>,
+    /// Requests a second for a wallet on this node; the limits for addresses follow from it, and 0 turns all off
+    #[arg(long, env = "ZAM_RATE_LIMIT", default_value_t = 1000, value_name = "REQUESTS", value_parser = value_parser!(u32).range(0..=100_000_000))]
+    pub rate_limit: u32,
     /// The marketplace's name, as users see it
     #[arg(long, env = "ZAM_NAME", default_value = "zam", value_name = "TEXT")]
     pub name: String,
@@ -90,6 +97,7 @@ impl Settings {
             name: self.name.clone(),
             deposit_url: self.deposit_url.clone().filter(|url| !url.is_empty()),
             contact: self.contact.clone().filter(|contact| !contact.is_empty()),
+            rate_limit: self.rate_limit,
             pow_bits: self.pow_bits,
             signup_credit: Millicents(self.signup_credit_millicents),
             fee_bps: self.fee_bps,
@@ -119,4 +127,10 @@ fn web_address(text: &str) -> Result<String, &'static str> {
 fn list<T: FromStr<Err: Display>>(text: &str) -> Result<Vec<T>, String> {
     let items = text.split(',').map(str::trim).filter(|item| !item.is_empty());
     items.map(|item| item.parse().map_err(|error: T::Err| error.to_string())).collect()
+}
+
+fn networks(text: &str) -> Result<Vec<IpNet>, String> {
+    let network = |item: String| item.parse().or_else(|_| item.parse::<IpAddr>().map(IpNet::from));
+    let items = list::<String>(text)?.into_iter().map(network);
+    items.collect::<Result<_, _>>().map_err(|_| "expected addresses or CIDRs, such as 10.0.0.0/8".to_owned())
 }

@@ -6,6 +6,7 @@
 mod connection;
 mod dialect;
 mod error;
+mod files;
 mod migrate;
 mod schema;
 mod store;
@@ -14,6 +15,7 @@ mod writer;
 
 pub use connection::{Db, Location, Tx};
 pub use error::{Error, OpenError, Result};
+pub use files::{FileLock, copy_database, move_database, with_suffix};
 pub use store::Store;
 pub use tables::*;
 pub use writer::{Batch, Lane, Writer};

@@ -218,6 +218,16 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    actions (id) {
+        id -> Binary,
+        kind -> Text,
+        subject -> Text,
+        reason -> Nullable<Text>,
+        created_at -> BigInt,
+    }
+}
+
 diesel::joinable!(providers -> wallets (wallet_id));
 diesel::joinable!(invocation_counts -> providers (provider_id));
 diesel::allow_tables_to_appear_in_same_query!(providers, wallets, invocation_counts, catalog);

@@ -1,13 +1,11 @@
 //! Lends connections to blocking threads, so that no request thread ever waits for the database.
 
-use std::fs::{File, TryLockError};
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use deadpool::managed::{self, Metrics, PoolError, RecycleError, RecycleResult};
 
-use crate::{Db, Error, Location, OpenError, Result, Tx, migrate};
+use crate::{Db, Error, FileLock, Location, OpenError, Result, Tx, migrate};
 
 const SQLITE_READERS: usize = 4;
 const POSTGRES_READERS: usize = 6;
@@ -16,9 +14,8 @@ const POSTGRES_BATCH_WRITERS: usize = 2;
 const CONNECTION_WAIT: Duration = Duration::from_secs(10);
 /// A connection that rested this long is pinged before use, since the server may have restarted.
 const PING_AFTER: Duration = Duration::from_millis(500);
-/// On a restart, the process before may still be on its way out.
-const LOCK_ATTEMPTS: u32 = 60;
-const LOCK_PAUSE: Duration = Duration::from_millis(50);
+/// More who wait for a connection are refused at once.
+const MAX_WAITING: usize = 1024;
 
 type Pool = managed::Pool<Connector>;
 
@@ -29,7 +26,7 @@ pub struct Store {
     writers: Pool,
     /// For the group-commit writers. On SQLite there is one connection that writes, and all take turns in order.
     batches: Pool,
-    file_lock: Option<Arc<File>>,
+    file_lock: Option<Arc<FileLock>>,
 }
 
 impl Store {
@@ -38,7 +35,7 @@ impl Store {
         let batches =
             pool(&location, if matches!(location, Location::Sqlite(_)) { 1 } else { POSTGRES_BATCH_WRITERS })?;
         let (readers, writers, file_lock) = match &location {
-            Location::Sqlite(path) => (SQLITE_READERS, batches.clone(), Some(Arc::new(lock(path).await?))),
+            Location::Sqlite(path) => (SQLITE_READERS, batches.clone(), Some(Arc::new(FileLock::acquire(path).await?))),
             Location::Postgres(_) => (POSTGRES_READERS, pool(&location, POSTGRES_WRITERS)?, None),
         };
         lend(&batches, migrate::run).await?;
@@ -48,6 +45,11 @@ impl Store {
     /// Whether no other process can be using this database.
     pub fn is_exclusive(&self) -> bool {
         self.file_lock.is_some()
+    }
+
+    /// How many wait for a connection.
+    pub fn waiting(&self) -> usize {
+        self.readers.status().waiting + self.writers.status().waiting
     }
 
     /// Reads outside a transaction: each statement sees the latest commit.
@@ -94,6 +96,9 @@ async fn lend<T: Send + 'static, E: From<Error> + Send + 'static>(
     pool: &Pool,
     work: impl FnOnce(&mut Db) -> Result<T, E> + Send + 'static,
 ) -> Result<T, E> {
+    if pool.status().waiting > MAX_WAITING {
+        return Err(Error::Unavailable("too many are waiting for a connection".to_owned()).into());
+    }
     let mut lent = pool.get().await.map_err(|error| match error {
         PoolError::Backend(error) => error,
         other => Error::Unavailable(other.to_string()),
@@ -112,20 +117,6 @@ fn lost() -> Error {
 fn pool(location: &Location, size: usize) -> Result<Pool> {
     let builder = Pool::builder(Connector(location.clone())).max_size(size).runtime(deadpool::Runtime::Tokio1);
     builder.wait_timeout(Some(CONNECTION_WAIT)).build().map_err(|error| Error::Unavailable(error.to_string()))
-}
-
-/// The operating system drops this lock when the process ends, however it ends.
-async fn lock(database: &Path) -> Result<File, OpenError> {
-    let name = || database.display().to_string();
-    let file = File::create(database.with_extension("lock")).map_err(|error| OpenError::Lock(name(), error))?;
-    for _ in 0..LOCK_ATTEMPTS {
-        match file.try_lock() {
-            Ok(()) => return Ok(file),
-            Err(TryLockError::WouldBlock) => tokio::time::sleep(LOCK_PAUSE).await,
-            Err(TryLockError::Error(error)) => return Err(OpenError::Lock(name(), error)),
-        }
-    }
-    Err(OpenError::InUse(name()))
 }
 
 struct Connector(Location);

@@ -25,6 +25,9 @@ pub trait Batch: Send + Sync + 'static {
 
     /// Gives one output for each item, in order. It may run again after a rollback, so it changes only `tx`.
     fn apply(&self, tx: &mut Tx<'_>, items: &[Self::Item]) -> Result<Vec<Self::Output>>;
+
+    /// Hears of each commit, with its number of items and its time.
+    fn committed(&self, _items: usize, _time: Duration) {}
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -79,7 +82,7 @@ impl<B: Batch> Writer<B> {
     /// Commits batches until this future is dropped.
     pub async fn run(self: Arc<Self>, store: Store) {
         loop {
-            if self.is_idle() {
+            if self.depth() == 0 {
                 self.arrived.notified().await;
                 continue;
             }
@@ -95,9 +98,10 @@ impl<B: Batch> Writer<B> {
         }
     }
 
-    fn is_idle(&self) -> bool {
+    /// How many items wait.
+    pub fn depth(&self) -> usize {
         let queues = self.queues.lock();
-        queues.reserved.is_empty() && queues.ordinary.is_empty()
+        queues.reserved.len() + queues.ordinary.len()
     }
 
     fn take(&self) -> (Vec<B::Item>, Vec<Answer<B>>) {
@@ -125,7 +129,11 @@ impl<B: Batch> Writer<B> {
         answers: &mut std::vec::IntoIter<Answer<B>>,
         split_until: Instant,
     ) {
-        match db.write(|tx| self.batch.apply(tx, items)) {
+        let started = Instant::now();
+        match db
+            .write(|tx| self.batch.apply(tx, items))
+            .inspect(|_| self.batch.committed(items.len(), started.elapsed()))
+        {
             Ok(outputs) => outputs.into_iter().zip(answers).for_each(|(output, answer)| drop(answer.send(Ok(output)))),
             Err(Error::Statement(_)) if items.len() > 1 && Instant::now() < split_until => {
                 let (first, second) = items.split_at(items.len() / 2);

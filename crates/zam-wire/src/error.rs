@@ -75,6 +75,7 @@ error_codes! {
     SecretExists = "secret_exists", 409, "The provider has a signing secret already; rotate it instead.";
     InvalidTransition = "invalid_transition", 409, "The record's state does not allow this.";
     PriceExceedsMaximum = "price_exceeds_maximum", 409, "The price is above the order's or the key's ceiling.";
+    RefundNotCovered = "refund_not_covered", 409, "The seller, or the fees, no longer hold the money to give back.";
     LimitReached = "limit_reached", 409, "The wallet or the marketplace holds as much of this as it can.";
     PayloadTooLarge = "payload_too_large", 413, "The request is larger than 1 MiB.";
     NoRunContract = "no_run_contract", 422, "The listing has no run contract, so there is nothing to call.";

@@ -78,6 +78,9 @@ pub struct Wallet {
     pub available_millicents: Millicents,
     /// The prices of its open orders.
     pub held_millicents: Millicents,
+    /// Whether the operator has stopped it from buying and selling.
+    #[schema(example = false)]
+    pub frozen: bool,
     pub created_at: Timestamp,
 }
 

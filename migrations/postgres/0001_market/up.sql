@@ -227,3 +227,12 @@ CREATE TABLE jobs (
 );
 CREATE INDEX jobs_due ON jobs (kind, due_at, target);
 CREATE INDEX jobs_by_target ON jobs (kind, target, due_at);
+
+-- What the operator did. Append-only.
+CREATE TABLE actions (
+    id BYTEA PRIMARY KEY,
+    kind TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    reason TEXT,
+    created_at BIGINT NOT NULL
+);

@@ -223,3 +223,12 @@ CREATE TABLE jobs (
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX jobs_due ON jobs (kind, due_at, target);
 CREATE INDEX jobs_by_target ON jobs (kind, target, due_at);
+
+-- What the operator did. Append-only.
+CREATE TABLE actions (
+    id BLOB PRIMARY KEY,
+    kind TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    reason TEXT,
+    created_at INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;

@@ -24,6 +24,7 @@ impl Builder {
             .set("listen", "127.0.0.1:0")
             .set("allow-networks", "127.0.0.1")
             .set("pow-bits", 4)
+            .set("rate-limit", 0)
             .set("admin-token", ADMIN_TOKEN)
             .set("master-key", MASTER_KEY)
     }

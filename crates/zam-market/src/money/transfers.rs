@@ -1,6 +1,6 @@
 //! Deposits and withdrawals. A reference moves money once, however often it is sent.
 
-use zam_core::{EntryKind, EventType, Millicents, Timestamp, limits, text};
+use zam_core::{ActionKind, EntryKind, EventType, Millicents, Timestamp, limits, text};
 use zam_store::{Balance, EntryRow, Side, Treasury, Tx};
 use zam_wire::{ErrorCode, NewTransfer, Transfer};
 
@@ -72,6 +72,8 @@ fn commit(tx: &mut Tx<'_>, kind: EntryKind, asked: NewTransfer, now: Timestamp) 
             let change = if kind == EntryKind::Deposit { amount_millicents } else { -amount_millicents };
             move_money(tx, &mut treasury, wallet, change)?;
             tx.append_entries(std::slice::from_ref(&entry))?;
+            let action = if kind == EntryKind::Deposit { ActionKind::Deposit } else { ActionKind::Withdrawal };
+            tx.record_action(action, &address, Some(reference.clone()), now)?;
             if let Some(wallet) = wallet.filter(|_| kind == EntryKind::Deposit) {
                 Outbox::send(tx, &wallet, EventType::WalletCredited, now, || {
                     Ok(entry_view(entry.clone(), Side::Payee))

@@ -11,7 +11,7 @@ use crate::webhooks::Outbox;
 
 pub(super) struct Purse {
     pub account: Account,
-    opening: Balance,
+    pub opening: Balance,
 }
 
 impl Purse {

@@ -11,6 +11,7 @@ use super::slots::Slots;
 use super::steps::Steps;
 use super::waiters::{self, Waiters};
 use crate::gate::{Gate, Load};
+use crate::metrics::Metrics;
 use crate::{Background, Market, Rules};
 
 /// The orders that a node has open at most, and the bytes of their inputs.
@@ -27,15 +28,23 @@ pub(crate) struct Desk {
 }
 
 impl Desk {
-    pub fn new(rules: &Rules, clock: Clock) -> Self {
+    pub fn new(rules: &Rules, clock: Clock, metrics: Arc<Metrics>) -> Self {
         Self {
-            writer: Writer::new(Steps::new(rules, clock)),
+            writer: Writer::new(Steps::new(rules, clock, metrics)),
             offers: Offers::default(),
             gate: Gate::new("orders open", OPEN_ORDERS, 2),
             slots: Arc::new(Slots::new(rules.seller_concurrency)),
             waiters: Waiters::default(),
             tasks: TaskTracker::new(),
         }
+    }
+
+    pub fn depths(&self) -> [(&'static str, usize); 3] {
+        [
+            ("open_orders", self.gate.items()),
+            ("pending_orders", self.waiters.queued_count()),
+            ("order_writer", self.writer.depth()),
+        ]
     }
 
     /// For orders that ended in a commit other than the writer's.

@@ -9,10 +9,12 @@
 
 mod admission;
 mod books;
+mod cancel;
 mod desk;
 mod offer;
 mod place;
 mod read;
+mod refund;
 mod reply_room;
 mod run;
 mod sales;
@@ -27,7 +29,7 @@ mod tests;
 mod view;
 mod waiters;
 
+pub(crate) use cancel::{awaited_sellers, cancel_pending, interrupt_all};
 pub(crate) use desk::Desk;
 pub use place::{Placed, Placement};
-pub(crate) use settlement::{awaited_sellers, cancel_pending};
 pub(crate) use view::as_it_ended;

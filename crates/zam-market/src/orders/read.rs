@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use tokio::time::{Instant, timeout_at};
-use zam_core::{OrderId, WalletId, limits};
-use zam_store::{Db, OrderFilter};
+use zam_core::{ListingRef, OrderId, WalletId, limits};
+use zam_store::{Bodies, Db, OrderFilter, OrderRow};
 use zam_wire::{Order, OrderQuery, Page, PageQuery};
 
 use super::view;
@@ -19,15 +19,25 @@ impl Market {
     }
 
     pub async fn orders(&self, permit: &Permit<OrderRead>, query: OrderQuery, page: PageQuery) -> Result<Page<Order>> {
-        let (buyer, span) = (Some(permit.key.wallet_id()), paging::span(&page)?);
+        let (buyer, api_key, state) = (Some(permit.key.wallet_id()), query.api_key_id, query.order_state);
+        self.list_orders(OrderFilter { buyer, provider: None, api_key, state }, query.listing_id, page, view::stored)
+            .await
+    }
+
+    pub(super) async fn list_orders<View: Send + 'static>(
+        &self,
+        filter: OrderFilter,
+        listing: Option<ListingRef>,
+        page: PageQuery,
+        view: fn(OrderRow, Bodies) -> Result<View>,
+    ) -> Result<Page<View>> {
+        let span = paging::span(&page)?;
         let read = move |db: &mut Db| {
-            let provider = match query.listing_id.map(|name| db.provider_id(&name)).transpose()? {
-                Some(None) => return Ok(Page { items: Vec::new(), next_cursor: None }),
-                named => named.flatten(),
+            let rows = match listing.map(|name| db.provider_id(&name)).transpose()? {
+                Some(None) => Vec::new(),
+                named => db.orders(OrderFilter { provider: named.flatten(), ..filter }, span)?,
             };
-            let filter = OrderFilter { buyer, provider, api_key: query.api_key_id, state: query.order_state };
-            paging::page(db.orders(filter, span)?, span, |(row, _)| row.terms.id.0)
-                .try_map(|(row, bodies)| view::stored(row, bodies))
+            paging::page(rows, span, |(row, _)| row.terms.id.0).try_map(|(row, bodies)| view(row, bodies))
         };
         self.store.read(read).await
     }

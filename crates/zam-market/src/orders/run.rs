@@ -203,6 +203,7 @@ impl Market {
         };
         ticket.free_slot();
         let seller_time = started.elapsed();
+        self.metrics.seller_seconds.observe(seller_time.as_secs_f64());
 
         let ending = async {
             let outcome = match exchange {
@@ -234,8 +235,11 @@ impl Market {
         loop {
             match self.desk.writer.submit(Step::Settle(Arc::clone(settlement)), bytes, Lane::Reserved).await {
                 Ok(ruling) => {
-                    if matches!(ruling, Ruling::Settled(true)) {
-                        self.alarms.ring(JobKind::Delivery);
+                    if let Ruling::Settled(made_event) = ruling {
+                        self.metrics.count_order(settlement.to.failure_code.map_or("completed", FailureCode::as_str));
+                        if made_event {
+                            self.alarms.ring(JobKind::Delivery);
+                        }
                     }
                     // A pending order that was missed is running elsewhere; a running one has ended.
                     if matches!(ruling, Ruling::Settled(_)) || settlement.from == OrderState::Running {

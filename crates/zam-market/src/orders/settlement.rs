@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use zam_core::{EntryKind, EventType, FailureCode, Millicents, OrderId, OrderState, Timestamp, WalletId};
-use zam_store::{Advance, Db, EntryRow, OrderRow, Progress, Result, Terms, Tx};
+use zam_core::{EntryKind, EventType, FailureCode, Millicents, OrderId, OrderState, Timestamp};
+use zam_store::{Advance, EntryRow, OrderRow, Progress, Result, Terms, Tx};
 use zam_wire::RawJson;
 
-use super::books::{Books, distinct};
+use super::books::Books;
 use super::offer::not_on_sale;
 use super::steps::{Ruling, Session};
 
@@ -65,30 +65,6 @@ pub(super) fn settle(tx: &mut Tx<'_>, books: &mut Books, settlements: &[&Settlem
         ))
     };
     settlements.iter().zip(moved).map(ruling).collect()
-}
-
-/// The sellers at which a wallet has orders waiting.
-pub(crate) fn awaited_sellers(db: &mut Db, buyer: WalletId) -> Result<Vec<WalletId>> {
-    Ok(distinct(pending_of(db, buyer)?.map(|order| order.terms.seller_id)))
-}
-
-/// Fails all of a wallet's pending orders. The caller has locked `wallets`: the buyer, and the sellers to tell.
-pub(crate) fn cancel_pending(
-    tx: &mut Tx<'_>,
-    buyer: WalletId,
-    wallets: Vec<WalletId>,
-    now: Timestamp,
-) -> Result<Vec<OrderId>> {
-    let failures: Vec<_> =
-        pending_of(tx, buyer)?.map(|order| Settlement::failure(&order, FailureCode::Cancelled, now)).collect();
-    let mut books = Books::open(tx, wallets.into_iter(), failures.iter().map(|failure| failure.terms.api_key_id))?;
-    settle(tx, &mut books, &failures.iter().collect::<Vec<_>>())?;
-    books.close(tx, now)?;
-    Ok(failures.iter().map(|failure| failure.terms.id).collect())
-}
-
-fn pending_of(db: &mut Db, buyer: WalletId) -> Result<impl Iterator<Item = OrderRow> + use<>> {
-    Ok(db.open_orders_of(buyer)?.into_iter().filter(|order| order.progress.state == OrderState::Pending))
 }
 
 fn release(books: &mut Books, terms: &Terms) -> Result<()> {

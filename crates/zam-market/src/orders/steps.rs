@@ -10,6 +10,7 @@ use zam_store::{Batch, Progress, Result, Standing, Terms, Tx};
 use super::admission::{self, Admission};
 use super::books::{Books, distinct};
 use super::settlement::{self, Claim, Settlement};
+use crate::metrics::Metrics;
 use crate::{Error, Rules};
 
 /// With a very short seller timeout, twice that would leave no time to settle.
@@ -39,6 +40,7 @@ pub(super) enum Ruling {
 pub(super) struct Steps {
     clock: Clock,
     rules: Rules,
+    metrics: Arc<Metrics>,
 }
 
 /// What a batch's steps are judged by.
@@ -61,8 +63,8 @@ impl Session<'_> {
 }
 
 impl Steps {
-    pub fn new(rules: &Rules, clock: Clock) -> Self {
-        Self { clock, rules: rules.clone() }
+    pub fn new(rules: &Rules, clock: Clock, metrics: Arc<Metrics>) -> Self {
+        Self { clock, rules: rules.clone(), metrics }
     }
 }
 
@@ -79,6 +81,11 @@ impl Step {
 impl Batch for Steps {
     type Item = Step;
     type Output = Ruling;
+
+    fn committed(&self, steps: usize, time: Duration) {
+        self.metrics.batch_steps.observe(steps as f64);
+        self.metrics.commit_seconds.observe(time.as_secs_f64());
+    }
 
     fn apply(&self, tx: &mut Tx<'_>, steps: &[Step]) -> Result<Vec<Ruling>> {
         let (mut admissions, mut claims, mut settlements) = (Vec::new(), Vec::new(), Vec::new());

@@ -48,7 +48,10 @@ async fn admit_together(spoil: impl Fn(usize, &mut Terms)) -> (Vec<bool>, usize,
 
     let transactions = Arc::new(AtomicUsize::new(0));
     let rules = Rules { seller_timeout: Duration::from_secs(30), ..Rules::default() };
-    let writer = Writer::new(Counting(Steps::new(&rules, Clock::default()), transactions.clone()));
+    let writer = Writer::new(Counting(
+        Steps::new(&rules, Clock::default(), crate::metrics::Metrics::new()),
+        transactions.clone(),
+    ));
     let submit = |number| {
         let mut terms = Terms { id: OrderId::generate(), ..terms };
         spoil(number, &mut terms);

@@ -50,6 +50,10 @@ impl Waiters {
         new.then(|| Queued(self, id))
     }
 
+    pub fn queued_count(&self) -> usize {
+        self.queued.lock().len()
+    }
+
     pub fn is_queued(&self, id: OrderId) -> bool {
         self.queued.lock().contains(&id)
     }

@@ -16,6 +16,7 @@ macro_rules! view {
         Ok($view {
             $($own)+,
             id: row.id,
+            wallet_id: row.wallet_id,
             title: row.title,
             description: row.description,
             category: row.category,

@@ -12,7 +12,7 @@ use crate::{Error, Market, Permit, Result, paging};
 impl Market {
     pub async fn wallet(&self, permit: &Permit<WalletRead>) -> Result<Wallet> {
         let id = permit.key.wallet_id();
-        self.store.read(move |db| db.wallet(id)).await?.map(view).ok_or_else(|| Error::not_found("wallet"))
+        self.store.read(move |db| db.wallet(id)).await?.map(wallet_view).ok_or_else(|| Error::not_found("wallet"))
     }
 
     pub async fn ledger(
@@ -35,13 +35,14 @@ impl Market {
     }
 }
 
-fn view(WalletRow { balance, address, created_at, .. }: WalletRow) -> Wallet {
+pub(crate) fn wallet_view(WalletRow { balance, address, created_at, .. }: WalletRow) -> Wallet {
     Wallet {
         id: balance.id,
         address,
         currency: CURRENCY.to_owned(),
         available_millicents: balance.available_millicents,
         held_millicents: balance.held_millicents,
+        frozen: balance.frozen,
         created_at,
     }
 }

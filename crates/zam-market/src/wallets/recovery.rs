@@ -1,5 +1,7 @@
 //! Gives a wallet back to the holder of its phrase, and leaves a thief nothing.
 
+use std::net::IpAddr;
+
 use zam_core::Scopes;
 use zam_store::{Grant, Tx};
 use zam_wire::{ErrorCode, RecoveredWallet, Recovery};
@@ -8,7 +10,8 @@ use super::phrase::Phrase;
 use crate::{Error, Market, Result, orders, tokens, webhooks};
 
 impl Market {
-    pub async fn recover(&self, recovery: Recovery) -> Result<RecoveredWallet> {
+    pub async fn recover(&self, recovery: Recovery, from: IpAddr) -> Result<RecoveredWallet> {
+        self.throttle_sign_up(from)?;
         let unknown = || Error::new(ErrorCode::Unauthorized, "No wallet here has this recovery phrase.");
         let phrase = Phrase::read(&recovery.recovery_phrase)?;
         let address = phrase.address();

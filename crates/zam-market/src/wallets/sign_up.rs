@@ -1,5 +1,7 @@
 //! Turns a solved challenge into a wallet with its first key.
 
+use std::net::IpAddr;
+
 use zam_core::{EntryKind, Millicents, Scopes, WalletId, limits};
 use zam_store::{Balance, EntryRow, Grant, Tx, WalletRow};
 use zam_wire::{ErrorCode, NewWallet, SignUp};
@@ -8,7 +10,8 @@ use super::phrase::Phrase;
 use crate::{Error, Market, Result, tokens};
 
 impl Market {
-    pub async fn sign_up(&self, proof: SignUp) -> Result<NewWallet> {
+    pub async fn sign_up(&self, proof: SignUp, from: IpAddr) -> Result<NewWallet> {
+        self.throttle_sign_up(from)?;
         let used = || Error::new(ErrorCode::ChallengeUsed, "This challenge has made its wallet. Solve a new one.");
         let challenge = self.check_proof(&proof)?;
         // Or else one solved challenge would buy any number of costly hashes.

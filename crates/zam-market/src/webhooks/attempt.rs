@@ -83,6 +83,7 @@ impl Market {
                 (DeliveryState::Pending, Some(now + delay.mul_f64(rand::random_range(1.0..1.2)).max(asked)))
             }
         };
+        self.metrics.count_attempt(course.state.as_str());
         self.note_standing(endpoint, status, now).await
     }
 

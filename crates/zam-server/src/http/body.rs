@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use actix_web::HttpRequest;
 use actix_web::dev::Payload;
-use actix_web::http::header::CONTENT_LENGTH;
+use actix_web::http::header::{CONTENT_LENGTH, TRANSFER_ENCODING};
 use actix_web::web::BytesMut;
 use futures_util::StreamExt;
 use zam_core::limits::REQUEST_BYTES;
@@ -13,10 +13,19 @@ use zam_wire::ErrorCode;
 
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 
+/// The most that reading this request's body can hold.
+pub(super) fn most_bytes(request: &HttpRequest) -> usize {
+    let unannounced = || if request.headers().contains_key(TRANSFER_ENCODING) { REQUEST_BYTES } else { 0 };
+    declared_length(request).filter(|length| *length <= REQUEST_BYTES).unwrap_or_else(unannounced)
+}
+
+fn declared_length(request: &HttpRequest) -> Option<usize> {
+    request.headers().get(CONTENT_LENGTH)?.to_str().ok()?.parse().ok()
+}
+
 pub(super) async fn read(request: &HttpRequest, mut payload: Payload) -> Result<BytesMut> {
     let too_large = || Error::new(ErrorCode::PayloadTooLarge, "A request may be at most 1 MiB. Send less.");
-    let declared = request.headers().get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse::<usize>().ok());
-    if declared.is_some_and(|length| length > REQUEST_BYTES) {
+    if declared_length(request).is_some_and(|length| length > REQUEST_BYTES) {
         return Err(too_large());
     }
     let reading = async {

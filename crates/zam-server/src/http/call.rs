@@ -60,6 +60,10 @@ impl Call {
         &self.site.public_url
     }
 
+    pub fn address(&self) -> std::net::IpAddr {
+        super::address::client(&self.request, &self.site.trusted_proxies)
+    }
+
     pub fn credential(&self) -> Option<&str> {
         headers::credential(self.request.headers())
     }

@@ -1,17 +1,20 @@
-//! Wraps every exchange: gives it an id, and gives every error the one shape, whoever raised it.
+//! Wraps every exchange: gives it an id, holds it to the limits on load, and gives every error the one shape.
 
 use std::fmt;
 
-use actix_web::body::BoxBody;
+use actix_web::body::{BodySize, BoxBody, MessageBody};
 use actix_web::dev::{ServiceRequest, ServiceResponse};
 use actix_web::http::header::{self, HeaderName, HeaderValue};
 use actix_web::http::{Method, StatusCode};
 use actix_web::middleware::Next;
-use actix_web::{HttpResponse, ResponseError};
+use actix_web::{HttpRequest, HttpResponse, ResponseError, web};
 use zam_core::RequestId;
-use zam_market::Error;
+use zam_market::{Error, Party, Pass};
 use zam_wire::{Detail, ErrorBody, ErrorCode};
 
+use super::{Site, address, body, headers, log_failure, slow_reader};
+
+const SMALL_REQUEST_BYTES: usize = 8 << 10;
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// An error on its way to [`envelope`], which writes its body.
@@ -48,13 +51,21 @@ pub(crate) async fn envelope(mut request: ServiceRequest, next: Next<BoxBody>) -
         request.head_mut().method = Method::GET;
     }
     let id = RequestId::generate();
-    let mut response = next.call(request).await?;
-    if let Some(cause) = response.response().error() {
-        let error = cause.as_error::<Refusal>().map_or_else(|| Error::internal(cause), |refusal| refusal.0.clone());
-        if let Some(cause) = &error.cause {
-            let route = response.request().match_pattern().unwrap_or_default();
-            tracing::error!(request_id = %id, route, code = error.code.as_str(), cause = ?cause, "a request failed");
-        }
+    let site = request
+        .app_data::<web::Data<Site>>()
+        .cloned()
+        .ok_or_else(|| Refusal(Error::internal("the app has no site")))?;
+    let mut response = match admit(&site, request.request()) {
+        Ok((party, _pass)) => meter(&site, party, next.call(request).await?),
+        Err(refusal) => request.error_response(Refusal(refusal)),
+    };
+    let as_ours = |cause: &actix_web::Error| {
+        cause.as_error::<Refusal>().map_or_else(|| Error::internal(cause), |refusal| refusal.0.clone())
+    };
+    let error = response.response().error().map(as_ours);
+    site.market.count_request(error.as_ref().map(|error| error.code));
+    if let Some(error) = error {
+        log_failure(&error, id, || response.request().match_pattern().unwrap_or_default());
         let reply = error_reply(error, id, response.request());
         response = response.into_response(reply);
     }
@@ -66,7 +77,29 @@ pub(crate) async fn envelope(mut request: ServiceRequest, next: Next<BoxBody>) -
     Ok(response)
 }
 
-fn error_reply(error: Error, id: RequestId, request: &actix_web::HttpRequest) -> HttpResponse {
+/// Applies the rate limits, and takes room for a large body before any of it is read.
+fn admit(site: &Site, request: &HttpRequest) -> Result<(Party, Option<Pass>), Error> {
+    let address = address::client(request, &site.trusted_proxies);
+    if matches!(request.path(), "/healthz" | "/readyz") {
+        return Ok((address.into(), None));
+    }
+    let party = site.market.throttle(headers::credential(request.headers()), address)?;
+    let bytes = body::most_bytes(request);
+    Ok((party, (bytes > SMALL_REQUEST_BYTES).then(|| site.in_flight.enter(party, bytes)).transpose()?))
+}
+
+fn meter(site: &Site, party: Party, response: ServiceResponse) -> ServiceResponse {
+    let BodySize::Sized(bytes @ slow_reader::LARGE_BYTES..) = response.response().body().size() else {
+        return response;
+    };
+    match site.in_flight.enter(party, usize::try_from(bytes).unwrap_or(usize::MAX)) {
+        Err(refusal) if response.request().method() == Method::GET => response.error_response(Refusal(refusal)),
+        // Any other request has had its effect, and its caller must hear of that.
+        pass => response.map_body(|_, body| slow_reader::metered(body, pass.ok())),
+    }
+}
+
+fn error_reply(error: Error, id: RequestId, request: &HttpRequest) -> HttpResponse {
     let mut reply = HttpResponse::build(status(error.code));
     match error.code.status() {
         401 => reply.insert_header((header::WWW_AUTHENTICATE, "Bearer")),

@@ -17,7 +17,7 @@ use zam_market::{Error, Market, Need, Permit, Result};
 use zam_wire::{RawJson, lenient};
 
 use super::catalog;
-use crate::http::error_body;
+use crate::http::{error_body, log_failure};
 
 const INSTRUCTIONS: &str = "A marketplace of paid API calls. Find a service with zam_search, read its input schema with \
     zam_get_listing, and buy one call with zam_activate. 1,000 millicents are one US cent, and a failed order is free. \
@@ -57,9 +57,7 @@ pub(super) fn structured(value: &impl Serialize) -> Result<CallToolResult> {
 
 fn refusal(error: Error) -> CallToolResult {
     let request_id = RequestId::generate();
-    if let Some(cause) = &error.cause {
-        tracing::error!(%request_id, route = "/mcp", code = error.code.as_str(), cause = ?cause, "a request failed");
-    }
+    log_failure(&error, request_id, || "/mcp".to_owned());
     CallToolResult::structured_error(json!(error_body(error, request_id)))
 }
 

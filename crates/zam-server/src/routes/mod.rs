@@ -1,6 +1,7 @@
 //! The REST routes, by subject. A route's doc comment is its text in the OpenAPI document.
 
 mod admin_money;
+mod admin_tools;
 mod keys;
 mod listings;
 mod marketplace;
@@ -25,6 +26,7 @@ pub(crate) fn all(config: &mut ServiceConfig<'_>) {
         keys::routes,
         webhooks::routes,
         admin_money::routes,
+        admin_tools::routes,
         probes::routes,
     ] {
         subject(config);

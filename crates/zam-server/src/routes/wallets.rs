@@ -37,7 +37,7 @@ async fn get_challenge(call: Call) -> Reply {
 )]
 #[post("/v1/wallets")]
 async fn create_wallet(call: Call) -> Reply {
-    call.created(&call.market().sign_up(call.body().await?).await?)
+    call.created(&call.market().sign_up(call.body().await?, call.address()).await?)
 }
 
 /// Recover a wallet
@@ -52,7 +52,7 @@ async fn create_wallet(call: Call) -> Reply {
 )]
 #[post("/v1/wallets/recover")]
 async fn recover_wallet(call: Call) -> Reply {
-    call.ok(&call.market().recover(call.body().await?).await?)
+    call.ok(&call.market().recover(call.body().await?, call.address()).await?)
 }
 
 /// Get your wallet

@@ -1,5 +1,6 @@
 //! Rows and queries, by table. Reads are methods of [`Db`](crate::Db), and writes of [`Tx`](crate::Tx).
 
+mod actions;
 mod audit;
 mod catalog;
 mod jobs;
@@ -12,6 +13,7 @@ mod treasury;
 mod wallets;
 mod webhooks;
 
+pub use actions::*;
 pub use audit::*;
 pub use catalog::*;
 pub use jobs::*;

@@ -1,12 +1,12 @@
 //! Wallets, their locks, and the challenges that made them.
 
 use diesel::prelude::*;
-use zam_core::{Account, ChallengeId, EventTypes, Millicents, Timestamp, WalletId};
+use zam_core::{Account, ChallengeId, EventTypes, Millicents, ProviderState, Timestamp, WalletId};
 
 use crate::connection::on_either;
 use crate::dialect::for_set;
-use crate::schema::{spent_challenges, wallets};
-use crate::{Db, Result, Tx};
+use crate::schema::{catalog, providers, spent_challenges, wallets};
+use crate::{Db, Result, Span, Tx};
 
 /// The part of a wallet that its lock guards.
 #[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable)]
@@ -59,6 +59,11 @@ impl Db {
         Ok(found.get_result(&mut self.conn).optional()?)
     }
 
+    pub fn wallets(&mut self, span: Span) -> Result<Vec<WalletRow>> {
+        let newest = wallets::table.filter(wallets::id.lt(span.before::<WalletId>())).order(wallets::id.desc());
+        Ok(newest.limit(span.rows).select(WalletRow::as_select()).load(&mut self.conn)?)
+    }
+
     pub fn is_challenge_spent(&mut self, id: ChallengeId) -> Result<bool> {
         Ok(diesel::select(diesel::dsl::exists(spent_challenges::table.find(id))).get_result(&mut self.conn)?)
     }
@@ -80,6 +85,18 @@ impl Tx<'_> {
 
     pub fn insert_wallet(&mut self, wallet: &WalletRow) -> Result<()> {
         diesel::insert_into(wallets::table).values(wallet).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    /// Also takes the listings that it has on sale out of the catalog, or puts them back.
+    pub fn set_frozen(&mut self, id: WalletId, frozen: bool) -> Result<()> {
+        diesel::update(wallets::table.find(id)).set(wallets::frozen.eq(frozen)).execute(&mut self.conn)?;
+        let published =
+            providers::table.filter(providers::wallet_id.eq(id)).filter(providers::state.eq(ProviderState::Published));
+        let on_sale = published.filter(providers::suspended_reason.is_null()).select(providers::id);
+        let relist = diesel::update(catalog::table.filter(catalog::provider_id.eq_any(on_sale)))
+            .set(catalog::listed.eq(!frozen));
+        on_either!(&mut self.conn, |conn| relist.execute(conn))?;
         Ok(())
     }
 

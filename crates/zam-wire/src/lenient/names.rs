@@ -9,6 +9,7 @@ const READ_ONLY: &[(&str, &[&str])] = &[
             "zid",
             "listingId",
             "providerId",
+            "walletId",
             "priceMillicents",
             "upstreamHeaderNames",
             "hasSigningSecret",

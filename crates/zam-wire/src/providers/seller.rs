@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use zam_core::{CheckName, CheckStatus, HealthStatus, Method, Millicents, ProviderId, ProviderState, Timestamp, Zid};
+use zam_core::{
+    CheckName, CheckStatus, HealthStatus, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid,
+};
 
 use crate::{InvocationLimit, Price, RawJson};
 
@@ -14,6 +16,8 @@ macro_rules! views {
         #[serde(rename_all = "camelCase")]
         pub struct $name {
             $($own)+
+            /// The seller's wallet.
+            pub wallet_id: WalletId,
             #[schema(example = "Weather")]
             pub title: String,
             #[schema(example = "The forecast for a city.")]

@@ -85,6 +85,7 @@ def start_market(**settings: str) -> Iterator[Market]:
         "ZAM_LISTEN": "127.0.0.1:0",
         "ZAM_ALLOW_NETWORKS": "127.0.0.1",
         "ZAM_POW_BITS": "8",
+        "ZAM_RATE_LIMIT": "0",
         "ZAM_LOG": "warn",
         "ZAM_ADMIN_TOKEN": admin_token,
         "ZAM_MASTER_KEY": secrets.token_hex(32),

@@ -1,0 +1,58 @@
+//! Backs up and restores a market's database. These run in a process of their own, on the database's machine.
+
+use std::path::{Path, PathBuf};
+
+use zam_core::{ActionKind, Timestamp};
+use zam_store::{FileLock, Location, OpenError, Store, Tx, copy_database, move_database, with_suffix};
+
+use crate::orders;
+
+/// Why a backup or a restore failed. The database is then as it was.
+#[derive(Debug, thiserror::Error)]
+pub enum BackupError {
+    #[error(transparent)]
+    File(#[from] std::io::Error),
+    #[error(transparent)]
+    Database(#[from] OpenError),
+}
+
+/// What a restore did.
+#[derive(Debug)]
+pub struct Restored {
+    pub closed_orders: usize,
+    /// Where the database that was there before is kept.
+    pub replaced: Option<PathBuf>,
+}
+
+/// Copies a SQLite database while its server goes on.
+pub fn back_up(database: &Path, target: &Path) -> Result<(), BackupError> {
+    Ok(copy_database(database, target)?)
+}
+
+/// Puts a backup in a SQLite database's place. Its orders are closed first, so no crash leaves it there with any open.
+pub async fn restore(backup: &Path, database: &Path) -> Result<Restored, BackupError> {
+    let _no_server = FileLock::acquire(database).await?;
+    let now = Timestamp::system_now().0;
+    let draft = with_suffix(database, &format!(".restoring-{now}.db"));
+    copy_database(backup, &draft)?;
+    let closed = close_open_orders(Location::Sqlite(draft.clone())).await;
+    std::fs::remove_file(draft.with_extension("lock"))?;
+    let closed_orders = closed.inspect_err(|_| drop(std::fs::remove_file(&draft)))?;
+    let replaced = database.exists().then(|| with_suffix(database, &format!(".replaced-{now}")));
+    if let Some(kept) = &replaced {
+        move_database(database, kept)?;
+    }
+    move_database(&draft, database)?;
+    Ok(Restored { closed_orders, replaced })
+}
+
+/// Fails every open order of a database that was restored: any of them may have been sent since the backup was made.
+pub async fn close_open_orders(database: Location) -> Result<usize, BackupError> {
+    let (store, now) = (Store::open(database).await?, Timestamp::system_now());
+    let close = move |tx: &mut Tx<'_>| {
+        let closed = orders::interrupt_all(tx, now)?;
+        tx.record_action(ActionKind::Restore, "database", Some(format!("{closed} open orders were failed")), now)?;
+        Ok::<_, zam_store::Error>(closed)
+    };
+    Ok(store.write(close).await.map_err(OpenError::from)?)
+}

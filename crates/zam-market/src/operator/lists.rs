@@ -1,0 +1,57 @@
+//! Everyone's wallets and providers, and the record of actions.
+
+use zam_core::ListingRef;
+use zam_store::{ActionRow, Db, ProviderFilter, WalletRow};
+use zam_wire::{Action, AllProvidersQuery, Page, PageQuery, Provider, Wallet};
+
+use crate::providers::Record;
+use crate::wallets::wallet_view;
+use crate::{Error, Market, Operator, Result, paging};
+
+impl Market {
+    pub async fn all_wallets(&self, _: &Operator, page: PageQuery) -> Result<Page<Wallet>> {
+        let span = paging::span(&page)?;
+        let rows = self.store.read(move |db| db.wallets(span)).await?;
+        paging::page(rows, span, |row| row.balance.id.0).try_map(|row| Ok(wallet_view(row)))
+    }
+
+    /// `name` is an id or an address.
+    pub async fn any_wallet(&self, _: &Operator, name: String) -> Result<Wallet> {
+        self.store.read(move |db| find_wallet(db, &name)).await.map(wallet_view)
+    }
+
+    pub async fn all_providers(
+        &self,
+        _: &Operator,
+        query: AllProvidersQuery,
+        page: PageQuery,
+    ) -> Result<Page<Provider>> {
+        self.records(ProviderFilter { wallet: query.wallet_id, ..ProviderFilter::default() }, page)
+            .await?
+            .try_map(Record::provider_view)
+    }
+
+    pub async fn any_provider(&self, _: &Operator, name: ListingRef) -> Result<Provider> {
+        self.store.read(move |db| find_record(db, &name)).await?.provider_view()
+    }
+
+    pub async fn actions(&self, _: &Operator, page: PageQuery) -> Result<Page<Action>> {
+        let span = paging::span(&page)?;
+        let view =
+            |ActionRow { id, kind, subject, reason, created_at }| Ok(Action { id, kind, subject, reason, created_at });
+        paging::page(self.store.read(move |db| db.actions(span)).await?, span, |row| row.id.0).try_map(view)
+    }
+}
+
+pub(super) fn find_wallet(db: &mut Db, name: &str) -> Result<WalletRow> {
+    let found = match name.parse() {
+        Ok(id) => db.wallet(id)?,
+        Err(_) if zam_core::text::is_name(name) => db.wallet_at(&name.to_ascii_lowercase())?,
+        Err(_) => None,
+    };
+    found.ok_or_else(|| Error::not_found("wallet"))
+}
+
+pub(super) fn find_record(db: &mut Db, name: &ListingRef) -> Result<Record> {
+    Record::load(db, name)?.ok_or_else(|| Error::not_found("provider"))
+}

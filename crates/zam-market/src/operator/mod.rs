@@ -1,0 +1,17 @@
+//! The operator's tools. Each change is recorded in the commit that makes it.
+
+mod lists;
+mod sanctions;
+
+use zam_core::text;
+use zam_wire::Justification;
+
+use crate::{Error, Result};
+
+pub(crate) fn reason(given: Justification) -> Result<Option<String>> {
+    let reason = given.reason.map(|text| text.trim().to_owned()).filter(|text| !text.is_empty());
+    if reason.as_deref().is_some_and(|reason| !text::is_name(reason)) {
+        return Err(Error::invalid("/reason", text::NAME_RULE));
+    }
+    Ok(reason)
+}

@@ -1,0 +1,200 @@
+//! The operator's routes for looking at everything, and for stepping in.
+
+use actix_web::{HttpResponse, get, post};
+use utoipa_actix_web::service_config::ServiceConfig;
+use zam_wire::ErrorCode::*;
+use zam_wire::{Action, AllOrdersQuery, AllProvidersQuery, Justification, PageQuery, Provider, Sale, Wallet};
+
+use crate::http::{Call, Reply};
+
+pub(super) fn routes(config: &mut ServiceConfig<'_>) {
+    config.service(list_all_wallets).service(get_any_wallet).service(freeze_wallet).service(unfreeze_wallet);
+    config.service(list_all_providers).service(get_any_provider).service(suspend_provider).service(reinstate_provider);
+    config
+        .service(list_all_orders)
+        .service(get_any_order)
+        .service(refund_order)
+        .service(list_actions)
+        .service(get_metrics);
+}
+
+/// List all wallets
+///
+/// Newest first.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    params(PageQuery),
+    responses((status = 200, description = "A page of wallets.", body = [Wallet])),
+)]
+#[get("/v1/admin/wallets")]
+async fn list_all_wallets(call: Call) -> Reply {
+    call.page(&call.market().all_wallets(&call.operator()?, call.query()?).await?)
+}
+
+/// Get any wallet
+///
+/// By its id or its address.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    responses((status = 200, description = "The wallet.", body = Wallet)),
+)]
+#[get("/v1/admin/wallets/{id}")]
+async fn get_any_wallet(call: Call) -> Reply {
+    call.ok(&call.market().any_wallet(&call.operator()?, call.id("wallet")?).await?)
+}
+
+/// Freeze a wallet
+///
+/// It can still read and manage its keys, but cannot buy, sell or publish. Its listings leave the marketplace.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    request_body = Option<Justification>,
+    responses((status = 200, description = "The frozen wallet.", body = Wallet)),
+)]
+#[post("/v1/admin/wallets/{id}/freeze")]
+async fn freeze_wallet(call: Call) -> Reply {
+    call.ok(&call.market().freeze(&call.operator()?, call.id("wallet")?, call.body().await?).await?)
+}
+
+/// Unfreeze a wallet
+///
+/// Its published listings come back.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    request_body = Option<Justification>,
+    responses((status = 200, description = "The wallet.", body = Wallet)),
+)]
+#[post("/v1/admin/wallets/{id}/unfreeze")]
+async fn unfreeze_wallet(call: Call) -> Reply {
+    call.ok(&call.market().unfreeze(&call.operator()?, call.id("wallet")?, call.body().await?).await?)
+}
+
+/// List all providers
+///
+/// In every state, drafts too, newest first.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    params(AllProvidersQuery, PageQuery),
+    responses((status = 200, description = "A page of providers.", body = [Provider])),
+)]
+#[get("/v1/admin/providers")]
+async fn list_all_providers(call: Call) -> Reply {
+    call.page(&call.market().all_providers(&call.operator()?, call.query()?, call.query()?).await?)
+}
+
+/// Get any provider
+///
+/// As its seller sees it.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    responses((status = 200, description = "The provider.", body = Provider)),
+)]
+#[get("/v1/admin/providers/{id}")]
+async fn get_any_provider(call: Call) -> Reply {
+    call.ok(&call.market().any_provider(&call.operator()?, call.id("provider")?).await?)
+}
+
+/// Suspend a provider
+///
+/// It reads `paused`, with the reason, and its seller cannot lift that.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    request_body = Justification,
+    responses((status = 200, description = "The suspended provider.", body = Provider)),
+)]
+#[post("/v1/admin/providers/{id}/suspend")]
+async fn suspend_provider(call: Call) -> Reply {
+    call.ok(&call.market().suspend(&call.operator()?, call.id("provider")?, call.body().await?).await?)
+}
+
+/// Reinstate a provider
+///
+/// It goes back to the state that it had.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    request_body = Option<Justification>,
+    responses((status = 200, description = "The provider.", body = Provider)),
+)]
+#[post("/v1/admin/providers/{id}/reinstate")]
+async fn reinstate_provider(call: Call) -> Reply {
+    call.ok(&call.market().reinstate(&call.operator()?, call.id("provider")?, call.body().await?).await?)
+}
+
+/// List all orders
+///
+/// As their sellers see them, newest first. Bodies over 16 KiB are left out.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    params(AllOrdersQuery, PageQuery),
+    responses((status = 200, description = "A page of orders.", body = [Sale])),
+)]
+#[get("/v1/admin/orders")]
+async fn list_all_orders(call: Call) -> Reply {
+    call.page(&call.market().all_orders(&call.operator()?, call.query()?, call.query()?).await?)
+}
+
+/// Get any order
+///
+/// With its whole input and reply.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    responses((status = 200, description = "The order.", body = Sale)),
+)]
+#[get("/v1/admin/orders/{id}")]
+async fn get_any_order(call: Call) -> Reply {
+    call.ok(&call.market().any_order(&call.operator()?, call.id("order")?).await?)
+}
+
+/// Refund an order
+///
+/// The buyer gets the whole price back, from the seller and from the fees. It is safe to repeat.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    request_body = Option<Justification>,
+    responses((status = 200, description = "The refunded order.", body = Sale)),
+    extensions(("x-error-codes" = json!([InvalidTransition, RefundNotCovered]))),
+)]
+#[post("/v1/admin/orders/{id}/refund")]
+async fn refund_order(call: Call) -> Reply {
+    call.ok(&call.market().refund(&call.operator()?, call.id("order")?, call.body().await?).await?)
+}
+
+/// List the operator's actions
+///
+/// Every transfer, refund, freeze, suspension and restore, newest first.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    params(PageQuery),
+    responses((status = 200, description = "A page of actions.", body = [Action])),
+)]
+#[get("/v1/admin/actions")]
+async fn list_actions(call: Call) -> Reply {
+    call.page(&call.market().actions(&call.operator()?, call.query()?).await?)
+}
+
+/// Get this node's metrics
+///
+/// For Prometheus.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    responses((status = 200, description = "The metrics.", body = String, content_type = "text/plain",
+        example = "zam_orders_total{outcome=\"completed\"} 42")),
+)]
+#[get("/metrics")]
+async fn get_metrics(call: Call) -> Reply {
+    let text = call.market().metrics(&call.operator()?).await?;
+    Ok(HttpResponse::Ok().content_type("text/plain; version=0.0.4; charset=utf-8").body(text))
+}
