@@ -1,0 +1,41 @@
+"""Lets the market come to rest, and has each wallet write down how it stands. What never came is for the checker."""
+
+import asyncio
+import time
+
+from .cast import Cast, Key
+from .checker import due_events
+from .history import Balance, Entry, History, Order
+from .nodes import Fleet
+from .waiting import PATIENCE_SECONDS, happens
+
+LOOK_EVERY_SECONDS = 0.25
+
+
+async def take_stock(fleet: Fleet, cast: Cast, history: History) -> None:
+    give_up = time.monotonic() + PATIENCE_SECONDS
+    # Every order has a price, so an open one shows as a hold.
+    while time.monotonic() < give_up and any([(await balance(fleet, owner)).held for owner in cast.owners]):
+        await asyncio.sleep(LOOK_EVERY_SECONDS)
+    await asyncio.gather(*(read_wallet(fleet, owner, history) for owner in cast.owners))
+    history.audit = await fleet.read("/v1/admin/audit", cast.admin_token)
+
+    due = due_events(history)
+    await happens(lambda: due <= {event for event, _ in history.deliveries}, PATIENCE_SECONDS, LOOK_EVERY_SECONDS)
+
+
+async def balance(fleet: Fleet, owner: Key) -> Balance:
+    wallet = await fleet.read("/v1/wallets/me", owner.token)
+    return Balance(wallet["availableMillicents"], wallet["heldMillicents"])
+
+
+async def read_wallet(fleet: Fleet, owner: Key, history: History) -> None:
+    history.balances[owner.wallet] = await balance(fleet, owner)
+    async for order in fleet.read_all("/v1/orders", owner.token):
+        history.orders[order["id"]] = Order.read(order)
+    async for entry in fleet.read_all("/v1/wallets/me/ledger", owner.token):
+        subject = entry["orderId"] or entry["reference"]
+        history.ledger.append(Entry(owner.wallet, entry["kind"], subject, entry["amountMillicents"]))
+    async for key in fleet.read_all("/v1/api-keys", owner.token):
+        if key["spendLimit"]:
+            history.budgets_left[key["id"]] = key["remainingMillicents"]

@@ -1,0 +1,107 @@
+"""The buyers. Each sends a purchase to any node, under one idempotency key, until it is accepted or refused."""
+
+import asyncio
+import itertools
+import time
+from collections import Counter
+from random import Random
+
+from .cast import Cast, Key
+from .counterparts import MANNERS
+from .history import Deposit, History, Order, Purchase, Sighting
+from .nodes import Fleet
+from .waiting import StormError
+from .wire import Message, request
+
+#: Then a buyer hangs up and tries again, while a frozen node may still have its request.
+HANG_UP_SECONDS = 2
+REFUSALS = ("insufficient_funds", "spend_limit_reached", "invocation_limit_reached")
+TRADER_DEPOSIT = 100_000
+PAUPER_DEPOSIT = 1500
+#: Enough orders for a capped key's share of them to use up its budget.
+SHORTEST_STRETCH = 400
+WAIT = "prefer: wait=1"
+
+
+class Buyers:
+    def __init__(self, fleet: Fleet, cast: Cast, history: History, seed: str, orders_wanted: int) -> None:
+        self.fleet, self.cast, self.history = fleet, cast, history
+        self.seed, self.orders_wanted = seed, orders_wanted
+        self.listings = list(history.listings)
+        self.acknowledged: set[str] = set()
+        self.answers: Counter[str] = Counter()
+        self.stopping = False
+        self._numbers = itertools.count()
+        self._being_funded: set[str] = set()
+
+    async def fund(self, wallet: str) -> None:
+        if wallet in self._being_funded:
+            return
+        self._being_funded.add(wallet)
+        amount = PAUPER_DEPOSIT if wallet == self.cast.pauper.wallet else TRADER_DEPOSIT
+        reference = f"deposit-{len(self.history.deposits)}"
+        self.history.deposits.append(Deposit(wallet, amount, reference, time.monotonic()))
+        transfer = {"address": self.cast.addresses[wallet], "amountMillicents": amount, "reference": reference}
+        await self.fleet.insist("POST", "/v1/admin/deposits", self.cast.admin_token, transfer)
+        self._being_funded.remove(wallet)
+
+    async def keep_buying(self) -> None:
+        while not self.stopping:
+            await self._buy(str(next(self._numbers)))
+
+    def _choose_key(self, random: Random) -> Key:
+        capped = self.cast.capped_keys
+        stretch = len(self.acknowledged) // max(self.orders_wanted // len(capped), SHORTEST_STRETCH)
+        keys = random.choice(self.cast.traders), capped[stretch % len(capped)], self.cast.pauper
+        return random.choices(keys, (92, 4, 4))[0]
+
+    async def _buy(self, name: str) -> None:
+        random = Random(f"{self.seed} purchase {name}")
+        key, listing = self._choose_key(random), random.choice(self.listings)
+        self.history.purchases[name] = Purchase(key.wallet, key.id, listing)
+        manner = random.choices(list(MANNERS), list(MANNERS.values()))[0]
+        wish = {"listingId": listing, "requestBody": {"purchase": name, "manner": manner, "slowness": random.random()}}
+        headers = [f"idempotency-key: {name}", *([WAIT] if random.random() < 0.7 else [])]
+        placing = request("POST", "/v1/orders", key.token, wish, *headers)
+
+        habit = random.choices(("plain", "races itself", "repeats", "walks away"), (85, 5, 5, 5))[0]
+        if habit == "races itself":
+            order, _ = await asyncio.gather(self._place(name, placing), self._place(name, placing))
+        else:
+            order = await self._place(name, placing)
+        if order is None or habit == "walks away":
+            return
+        if not order.has_ended:
+            await self._follow(name, request("GET", f"/v1/orders/{order.id}", key.token, None, WAIT))
+        if habit == "repeats":
+            await self._place(name, placing)
+
+    async def _place(self, name: str, placing: bytes) -> Order | None:
+        purchase = self.history.purchases[name]
+        async for asked_at, reply in self.fleet.attempts(placing, HANG_UP_SECONDS):
+            if reply and reply.status < 300:
+                self.answers["accepted" if reply.status == 201 else "replayed"] += 1
+                return self._note(name, asked_at, reply)
+            code = reply.json()["code"] if reply else "no answer"
+            self.answers[code] += 1
+            purchase.in_doubt |= code in ("no answer", "outcome_unknown")
+            if code in REFUSALS:
+                break
+            if reply and reply.status < 500 and reply.status != 429:
+                raise StormError(f"purchase {name} was answered {reply}")
+        if code == "insufficient_funds":
+            await self.fund(purchase.buyer)
+        return None
+
+    async def _follow(self, name: str, polling: bytes) -> None:
+        """Stops at a 404 too: the checker reports the lost order."""
+        async for asked_at, reply in self.fleet.attempts(polling, HANG_UP_SECONDS):
+            ended = reply and reply.status == 200 and self._note(name, asked_at, reply).has_ended
+            if ended or self.stopping or (reply and reply.status == 404):
+                return
+
+    def _note(self, name: str, asked_at: float, reply: Message) -> Order:
+        order = Order.read(reply.json())
+        self.history.sightings.append(Sighting(name, order, asked_at, time.monotonic()))
+        self.acknowledged.add(order.id)
+        return order

@@ -1,0 +1,83 @@
+"""Makes the wallets, keys, listings and webhooks, through the public API, before any fault."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from support.caller import Json
+from support.market import Market, Wallet
+
+from .counterparts import HOOKS
+from .history import History, Listing
+
+TRADERS = 8
+#: Odd prices, so that fees are rounded.
+PRICES = [100 + 37 * trader for trader in range(TRADERS)]
+CALLS_A_SECOND = 2
+#: Each is used for one stretch of the storm, so that some budget is running out at most times.
+CAPPED_KEYS = 50
+SPEND_LIMIT = 600
+EVENTS = ["order.completed", "order.failed", "sale.completed", "sale.failed", "wallet.credited"]
+
+
+class Key(NamedTuple):
+    wallet: str
+    id: str
+    token: str
+
+
+@dataclass
+class Cast:
+    admin_token: str
+    #: The first key of each wallet.
+    owners: list[Key] = field(default_factory=list)
+    addresses: dict[str, str] = field(default_factory=dict)
+    capped_keys: list[Key] = field(default_factory=list)
+
+    @property
+    def traders(self) -> list[Key]:
+        """They buy from each other, and from themselves."""
+        return self.owners[:TRADERS]
+
+    @property
+    def pauper(self) -> Key:
+        """It sells nothing, and is given a little whenever it has run out."""
+        return self.owners[TRADERS]
+
+
+def assemble(market: Market, counterparts: str, history: History) -> Cast:
+    cast = Cast(market.admin.token or "")
+    wallets = [market.sign_up() for _ in range(TRADERS + 1)]
+    for wallet in wallets:
+        owner = Key(wallet.get("/v1/wallets/me")["id"], wallet.get("/v1/api-keys/current")["id"], wallet.token or "")
+        cast.owners.append(owner)
+        cast.addresses[owner.wallet] = wallet.address
+
+    def sell(wallet: Wallet, listing: Listing) -> None:
+        record: Json = {
+            "title": "Storm seller",
+            "price": {"amountMillicents": listing.price},
+            "runContract": {"method": "POST", "endpointPath": f"{counterparts}/run"},
+            "invocationLimit": listing.calls_a_second and {"calls": listing.calls_a_second, "periodSeconds": 1},
+        }
+        listing_id = wallet.publish(record)
+        # Only a signed call names its order.
+        wallet.post(f"/v1/providers/{listing_id}/signing-secret")
+        history.listings[listing_id] = listing
+
+    for wallet, trader, price in zip(wallets, cast.traders, PRICES, strict=False):
+        sell(wallet, Listing(trader.wallet, price))
+    sell(wallets[0], Listing(cast.owners[0].wallet, PRICES[0], CALLS_A_SECOND))
+
+    for number in range(CAPPED_KEYS):
+        budget = {"amountMillicents": SPEND_LIMIT, "period": "total"}
+        wish = {"name": f"capped {number}", "scopes": ["order:create", "order:read"], "spendLimit": budget}
+        made = wallets[number % TRADERS].post("/v1/api-keys", wish)
+        cast.capped_keys.append(Key(cast.traders[number % TRADERS].wallet, made["id"], made["plaintextKey"]))
+        history.spend_limits[made["id"]] = SPEND_LIMIT
+
+    # A delivery costs more than an order, so only some wallets listen.
+    for index in (0, 1, TRADERS):
+        subscriber = cast.owners[index].wallet
+        wallets[index].post("/v1/webhooks", {"url": f"{counterparts}{HOOKS}{subscriber}", "events": EVENTS})
+        history.subscribers.append(subscriber)
+    return cast

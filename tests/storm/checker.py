@@ -1,0 +1,248 @@
+"""Judges a history. It works out who owes what from the parties' own records, and only then hears the server's books.
+
+Each rule yields a line for every breach. An amount always comes from the price that the seller set.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from .history import Entry, Event, History, Order, Sighting
+
+Rule = Callable[[History], Iterator[str]]
+RULES: list[Rule] = []
+
+
+class Sale(NamedTuple):
+    order: str
+    buyer: str
+    key: str
+    seller: str
+    price: int
+    fee: int
+
+
+def violations(history: History) -> dict[str, list[str]]:
+    """The breaches, by the name of their rule."""
+    return {rule.__name__: breaches for rule in RULES if (breaches := list(rule(history)))}
+
+
+def rule(function: Rule) -> Rule:
+    RULES.append(function)
+    return function
+
+
+def asked_for(history: History) -> Iterator[tuple[Order, Sale]]:
+    """The orders that a buyer asked for, each with what it comes to if it completes."""
+    for order in history.orders.values():
+        if purchase := history.purchases.get(order.purchase):
+            seller, price, _ = history.listings[purchase.listing]
+            yield order, Sale(order.id, purchase.buyer, purchase.key, seller, price, price * history.fee_bps // 10_000)
+
+
+def sales(history: History) -> list[Sale]:
+    return [sale for order, sale in asked_for(history) if order.state == "completed"]
+
+
+def due_entries(history: History) -> list[Entry]:
+    entries = [Entry(deposit.wallet, "deposit", deposit.reference, deposit.amount) for deposit in history.deposits]
+    for sale in sales(history):
+        entries.append(Entry(sale.buyer, "purchase", sale.order, -sale.price))
+        entries.append(Entry(sale.seller, "sale", sale.order, sale.price - sale.fee))
+    return entries
+
+
+def due_events(history: History) -> set[Event]:
+    events = [Event(deposit.wallet, "wallet.credited", deposit.reference) for deposit in history.deposits]
+    for order, sale in asked_for(history):
+        if order.has_ended:
+            events.append(Event(sale.buyer, f"order.{order.state}", order.id))
+            events.append(Event(sale.seller, f"sale.{order.state}", order.id))
+    return {event for event in events if event.wallet in history.subscribers}
+
+
+def spent_by_key(history: History) -> Counter[str]:
+    spent: Counter[str] = Counter()
+    for sale in sales(history):
+        spent[sale.key] += sale.price
+    return spent
+
+
+def in_time_order(history: History) -> list[Sighting]:
+    return sorted(history.sightings, key=lambda sighting: sighting.answered_at)
+
+
+@rule
+def acknowledged_orders_exist(history: History) -> Iterator[str]:
+    for lost in {sighting.order.id for sighting in history.sightings} - history.orders.keys():
+        yield f"order {lost} was acknowledged, and is gone"
+
+
+@rule
+def orders_end(history: History) -> Iterator[str]:
+    return (f"order {order.id} is still {order.state}" for order in history.orders.values() if not order.has_ended)
+
+
+@rule
+def ends_never_change(history: History) -> Iterator[str]:
+    ends: dict[str, Sighting] = {}
+    for seen in in_time_order(history):
+        end = ends.get(seen.order.id)
+        if end is None:
+            if seen.order.has_ended:
+                ends[seen.order.id] = seen
+        # An answer that was already on its way may still show the order as open.
+        elif seen.order != end.order and (seen.order.has_ended or seen.asked_at > end.answered_at):
+            yield f"{end.order} became {seen.order}"
+    for end in ends.values():
+        if (last := history.orders.get(end.order.id, end.order)) != end.order:
+            yield f"{end.order} became {last}"
+
+
+@rule
+def a_key_makes_one_order(history: History) -> Iterator[str]:
+    for purchase, count in Counter(order.purchase for order in history.orders.values()).items():
+        if count > 1:
+            yield f"purchase {purchase} made {count} orders"
+    for seen in history.sightings:
+        if seen.order.purchase != seen.purchase:
+            yield f"purchase {seen.purchase} was answered with {seen.order}"
+
+
+@rule
+def a_refusal_makes_no_order(history: History) -> Iterator[str]:
+    possible = {sighting.purchase for sighting in history.sightings}
+    possible.update(name for name, purchase in history.purchases.items() if purchase.in_doubt)
+    for order in history.orders.values():
+        if order.purchase not in possible:
+            yield f"order {order.id} exists, though purchase {order.purchase} was refused or never made"
+
+
+@rule
+def sellers_are_called_once(history: History) -> Iterator[str]:
+    for order, count in Counter(call.order for call in history.calls).items():
+        if count > 1:
+            yield f"order {order} reached its seller {count} times"
+
+
+@rule
+def sellers_see_only_real_orders(history: History) -> Iterator[str]:
+    for call in history.calls:
+        order = history.orders.get(call.order)
+        if order is None or order.purchase != call.purchase:
+            yield f"{call} matches no order"
+
+
+@rule
+def results_are_the_sellers_replies(history: History) -> Iterator[str]:
+    sent = {(call.order, call.reply) for call in history.calls if call.reply is not None}
+    for order in history.orders.values():
+        if order.state == "completed" and (order.id, order.result) not in sent:
+            yield f"order {order.id} completed with {order.result!r}, which its seller did not send"
+        elif order.state != "completed" and order.result is not None:
+            yield f"order {order.id} is {order.state}, and shows the result {order.result!r}"
+
+
+@rule
+def only_completed_orders_are_paid(history: History) -> Iterator[str]:
+    for order, sale in asked_for(history):
+        payment = {"completed": "paid", "failed": "released"}.get(order.state, "held")
+        if (order.payment, order.amount) != (payment, sale.price):
+            yield f"{order} should show {sale.price} as {payment}"
+    due, written = Counter(due_entries(history)), Counter(history.ledger)
+    yield from (f"the ledger lacks {entry}" for entry in due - written)
+    yield from (f"the ledger has {entry} too often" for entry in written - due)
+
+
+@rule
+def balances_add_up(history: History) -> Iterator[str]:
+    due: Counter[str] = Counter()
+    for entry in due_entries(history):
+        due[entry.wallet] += entry.amount
+    for wallet, balance in history.balances.items():
+        if balance.available + balance.held != due[wallet]:
+            yield f"wallet {wallet} has {balance}, and should have {due[wallet]}"
+
+
+@rule
+def no_balance_is_overrun(history: History) -> Iterator[str]:
+    """Counts money in at the earliest time that it can have come, and out at the latest that it can have been held."""
+    acknowledged = {seen.order.id: seen.answered_at for seen in reversed(in_time_order(history))}
+    called = {call.order: call.received_at for call in history.calls}
+    never = float("inf")
+    moves = [(deposit.asked_at, deposit.amount, deposit.wallet) for deposit in history.deposits]
+    for sale in sales(history):
+        held_by = min(acknowledged.get(sale.order, never), called.get(sale.order, never))
+        moves.append((held_by, -sale.price, sale.buyer))
+        moves.append((called.get(sale.order, 0), sale.price - sale.fee, sale.seller))
+    funds: Counter[str] = Counter()
+    for time, amount, wallet in sorted(moves):
+        funds[wallet] += amount
+        if amount < 0 and funds[wallet] < 0:
+            yield f"wallet {wallet} had spent {-funds[wallet]} more than it owned at {time:.3f}"
+
+
+@rule
+def no_spend_limit_is_overrun(history: History) -> Iterator[str]:
+    spent = spent_by_key(history)
+    for key, limit in history.spend_limits.items():
+        if spent[key] > limit:
+            yield f"key {key} spent {spent[key]} of {limit}"
+
+
+@rule
+def no_invocation_limit_is_overrun(history: History) -> Iterator[str]:
+    accepted = Counter(
+        (history.purchases[order.purchase].listing, order.created_at[: len("2000-01-01T00:00:00")])
+        for order, _ in asked_for(history)
+    )
+    for (listing, second), count in accepted.items():
+        limit = history.listings[listing].calls_a_second
+        if limit is not None and count > limit:
+            yield f"listing {listing} took {count} orders at {second}, and allows {limit}"
+
+
+@rule
+def holds_return_to_zero(history: History) -> Iterator[str]:
+    for wallet, balance in history.balances.items():
+        if balance.held:
+            yield f"wallet {wallet} still has {balance.held} held"
+    spent = spent_by_key(history)
+    for key, limit in history.spend_limits.items():
+        if history.budgets_left[key] != max(limit - spent[key], 0):
+            yield f"key {key} has {history.budgets_left[key]} left, having spent {spent[key]} of {limit}"
+
+
+@rule
+def events_arrive(history: History) -> Iterator[str]:
+    return (f"{event} never arrived" for event in due_events(history) - {event for event, _ in history.deliveries})
+
+
+@rule
+def events_are_true(history: History) -> Iterator[str]:
+    due = due_events(history)
+    ids: defaultdict[Event, set[str]] = defaultdict(set)
+    for event, event_id in history.deliveries:
+        ids[event].add(event_id)
+    for event, seen in ids.items():
+        if event not in due:
+            yield f"{event} tells of what did not happen"
+        elif len(seen) > 1:
+            yield f"{event} came under {len(seen)} ids, so a receiver cannot tell that it is a repeat"
+
+
+@rule
+def the_audit_agrees(history: History) -> Iterator[str]:
+    deposited = sum(deposit.amount for deposit in history.deposits)
+    fees = sum(sale.fee for sale in sales(history))
+    due = {
+        "ok": True,
+        "problems": [],
+        "depositedMillicents": deposited,
+        "feesMillicents": fees,
+        "availableMillicents": deposited - fees,
+        "heldMillicents": 0,
+    }
+    for name, value in due.items():
+        if history.audit[name] != value:
+            yield f"the audit gives {name} as {history.audit[name]}, and should give {value}"

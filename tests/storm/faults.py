@@ -1,0 +1,117 @@
+"""The faults. Each strikes, heals, and says whether there is evidence that it took effect."""
+
+import asyncio
+import resource
+import signal
+from collections.abc import Awaitable, Callable
+from functools import partial
+from random import Random
+from typing import NamedTuple
+
+from .cluster import Cluster
+from .counterparts import REPLY_PREFIX
+from .nodes import Node
+from .proxy import Loss, Proxy, Trap
+from .waiting import StormError, happens
+
+EVIDENCE_SECONDS = 5
+#: Past an order's deadline, PostgreSQL's patience with an idle transaction, and a job's lease.
+LONG_FREEZE_SECONDS = 11
+#: SQLite's write-ahead log is about 4 MB, so a limit below this tears a commit somewhere inside it.
+MOST_WRITABLE_BYTES = 1_000_000
+
+Strike = Callable[[Node, Random], Awaitable[bool]]
+
+
+class Fault(NamedTuple):
+    name: str
+    weight: int
+    strike: Strike
+
+
+async def end(how: signal.Signals, status: int, node: Node, _random: Random) -> bool:
+    was_busy = await happens(node.is_busy, EVIDENCE_SECONDS)
+    if (ended_with := await node.stop(how)) != status:
+        raise StormError(f"a node ended with status {ended_with} on {how.name}; see {node.log}")
+    await node.start()
+    return was_busy
+
+
+async def freeze(least_seconds: float, node: Node, random: Random) -> bool:
+    node.process.send_signal(signal.SIGSTOP)
+    took_effect = await happens(lambda: node.is_frozen() and node.is_busy(), EVIDENCE_SECONDS)
+    await asyncio.sleep(least_seconds + random.random())
+    node.process.send_signal(signal.SIGCONT)
+    return took_effect
+
+
+async def fill_node_disk(node: Node, random: Random) -> bool:
+    errors, pid = node.disk_errors, node.process.pid
+    usual = resource.prlimit(pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(pid, resource.RLIMIT_FSIZE, (random.randrange(MOST_WRITABLE_BYTES), usual[1]))
+    took_effect = await happens(lambda: node.disk_errors > errors, EVIDENCE_SECONDS)
+    await asyncio.sleep(random.random())
+    resource.prlimit(pid, resource.RLIMIT_FSIZE, usual)
+    return took_effect
+
+
+async def fill_database_disk(cluster: Cluster, _node: Node, _random: Random) -> bool:
+    errors = cluster.disk_errors()
+    await cluster.refuse_writes()
+    took_effect = await happens(lambda: cluster.disk_errors() > errors, EVIDENCE_SECONDS, every=0.1)
+    await cluster.restart("immediate")
+    return took_effect
+
+
+async def restart_database(cluster: Cluster, mode: str, _node: Node, _random: Random) -> bool:
+    before = cluster.server()
+    await cluster.restart(mode)
+    return cluster.server() != before
+
+
+async def cut_connections(proxy: Proxy, _node: Node, _random: Random) -> bool:
+    return proxy.cut_all() > 0
+
+
+async def cut_commit(proxy: Proxy, marker: bytes, loss: Loss, _node: Node, _random: Random) -> bool:
+    proxy.trap = trap = Trap(marker, loss)
+    took_effect = await happens(lambda: trap.sprung, EVIDENCE_SECONDS)
+    proxy.trap = None
+    return took_effect
+
+
+def process_faults() -> list[Fault]:
+    return [
+        Fault("SIGKILL", 12, partial(end, signal.SIGKILL, -signal.SIGKILL)),
+        Fault("SIGTERM", 4, partial(end, signal.SIGTERM, 0)),
+        Fault("freeze of up to 1 s", 6, partial(freeze, 0)),
+        Fault(f"freeze of over {LONG_FREEZE_SECONDS} s", 1, partial(freeze, LONG_FREEZE_SECONDS)),
+    ]
+
+
+def sqlite_faults() -> list[Fault]:
+    return [*process_faults(), Fault("disk refuses writes", 10, fill_node_disk)]
+
+
+def postgres_faults(cluster: Cluster, proxy: Proxy) -> list[Fault]:
+    # Only an admission writes an order's input, and only a settlement its result.
+    commits = {"an admission": b'{"purchase":', "a settlement": REPLY_PREFIX.encode()}
+    return [
+        *process_faults(),
+        Fault("disk refuses writes", 2, partial(fill_database_disk, cluster)),
+        Fault("PostgreSQL restarts", 2, partial(restart_database, cluster, "fast")),
+        Fault("PostgreSQL crashes", 2, partial(restart_database, cluster, "immediate")),
+        Fault("all connections cut", 5, partial(cut_connections, proxy)),
+        *(
+            Fault(f"COMMIT of {step} {loss.value}", 3, partial(cut_commit, proxy, marker, loss))
+            for step, marker in commits.items()
+            for loss in Loss
+        ),
+    ]
+
+
+def schedule(faults: list[Fault], count: int, random: Random) -> list[Fault]:
+    """Every kind once, and the rest by weight."""
+    chosen = faults + random.choices(faults, [fault.weight for fault in faults], k=max(count - len(faults), 0))
+    random.shuffle(chosen)
+    return chosen

@@ -1,0 +1,116 @@
+"""What the operator, the buyers, the sellers and the webhook receiver wrote down. Times are the harness's own."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from support.caller import Json
+
+
+class Listing(NamedTuple):
+    seller: str
+    price: int
+    calls_a_second: int | None = None
+
+
+class Deposit(NamedTuple):
+    wallet: str
+    amount: int
+    reference: str
+    asked_at: float
+
+
+@dataclass(slots=True)
+class Purchase:
+    """One idempotency key, however often it was sent."""
+
+    buyer: str
+    key: str
+    listing: str
+    #: An attempt went unanswered or was answered as unknown, so it may have made an order.
+    in_doubt: bool = False
+
+
+class Order(NamedTuple):
+    """An order as its buyer was shown it."""
+
+    id: str
+    purchase: str
+    created_at: str
+    state: str
+    error: str | None
+    result: str | None
+    payment: str
+    amount: int
+
+    @classmethod
+    def read(cls, shown: Json) -> "Order":
+        origin = shown["id"], shown["requestBody"]["purchase"], shown["createdAt"]
+        outcome = shown["orderState"], shown["errorCode"], shown["result"]
+        return cls(*origin, *outcome, shown["payment"]["status"], shown["payment"]["amountMillicents"])
+
+    @property
+    def has_ended(self) -> bool:
+        return self.state in ("completed", "failed")
+
+
+class Sighting(NamedTuple):
+    """An answer to a request about `purchase`."""
+
+    purchase: str
+    order: Order
+    asked_at: float
+    answered_at: float
+
+
+class Call(NamedTuple):
+    """What a seller received. `reply` is None unless it answered with a result."""
+
+    order: str
+    purchase: str
+    reply: str | None
+    received_at: float
+
+
+class Event(NamedTuple):
+    """`subject` is an order's id or a deposit's reference."""
+
+    wallet: str
+    type: str
+    subject: str
+
+
+class Entry(NamedTuple):
+    """A line of a wallet's ledger. `subject` is an order's id or a deposit's reference."""
+
+    wallet: str
+    kind: str
+    subject: str
+    amount: int
+
+
+class Balance(NamedTuple):
+    available: int
+    held: int
+
+
+@dataclass
+class History:
+    fee_bps: int
+    listings: dict[str, Listing] = field(default_factory=dict)
+    spend_limits: dict[str, int] = field(default_factory=dict)
+    #: The wallets that have a webhook.
+    subscribers: list[str] = field(default_factory=list)
+
+    deposits: list[Deposit] = field(default_factory=list)
+    purchases: dict[str, Purchase] = field(default_factory=dict)
+    sightings: list[Sighting] = field(default_factory=list)
+    calls: list[Call] = field(default_factory=list)
+    #: The deliveries that the receiver accepted, with their event ids.
+    deliveries: list[tuple[Event, str]] = field(default_factory=list)
+
+    # Read once the storm is over.
+    orders: dict[str, Order] = field(default_factory=dict)
+    ledger: list[Entry] = field(default_factory=list)
+    balances: dict[str, Balance] = field(default_factory=dict)
+    budgets_left: dict[str, int] = field(default_factory=dict)
+    audit: Json = None

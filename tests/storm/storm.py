@@ -1,0 +1,162 @@
+"""One storm on one set-up: start it, trade while the faults strike, take stock, and judge."""
+
+import asyncio
+import dataclasses
+import json
+import os
+import secrets
+import signal
+import time
+from collections import Counter
+from contextlib import AsyncExitStack
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from support.market import Market
+
+from . import faults
+from .aftermath import take_stock
+from .buyers import REFUSALS, Buyers
+from .cast import assemble
+from .checker import violations
+from .cluster import Cluster
+from .counterparts import SELLER_TIMEOUT_SECONDS, Counterparts
+from .history import History
+from .nodes import Fleet, Node
+from .proxy import Proxy
+from .waiting import StormError, until
+from .wire import LOOPBACK
+
+NODES = {"sqlite": 1, "postgres": 3}
+FEE_BPS = 250
+TRIES_FOR_A_FAULT = 5
+#: A fault strikes only a market that has taken this many orders since the last one healed.
+ORDERS_BETWEEN_FAULTS = 30
+#: A storm without all of these has left some rule untried.
+MUST_OCCUR = ("replayed", *REFUSALS, "completed", "upstream_error", "unreachable", "timeout", "interrupted")
+
+
+class Plan(NamedTuple):
+    set_up: str
+    seed: int
+    faults: int
+    orders: int
+    buyers: int
+    folder: Path
+
+
+class Report(NamedTuple):
+    seconds: float
+    faults: Counter[str]
+    misses: Counter[str]
+    answers: Counter[str]
+    ends: Counter[str]
+    traffic: Counter[str]
+    violations: dict[str, list[str]]
+
+
+def settings(plan: Plan) -> dict[str, str]:
+    return {
+        "PATH": os.environ["PATH"],
+        "ZAM_LISTEN": f"{LOOPBACK}:0",
+        "ZAM_ALLOW_NETWORKS": LOOPBACK,
+        "ZAM_ADMIN_TOKEN": secrets.token_hex(32),
+        "ZAM_MASTER_KEY": secrets.token_hex(32),
+        "ZAM_LOG": "warn",
+        "ZAM_POW_BITS": "4",
+        "ZAM_RATE_LIMIT": "0",
+        "ZAM_FEE_BPS": str(FEE_BPS),
+        "ZAM_SELLER_TIMEOUT_MS": str(int(SELLER_TIMEOUT_SECONDS * 1000)),
+        # Few enough that some orders queue, and are left behind by a node that dies.
+        "ZAM_SELLER_CONCURRENCY": str(2 + plan.buyers // (8 * NODES[plan.set_up])),
+        "ZAM_WEBHOOK_RETRY_MS": ",".join(["300"] * 12),
+    }
+
+
+async def database(set_up: str) -> tuple[dict[str, str], list[faults.Fault]]:
+    """The settings that lead to it, and the faults that this set-up can have."""
+    if set_up == "sqlite":
+        return {}, faults.sqlite_faults()
+    cluster, url = Cluster(), urlsplit(os.environ["ZAM_TEST_DATABASE_URL"])
+    proxy = Proxy(url.port or 0)
+    proxied = url._replace(netloc=f"{url.username}:{url.password}@{LOOPBACK}:{await proxy.listen()}")
+    return {"ZAM_DATABASE_URL": proxied.geturl()}, faults.postgres_faults(cluster, proxy)
+
+
+async def rage(plan: Plan, kinds: list[faults.Fault], buyers: Buyers) -> tuple[Counter[str], Counter[str]]:
+    """Spreads the faults over the orders. Counts those that took effect, and the tries that did not."""
+
+    async def orders_reach(count: int) -> None:
+        while (so_far := len(buyers.acknowledged)) < count:
+            await until("another order to be accepted", lambda: len(buyers.acknowledged) > so_far)
+        for node in buyers.fleet.nodes:
+            node.expect_alive()
+
+    def note(text: str) -> None:
+        # The nodes' logs go by the first clock, and the history by the second.
+        clocks = f"{time.strftime('%T', time.gmtime())} {time.monotonic():.3f}"
+        with (plan.folder / "faults.log").open("a") as log:
+            print(f"{clocks} after {len(buyers.acknowledged)} orders {text}", file=log)
+
+    hits, misses = Counter[str](), Counter[str]()
+    schedule = faults.schedule(kinds, plan.faults, Random(f"{buyers.seed} schedule"))
+    for number, fault in enumerate(schedule, 1):
+        random = Random(f"{buyers.seed} fault {number}")
+        for _ in range(TRIES_FOR_A_FAULT):
+            share = plan.orders * number // (len(schedule) + 1)
+            await orders_reach(max(share, len(buyers.acknowledged) + ORDERS_BETWEEN_FAULTS))
+            node = random.choice(buyers.fleet.nodes)
+            note(f"strikes {node.log.stem}: {fault.name}")
+            took_effect = await fault.strike(node, random)
+            note("healed")
+            if took_effect:
+                hits[fault.name] += 1
+                break
+            misses[fault.name] += 1
+        else:
+            raise StormError(f"'{fault.name}' had no effect in {TRIES_FOR_A_FAULT} tries")
+    await orders_reach(max(plan.orders, len(buyers.acknowledged) + ORDERS_BETWEEN_FAULTS))
+    return hits, misses
+
+
+async def storm(plan: Plan) -> Report:
+    started, seed = time.monotonic(), f"{plan.seed} {plan.set_up}"
+    history = History(FEE_BPS)
+    counterparts = await Counterparts(history, Random(seed)).listen()
+    location, kinds = await database(plan.set_up)
+    variables = settings(plan) | location
+    fleet = Fleet([Node(plan.folder / f"node-{number}.log", variables) for number in range(NODES[plan.set_up])])
+
+    async with AsyncExitStack() as running:
+        for node in fleet.nodes:
+            await node.start()
+            running.push_async_callback(node.stop, signal.SIGKILL)
+        assert fleet.nodes[0].client
+        market = Market(f"http://{LOOPBACK}:{fleet.nodes[0].client.port}", variables["ZAM_ADMIN_TOKEN"])
+        cast = await asyncio.to_thread(assemble, market, counterparts, history)
+
+        buyers = Buyers(fleet, cast, history, seed, plan.orders)
+        async with asyncio.TaskGroup() as trading:
+            for _ in range(plan.buyers):
+                trading.create_task(buyers.keep_buying())
+            hits, misses = await rage(plan, kinds, buyers)
+            buyers.stopping = True
+        await take_stock(fleet, cast, history)
+
+    ends = Counter(order.error or order.state for order in history.orders.values())
+    traffic = Counter(
+        {
+            "calls to sellers": len(history.calls),
+            "deposits": len(history.deposits),
+            "events": len(set(history.deliveries)),
+            "events that came again": len(history.deliveries) - len(set(history.deliveries)),
+        }
+    )
+    found = violations(history)
+    if untried := [f"no {name} occurred" for name in MUST_OCCUR if not ends[name] + buyers.answers[name]]:
+        found["the_storm_tries_everything"] = untried
+    if found:
+        (plan.folder / "history.json").write_text(json.dumps(dataclasses.asdict(history)))
+    return Report(time.monotonic() - started, hits, misses, buyers.answers, ends, traffic, found)
