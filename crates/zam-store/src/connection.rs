@@ -66,6 +66,11 @@ impl Db {
         Ok(Self { conn, suspect: false })
     }
 
+    pub(crate) fn tune_for_batches(mut self) -> Result<Self> {
+        self.conn.batch_execute(self.by_engine(postgres::FOR_BATCHES, sqlite::FOR_BATCHES))?;
+        Ok(self)
+    }
+
     pub fn ping(&mut self) -> Result<()> {
         self.conn.batch_execute("SELECT 1").map_err(|error| Error::Unavailable(error.to_string()))
     }

@@ -33,13 +33,13 @@ impl Store {
     /// Connects, and brings the schema up to date.
     pub async fn open(location: Location) -> Result<Self, OpenError> {
         let batches =
-            pool(&location, if matches!(location, Location::Sqlite(_)) { 1 } else { POSTGRES_BATCH_WRITERS })?;
+            pool(&location, if matches!(location, Location::Sqlite(_)) { 1 } else { POSTGRES_BATCH_WRITERS }, true)?;
         let (readers, writers, file_lock) = match &location {
             Location::Sqlite(path) => (SQLITE_READERS, batches.clone(), Some(Arc::new(FileLock::acquire(path).await?))),
-            Location::Postgres(_) => (POSTGRES_READERS, pool(&location, POSTGRES_WRITERS)?, None),
+            Location::Postgres(_) => (POSTGRES_READERS, pool(&location, POSTGRES_WRITERS, false)?, None),
         };
         lend(&batches, migrate::run).await?;
-        Ok(Self { readers: pool(&location, readers)?, writers, batches, file_lock })
+        Ok(Self { readers: pool(&location, readers, false)?, writers, batches, file_lock })
     }
 
     /// Whether no other process can be using this database.
@@ -83,9 +83,14 @@ impl Store {
         lend(&self.writers, |db| db.write(work)).await
     }
 
-    pub(crate) async fn with_batch_connection(&self, work: impl FnOnce(&mut Db) + Send + 'static) -> Result<()> {
-        lend(&self.batches, |db| {
-            work(db);
+    /// Repeats `work` on one thread while it has more to do and nobody else wants the connection.
+    pub(crate) async fn with_batch_connection(
+        &self,
+        mut work: impl FnMut(&mut Db) -> bool + Send + 'static,
+    ) -> Result<()> {
+        let pool = self.batches.clone();
+        lend(&self.batches, move |db| {
+            while work(db) && !db.suspect && pool.status().waiting == 0 {}
             Ok(())
         })
         .await
@@ -114,12 +119,17 @@ fn lost() -> Error {
     Error::Unavailable("the connection was lost".to_owned())
 }
 
-fn pool(location: &Location, size: usize) -> Result<Pool> {
-    let builder = Pool::builder(Connector(location.clone())).max_size(size).runtime(deadpool::Runtime::Tokio1);
+fn pool(location: &Location, size: usize, for_batches: bool) -> Result<Pool> {
+    let builder = Pool::builder(Connector { location: location.clone(), for_batches })
+        .max_size(size)
+        .runtime(deadpool::Runtime::Tokio1);
     builder.wait_timeout(Some(CONNECTION_WAIT)).build().map_err(|error| Error::Unavailable(error.to_string()))
 }
 
-struct Connector(Location);
+struct Connector {
+    location: Location,
+    for_batches: bool,
+}
 
 impl managed::Manager for Connector {
     /// Empty only while a ping has the connection on another thread.
@@ -127,13 +137,14 @@ impl managed::Manager for Connector {
     type Error = Error;
 
     async fn create(&self) -> Result<Option<Db>> {
-        let location = self.0.clone();
-        blocking(move || Db::connect(&location)).await?.map(Some)
+        let (location, for_batches) = (self.location.clone(), self.for_batches);
+        let tuned = move |db: Db| if for_batches { db.tune_for_batches() } else { Ok(db) };
+        blocking(move || Db::connect(&location).and_then(tuned)).await?.map(Some)
     }
 
     async fn recycle(&self, slot: &mut Option<Db>, metrics: &Metrics) -> RecycleResult<Error> {
         let mut db = slot.take().filter(|db| !db.suspect).ok_or(RecycleError::Backend(lost()))?;
-        if matches!(self.0, Location::Postgres(_)) && metrics.last_used() > PING_AFTER {
+        if matches!(self.location, Location::Postgres(_)) && metrics.last_used() > PING_AFTER {
             db = blocking(move || db.ping().map(|()| db)).await??;
         }
         *slot = Some(db);

@@ -6,7 +6,7 @@ use zam_core::{DeliveryId, DeliveryState, EventId, EventType, WebhookId, limits}
 use zam_store::{Db, DeliveryRow, Payload, WebhookRow};
 use zam_wire::{Delivery, ErrorCode, Page, PageQuery};
 
-use super::endpoints::{self, readable};
+use super::endpoints::readable;
 use super::outbox;
 use crate::needs::{WebhookRead, WebhookWrite};
 use crate::{Error, Market, Permit, Result, paging};
@@ -31,12 +31,10 @@ impl Market {
     }
 
     pub async fn test_webhook(&self, permit: &Permit<WebhookWrite>, id: WebhookId) -> Result<Delivery> {
-        let vault = self.vault.clone();
         let queued = self.write_as(&permit.key, move |tx, actor| {
-            let endpoint = enabled(readable(tx, &actor.grant, id)?)?;
-            let data = Some(serde_json::to_string(&endpoints::view(endpoint, &vault, actor.now)?)?);
+            ensure_enabled(&readable(tx, &actor.grant, id)?)?;
             let row = outbox::new_delivery(id, EventId::generate(), EventType::WebhookTest, actor.now);
-            outbox::enqueue(tx, &[(row.clone(), &Payload { order_id: None, data })])?;
+            outbox::enqueue(tx, &[(row.clone(), &Payload { order_id: None, data: None })])?;
             view(row)
         });
         queued.await.inspect(|_| self.alarms.ring_all())
@@ -49,12 +47,16 @@ impl Market {
         delivery: DeliveryId,
     ) -> Result<Delivery> {
         let queued = self.write_as(&permit.key, move |tx, actor| {
-            enabled(readable(tx, &actor.grant, id)?)?;
+            ensure_enabled(&readable(tx, &actor.grant, id)?)?;
             let find = |db: &mut Db| -> Result<DeliveryRow> {
                 let (mut row, _) = db
                     .delivery(delivery)?
                     .filter(|(row, _)| row.webhook_id == id)
                     .ok_or_else(|| Error::not_found("delivery"))?;
+                // An attempt ahead of its time must not use up a step of the schedule.
+                if row.course.next_attempt_at.is_some_and(|due_at| due_at > actor.now) {
+                    row.course.attempt_count = (row.course.attempt_count - 1).max(0);
+                }
                 (row.course.state, row.course.next_attempt_at) = (DeliveryState::Pending, Some(actor.now));
                 Ok(row)
             };
@@ -62,7 +64,7 @@ impl Market {
             let job = outbox::job(&find(tx)?);
             tx.schedule_jobs(job.as_slice())?;
             let row = find(tx)?;
-            tx.save_course(delivery, &row.course)?;
+            tx.save_courses(&[(delivery, &row.course)])?;
             view(row)
         });
         queued.await.inspect(|_| self.alarms.ring_all())
@@ -81,9 +83,9 @@ impl Market {
     }
 }
 
-fn enabled(endpoint: WebhookRow) -> Result<WebhookRow> {
+fn ensure_enabled(endpoint: &WebhookRow) -> Result<()> {
     if endpoint.enabled {
-        Ok(endpoint)
+        Ok(())
     } else {
         Err(Error::new(ErrorCode::InvalidTransition, "This endpoint is disabled. Enable it first."))
     }

@@ -1,5 +1,7 @@
 //! Records the attempts that have just ended in one commit, through a group-commit writer of their own.
 
+use std::collections::{HashMap, HashSet};
+
 use zam_store::{Batch, DeliveryRow, Lease, Result, Tx};
 
 use super::outbox;
@@ -12,14 +14,16 @@ impl Batch for Results {
     type Output = ();
 
     fn apply(&self, tx: &mut Tx<'_>, items: &[Self::Item]) -> Result<Vec<()>> {
-        let mut retries = Vec::new();
-        for (lease, delivery) in items {
-            if let (true, Some(delivery)) = (tx.finish_job(*lease)?, delivery) {
-                tx.save_course(delivery.id, &delivery.course)?;
-                retries.extend(outbox::job(delivery));
-            }
-        }
-        tx.schedule_jobs(&retries)?;
+        let finished: HashSet<_> =
+            tx.finish_jobs(&items.iter().map(|(lease, _)| *lease).collect::<Vec<_>>())?.into_iter().collect();
+        let deliveries = items
+            .iter()
+            .filter(|(lease, _)| finished.contains(&lease.subject))
+            .filter_map(|(_, delivery)| delivery.as_ref());
+        // Of two attempts at one delivery, one had lost its lease. The later result stands.
+        let deliveries: HashMap<_, _> = deliveries.map(|delivery| (delivery.id, delivery)).collect();
+        tx.save_courses(&deliveries.values().map(|delivery| (delivery.id, &delivery.course)).collect::<Vec<_>>())?;
+        tx.schedule_jobs(&deliveries.into_values().filter_map(outbox::job).collect::<Vec<_>>())?;
         Ok(vec![(); items.len()])
     }
 }

@@ -7,8 +7,10 @@ use diesel::sql_types::{Array, BigInt, Text};
 use diesel::sqlite::Sqlite;
 use zam_core::Sort;
 
-use super::prepared::Prepared;
+use super::prepared::prepared;
 use crate::{Hit, Match, Search};
+
+const NEWEST_ROWS: usize = 1500;
 
 /// How an engine writes a query: its quote, its mark for a prefix, and its three operators.
 struct Syntax {
@@ -76,16 +78,29 @@ pub(crate) fn search_sqlite(conn: &mut SqliteConnection, search: &Search) -> Que
 
 pub(crate) fn search_postgres(conn: &mut PgConnection, search: &Search) -> QueryResult<Vec<Hit>> {
     let Some(terms) = &search.terms else { return without_terms(search).load(conn) };
-    let source = "catalog_terms t JOIN catalog c ON c.seq = t.seq WHERE t.terms @@ $1::tsquery";
-    diesel::sql_query(statement(search, source, "t.seq")).bind::<Text, _>(TSQUERY.write(terms)).load(conn)
+    let mut run = |matches: &str| {
+        let source = format!("({matches}) t JOIN catalog c ON c.seq = t.seq WHERE TRUE");
+        diesel::sql_query(statement(search, &source, "t.seq")).bind::<Text, _>(TSQUERY.write(terms)).load(conn)
+    };
+    // GIN gives all its matches at once and in no order, which is slow for a common word. Such a word fills a page
+    // from the newest rows alone. The planner cannot tell the two apart, so the subqueries leave it no choice.
+    if matches!(search.sort, Sort::Relevance | Sort::Newest) {
+        let before = search.after.map_or(i64::MAX, |(_, seq)| seq);
+        let newest = format!("SELECT * FROM catalog_terms WHERE seq < {before} ORDER BY seq DESC LIMIT {NEWEST_ROWS}");
+        let hits = run(&format!("SELECT seq FROM ({newest}) AS newest WHERE terms @@ $1::tsquery"))?;
+        if hits.len() == search.rows {
+            return Ok(hits);
+        }
+    }
+    run("SELECT seq FROM catalog_terms WHERE terms @@ $1::tsquery OFFSET 0")
 }
 
 pub(crate) fn index_sqlite(conn: &mut SqliteConnection, seq: i64, terms: &[String]) -> QueryResult<()> {
-    let replace = Prepared::<Sqlite>::new("INSERT OR REPLACE INTO catalog_terms (rowid, terms) VALUES (?, ?)");
+    let replace = prepared!(Sqlite, (), "INSERT OR REPLACE INTO catalog_terms (rowid, terms) VALUES (?, ?)");
     replace.bind::<BigInt>(seq).bind::<Text>(terms.join(" ")).execute(conn).map(drop)
 }
 
 pub(crate) fn index_postgres(conn: &mut PgConnection, seq: i64, terms: &[String]) -> QueryResult<()> {
-    let sql = "INSERT INTO catalog_terms VALUES (?, array_to_tsvector(?)) ON CONFLICT (seq) DO UPDATE SET terms = excluded.terms";
-    Prepared::<Pg>::new(sql).bind::<BigInt>(seq).bind::<Array<Text>>(terms).execute(conn).map(drop)
+    const SQL: &str = "INSERT INTO catalog_terms VALUES (?, array_to_tsvector(?)) ON CONFLICT (seq) DO UPDATE SET terms = excluded.terms";
+    prepared!(Pg, (), SQL).bind::<BigInt>(seq).bind::<Array<Text>>(terms).execute(conn).map(drop)
 }

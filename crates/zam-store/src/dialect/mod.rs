@@ -1,9 +1,9 @@
-//! All that differs between the engines. A set of rows takes one statement on PostgreSQL, where each is a round
-//! trip, and one cached statement a row on SQLite, where it is a function call.
+//! All that differs between the engines.
 
 pub(crate) mod full_text;
 pub(crate) mod postgres;
 mod prepared;
+mod sets;
 pub(crate) mod sqlite;
 
 /// Loads the rows of `$query` whose `$column` is one of `$keys`.

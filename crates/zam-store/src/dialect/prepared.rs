@@ -1,4 +1,5 @@
-//! SQL text with bound values whose plan the connection keeps. Diesel's own `sql_query` is prepared anew each time.
+//! SQL text with bound values whose plan the connection keeps. Diesel prepares its own `sql_query` and every
+//! UPDATE anew each time, and writes an INSERT's text anew to look it up.
 
 use std::marker::PhantomData;
 
@@ -8,16 +9,26 @@ use diesel::query_builder::{AstPass, Query, QueryFragment, QueryId};
 use diesel::serialize::ToSql;
 use diesel::sql_types::HasSqlType;
 
+/// `$sql` must be a constant: the statement is known by a type that only this place in the code has.
+macro_rules! prepared {
+    ($db:ty, $row:ty, $sql:expr) => {{
+        struct ThisStatement;
+        const TEXT: &str = $sql;
+        $crate::dialect::prepared::Prepared::<$db, $row, ThisStatement>::new(TEXT)
+    }};
+}
+pub(super) use prepared;
+
 /// A statement that gives rows of the SQL type `Row`. Each `?` in its text stands for the next bound value.
-pub(super) struct Prepared<'a, DB, Row = ()> {
+pub(super) struct Prepared<'a, DB, Row, Id> {
     sql: &'static str,
     values: Vec<Box<dyn QueryFragment<DB> + 'a>>,
-    row: PhantomData<Row>,
+    types: PhantomData<(Row, Id)>,
 }
 
-impl<'a, DB: Backend + 'a, Row> Prepared<'a, DB, Row> {
+impl<'a, DB: Backend + 'a, Row, Id> Prepared<'a, DB, Row, Id> {
     pub(super) fn new(sql: &'static str) -> Self {
-        Self { sql, values: Vec::new(), row: PhantomData }
+        Self { sql, values: Vec::with_capacity(16), types: PhantomData }
     }
 
     pub(super) fn bind<Sql: 'a>(mut self, value: impl ToSql<Sql, DB> + 'a) -> Self
@@ -37,7 +48,7 @@ impl<DB: Backend + HasSqlType<Sql>, Sql, Value: ToSql<Sql, DB>> QueryFragment<DB
     }
 }
 
-impl<DB: Backend, Row> QueryFragment<DB> for Prepared<'_, DB, Row> {
+impl<DB: Backend, Row, Id> QueryFragment<DB> for Prepared<'_, DB, Row, Id> {
     fn walk_ast<'b>(&'b self, mut pass: AstPass<'_, 'b, DB>) -> QueryResult<()> {
         let mut values = self.values.iter();
         for piece in self.sql.split('?') {
@@ -50,14 +61,12 @@ impl<DB: Backend, Row> QueryFragment<DB> for Prepared<'_, DB, Row> {
     }
 }
 
-// Without a static id, diesel caches the statement under its text.
-impl<DB, Row> QueryId for Prepared<'_, DB, Row> {
-    type QueryId = ();
-    const HAS_STATIC_QUERY_ID: bool = false;
+impl<DB, Row, Id: 'static> QueryId for Prepared<'_, DB, Row, Id> {
+    type QueryId = Id;
 }
 
-impl<DB, Row> Query for Prepared<'_, DB, Row> {
+impl<DB, Row, Id> Query for Prepared<'_, DB, Row, Id> {
     type SqlType = Row;
 }
 
-impl<DB, Row, Conn> RunQueryDsl<Conn> for Prepared<'_, DB, Row> {}
+impl<DB, Row, Id, Conn> RunQueryDsl<Conn> for Prepared<'_, DB, Row, Id> {}

@@ -4,7 +4,6 @@ use diesel::prelude::*;
 use zam_core::{JobKind, SubjectId, Timestamp};
 
 use crate::connection::AnyConnection;
-use crate::dialect::for_set;
 use crate::schema::jobs;
 use crate::{Db, Result, Tx};
 
@@ -60,11 +59,6 @@ impl Db {
 }
 
 impl Tx<'_> {
-    /// Each job replaces any of the same kind and subject.
-    pub fn schedule_jobs(&mut self, jobs: &[Job]) -> Result<()> {
-        for_set!(self, schedule_jobs, jobs)
-    }
-
     /// The jobs that are longest due, less those that another node is taking at this moment.
     pub fn lock_due_jobs(&mut self, kind: JobKind, due: &Due, now: Timestamp, limit: usize) -> Result<Vec<Job>> {
         let limit = limit.try_into().unwrap_or(i64::MAX);
@@ -89,7 +83,6 @@ impl Tx<'_> {
 
     /// Removes the job. False if the lease is void, and then its holder must store nothing.
     pub fn finish_job(&mut self, lease: Lease) -> Result<bool> {
-        let held = jobs::table.find((lease.kind, lease.subject)).filter(jobs::lease.eq(lease.token));
-        Ok(diesel::delete(held).execute(&mut self.conn)? == 1)
+        Ok(!self.finish_jobs(&[lease])?.is_empty())
     }
 }

@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use zam_core::admission::Budget;
 use zam_core::{ApiKeyId, Millicents, Scopes, SpendPeriod, Timestamp, WalletId};
 
-use crate::dialect::{for_set, load_by_keys};
+use crate::dialect::load_by_keys;
 use crate::schema::api_keys;
 use crate::{Db, Result, Span, Tx};
 
@@ -115,9 +115,5 @@ impl Tx<'_> {
         let used = api_keys::table.filter(api_keys::id.eq_any(ids));
         diesel::update(used).set(api_keys::last_used_at.eq(now)).execute(&mut self.conn)?;
         Ok(())
-    }
-
-    pub fn save_budgets(&mut self, budgets: &[(ApiKeyId, Budget)]) -> Result<()> {
-        for_set!(self, save_budgets, budgets)
     }
 }

@@ -3,9 +3,8 @@
 use diesel::prelude::*;
 use zam_core::{EntryId, EntryKind, Millicents, OrderId, Timestamp, Uuid, WalletId};
 
-use crate::dialect::for_set;
 use crate::schema::ledger;
-use crate::{Db, Result, Span, Tx};
+use crate::{Db, Result, Span};
 
 /// One move of money. A side without a wallet is the world outside, or the marketplace's fees.
 #[derive(Debug, Clone, Queryable, Selectable, Insertable)]
@@ -81,11 +80,5 @@ impl Db {
     pub fn entry_with_reference(&mut self, reference: &str) -> Result<Option<EntryRow>> {
         let found = ledger::table.filter(ledger::reference.eq(reference)).select(EntryRow::as_select());
         Ok(found.get_result(&mut self.conn).optional()?)
-    }
-}
-
-impl Tx<'_> {
-    pub fn append_entries(&mut self, entries: &[EntryRow]) -> Result<()> {
-        for_set!(self, append_entries, entries)
     }
 }

@@ -233,17 +233,8 @@ impl Db {
 }
 
 impl Tx<'_> {
-    pub fn insert_orders(&mut self, rows: &[NewOrderRow<'_>]) -> Result<()> {
-        for_set!(self, insert_orders, rows)
-    }
-
     pub fn mark_refunded(&mut self, id: OrderId, now: Timestamp) -> Result<()> {
         diesel::update(orders::table.find(id)).set(orders::refunded_at.eq(now)).execute(&mut self.conn)?;
         Ok(())
-    }
-
-    /// Gives the orders that did move. Each order may be named once.
-    pub fn advance_orders(&mut self, moves: &[Advance<'_>]) -> Result<Vec<OrderId>> {
-        for_set!(self, advance_orders, moves)
     }
 }

@@ -7,7 +7,7 @@ use zam_core::admission::Quota;
 use zam_core::health::Probes;
 use zam_core::{ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
 
-use crate::dialect::{for_set, load_by_keys};
+use crate::dialect::load_by_keys;
 use crate::schema::{contracts, invocation_counts, providers};
 use crate::{Db, Result, Span, Tx};
 
@@ -183,9 +183,5 @@ impl Tx<'_> {
             diesel::insert_into(contracts::table).values(contract).execute(&mut self.conn)?;
         }
         Ok(())
-    }
-
-    pub fn save_quotas(&mut self, quotas: &[(ProviderId, Quota)]) -> Result<()> {
-        for_set!(self, save_quotas, quotas)
     }
 }

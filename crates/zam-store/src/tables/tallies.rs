@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 use zam_core::{ProviderId, Timestamp};
 
-use crate::dialect::{for_set, load_by_keys};
+use crate::dialect::load_by_keys;
 use crate::schema::tallies;
 use crate::{Db, Result, Tx};
 
@@ -37,11 +37,6 @@ impl Db {
 }
 
 impl Tx<'_> {
-    /// Adds each amount to its row, which may be named once. Nodes take turns at this by the treasury's lock.
-    pub fn add_tallies(&mut self, changes: &[Tally]) -> Result<()> {
-        for_set!(self, add_tallies, changes)
-    }
-
     pub fn remove_empty_tallies(&mut self, providers: &[ProviderId]) -> Result<()> {
         let empty = tallies::table.filter(tallies::provider_id.eq_any(providers)).filter(tallies::amount.eq(0));
         diesel::delete(empty).execute(&mut self.conn)?;

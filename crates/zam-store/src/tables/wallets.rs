@@ -79,10 +79,6 @@ impl Tx<'_> {
         Ok(self.lock_wallets(&[id])?.pop().ok_or(diesel::NotFound)?)
     }
 
-    pub fn save_accounts(&mut self, accounts: &[(WalletId, Account)]) -> Result<()> {
-        for_set!(self, save_accounts, accounts)
-    }
-
     pub fn insert_wallet(&mut self, wallet: &WalletRow) -> Result<()> {
         diesel::insert_into(wallets::table).values(wallet).execute(&mut self.conn)?;
         Ok(())

@@ -5,7 +5,7 @@ use zam_core::{
     DeliveryId, DeliveryState, EventId, EventType, EventTypes, OrderId, Timestamp, WalletId, WebhookId, WebhookScheme,
 };
 
-use crate::dialect::{for_set, load_by_keys};
+use crate::dialect::load_by_keys;
 use crate::schema::{deliveries, wallets, webhooks};
 use crate::{Db, Result, Span, Tx};
 
@@ -124,15 +124,6 @@ impl Tx<'_> {
         let wanted: EventTypes =
             self.subscriptions(&[wallet])?.iter().flat_map(|endpoint| endpoint.events.iter()).collect();
         diesel::update(wallets::table.find(wallet)).set(wallets::subscribed.eq(wanted)).execute(&mut self.conn)?;
-        Ok(())
-    }
-
-    pub fn insert_deliveries(&mut self, rows: &[(DeliveryRow, &Payload)]) -> Result<()> {
-        for_set!(self, insert_deliveries, rows)
-    }
-
-    pub fn save_course(&mut self, id: DeliveryId, course: &Course) -> Result<()> {
-        diesel::update(deliveries::table.find(id)).set(course).execute(&mut self.conn)?;
         Ok(())
     }
 

@@ -1,0 +1,244 @@
+//! Writes a set of rows. That is one statement over arrays on PostgreSQL, where each statement is a round trip, and one
+//! kept statement for each row on SQLite, where it is a function call. Both take the same values in the same order.
+
+use diesel::pg::Pg;
+use diesel::prelude::*;
+use diesel::sql_types::{Array, BigInt, Binary, Bool, Integer, Nullable, Text};
+use diesel::sqlite::Sqlite;
+use zam_core::admission::{Budget, Quota};
+use zam_core::{Account, ApiKeyId, DeliveryId, OrderId, ProviderId, SubjectId, WalletId};
+
+use super::prepared::prepared;
+use crate::connection::AnyConnection;
+use crate::{Advance, Course, DeliveryRow, EntryRow, Job, Lease, NewOrderRow, Payload, Result, Tally, Tx};
+
+macro_rules! over_arrays {
+    ($result:ty, $sql:expr, $rows:expr, |$row:pat_param| [$($type:ty: $value:expr),+ $(,)?]) => {{
+        #[allow(unused_variables, reason = "each column uses its own part of the row")]
+        let statement = prepared!(Pg, $result, $sql)
+            $(.bind::<Array<$type>>($rows.iter().map(|$row| $value).collect::<Vec<_>>()))+;
+        statement
+    }};
+}
+
+macro_rules! for_row {
+    ($sql:expr, [$($type:ty: $value:expr),+ $(,)?]) => { prepared!(Sqlite, (), $sql)$(.bind::<$type>($value))+ };
+}
+
+/// With `-> key`, it gives that key of each row that took effect, which the PostgreSQL statement must return.
+macro_rules! write_set {
+    ($tx:expr, $rows:expr, $postgres:expr, $sqlite:expr, |$row:pat_param| $values:tt) => {
+        Ok(match &mut $tx.conn {
+            _ if $rows.is_empty() => (),
+            AnyConnection::Postgres(conn) => {
+                over_arrays!((), $postgres, $rows, |$row| $values).execute(conn).map(drop)?
+            }
+            AnyConnection::Sqlite(conn) => {
+                $rows.iter().try_for_each(|$row| for_row!($sqlite, $values).execute(conn).map(drop))?
+            }
+        })
+    };
+    ($tx:expr, $rows:expr, $postgres:expr, $sqlite:expr, |$row:pat_param| $values:tt -> $key:expr) => {
+        Ok(match &mut $tx.conn {
+            _ if $rows.is_empty() => Vec::new(),
+            AnyConnection::Postgres(conn) => over_arrays!(Binary, $postgres, $rows, |$row| $values).load(conn)?,
+            AnyConnection::Sqlite(conn) => {
+                let mut keys = Vec::with_capacity($rows.len());
+                for $row in $rows {
+                    keys.extend((for_row!($sqlite, $values).execute(conn)? == 1).then_some($key));
+                }
+                keys
+            }
+        })
+    };
+}
+
+/// `$marks` has a `?` for each column, and `$rest` says what to do on a conflict.
+macro_rules! insert_set {
+    ($tx:expr, $rows:expr, $target:literal, $marks:literal, $rest:literal, |$row:pat_param| $values:tt) => {
+        write_set!(
+            $tx,
+            $rows,
+            concat!("INSERT INTO ", $target, " SELECT * FROM unnest(", $marks, ") ", $rest),
+            concat!("INSERT INTO ", $target, " VALUES (", $marks, ") ", $rest),
+            |$row| $values
+        )
+    };
+}
+
+impl Tx<'_> {
+    pub fn save_accounts(&mut self, rows: &[(WalletId, Account)]) -> Result<()> {
+        write_set!(
+            self, rows,
+            "UPDATE wallets SET available_millicents = n.available, held_millicents = n.held, fees_millicents = n.fees \
+                FROM unnest(?, ?, ?, ?) AS n (available, held, fees, id) WHERE wallets.id = n.id",
+            "UPDATE wallets SET available_millicents = ?, held_millicents = ?, fees_millicents = ? WHERE id = ?",
+            |(id, account)| [BigInt: account.available, BigInt: account.held, BigInt: account.fees, Binary: id]
+        )
+    }
+
+    pub fn save_budgets(&mut self, rows: &[(ApiKeyId, Budget)]) -> Result<()> {
+        write_set!(
+            self, rows,
+            "UPDATE api_keys SET spent_millicents = n.spent, spent_since = n.since \
+                FROM unnest(?, ?, ?) AS n (spent, since, id) WHERE api_keys.id = n.id",
+            "UPDATE api_keys SET spent_millicents = ?, spent_since = ? WHERE id = ?",
+            |(id, budget)| [BigInt: budget.spent, BigInt: budget.since, Binary: id]
+        )
+    }
+
+    pub fn save_quotas(&mut self, rows: &[(ProviderId, Quota)]) -> Result<()> {
+        insert_set!(
+            self, rows, "invocation_counts (provider_id, used, since)", "?, ?, ?",
+            "ON CONFLICT (provider_id) DO UPDATE SET used = excluded.used, since = excluded.since",
+            |(id, quota)| [Binary: id, BigInt: quota.used, BigInt: quota.since]
+        )
+    }
+
+    pub fn insert_orders(&mut self, rows: &[NewOrderRow<'_>]) -> Result<()> {
+        insert_set!(
+            self, rows,
+            "orders (id, buyer_id, api_key_id, provider_id, seller_id, price_millicents, fee_millicents, \
+                idempotency_key, created_at, state, claim, deadline_at, started_at, request_body)",
+            "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?", "",
+            |row| [
+                Binary: row.terms.id,
+                Binary: row.terms.buyer_id,
+                Binary: row.terms.api_key_id,
+                Binary: row.terms.provider_id,
+                Binary: row.terms.seller_id,
+                BigInt: row.terms.price_millicents,
+                BigInt: row.terms.fee_millicents,
+                Nullable<Text>: row.idempotency_key,
+                BigInt: row.terms.created_at,
+                Text: row.progress.state,
+                Nullable<BigInt>: row.progress.claim,
+                Nullable<BigInt>: row.progress.deadline_at,
+                Nullable<BigInt>: row.progress.started_at,
+                Binary: row.request_body,
+            ]
+        )
+    }
+
+    /// Gives the orders that did move. Each order may be named once.
+    pub fn advance_orders(&mut self, rows: &[Advance<'_>]) -> Result<Vec<OrderId>> {
+        write_set!(
+            self, rows,
+            "UPDATE orders SET state = n.state, claim = n.claim, deadline_at = n.deadline_at, \
+                started_at = n.started_at, completed_at = n.completed_at, failure_code = n.failure_code, \
+                upstream_status = n.upstream_status, upstream_content_type = n.upstream_content_type, \
+                result_encoding = n.result_encoding, output_valid = n.output_valid, \
+                failure_detail = n.failure_detail, upstream_body = n.upstream_body, result = n.result \
+                FROM unnest(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) AS n (state, claim, deadline_at, started_at, \
+                completed_at, failure_code, upstream_status, upstream_content_type, result_encoding, output_valid, \
+                failure_detail, upstream_body, result, id, was) \
+                WHERE orders.id = n.id AND orders.state = n.was RETURNING orders.id",
+            "UPDATE orders SET state = ?, claim = ?, deadline_at = ?, started_at = ?, completed_at = ?, \
+                failure_code = ?, upstream_status = ?, upstream_content_type = ?, result_encoding = ?, \
+                output_valid = ?, failure_detail = ?, upstream_body = ?, result = ? WHERE id = ? AND state = ?",
+            |row| [
+                Text: row.to.state,
+                Nullable<BigInt>: row.to.claim,
+                Nullable<BigInt>: row.to.deadline_at,
+                Nullable<BigInt>: row.to.started_at,
+                Nullable<BigInt>: row.to.completed_at,
+                Nullable<Text>: row.to.failure_code,
+                Nullable<Integer>: row.to.upstream_status,
+                Nullable<Text>: row.to.upstream_content_type.as_deref(),
+                Nullable<Text>: row.to.result_encoding,
+                Nullable<Bool>: row.to.output_valid,
+                Nullable<Text>: row.to.failure_detail.as_deref(),
+                Nullable<Binary>: row.to.upstream_body.as_deref(),
+                Nullable<Binary>: row.result,
+                Binary: row.id,
+                Text: row.from,
+            ] -> row.id
+        )
+    }
+
+    pub fn append_entries(&mut self, rows: &[EntryRow]) -> Result<()> {
+        insert_set!(
+            self, rows,
+            "ledger (id, kind, payer_id, payee_id, amount_millicents, fee_millicents, order_id, reference, created_at)",
+            "?, ?, ?, ?, ?, ?, ?, ?, ?", "",
+            |row| [
+                Binary: row.id,
+                Text: row.kind,
+                Nullable<Binary>: row.payer_id,
+                Nullable<Binary>: row.payee_id,
+                BigInt: row.amount_millicents,
+                BigInt: row.fee_millicents,
+                Nullable<Binary>: row.order_id,
+                Nullable<Text>: row.reference.as_deref(),
+                BigInt: row.created_at,
+            ]
+        )
+    }
+
+    /// Each job replaces any of the same kind and subject, and voids its lease.
+    pub fn schedule_jobs(&mut self, rows: &[Job]) -> Result<()> {
+        insert_set!(
+            self, rows, "jobs (kind, subject, target, due_at)", "?, ?, ?, ?",
+            "ON CONFLICT (kind, subject) DO UPDATE SET target = excluded.target, due_at = excluded.due_at, lease = NULL",
+            |job| [Text: job.kind, Binary: job.subject, Text: &job.target, BigInt: job.due_at]
+        )
+    }
+
+    /// Removes the jobs whose leases still hold, and gives their subjects.
+    pub fn finish_jobs(&mut self, rows: &[Lease]) -> Result<Vec<SubjectId>> {
+        write_set!(
+            self, rows,
+            "DELETE FROM jobs USING unnest(?, ?, ?) AS n (kind, subject, lease) \
+                WHERE jobs.kind = n.kind AND jobs.subject = n.subject AND jobs.lease = n.lease RETURNING jobs.subject",
+            "DELETE FROM jobs WHERE kind = ? AND subject = ? AND lease = ?",
+            |lease| [Text: lease.kind, Binary: lease.subject, BigInt: lease.token] -> lease.subject
+        )
+    }
+
+    /// Adds each amount to its row, which may be named once. Nodes take turns at this by the treasury's lock.
+    pub fn add_tallies(&mut self, rows: &[Tally]) -> Result<()> {
+        insert_set!(
+            self, rows, "tallies (provider_id, hour, bucket, amount)", "?, ?, ?, ?",
+            "ON CONFLICT (provider_id, hour, bucket) DO UPDATE SET amount = tallies.amount + excluded.amount",
+            |row| [Binary: row.provider_id, BigInt: row.hour, Integer: row.bucket, BigInt: row.amount]
+        )
+    }
+
+    pub fn insert_deliveries(&mut self, rows: &[(DeliveryRow, &Payload)]) -> Result<()> {
+        insert_set!(
+            self, rows,
+            "deliveries (id, webhook_id, event_id, event_type, created_at, state, next_attempt_at, attempt_count, \
+                attempts, order_id, data)",
+            "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?", "",
+            |(row, payload)| [
+                Binary: row.id,
+                Binary: row.webhook_id,
+                Binary: row.event_id,
+                Text: row.event_type,
+                BigInt: row.created_at,
+                Text: row.course.state,
+                Nullable<BigInt>: row.course.next_attempt_at,
+                Integer: row.course.attempt_count,
+                Text: &row.course.attempts,
+                Nullable<Binary>: payload.order_id,
+                Nullable<Text>: payload.data.as_deref(),
+            ]
+        )
+    }
+
+    pub fn save_courses(&mut self, rows: &[(DeliveryId, &Course)]) -> Result<()> {
+        write_set!(
+            self, rows,
+            "UPDATE deliveries SET state = n.state, next_attempt_at = n.next, attempt_count = n.count, attempts = n.log \
+                FROM unnest(?, ?, ?, ?, ?) AS n (state, next, count, log, id) WHERE deliveries.id = n.id",
+            "UPDATE deliveries SET state = ?, next_attempt_at = ?, attempt_count = ?, attempts = ? WHERE id = ?",
+            |(id, course)| [
+                Text: course.state,
+                Nullable<BigInt>: course.next_attempt_at,
+                Integer: course.attempt_count,
+                Text: &course.attempts,
+                Binary: id,
+            ]
+        )
+    }
+}
