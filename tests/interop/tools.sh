@@ -3,7 +3,7 @@
 
 readonly NODE_PROJECT=$PWD/tests/interop/node
 readonly PYTHON_PROJECT=$PWD/tests/interop/python
-PATH=$NODE_PROJECT/node_modules/.bin:$PYTHON_PROJECT/.venv/bin:$PATH
+PATH=$NODE_PROJECT/node_modules/.bin:$PYTHON_PROJECT/.venv/bin:$PATH:/usr/sbin
 
 fail() {
     echo "${0##*/}: $*" >&2

@@ -1,4 +1,4 @@
-"""Makes calls that must succeed, and waits for conditions."""
+"""Makes calls, and waits for conditions."""
 
 import time
 from collections.abc import Callable
@@ -26,10 +26,15 @@ class Caller:
         return self.call("POST", path, body)
 
     def call(self, method: str, path: str, body: Json = None) -> Json:
-        headers = {"Authorization": f"Bearer {self.token}"} if self.token else {}
-        reply = requests.request(method, self.url + path, json=body, headers=headers, timeout=PATIENCE_SECONDS)
+        reply = self.send(method, path, json=body)
         assert reply.ok, f"{method} {path} answered {reply.status_code}: {reply.text}"
         return reply.json() if reply.content else None
+
+    def send(self, method: str, path: str, headers: dict[str, str] | None = None, **options: Json) -> requests.Response:
+        """Gives the reply, whatever its status. `options` are those of `requests`."""
+        key = {"Authorization": f"Bearer {self.token}"} if self.token else {}
+        options.setdefault("timeout", PATIENCE_SECONDS)
+        return requests.request(method, self.url + path, headers=key | (headers or {}), **options)
 
 
 def wait_for(what: str, look: Callable[[], Found | None]) -> Found:

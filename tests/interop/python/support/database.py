@@ -2,8 +2,10 @@
 
 import os
 import secrets
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import psycopg
@@ -23,3 +25,16 @@ def fresh_database() -> Iterator[dict[str, str]]:
             yield {"ZAM_DATABASE_URL": urlsplit(server)._replace(path=f"/{name}").geturl()}
         finally:
             connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def copy_the_provider(database: Path | str, times: int) -> None:
+    """Repeats the only provider in a SQLite file or at a PostgreSQL URL, under new ids."""
+    is_file = isinstance(database, Path)
+    with closing(sqlite3.connect(database) if is_file else psycopg.connect(str(database))) as connection:
+        cursor = connection.cursor()
+        [original] = cursor.execute("SELECT * FROM providers").fetchall()
+        row = dict(zip((column[0] for column in cursor.description or ()), original, strict=True))
+        copies = [row | {"id": secrets.token_bytes(16), "zid": f"ZL-{number:012}"} for number in range(times)]
+        marks = ", ".join("?" if is_file else "%s" for _ in row)
+        cursor.executemany(f"INSERT INTO providers VALUES ({marks})", [list(copy.values()) for copy in copies])
+        connection.commit()

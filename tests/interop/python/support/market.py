@@ -6,8 +6,9 @@ import os
 import secrets
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from support.caller import Caller, Json, wait_for
@@ -43,6 +44,13 @@ class Wallet(Caller):
         seller.secrets.append(self.post(f"/v1/providers/{listing_id}/signing-secret")["secret"])
         return listing_id
 
+    def buy(self, listing_id: str, request_body: Json = None) -> Json:
+        """Gives the order once it has ended."""
+        order = {"listingId": listing_id, "requestBody": request_body}
+        reply = self.send("POST", "/v1/orders", {"Prefer": "wait=35"}, json=order)
+        assert reply.ok, reply.text
+        return reply.json()
+
 
 class Market(Caller):
     """Calls without a key."""
@@ -77,33 +85,53 @@ class Market(Caller):
         return not audit["heldMillicents"]
 
 
+@dataclass
+class Node:
+    process: subprocess.Popen[bytes]
+    output: Path
+
+    def url(self) -> str:
+        """Waits until it listens."""
+
+        def announced() -> str:
+            assert self.process.poll() is None, f"{BINARY} ended before it listened"
+            rest_of_line, complete, _ = self.output.read_text().partition(LISTENING)[2].partition("\n")
+            return rest_of_line if complete else ""
+
+        return wait_for("zam to listen", announced)
+
+
 @contextmanager
-def start_market(**settings: str) -> Iterator[Market]:
-    """`settings` are variables of `zam serve`. At the end, the books must balance."""
-    admin_token = secrets.token_hex(32)
-    defaults = {
+def start_node(settings: dict[str, str], launcher: Sequence[str] = ()) -> Iterator[Node]:
+    """Runs `zam serve` with no variables but these, and after the words of `launcher`."""
+    with tempfile.TemporaryDirectory(prefix="zam-interop-") as folder:
+        output = Path(folder, "output")
+        with output.open("w") as stdout:
+            process = subprocess.Popen([*launcher, BINARY, "serve"], cwd=folder, env=settings, stdout=stdout)
+        try:
+            yield Node(process, output)
+        finally:
+            process.kill()
+            process.wait()
+
+
+def usual_settings() -> dict[str, str]:
+    return {
         "ZAM_LISTEN": "127.0.0.1:0",
         "ZAM_ALLOW_NETWORKS": "127.0.0.1",
         "ZAM_POW_BITS": "8",
         "ZAM_RATE_LIMIT": "0",
         "ZAM_LOG": "warn",
-        "ZAM_ADMIN_TOKEN": admin_token,
+        "ZAM_ADMIN_TOKEN": secrets.token_hex(32),
         "ZAM_MASTER_KEY": secrets.token_hex(32),
     }
-    with tempfile.TemporaryDirectory(prefix="zam-interop-") as folder, fresh_database() as database:
-        output = Path(folder, "output")
-        with output.open("w") as stdout:
-            server = subprocess.Popen([BINARY, "serve"], cwd=folder, env=defaults | database | settings, stdout=stdout)
 
-        def url() -> str:
-            assert server.poll() is None, f"{BINARY} ended before it listened"
-            rest_of_line, complete, _ = output.read_text().partition(LISTENING)[2].partition("\n")
-            return rest_of_line if complete else ""
 
-        try:
-            market = Market(wait_for("zam to listen", url), admin_token)
-            yield market
-            wait_for("every hold to end", market.is_settled)
-        finally:
-            server.kill()
-            server.wait()
+@contextmanager
+def start_market(launcher: Sequence[str] = (), /, **changes: str) -> Iterator[Market]:
+    """`changes` are variables of `zam serve`. At the end, the books must balance."""
+    settings = usual_settings() | changes
+    with fresh_database() as database, start_node(database | settings, launcher) as node:
+        market = Market(node.url(), settings["ZAM_ADMIN_TOKEN"])
+        yield market
+        wait_for("every hold to end", market.is_settled)

@@ -5,14 +5,16 @@ import hashlib
 import hmac
 import json
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from support.caller import PATIENCE_SECONDS, Json
 
 
 class MockSeller(ThreadingHTTPServer):
+    request_queue_size = 64
+
     def __init__(self) -> None:
         super().__init__(("127.0.0.1", 0), _Handler)
         self.address = f"127.0.0.1:{self.server_port}"
@@ -21,6 +23,7 @@ class MockSeller(ThreadingHTTPServer):
         self.calls: list[bytes] = []
         self.gate = threading.Event()  # Answers wait while it is cleared.
         self.gate.set()
+        self.reply: tuple[dict[str, str], Iterable[bytes]] | None = None  # Headers and pieces, in place of the echo.
 
     def record(self) -> Json:
         """The provider that sells this mock for one cent a call. `/contract` serves it too."""
@@ -49,7 +52,10 @@ class _Handler(BaseHTTPRequestHandler):
         if self.server.is_signed(self.headers.get("X-ZAM-Payload", ""), self.headers.get("X-ZAM-Signature", ""), body):
             self.server.calls.append(body)
             self.server.gate.wait(PATIENCE_SECONDS)
-            self._answer(200, body)
+            if self.server.reply:
+                self._stream(*self.server.reply)
+            else:
+                self._answer(200, body)
         else:
             self._answer(401)
 
@@ -57,12 +63,16 @@ class _Handler(BaseHTTPRequestHandler):
         """Keeps the tests' output clear."""
 
     def _answer(self, status: int, body: bytes = b"") -> None:
+        self._stream({"Content-Length": str(len(body))}, [body], status)
+
+    def _stream(self, headers: dict[str, str], pieces: Iterable[bytes], status: int = 200) -> None:
         self.send_response(status)
-        self.send_header("Content-Type", "application/json")
-        self.send_header("Content-Length", str(len(body)))
-        self.send_header("Connection", "close")
+        for name, value in ({"Content-Type": "application/json", "Connection": "close"} | headers).items():
+            self.send_header(name, value)
         self.end_headers()
-        self.wfile.write(body)
+        # zam hangs up on a reply that is too large.
+        with suppress(ConnectionError):
+            self.wfile.writelines(pieces)
 
 
 @contextmanager
