@@ -1,5 +1,7 @@
 //! The exact cause of a failed verification.
 
+use crate::order::{PAYLOAD_HEADER, SIGNATURE_HEADER};
+
 /// Why a request was not accepted. No text holds a secret or an expected signature.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -11,7 +13,7 @@ pub enum Error {
     #[error("the secret must be `whsec_` and base64, as it was shown")]
     MalformedSecret,
     /// The named header is absent or empty.
-    #[error("the {0} header is missing; an order is signed only once its provider has a signing secret")]
+    #[error("the {0} header is missing{hint}", hint = hint_for_missing(.0))]
     MissingHeader(&'static str),
     /// The signature header does not have the scheme's form.
     #[error("the signature does not have the form of its scheme")]
@@ -43,4 +45,11 @@ pub enum Error {
     /// The query is not the one that was signed.
     #[error("the query is not the one that was signed; pass it undecoded and without the `?`")]
     QueryMismatch,
+}
+
+fn hint_for_missing(header: &str) -> &'static str {
+    match header {
+        PAYLOAD_HEADER | SIGNATURE_HEADER => "; an order is signed only once its provider has a signing secret",
+        _ => "",
+    }
 }

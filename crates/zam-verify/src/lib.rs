@@ -30,15 +30,24 @@
 //! assert_eq!(verifier.order(&altered), Err(Error::BodyMismatch));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! With the feature `actix-web` or `axum`, a handler's argument of the type `VerifiedOrder` does all this.
+//! [`Verifier::webhook`] checks webhooks.
 #![warn(missing_docs)]
 
 mod error;
+#[cfg(any(feature = "actix-web", feature = "axum"))]
+mod extract;
 mod mac;
 pub mod order;
+#[cfg(test)]
+mod vectors;
 mod verifier;
 pub mod webhook;
 
 pub use error::Error;
+#[cfg(any(feature = "actix-web", feature = "axum"))]
+pub use extract::{MAX_BODY_BYTES, Refusal, VerifiedOrder};
 pub use verifier::{DEFAULT_MAX_AGE, Verifier};
 
 fn required<'a>(value: Option<&'a str>, header: &'static str) -> Result<&'a str, Error> {

@@ -1,5 +1,8 @@
 //! The three ways in which a webhook can be signed.
 
+#[cfg(test)]
+mod tests;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 

@@ -6,6 +6,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::*;
+use crate::vectors::{CALL, NOW, SECRET};
 
 const PAYLOAD: &str = concat!(
     "eyJ2IjoxLCJ0cyI6MTcwMDAwMDAwMCwicmlkIjoiMDE4YmNmZTUtNjgwMC03MDAwLTgwMDAtMDAwMDAwMDAwMDAxIiwiYm9keUhhc2gi",
@@ -15,18 +16,6 @@ const PAYLOAD: &str = concat!(
     "OiJVU0QiLCJtZXRob2QiOiJiYWxhbmNlIn19",
 );
 const SIGNATURE: &str = "sha256=00531b3ffe315e8fbda3b126b171ced07486e2be95001c73917112b2600de29b";
-const SECRET: &str = "whsec_AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8=";
-const NOW: i64 = 1_700_000_000;
-const CALL: Call<'_> = Call {
-    unix_seconds: NOW,
-    order_id: "018bcfe5-6800-7000-8000-000000000001",
-    listing_zid: "ZL-0123456789AB",
-    buyer_id: "018bcfe5-6800-7000-8000-000000000002",
-    payment_status: "paid",
-    amount_millicents: 100_000,
-    body: r#"{"n":9007199254740993,"s":"é"}"#.as_bytes(),
-    query: None,
-};
 const REQUEST: Received<'_> =
     Received { payload: Some(PAYLOAD), signature: Some(SIGNATURE), body: CALL.body, query: "" };
 

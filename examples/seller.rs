@@ -1,0 +1,51 @@
+//! A seller that counts words, on actix-web. `ZAM_SIGNING_SECRET` holds its secret, or several with spaces between.
+
+use std::{env, io};
+
+use actix_web::web::{self, Json};
+use actix_web::{App, HttpServer};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use zam_verify::{Refusal, VerifiedOrder, Verifier};
+
+#[derive(Deserialize)]
+struct Input {
+    text: String,
+}
+
+/// `VerifiedOrder` answers 401, with the cause, to any call that the marketplace has not just signed.
+async fn run(order: VerifiedOrder) -> Result<Json<Value>, Refusal> {
+    let Input { text } = order.json()?;
+    Ok(Json(json!({"words": text.split_whitespace().count()})))
+}
+
+async fn contract() -> Json<Value> {
+    Json(json!({"provider": {
+        "title": "Word count",
+        "description": "Counts the words in a text.",
+        "price": {"amountCents": 1},
+        "runContract": {
+            "method": "POST",
+            "endpointPath": "run",
+            "healthEndpoint": "health",
+            "inputSchema": {"type": "object", "properties": {"text": {"type": "string"}}, "required": ["text"]},
+            "requestExampleJson": r#"{"text": "one two three"}"#,
+        },
+    }}))
+}
+
+#[actix_web::main]
+async fn main() -> io::Result<()> {
+    let setting = |name, default: &str| env::var(name).unwrap_or_else(|_| default.to_owned());
+    // Without a secret the verifier refuses every call, while the contract can already be imported.
+    let verifier = setting("ZAM_SIGNING_SECRET", "").split_whitespace().fold(Verifier::new(""), Verifier::or_secret);
+    let app = move || {
+        App::new()
+            .app_data(verifier.clone())
+            .route("/contract", web::get().to(contract))
+            .route("/health", web::get().to(async || Json(json!({"ok": true}))))
+            .route("/run", web::post().to(run))
+    };
+    let port = setting("PORT", "3000").parse().map_err(|_| io::Error::other("PORT must be from 0 to 65535"))?;
+    HttpServer::new(app).bind((setting("HOST", "127.0.0.1"), port))?.run().await
+}
