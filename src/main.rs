@@ -2,6 +2,7 @@
 
 mod cli;
 mod demo;
+mod logging;
 mod serve;
 
 use std::process::ExitCode;

@@ -1,17 +1,15 @@
 //! `zam serve`: runs a node until it is told to stop.
 
-use std::io::{IsTerminal, stderr};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::signal::unix::{Signal, SignalKind, signal};
-use tracing_subscriber::EnvFilter;
 use zam_core::Clock;
 use zam_schema::WorkerCommand;
 use zam_server::{Hooks, Server, Settings};
 
-use crate::demo;
+use crate::{demo, logging};
 
 pub const SCHEMA_WORKER: &str = "schema-worker";
 /// Enough for every open order and every connection that a node allows.
@@ -28,7 +26,7 @@ pub struct Serve {
 
 impl Serve {
     pub fn run(self) -> Result<()> {
-        start_logging(if self.demo { "warn" } else { "warn,zam=info" });
+        logging::start(if self.demo { "warn" } else { "warn,zam=info" })?;
         allow_many_files();
         // Requests and orders run on the HTTP workers' own threads; this one has the background loops.
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
@@ -56,12 +54,6 @@ pub async fn start(settings: Settings) -> Result<Server> {
 fn own_program() -> Result<PathBuf> {
     let running = PathBuf::from("/proc/self/exe");
     if running.exists() { Ok(running) } else { std::env::current_exe().context("cannot find zam's own program") }
-}
-
-fn start_logging(default: &str) {
-    let filter = EnvFilter::try_from_env("ZAM_LOG").unwrap_or_else(|_| EnvFilter::new(default));
-    let logs = tracing_subscriber::fmt().with_env_filter(filter).with_writer(stderr);
-    if stderr().is_terminal() { logs.init() } else { logs.json().flatten_event(true).init() }
 }
 
 fn allow_many_files() {

@@ -48,9 +48,31 @@ POST   /v1/listings/from-service                  listing:create   201 {"service
 POST   /v1/listings/from-service/preview listing:create|provider:create 200 {"serviceUrl":"$service"}
 DELETE /v1/listings/$draft                        listing:delete   204
 DELETE /v1/providers/$provider                    provider:delete  204
+POST   /v1/webhooks                               webhook:write    201 {"url":"$service","events":["webhook.test"]}
+GET    /v1/webhooks                               webhook:read     200
+GET    /v1/webhooks/$webhook                      webhook:read     200
+PATCH  /v1/webhooks/$webhook                      webhook:write    200 {"scheme":"body"}
+POST   /v1/webhooks/$webhook/rotate-secret        webhook:write    200
+POST   /v1/webhooks/$webhook/test                 webhook:write    200
+GET    /v1/webhooks/$webhook/deliveries           webhook:read     200
+POST   /v1/webhooks/$webhook/deliveries/$delivery/retry webhook:write 200
+DELETE /v1/webhooks/$webhook                      webhook:write    204
 POST   /v1/admin/deposits    operator 201 {"address":"$address","amountMillicents":1,"reference":"in"}
 POST   /v1/admin/withdrawals operator 201 {"address":"$address","amountMillicents":1,"reference":"out"}
 GET    /v1/admin/audit       operator 200
+GET    /v1/admin/actions                       operator 200
+GET    /v1/admin/wallets                       operator 200
+GET    /v1/admin/wallets/$address              operator 200
+POST   /v1/admin/wallets/$address/freeze       operator 200
+POST   /v1/admin/wallets/$address/unfreeze     operator 200
+GET    /v1/admin/providers                     operator 200
+GET    /v1/admin/providers/$provider           operator 200
+POST   /v1/admin/providers/$provider/suspend   operator 200 {"reason":"Misleading"}
+POST   /v1/admin/providers/$provider/reinstate operator 200
+GET    /v1/admin/orders                        operator 200
+GET    /v1/admin/orders/$order                 operator 200
+POST   /v1/admin/orders/$order/refund          operator 200
+GET    /metrics                                operator 200
 "#;
 
 struct Row {
@@ -106,7 +128,11 @@ impl World {
         let record = record(&owner.mock.url("/run"), json!({}));
         let contract = Answer::json(json!({"provider": record}));
         owner.mock.on_probe(move |_| contract.clone());
+        let endpoint = json!({"url": owner.mock.url("/hook"), "events": ["webhook.test"]});
+        let webhook = owner.post("/v1/webhooks").json(endpoint).await.created().text("id");
         let names = vec![
+            ("$delivery", owner.post(format!("/v1/webhooks/{webhook}/test")).await.ok().text("id")),
+            ("$webhook", webhook),
             ("$provider", owner.provider_id.clone()),
             ("$draft", owner.post("/v1/listings").json(record.clone()).await.created().text("id")),
             ("$order", order.text("id")),

@@ -2,6 +2,8 @@
 //! commits, so a revocation holds at once on every node.
 
 use std::marker::PhantomData;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use quick_cache::sync::Cache;
 use secrecy::{ExposeSecret, SecretString};
@@ -14,6 +16,7 @@ use crate::tokens::{self, TokenHash};
 use crate::{Error, Market, Party, Result};
 
 const REMEMBERED_KEYS: usize = 20_000;
+const REREAD_KEY_AFTER: Duration = Duration::from_secs(2);
 
 /// What a use case asks of a key.
 pub trait Need: Send + Sync + 'static {
@@ -91,8 +94,9 @@ pub(crate) fn frozen() -> Error {
 
 pub(crate) struct Credentials {
     admin_token: TokenHash,
-    /// Keys as they last were. Rate limits go by these, and so does the start of an order, whose commit checks again.
-    remembered: Cache<TokenHash, Grant>,
+    /// Keys as they were when last read. Rate limits go by these, and so does the start of an order, whose commit
+    /// checks again.
+    remembered: Cache<TokenHash, (Grant, Instant)>,
 }
 
 impl Credentials {
@@ -106,7 +110,15 @@ impl Credentials {
         if hash.ct_eq(&self.admin_token).into() {
             return Some(Party::Operator);
         }
-        check(self.remembered.get(&hash), &[], now).ok().map(|grant| grant.wallet_id.into())
+        check(self.grant(&hash), &[], now).ok().map(|grant| grant.wallet_id.into())
+    }
+
+    fn grant(&self, hash: &TokenHash) -> Option<Grant> {
+        self.remembered.get(hash).map(|(grant, _)| grant)
+    }
+
+    fn remember(&self, hash: TokenHash, grant: Grant) {
+        self.remembered.insert(hash, (grant, Instant::now()));
     }
 }
 
@@ -138,8 +150,7 @@ impl Market {
             Error::new(ErrorCode::Unauthorized, message)
         })?;
         let (hash, any_of) = (tokens::hash(token), N::ANY_OF);
-        let remembered =
-            (any_of == needs::OrderCreate::ANY_OF).then(|| self.credentials.remembered.get(&hash)).flatten();
+        let remembered = (any_of == needs::OrderCreate::ANY_OF).then(|| self.credentials.grant(&hash)).flatten();
         let key = match remembered.and_then(|grant| check(Some(grant), any_of, self.clock.now()).ok()) {
             Some(grant) => Key { grant, hash, any_of },
             None => self.load_key(hash, any_of).await?,
@@ -179,10 +190,22 @@ impl Market {
         self.store.write(checked).await
     }
 
+    /// Reads a remembered key again in the background, now and then. Public routes check no key, so without this a
+    /// revoked one could go on using up its wallet's rate limit there.
+    pub(crate) fn refresh_key(self: &Arc<Self>, token: &str) {
+        let hash = tokens::hash(token);
+        let old = self.credentials.remembered.get(&hash).filter(|(_, read_at)| read_at.elapsed() > REREAD_KEY_AFTER);
+        if let Some((grant, _)) = old {
+            self.credentials.remember(hash, grant);
+            let market = Arc::clone(self);
+            tokio::spawn(async move { market.load_key(hash, &[]).await.is_ok() });
+        }
+    }
+
     async fn load_key(&self, hash: TokenHash, any_of: &'static [Scope]) -> Result<Key> {
         let stored = self.store.read(move |db| db.grant_by_hash(&hash)).await?;
         if let Some(grant) = stored {
-            self.credentials.remembered.insert(hash, grant);
+            self.credentials.remember(hash, grant);
         }
         Ok(Key { grant: check(stored, any_of, self.clock.now())?, hash, any_of })
     }

@@ -1,5 +1,7 @@
 //! Backs up and restores a market's database. These run in a process of their own, on the database's machine.
 
+use std::fs::{self, DirBuilder};
+use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
 use zam_core::{ActionKind, Timestamp};
@@ -31,19 +33,21 @@ pub fn back_up(database: &Path, target: &Path) -> Result<(), BackupError> {
 
 /// Puts a backup in a SQLite database's place. Its orders are closed first, so no crash leaves it there with any open.
 pub async fn restore(backup: &Path, database: &Path) -> Result<Restored, BackupError> {
+    if let Some(folder) = database.parent() {
+        DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
+    }
     let _no_server = FileLock::acquire(database).await?;
     let now = Timestamp::system_now().0;
     let draft = with_suffix(database, &format!(".restoring-{now}.db"));
     copy_database(backup, &draft)?;
     let closed = close_open_orders(Location::Sqlite(draft.clone())).await;
-    std::fs::remove_file(draft.with_extension("lock"))?;
-    let closed_orders = closed.inspect_err(|_| drop(std::fs::remove_file(&draft)))?;
-    let replaced = database.exists().then(|| with_suffix(database, &format!(".replaced-{now}")));
-    if let Some(kept) = &replaced {
-        move_database(database, kept)?;
-    }
+    fs::remove_file(draft.with_extension("lock"))?;
+    let closed_orders = closed.inspect_err(|_| drop(fs::remove_file(&draft)))?;
+    // Also if only a journal is left: SQLite would play it into the restored file.
+    let kept = with_suffix(database, &format!(".replaced-{now}"));
+    move_database(database, &kept)?;
     move_database(&draft, database)?;
-    Ok(Restored { closed_orders, replaced })
+    Ok(Restored { closed_orders, replaced: kept.exists().then_some(kept) })
 }
 
 /// Fails every open order of a database that was restored: any of them may have been sent since the backup was made.
@@ -51,7 +55,7 @@ pub async fn close_open_orders(database: Location) -> Result<usize, BackupError>
     let (store, now) = (Store::open(database).await?, Timestamp::system_now());
     let close = move |tx: &mut Tx<'_>| {
         let closed = orders::interrupt_all(tx, now)?;
-        tx.record_action(ActionKind::Restore, "database", Some(format!("{closed} open orders were failed")), now)?;
+        tx.record_action(ActionKind::Restore, "database", Some(format!("Open orders failed: {closed}")), now)?;
         Ok::<_, zam_store::Error>(closed)
     };
     Ok(store.write(close).await.map_err(OpenError::from)?)

@@ -1,6 +1,7 @@
 //! Prometheus metrics. Every label's values come from a fixed list of ours.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
@@ -12,6 +13,9 @@ use zam_store::{Db, Due};
 use zam_wire::ErrorCode;
 
 use crate::{Error, Market, Operator, Result};
+
+/// Well within a scraper's patience: the metrics matter most while the database hangs.
+const DATABASE_WAIT: Duration = Duration::from_secs(2);
 
 type Labelled<Metric> = Family<[(&'static str, &'static str); 1], Metric>;
 
@@ -85,7 +89,8 @@ impl Market {
             let all = Due::Others { except: Vec::new(), since: Timestamp(0) };
             JobKind::ALL.iter().map(|kind| Ok((kind.as_str(), db.next_due(*kind, &all)?))).collect()
         };
-        let (due, now) = (self.store.read(oldest).await.unwrap_or_default(), self.clock.now());
+        let due = tokio::time::timeout(DATABASE_WAIT, self.store.read(oldest)).await;
+        let (due, now) = (due.ok().and_then(Result::ok).unwrap_or_default(), self.clock.now());
         metrics.job_lag_seconds.clear();
         for (kind, due_at) in due {
             let lag = due_at.map_or(0, |due_at| (now.unix_seconds() - due_at.unix_seconds()).max(0));

@@ -3,6 +3,7 @@
 
 use std::net::IpAddr;
 use std::num::NonZeroU32;
+use std::sync::Arc;
 
 use governor::clock::Clock;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
@@ -79,13 +80,16 @@ impl Limit {
 }
 
 impl Market {
-    /// Counts a request, before anything else is done for it. It never waits, and never asks the database.
-    pub fn throttle(&self, credential: Option<&str>, address: IpAddr) -> Result<Party> {
+    /// Counts a request, before anything else is done for it. It never waits.
+    pub fn throttle(self: &Arc<Self>, credential: Option<&str>, address: IpAddr) -> Result<Party> {
         let party =
             credential.and_then(|token| self.credentials.party(token, self.clock.now())).unwrap_or(address.into());
         match party {
             Party::Operator => {}
             Party::Wallet(_) => {
+                if let Some(token) = credential.filter(|_| self.throttle.wallets.0.is_some()) {
+                    self.refresh_key(token);
+                }
                 self.throttle.wallets.check(party, "This wallet sends too many requests. Slow down.")?
             }
             Party::Address(_) => self

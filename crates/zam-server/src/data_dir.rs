@@ -15,21 +15,27 @@ const MASTER_KEY_FILE: &str = "master.key";
 const ADMIN_TOKEN_FILE: &str = "admin.token";
 const SHORTEST_ADMIN_TOKEN: usize = 8;
 
-impl Settings {
-    /// Where the market's data is. The folder for SQLite is made if need be.
-    pub fn database(&self) -> Result<Location, StartError> {
-        match given(&self.database_url) {
-            Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
-                Ok(Location::Postgres(url.to_owned()))
-            }
-            Some(_) => {
-                Err(StartError::setting("ZAM_DATABASE_URL", "expected a postgres:// URL; leave it unset for SQLite"))
-            }
-            None => {
-                make_private_folder(&self.data_dir).map_err(|error| self.unusable(error))?;
-                Ok(Location::Sqlite(self.data_dir.join(SQLITE_FILE)))
-            }
+/// Where a market with these two settings has its data.
+pub fn locate_database(url: Option<&str>, data_dir: &Path) -> Result<Location, StartError> {
+    match url {
+        Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
+            Ok(Location::Postgres(url.to_owned()))
         }
+        Some(_) => {
+            Err(StartError::setting("ZAM_DATABASE_URL", "expected a postgres:// URL; leave it unset for SQLite"))
+        }
+        None => Ok(Location::Sqlite(data_dir.join(SQLITE_FILE))),
+    }
+}
+
+impl Settings {
+    /// The folder for SQLite is made if need be.
+    pub(crate) fn database(&self) -> Result<Location, StartError> {
+        let database = locate_database(given(&self.database_url), &self.data_dir)?;
+        if matches!(database, Location::Sqlite(_)) {
+            make_private_folder(&self.data_dir).map_err(|error| self.unusable(error))?;
+        }
+        Ok(database)
     }
 
     pub(crate) fn master_key(&self, database: &Location) -> Result<MasterKey, StartError> {

@@ -4,10 +4,12 @@ mod data_dir;
 mod http;
 mod mcp;
 mod openapi;
+mod pages;
 mod routes;
 mod server;
 mod settings;
 
+pub use data_dir::locate_database;
 pub use openapi::document as openapi_document;
 pub use server::{Hooks, Server, StartError, start};
 pub use settings::Settings;

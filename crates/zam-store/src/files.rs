@@ -9,6 +9,7 @@ use std::time::Duration;
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use diesel::sql_types::Text;
+use zam_core::Timestamp;
 
 use crate::OpenError;
 use crate::schema::treasury;
@@ -39,6 +40,8 @@ impl FileLock {
 
 /// Writes one consistent state of a market's database to a new file, while a server may be using it.
 pub fn copy_database(source: &Path, target: &Path) -> io::Result<()> {
+    // SQLite takes a name that starts with `file:` for a URI.
+    let (source, target) = (&std::path::absolute(source)?, &std::path::absolute(target)?);
     if target.exists() {
         return Err(io::Error::other(format!("{} exists already", target.display())));
     }
@@ -51,8 +54,9 @@ pub fn copy_database(source: &Path, target: &Path) -> io::Result<()> {
     conn.batch_execute("PRAGMA busy_timeout = 5000").map_err(|error| not_ours(&error))?;
     treasury::table.select(treasury::id).get_result::<i32>(&mut conn).map_err(|error| not_ours(&error))?;
 
-    let draft = with_suffix(target, ".partial");
-    let file = OpenOptions::new().write(true).create(true).truncate(true).mode(0o600).open(&draft)?;
+    let draft = with_suffix(target, &format!(".partial-{}", Timestamp::system_now().0));
+    let file = OpenOptions::new().write(true).create_new(true).mode(0o600).open(&draft);
+    let file = file.map_err(|error| io::Error::other(format!("cannot make {}: {error}", draft.display())))?;
     if let Err(error) = diesel::sql_query("VACUUM INTO ?").bind::<Text, _>(draft.to_string_lossy()).execute(&mut conn) {
         fs::remove_file(&draft)?;
         return Err(io::Error::other(format!("cannot copy {}: {error}", source.display())));

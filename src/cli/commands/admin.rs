@@ -1,9 +1,10 @@
-//! `zam admin`: the operator's commands.
+//! `zam admin`: the operator's commands. Those that move and count money are here.
 
 use anyhow::Result;
 use zam_core::Millicents;
 use zam_wire::{Audit, NewTransfer, Transfer};
 
+use super::{admin_backup, admin_oversight};
 use crate::cli::failure::Exit;
 use crate::cli::session::Session;
 use crate::cli::terminal::prompt;
@@ -21,6 +22,10 @@ pub enum Command {
     Withdraw(TransferFlags),
     /// Recompute every balance from the ledger, and say whether the books balance
     Audit,
+    #[command(flatten)]
+    Oversight(admin_oversight::Command),
+    #[command(flatten)]
+    Backups(admin_backup::Command),
 }
 
 #[derive(clap::Args)]
@@ -56,15 +61,16 @@ const AUDIT: &[Field<Audit>] = &[
 
 impl Command {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
-        let market = session.operator()?;
         match self {
-            Self::Deposit(flags) => session.show(&market.deposit(&flags.completed()?).await?, TRANSFER),
-            Self::Withdraw(flags) => session.show(&market.withdraw(&flags.completed()?).await?, TRANSFER),
+            Self::Deposit(flags) => session.show(&session.operator()?.deposit(&flags.completed()?).await?, TRANSFER),
+            Self::Withdraw(flags) => session.show(&session.operator()?.withdraw(&flags.completed()?).await?, TRANSFER),
             Self::Audit => {
-                let audit = market.audit().await?;
+                let audit = session.operator()?.audit().await?;
                 session.show(&audit, AUDIT)?;
                 if audit.ok { Ok(()) } else { Err(Exit::Failed.because("The books do not balance.")) }
             }
+            Self::Oversight(command) => command.run(session).await,
+            Self::Backups(command) => command.run(session).await,
         }
     }
 }

@@ -2,6 +2,9 @@
 
 mod activate;
 mod admin;
+mod admin_backup;
+mod admin_oversight;
+mod deliveries;
 mod keys;
 mod listings;
 mod market;
@@ -11,6 +14,7 @@ mod record_flags;
 mod record_views;
 mod result;
 mod wallet;
+mod webhooks;
 
 use anyhow::Result;
 
@@ -36,6 +40,9 @@ pub enum Command {
     /// Make keys with their own scopes and budgets
     #[command(subcommand, alias = "api-key")]
     ApiKeys(keys::Command),
+    /// Have events sent to your own URLs, and see how their delivery went
+    #[command(subcommand, alias = "webhook")]
+    Webhooks(webhooks::Command),
     /// Operate the marketplace, with its admin token
     #[command(subcommand)]
     Admin(admin::Command),
@@ -53,6 +60,7 @@ impl Command {
                 Self::Providers(command) => command.run(session).await,
                 Self::Listings(command) => command.run(session).await,
                 Self::ApiKeys(command) => command.run(session).await,
+                Self::Webhooks(command) => command.run(session).await,
                 Self::Admin(command) => command.run(session).await,
             }
         })

@@ -1,6 +1,8 @@
 //! The `zam` command, run as people and scripts run it.
 
 mod activate;
+mod admin;
+mod backup;
 mod journeys;
 mod keyring;
 mod output;
@@ -8,3 +10,4 @@ mod prompts;
 mod saved_files;
 mod terminal;
 mod user;
+mod webhooks;

@@ -137,6 +137,11 @@ impl App {
         self.builder.spawn()
     }
 
+    /// None in a run on SQLite.
+    pub fn postgres(&self) -> Option<&Postgres> {
+        self.postgres.as_ref()
+    }
+
     pub fn clock(&self) -> &Clock {
         &self.builder.steering().0
     }

@@ -1,5 +1,6 @@
 //! A PostgreSQL database for one test, when `ZAM_TEST_DATABASE_URL` asks for it. SQLite needs only the data folder.
 
+use std::io::{Write, stderr};
 use std::path::Path;
 
 use diesel::connection::SimpleConnection;
@@ -28,6 +29,16 @@ impl Postgres {
         url.into()
     }
 
+    /// Cuts every connection and refuses new ones, or takes them again.
+    pub fn set_reachable(&self, reachable: bool) {
+        let Self { server_url, name } = self;
+        execute(server_url, &format!("ALTER DATABASE {name} ALLOW_CONNECTIONS {reachable}")).unwrap();
+        let cut = format!("SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = '{name}'");
+        if !reachable {
+            execute(server_url, &cut).unwrap();
+        }
+    }
+
     /// Every row of every table, with printable bytes shown as they are.
     pub fn dump(&self) -> String {
         let connection = &mut PgConnection::establish(&self.url()).unwrap();
@@ -44,6 +55,12 @@ impl Drop for Postgres {
             eprintln!("cannot drop {}: {error}", self.name);
         }
     }
+}
+
+/// For a test that has no meaning on SQLite. It writes past the test runner, which hides a passing test's output.
+pub fn say_that_it_needs_postgres() {
+    let test = std::thread::current().name().unwrap_or_default().to_owned();
+    writeln!(stderr(), "NOT RUN: {test} needs PostgreSQL; run it with scripts/with-postgres").unwrap();
 }
 
 pub fn execute(url: &str, statement: &str) -> anyhow::Result<()> {

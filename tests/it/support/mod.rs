@@ -29,11 +29,12 @@ pub use serde_json::{Value, json};
 
 pub use self::app::{ADMIN_TOKEN, App};
 pub use self::caller::{Call, Caller, at_once};
+pub use self::database::say_that_it_needs_postgres;
 pub use self::document::operations;
 pub use self::generated::assert_current;
 pub use self::json::{JsonExt, merged, nested_arrays};
 pub use self::key::{KEYS, Key};
-pub use self::mock::{Answer, CA_FILE, Gate, Mock};
+pub use self::mock::{Answer, CA_FILE, Gate, Mock, Received};
 pub use self::process::Zam;
 pub use self::proxy::LossyProxy;
 pub use self::reply::Reply;

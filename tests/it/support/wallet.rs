@@ -36,6 +36,11 @@ impl Wallet {
         Self { caller: self.caller.with_key(key), key: key.into(), ..self.clone() }
     }
 
+    /// The same wallet and key, calling another node.
+    pub fn on(&self, node: &Caller) -> Self {
+        Self { caller: node.with_key(&self.key), ..self.clone() }
+    }
+
     /// The same wallet, called with the one key that its recovery leaves.
     pub async fn recover(&self) -> Self {
         let recovered = self.post("/v1/wallets/recover").json(json!({"recoveryPhrase": self.phrase})).await.ok();

@@ -65,16 +65,21 @@ pub(crate) async fn envelope(mut request: ServiceRequest, next: Next<BoxBody>) -
     let error = response.response().error().map(as_ours);
     site.market.count_request(error.as_ref().map(|error| error.code));
     if let Some(error) = error {
-        log_failure(&error, id, || response.request().match_pattern().unwrap_or_default());
+        log_failure(&error, id, || route(&response));
         let reply = error_reply(error, id, response.request());
         response = response.into_response(reply);
     }
-    let (method, path, status) = (response.request().method(), response.request().path(), response.status().as_u16());
-    tracing::debug!(request_id = %id, %method, path, status, "request");
+    let (method, status) = (response.request().method(), response.status().as_u16());
+    tracing::debug!(request_id = %id, %method, route = route(&response), status, "request");
     let headers = response.headers_mut();
     headers.insert(REQUEST_ID, HeaderValue::try_from(id.to_string())?);
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     Ok(response)
+}
+
+/// What is logged in the path's place, where a caller may have put a key for its id.
+fn route(response: &ServiceResponse) -> String {
+    response.request().match_pattern().unwrap_or_default()
 }
 
 /// Applies the rate limits, and takes room for a large body before any of it is read.

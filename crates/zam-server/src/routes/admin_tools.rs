@@ -186,15 +186,15 @@ async fn list_actions(call: Call) -> Reply {
 
 /// Get this node's metrics
 ///
-/// For Prometheus.
+/// For Prometheus, in the OpenMetrics text format.
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),
-    responses((status = 200, description = "The metrics.", body = String, content_type = "text/plain",
+    responses((status = 200, description = "The metrics.", body = String, content_type = "application/openmetrics-text",
         example = "zam_orders_total{outcome=\"completed\"} 42")),
 )]
 #[get("/metrics")]
 async fn get_metrics(call: Call) -> Reply {
     let text = call.market().metrics(&call.operator()?).await?;
-    Ok(HttpResponse::Ok().content_type("text/plain; version=0.0.4; charset=utf-8").body(text))
+    Ok(HttpResponse::Ok().content_type("application/openmetrics-text; version=1.0.0; charset=utf-8").body(text))
 }

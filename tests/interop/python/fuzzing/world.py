@@ -25,14 +25,20 @@ class World:
         self.listing_id = self.wallet.sell(seller)
         self.order_id: str = self.wallet.post("/v1/orders", {"listingId": self.listing_id})["id"]
         self.key_id: str = self.wallet.get("/v1/api-keys/current")["id"]
+        self.webhook_id = self._new_webhook()
+        self.delivery_id: str = self.wallet.post(f"/v1/webhooks/{self.webhook_id}/test")["id"]
         zid = market.get(f"/v1/marketplace/listings/{self.listing_id}")["zid"]
-        self.fixture_ids = {self.key_id, self.listing_id, zid.lower()}
+        self.fixture_ids = {self.key_id, self.listing_id, self.webhook_id, zid.lower()}
+        self.wallet_id: str = self.wallet.get("/v1/wallets/me")["id"]
+        self.fixture_ids |= {self.wallet_id, self.wallet.address}
+        self.spare_address = market.sign_up().address
         self.spare_id: str | None = None
         self.real_fields: dict[str, Callable[[], str]] = {
             "listingId": lambda: self.listing_id,
             "address": lambda: self.wallet.address,
             "reference": lambda: secrets.token_hex(16),
             "serviceUrl": lambda: seller.url,
+            "url": lambda: f"{seller.url}/run",
             "endpointPath": lambda: f"{seller.url}/run",
             "healthEndpoint": lambda: f"{seller.url}/health",
             # Recovery revokes every key, so it gets a wallet of its own.
@@ -70,15 +76,31 @@ class World:
         match collection:
             case "orders":
                 return self.order_id
+            case "wallets":
+                return self.wallet_id if reads else self.spare_address
             case "api-keys":
                 return self.key_id if reads else self._new_key()
             case "providers" | "listings":
                 return self.listing_id if reads else self._spare_listing(case)
+            case "webhooks":
+                only_sends = case.path.endswith(("/test", "/retry"))
+                return self.webhook_id if reads or only_sends else self._spare_webhook()
+            case "deliveries":
+                return self.delivery_id
         raise NotImplementedError(f"teach {__name__} to make an id for {case.path}")
 
     def _new_key(self) -> str:
         key_id: str = self.wallet.post("/v1/api-keys", {"name": "Spare", "scopes": []})["id"]
         return key_id
+
+    def _new_webhook(self) -> str:
+        webhook_id: str = self.wallet.post("/v1/webhooks", {"url": f"{self.seller.url}/run"})["id"]
+        return webhook_id
+
+    def _spare_webhook(self) -> str:
+        """A wallet may have only a few, so one that is there already serves."""
+        ids: list[str] = [endpoint["id"] for endpoint in self.wallet.get("/v1/webhooks")]
+        return next((spare for spare in ids if spare != self.webhook_id), None) or self._new_webhook()
 
     def _spare_listing(self, case: Case[Any]) -> str:
         if case.path.endswith("/signing-secret"):

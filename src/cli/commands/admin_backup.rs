@@ -1,0 +1,123 @@
+//! `zam admin backup` and `restore`, which work on the database itself, and need no server and no token.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde::Serialize;
+use zam_server::backup::{self, Restored};
+use zam_server::{Location, locate_database};
+
+use crate::cli::failure::Exit;
+use crate::cli::session::{Session, variable};
+use crate::cli::terminal::note;
+use crate::cli::terminal::table::{Field, maybe};
+
+const MASTER_KEY: &str = "The master key (ZAM_MASTER_KEY, or master.key in the data folder) is in no backup, and the \
+    server does not start on one without it. Keep a copy of that key, and of your settings and admin token.";
+const WHAT_IS_UNDONE: &str = "All that happened after the backup is undone: repeat the later deposits, withdrawals \
+    and sanctions, and tell users that keys which they revoked since then work again.";
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Copy the SQLite database to a new file, while the server goes on. Keep the master key too
+    #[command(after_help = "Example:\n  zam admin backup /backups/zam-monday.sqlite")]
+    Backup {
+        /// The file to make
+        file: PathBuf,
+        #[command(flatten)]
+        database: Database,
+    },
+    /// Put a backup in the SQLite database's place, and fail its open orders, so that no seller is called twice
+    ///
+    /// Stop the server first, and run this as the server's user. With ZAM_DATABASE_URL, stop every node, restore with
+    /// PostgreSQL's own tools, and run this without a file before any node starts: it then only fails the open orders.
+    #[command(after_help = "Example:\n  zam admin restore /backups/zam-monday.sqlite")]
+    Restore {
+        /// A file that `zam admin backup` made
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        database: Database,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Database {
+    /// The server's data folder
+    #[arg(long, env = "ZAM_DATA_DIR", default_value = "./zam-data", value_name = "FOLDER")]
+    data_dir: PathBuf,
+}
+
+#[derive(Serialize)]
+struct Copied {
+    database: String,
+    backup: String,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Recovered {
+    closed_orders: usize,
+    replaced_database: Option<String>,
+}
+
+const COPIED: &[Field<Copied>] =
+    &[("Database", |copied| copied.database.clone()), ("Backup", |copied| copied.backup.clone())];
+
+const RECOVERED: &[Field<Recovered>] = &[
+    ("Open orders failed", |recovered| recovered.closed_orders.to_string()),
+    ("Old database kept as", |recovered| maybe(recovered.replaced_database.as_ref())),
+];
+
+impl Command {
+    pub async fn run(self, session: &Session<'_>) -> Result<()> {
+        match self {
+            Self::Backup { file, database } => back_up(session, &database.locate()?, &file)?,
+            Self::Restore { file, database } => restore(session, database.locate()?, file).await?,
+        }
+        note(MASTER_KEY);
+        Ok(())
+    }
+}
+
+impl Database {
+    fn locate(&self) -> Result<Location> {
+        locate_database(variable("ZAM_DATABASE_URL").as_deref().map(str::trim), &self.data_dir)
+            .map_err(|error| Exit::Usage.because(error.to_string()))
+    }
+}
+
+fn back_up(session: &Session<'_>, database: &Location, file: &Path) -> Result<()> {
+    let Location::Sqlite(database) = database else {
+        let advice = format!("Run: pg_dump --format=custom --file=FILE \"$ZAM_DATABASE_URL\"\n{MASTER_KEY}");
+        return Err(Exit::Usage.advise("ZAM_DATABASE_URL is set, and PostgreSQL makes its own backups.", advice));
+    };
+    backup::back_up(database, file).context("No backup was made")?;
+    session.show(&Copied { database: database.display().to_string(), backup: file.display().to_string() }, COPIED)
+}
+
+async fn restore(session: &Session<'_>, database: Location, file: Option<PathBuf>) -> Result<()> {
+    let restored = match (database, file) {
+        (Location::Sqlite(database), Some(file)) => {
+            session.confirm(&format!("Replace {} with {}?", database.display(), file.display()))?;
+            backup::restore(&file, &database).await
+        }
+        (Location::Sqlite(_), None) => {
+            let advice = "For a PostgreSQL database that you have restored, set ZAM_DATABASE_URL instead.";
+            return Err(Exit::Usage.advise("Name the backup's file.", advice));
+        }
+        (Location::Postgres(_), Some(_)) => {
+            let advice =
+                "Restore it with pg_restore, and run `zam admin restore` without a file before any node starts.";
+            return Err(Exit::Usage.advise("ZAM_DATABASE_URL is set, and zam reads no PostgreSQL backup.", advice));
+        }
+        (database @ Location::Postgres(_), None) => {
+            session.confirm("Fail every open order in the database at ZAM_DATABASE_URL? No node may be running.")?;
+            backup::close_open_orders(database).await.map(|closed_orders| Restored { closed_orders, replaced: None })
+        }
+    };
+    let Restored { closed_orders, replaced } = restored.context("The restore failed")?;
+    let replaced_database = replaced.map(|path| path.display().to_string());
+    session.show(&Recovered { closed_orders, replaced_database }, RECOVERED)?;
+    note(WHAT_IS_UNDONE);
+    Ok(())
+}

@@ -1,0 +1,169 @@
+//! `zam admin`: looking at everything in the marketplace, and stepping in.
+
+use anyhow::Result;
+use zam_core::{ListingRef, OrderId, OrderState, WalletId};
+use zam_wire::{Action, AllOrdersQuery, AllProvidersQuery, Justification, Wallet};
+
+use super::providers::Target;
+use super::record_views::{PROVIDER, PROVIDERS, SALE, SALES};
+use crate::cli::session::{Extent, Session};
+use crate::cli::terminal::table::{Field, maybe, time, yes_or_no};
+use crate::cli::terminal::{prompt, safe};
+use crate::cli::values::one_of;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Give a buyer an order's whole price back, from the seller and the fees. It is safe to repeat
+    Refund {
+        /// The order's id
+        order: OrderId,
+        #[command(flatten)]
+        why: Why,
+    },
+    /// List all wallets, newest first, or show one
+    Wallets {
+        /// The wallet's id or address
+        #[arg(conflicts_with_all = ["limit", "all"])]
+        wallet: Option<String>,
+        #[command(flatten)]
+        extent: Extent,
+    },
+    /// List all providers, newest first, or show one
+    Providers {
+        /// The provider's id or ZID
+        #[arg(conflicts_with_all = ["limit", "all", "seller"])]
+        provider: Option<ListingRef>,
+        /// Only providers of the wallet with this id
+        #[arg(long, value_name = "ID")]
+        seller: Option<WalletId>,
+        #[command(flatten)]
+        extent: Extent,
+    },
+    /// List all orders, newest first, or show one with its input and reply
+    Orders {
+        /// The order's id
+        #[arg(conflicts_with_all = ["limit", "all", "state", "listing", "buyer"])]
+        order: Option<OrderId>,
+        /// Only orders in this state
+        #[arg(long, value_parser = one_of!(OrderState))]
+        state: Option<OrderState>,
+        /// Only orders of this listing
+        #[arg(long)]
+        listing: Option<ListingRef>,
+        /// Only orders of the wallet with this id
+        #[arg(long, value_name = "ID")]
+        buyer: Option<WalletId>,
+        #[command(flatten)]
+        extent: Extent,
+    },
+    /// Stop a wallet from buying, selling and publishing. It can still read
+    Freeze(WalletFlags),
+    /// Let a frozen wallet trade again
+    Unfreeze(WalletFlags),
+    /// Take a provider off the market, so that its seller cannot put it back
+    #[command(after_help = "Example:\n  zam admin suspend ZL-7K3M9QW2XH4T --reason 'Misleading results'")]
+    Suspend {
+        #[command(flatten)]
+        target: Target,
+        /// Why. The seller sees it
+        #[arg(long, value_name = "TEXT")]
+        reason: Option<String>,
+    },
+    /// Lift a provider's suspension
+    Reinstate {
+        #[command(flatten)]
+        target: Target,
+        #[command(flatten)]
+        why: Why,
+    },
+    /// List what the operator has done, newest first
+    Actions(Extent),
+    /// Print the Prometheus metrics of the node that answers
+    Metrics,
+}
+
+#[derive(clap::Args)]
+pub struct WalletFlags {
+    /// The wallet's id or address
+    wallet: String,
+    #[command(flatten)]
+    why: Why,
+}
+
+#[derive(clap::Args)]
+pub struct Why {
+    /// Why, for the record of actions
+    #[arg(long, value_name = "TEXT")]
+    reason: Option<String>,
+}
+
+impl From<Why> for Justification {
+    fn from(Why { reason }: Why) -> Self {
+        Self { reason }
+    }
+}
+
+const WALLETS: &[Field<Wallet>] = &[
+    ("ID", |wallet| wallet.id.to_string()),
+    ("ADDRESS", |wallet| wallet.address.clone()),
+    ("AVAILABLE", |wallet| wallet.available_millicents.to_string()),
+    ("HELD", |wallet| wallet.held_millicents.to_string()),
+    ("FROZEN", |wallet| yes_or_no(wallet.frozen)),
+];
+
+const WALLET: &[Field<Wallet>] = &[
+    ("Id", |wallet| wallet.id.to_string()),
+    ("Address", |wallet| wallet.address.clone()),
+    ("Available", |wallet| wallet.available_millicents.to_string()),
+    ("Held", |wallet| wallet.held_millicents.to_string()),
+    ("Frozen", |wallet| yes_or_no(wallet.frozen)),
+    ("Created", |wallet| time(wallet.created_at)),
+];
+
+const ACTIONS: &[Field<Action>] = &[
+    ("TIME", |action| time(action.created_at)),
+    ("ACTION", |action| action.kind.to_string()),
+    ("ID", |action| action.subject.clone()),
+    ("REASON", |action| maybe(action.reason.as_ref())),
+];
+
+impl Command {
+    pub async fn run(self, session: &Session<'_>) -> Result<()> {
+        let market = session.operator()?;
+        match self {
+            Self::Refund { order, why } => session.show(&market.refund(order, &why.into()).await?, SALE),
+            Self::Wallets { wallet: Some(wallet), .. } => session.show(&market.any_wallet(&wallet).await?, WALLET),
+            Self::Wallets { wallet: None, extent } => {
+                session.list("wallets", market.all_wallets(), &extent, WALLETS).await
+            }
+            Self::Providers { provider: Some(name), .. } => session.show(&market.any_provider(&name).await?, PROVIDER),
+            Self::Providers { provider: None, seller, extent } => {
+                let query = AllProvidersQuery { wallet_id: seller };
+                session.list("providers", market.all_providers(&query), &extent, PROVIDERS).await
+            }
+            Self::Orders { order: Some(order), .. } => session.show(&market.any_order(order).await?, SALE),
+            Self::Orders { order: None, state, listing, buyer, extent } => {
+                let query = AllOrdersQuery { order_state: state, listing_id: listing, user_id: buyer };
+                session.list("orders", market.all_orders(&query), &extent, SALES).await
+            }
+            Self::Freeze(WalletFlags { wallet, why }) => {
+                session.show(&market.freeze(&wallet, &why.into()).await?, WALLET)
+            }
+            Self::Unfreeze(WalletFlags { wallet, why }) => {
+                session.show(&market.unfreeze(&wallet, &why.into()).await?, WALLET)
+            }
+            Self::Suspend { target, reason } => {
+                let reason = Some(reason.map_or_else(|| prompt::required("--reason", "Reason", str::parse), Ok)?);
+                session.show(&market.suspend(&target.provider, &Justification { reason }).await?, PROVIDER)
+            }
+            Self::Reinstate { target, why } => {
+                session.show(&market.reinstate(&target.provider, &why.into()).await?, PROVIDER)
+            }
+            Self::Actions(extent) => session.list("actions", market.actions(), &extent, ACTIONS).await,
+            Self::Metrics => {
+                let metrics = market.metrics().await?;
+                session.answer(&metrics, || safe::text(&metrics))
+            }
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! The server's log, on stderr: text for a terminal, and else a line of JSON for each event.
+
+use std::io::{IsTerminal, stderr};
+
+use anyhow::{Result, anyhow};
+use tracing_subscriber::EnvFilter;
+use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::prelude::*;
+
+/// `ZAM_LOG` replaces the default filter.
+pub fn start(default: &str) -> Result<()> {
+    let given = std::env::var("ZAM_LOG").ok().filter(|filter| !filter.trim().is_empty());
+    let filter = EnvFilter::try_new(given.as_deref().unwrap_or(default))
+        .map_err(|error| anyhow!("ZAM_LOG: {error}; expected a level, such as debug"))?;
+    let filtered = tracing_subscriber::registry().with(filter).with(ceiling());
+    let lines = tracing_subscriber::fmt::layer().with_writer(stderr);
+    if stderr().is_terminal() {
+        filtered.with(lines).init();
+    } else {
+        filtered.with(lines.json().flatten_event(true)).init();
+    }
+    Ok(())
+}
+
+/// What no `ZAM_LOG` turns on. Below warnings, libraries may quote URLs and messages, with the secrets in them. The
+/// two that read requests report each malformed one as an error, so any client could fill the log.
+fn ceiling() -> Targets {
+    Targets::new()
+        .with_default(LevelFilter::WARN)
+        .with_target("zam", LevelFilter::TRACE)
+        .with_target("actix_http::h1", LevelFilter::OFF)
+        .with_target("rmcp", LevelFilter::OFF)
+}
