@@ -6,12 +6,14 @@ use std::time::{Duration, Instant};
 use http::header::{CONTENT_TYPE, RETRY_AFTER};
 use http::{HeaderMap, HeaderName, HeaderValue, Method};
 use secrecy::ExposeSecret;
+use url::Url;
 use zam_core::{DeliveryId, DeliveryState, EventType, JobKind, Timestamp, WebhookScheme, text};
 use zam_outbound::{Reply, Request};
 use zam_store::{Db, DeliveryRow, Lane, Lease, WebhookRow};
 use zam_verify::webhook::{self as signature, ID_HEADER, Message, STANDARD_SIGNATURE_HEADER, Scheme, TIMESTAMP_HEADER};
 use zam_wire::{Attempt, Event, RawJson};
 
+use super::endpoints;
 use crate::jobs::Worker;
 use crate::{Error, Market, Result, orders};
 
@@ -31,7 +33,7 @@ impl Worker for Courier {
         let mut record = market.store.read(move |db| load(db, DeliveryId(lease.subject.0))).await?;
         match &mut record {
             Some((delivery, Some(endpoint), data)) if endpoint.enabled => {
-                market.attempt(delivery, endpoint, data).await?
+                market.attempt(delivery, endpoint, data.take()).await?
             }
             Some((delivery, ..)) => {
                 (delivery.course.state, delivery.course.next_attempt_at) = (DeliveryState::Failed, None)
@@ -42,22 +44,32 @@ impl Worker for Courier {
     }
 }
 
+/// A delivery, its endpoint unless that was deleted, and its data unless it is a test event.
+type Parcel = (DeliveryRow, Option<WebhookRow>, Option<RawJson>);
+
 /// None if the log has been pruned.
-fn load(db: &mut Db, id: DeliveryId) -> Result<Option<(DeliveryRow, Option<WebhookRow>, RawJson)>> {
+fn load(db: &mut Db, id: DeliveryId) -> Result<Option<Parcel>> {
     let Some((delivery, payload)) = db.delivery(id)? else { return Ok(None) };
     let for_seller = matches!(delivery.event_type, EventType::SaleCompleted | EventType::SaleFailed);
     let data = match payload.order_id {
-        Some(order) => orders::as_it_ended(db, order, for_seller)?,
-        None => RawJson::parse(payload.data.as_deref().unwrap_or("null"))?,
+        Some(order) => Some(orders::as_it_ended(db, order, for_seller)?),
+        None => payload.data.as_deref().map(RawJson::parse).transpose()?,
     };
     let endpoint = db.webhook(delivery.webhook_id)?;
     Ok(Some((delivery, endpoint, data)))
 }
 
 impl Market {
-    async fn attempt(&self, delivery: &mut DeliveryRow, endpoint: &WebhookRow, data: &RawJson) -> Result<()> {
+    async fn attempt(&self, delivery: &mut DeliveryRow, endpoint: &WebhookRow, data: Option<RawJson>) -> Result<()> {
         let (started_at, timer) = (self.clock.now(), Instant::now());
-        let exchange = self.outbound.send(self.signed_request(delivery, endpoint, data)?).await;
+        let data = match data {
+            Some(data) => data,
+            // Made only now, since it holds the URL, which is never stored in the clear.
+            None => RawJson::of(&endpoints::view(endpoint.clone(), &self.vault, started_at)?)?,
+        };
+        let request = self.signed_request(delivery, endpoint, data)?;
+        let url = request.url.clone();
+        let exchange = self.outbound.send(request).await;
         let (reply, now) = (exchange.as_ref().ok(), self.clock.now());
         let status = reply.map(|reply| reply.status);
 
@@ -68,7 +80,7 @@ impl Market {
             started_at,
             status: status.map(|status| status.as_u16()),
             duration_ms: u32::try_from(timer.elapsed().as_millis()).unwrap_or(u32::MAX),
-            response_body: reply.map(|reply| text::excerpt(&String::from_utf8_lossy(&reply.body), KEPT_REPLY_BYTES)),
+            response_body: reply.map(|reply| kept_text(reply, &url)),
             error: exchange.as_ref().err().map(|failure| text::excerpt(&failure.to_string(), KEPT_REPLY_BYTES)),
         });
         course.attempts = serde_json::to_string(&attempts)?;
@@ -87,7 +99,7 @@ impl Market {
         self.note_standing(endpoint, status, now).await
     }
 
-    fn signed_request(&self, delivery: &DeliveryRow, endpoint: &WebhookRow, data: &RawJson) -> Result<Request> {
+    fn signed_request(&self, delivery: &DeliveryRow, endpoint: &WebhookRow, data: RawJson) -> Result<Request> {
         let open = |sealed: &[u8]| self.vault.open(endpoint.id.0, sealed);
         let in_overlap = endpoint.overlap_ends_at.is_some_and(|end| end > self.clock.now());
         let (secret, old_secret) = (
@@ -96,12 +108,8 @@ impl Market {
         );
         // Receivers compare it with the true time, whatever the database's clock says.
         let (id, timestamp) = (delivery.event_id.to_string(), Timestamp::system_now());
-        let body = serde_json::to_vec(&Event {
-            id: delivery.event_id,
-            event_type: delivery.event_type,
-            timestamp,
-            data: data.clone(),
-        })?;
+        let body =
+            serde_json::to_vec(&Event { id: delivery.event_id, event_type: delivery.event_type, timestamp, data })?;
         let message = Message { id: &id, unix_seconds: timestamp.unix_seconds(), body: &body };
         let sign = |scheme| {
             signature::sign(
@@ -140,6 +148,14 @@ impl Market {
             max_error_bytes: KEPT_REPLY_BYTES,
         })
     }
+}
+
+/// Error pages often quote the path or the query, where a receiver's token may be.
+fn kept_text(reply: &Reply, url: &Url) -> String {
+    let private = [url.query().unwrap_or_default(), url.path()].into_iter().filter(|part| part.len() > 1);
+    let said =
+        private.fold(String::from_utf8_lossy(&reply.body).into_owned(), |said, part| said.replace(part, "[hidden]"));
+    text::excerpt(&said, KEPT_REPLY_BYTES)
 }
 
 fn retry_after(reply: &Reply) -> Option<Duration> {

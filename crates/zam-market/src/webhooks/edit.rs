@@ -1,6 +1,7 @@
 //! Applies an owner's changes to an endpoint.
 
 use http::HeaderName;
+use secrecy::ExposeSecret;
 use url::Url;
 use zam_core::{EventTypes, Timestamp, WalletId, WebhookId, WebhookScheme, limits};
 use zam_store::WebhookRow;
@@ -49,8 +50,11 @@ pub(super) fn blank(wallet_id: WalletId, now: Timestamp) -> WebhookRow {
 
 pub(super) fn apply(row: &mut WebhookRow, input: WebhookInput, vault: &Vault, now: Timestamp) -> Result<()> {
     let default = blank(row.wallet_id, now);
-    if let Patch::Set(url) = input.url {
-        row.sealed_url = vault.seal(row.id.0, &url)?;
+    if let Patch::Set(url) = input.url
+        && (row.sealed_url.is_empty() || vault.open(row.id.0, &row.sealed_url)?.expose_secret() != url)
+    {
+        // The old URL's failures do not count against the new one.
+        (row.sealed_url, row.failing_since) = (vault.seal(row.id.0, &url)?, None);
     }
     if let Some(events) = input.events.change() {
         row.events = events.map_or(default.events, EventTypes::from_iter);
