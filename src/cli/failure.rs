@@ -25,8 +25,8 @@ impl Exit {
     pub const MEANINGS: &[(Self, &str)] = &[
         (Self::Error, "The marketplace refused, or something else went wrong."),
         (Self::Usage, "A flag or its value is wrong, or is missing where nobody can be asked. Nothing was changed."),
-        (Self::Failed, "The order failed, free of charge. Also a rejection by review, a failed test call or audit."),
-        (Self::StillRunning, "The order or the review has not ended yet. It goes on; stderr says how to fetch it."),
+        (Self::Failed, "The order failed, free of charge. Also a rejection, a failed test call, delivery or audit."),
+        (Self::StillRunning, "The order, review or delivery has not ended. It goes on; stderr says how to fetch it."),
         (Self::Unauthorized, "The key or token is missing, invalid or lacks a scope, or the wallet is frozen."),
         (Self::Unaffordable, "The balance, the key's spend limit or the price ceiling does not allow it."),
         (Self::TryLater, "The marketplace gave no answer, or is busy."),
