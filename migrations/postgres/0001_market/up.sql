@@ -75,7 +75,7 @@ CREATE TABLE providers (
     sealed_headers BYTEA,
     description TEXT
 );
-CREATE INDEX providers_by_wallet ON providers (wallet_id, id);
+CREATE INDEX providers_by_wallet ON providers (wallet_id, id, state);
 
 -- Apart from the providers, because schemas are large and most reads do not need them.
 CREATE TABLE contracts (
@@ -223,7 +223,7 @@ CREATE TABLE jobs (
     target TEXT NOT NULL,
     due_at BIGINT NOT NULL,
     lease BIGINT,
-    PRIMARY KEY (kind, subject)
+    PRIMARY KEY (subject, kind)
 );
 CREATE INDEX jobs_due ON jobs (kind, due_at, target);
 CREATE INDEX jobs_by_target ON jobs (kind, target, due_at);

@@ -121,7 +121,8 @@ async fn start_due<W: Worker>(market: &Arc<Market>, running: &mut Running) -> Re
     let lease = move |tx: &mut Tx<'_>| -> zam_store::Result<_> {
         let now = clock.now();
         let jobs = backlog.choose(tx, W::KIND, capacity, now)?;
-        tx.lease_jobs(W::KIND, &jobs.iter().map(|job| job.subject).collect::<Vec<_>>(), token, now + LEASE)?;
+        let leases = jobs.iter().map(|job| Lease { kind: job.kind, subject: job.subject, token });
+        tx.lease_jobs(&leases.collect::<Vec<_>>(), now + LEASE)?;
         Ok((jobs, backlog))
     };
     let jobs;

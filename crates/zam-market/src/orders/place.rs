@@ -64,6 +64,11 @@ impl Wish {
     }
 }
 
+/// Such a refusal rests on nothing that is cached.
+fn is_overload(refusal: &Error) -> bool {
+    matches!(refusal.code, ErrorCode::Unavailable | ErrorCode::RateLimited | ErrorCode::SellerBusy)
+}
+
 impl Market {
     pub async fn place_order(self: &Arc<Self>, permit: &Permit<OrderCreate>, placement: Placement) -> Result<Placed> {
         let wish = match Wish::new(permit.key.grant, placement) {
@@ -74,9 +79,7 @@ impl Market {
         let answer = match self.submit(&wish).await {
             Ok(answer) => answer,
             // Overload must be cheap to refuse, and a retry will find the earlier order.
-            Err(refusal) if matches!(refusal.code, ErrorCode::Unavailable | ErrorCode::RateLimited) => {
-                return Err(refusal);
-            }
+            Err(refusal) if is_overload(&refusal) => return Err(refusal),
             Err(refusal) => {
                 self.confirm(permit).await?;
                 self.earlier_order(&wish).await?.map_or(Answer::Refused(refusal), Answer::Replay)
@@ -101,7 +104,7 @@ impl Market {
         };
         for _ in 0..MAX_ATTEMPTS {
             let outcome = self.submit_against(wish, &offer).await;
-            let is_doubtful = |refusal: &Error| !is_fresh && refusal.code != ErrorCode::Unavailable;
+            let is_doubtful = |refusal: &Error| !is_fresh && !is_overload(refusal);
             if !matches!(outcome, Ok(Answer::Stale)) && !outcome.as_ref().is_err_and(is_doubtful) {
                 return outcome;
             }

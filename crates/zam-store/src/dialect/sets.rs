@@ -6,7 +6,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Binary, Bool, Integer, Nullable, Text};
 use diesel::sqlite::Sqlite;
 use zam_core::admission::{Budget, Quota};
-use zam_core::{Account, ApiKeyId, DeliveryId, OrderId, ProviderId, SubjectId, WalletId};
+use zam_core::{Account, ApiKeyId, DeliveryId, OrderId, ProviderId, SubjectId, Timestamp, WalletId};
 
 use super::prepared::prepared;
 use crate::connection::AnyConnection;
@@ -179,8 +179,21 @@ impl Tx<'_> {
     pub fn schedule_jobs(&mut self, rows: &[Job]) -> Result<()> {
         insert_set!(
             self, rows, "jobs (kind, subject, target, due_at)", "?, ?, ?, ?",
-            "ON CONFLICT (kind, subject) DO UPDATE SET target = excluded.target, due_at = excluded.due_at, lease = NULL",
+            "ON CONFLICT (subject, kind) DO UPDATE SET target = excluded.target, due_at = excluded.due_at, lease = NULL",
             |job| [Text: job.kind, Binary: job.subject, Text: &job.target, BigInt: job.due_at]
+        )
+    }
+
+    // In these two the no-op keeps PostgreSQL on the primary key. While the table is small it would as soon take an
+    // index that starts with the kind, and go on reading every job of that kind for each row as the table grows.
+    pub fn lease_jobs(&mut self, rows: &[Lease], until: Timestamp) -> Result<()> {
+        write_set!(
+            self,
+            rows,
+            "UPDATE jobs SET lease = n.lease, due_at = n.until FROM unnest(?, ?, ?, ?) AS n (lease, until, subject, kind) \
+                WHERE jobs.subject = n.subject AND jobs.kind || '' = n.kind",
+            "UPDATE jobs SET lease = ?, due_at = ? WHERE subject = ? AND kind = ?",
+            |lease| [BigInt: lease.token, BigInt: until, Binary: lease.subject, Text: lease.kind]
         )
     }
 
@@ -189,7 +202,8 @@ impl Tx<'_> {
         write_set!(
             self, rows,
             "DELETE FROM jobs USING unnest(?, ?, ?) AS n (kind, subject, lease) \
-                WHERE jobs.kind = n.kind AND jobs.subject = n.subject AND jobs.lease = n.lease RETURNING jobs.subject",
+                WHERE jobs.subject = n.subject AND jobs.kind || '' = n.kind AND jobs.lease = n.lease \
+                RETURNING jobs.subject",
             "DELETE FROM jobs WHERE kind = ? AND subject = ? AND lease = ?",
             |lease| [Text: lease.kind, Binary: lease.subject, BigInt: lease.token] -> lease.subject
         )

@@ -69,12 +69,6 @@ impl Tx<'_> {
         })?)
     }
 
-    pub fn lease_jobs(&mut self, kind: JobKind, subjects: &[SubjectId], token: i64, until: Timestamp) -> Result<()> {
-        let chosen = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::subject.eq_any(subjects));
-        diesel::update(chosen).set((jobs::lease.eq(token), jobs::due_at.eq(until))).execute(&mut self.conn)?;
-        Ok(())
-    }
-
     pub fn renew_lease(&mut self, lease: Lease, until: Timestamp) -> Result<()> {
         let held = jobs::table.find((lease.kind, lease.subject)).filter(jobs::lease.eq(lease.token));
         diesel::update(held).set(jobs::due_at.eq(until)).execute(&mut self.conn)?;
