@@ -57,7 +57,8 @@ pub async fn give(mut address: SocketAddr, admin_token: &str, sellers: &Sellers)
         println!("curl {url}/v1/orders {key} -H 'Prefer: wait=10' -d '{}'", serde_json::to_string(&purchase.order)?);
     }
     println!("curl {url}/v1/wallets/me {key}");
-    println!("\nEvery route, ready to try with that key: {url}/docs");
+    println!("\nThe storefront, where that key signs in: {url}/");
+    println!("Every route, ready to try with that key: {url}/docs");
     Ok(())
 }
 

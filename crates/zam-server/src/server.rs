@@ -13,7 +13,7 @@ use zam_core::Clock;
 use zam_market::{Background, Config, Market, OutboundConfig, Resolver, WorkerCommand};
 
 use crate::http::{self, Site};
-use crate::{Settings, mcp, openapi, routes};
+use crate::{Settings, mcp, openapi, pages, routes};
 
 /// More wait in the backlog.
 const CONNECTIONS: usize = 8192;
@@ -76,7 +76,11 @@ pub async fn start(settings: Settings, hooks: Hooks) -> Result<Server, StartErro
     let site = web::Data::new(Site::new(Arc::clone(&market), &settings));
     let app = move || {
         let routed = App::new().into_utoipa_app().configure(routes::all).into_app();
-        let whole = routed.configure(mcp::serve).configure(openapi::serve).default_service(web::to(http::no_route));
+        let whole = routed
+            .configure(mcp::serve)
+            .configure(pages::serve)
+            .configure(openapi::serve)
+            .default_service(web::to(http::no_route));
         whole.app_data(site.clone()).wrap(middleware::from_fn(http::envelope))
     };
     let server = HttpServer::new(app).disable_signals().keep_alive(KEEP_ALIVE).shutdown_timeout(STOP_SECONDS);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 use utoipa::openapi::schema::SchemaType;
@@ -28,6 +29,25 @@ impl RawJson {
     /// The text inside, if this is a JSON string.
     pub fn as_string(&self) -> Option<String> {
         serde_json::from_str(self.as_str()).ok()
+    }
+
+    /// The names and values in their own order, if this is a JSON object.
+    pub fn members(&self) -> Option<Vec<(String, Self)>> {
+        serde_json::Deserializer::from_str(self.as_str()).deserialize_map(Members).ok()
+    }
+}
+
+struct Members;
+
+impl<'de> Visitor<'de> for Members {
+    type Value = Vec<(String, RawJson)>;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).collect()
     }
 }
 

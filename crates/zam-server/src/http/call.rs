@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use actix_web::dev::Payload;
 use actix_web::http::StatusCode;
-use actix_web::http::header::{CACHE_CONTROL, LINK};
+use actix_web::http::header::{CACHE_CONTROL, HOST, LINK};
 use actix_web::{FromRequest, HttpRequest, HttpResponse, HttpResponseBuilder, web};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -62,6 +62,12 @@ impl Call {
 
     pub fn address(&self) -> std::net::IpAddr {
         super::address::client(&self.request, &self.site.trusted_proxies)
+    }
+
+    /// Without a public URL, the address that the request itself was sent to.
+    pub fn base_url(&self) -> String {
+        let host = self.request.headers().get(HOST).and_then(|host| host.to_str().ok()).unwrap_or("localhost");
+        if self.public_url().is_empty() { format!("http://{host}") } else { self.public_url().to_owned() }
     }
 
     pub fn credential(&self) -> Option<&str> {

@@ -30,11 +30,10 @@ async fn exchange(call: Call) -> Reply {
     let body = call.bytes().await?;
     let whole = lenient::json_text(&body)?.get();
     let (text, arguments) = split_off_arguments(whole).unwrap_or_else(|| (whole.to_owned(), None));
-    let host = || format!("http://{}", header(request, &HOST).unwrap_or("localhost"));
     let tools = Tools {
         market: Arc::clone(call.market()),
         credential: call.credential().map(Into::into),
-        base_url: if call.public_url().is_empty() { host() } else { call.public_url().to_owned() },
+        base_url: call.base_url(),
         arguments,
     };
     let config = StreamableHttpServerConfig::default()

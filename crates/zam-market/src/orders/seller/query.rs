@@ -1,9 +1,5 @@
 //! Turns the input of a GET contract into a query, keeping the order of its keys and the spelling of its numbers.
 
-use std::fmt;
-
-use serde::de::{Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
 use url::{Url, form_urlencoded};
 use zam_core::json::pointer_to;
 use zam_core::{limits, text};
@@ -23,17 +19,20 @@ pub(super) fn with_input(endpoint: &Url, input: &RawJson) -> Result<Url> {
     if input.as_str().len() > 8 * limits::QUERY_BYTES {
         return Err(too_long());
     }
-    let members = serde_json::Deserializer::from_str(input.as_str()).deserialize_map(Members);
-    let members = members.map_err(|_| refused(String::new(), "this listing is called with GET, so send an object"))?;
+    let members =
+        input.members().ok_or_else(|| refused(String::new(), "this listing is called with GET, so send an object"))?;
     let mut query = endpoint.query().unwrap_or_default().to_owned();
     for (name, value) in members {
         let refused = |message| refused(pointer_to("", &text::excerpt(&name, 100)), message);
         if endpoint.query_pairs().any(|(taken, _)| taken == name) {
             return Err(refused("the seller sets this parameter itself; leave it out"));
         }
-        for item in serde_json::from_str::<Vec<&RawValue>>(value.get()).unwrap_or_else(|_| vec![value]) {
-            let text =
-                if item.get().starts_with('"') { serde_json::from_str(item.get()) } else { Ok(item.get().to_owned()) };
+        for item in serde_json::from_str::<Vec<RawJson>>(value.as_str()).unwrap_or_else(|_| vec![value]) {
+            let text = if item.as_str().starts_with('"') {
+                serde_json::from_str(item.as_str())
+            } else {
+                Ok(item.as_str().to_owned())
+            };
             let text = text.map_err(|_| refused("this text holds half of a surrogate pair"))?;
             form_urlencoded::Serializer::for_suffix(&mut query, 0).append_pair(&name, &text);
             if query.len() > limits::QUERY_BYTES {
@@ -44,18 +43,4 @@ pub(super) fn with_input(endpoint: &Url, input: &RawJson) -> Result<Url> {
     let mut url = endpoint.clone();
     url.set_query(Some(query.as_str()).filter(|query| !query.is_empty()));
     Ok(url)
-}
-
-struct Members;
-
-impl<'de> Visitor<'de> for Members {
-    type Value = Vec<(String, &'de RawValue)>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose()).collect()
-    }
 }

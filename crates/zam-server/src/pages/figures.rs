@@ -1,0 +1,44 @@
+//! A listing's numbers, as a page words them.
+
+use zam_core::{HealthStatus, Millicents};
+use zam_wire::MarketListing;
+
+pub(super) struct Figures {
+    pub price: String,
+    pub health: HealthStatus,
+    pub health_label: &'static str,
+    /// None until it has had an order.
+    pub success: Option<String>,
+    pub median: Option<String>,
+}
+
+impl Figures {
+    pub fn of(listing: &MarketListing) -> Self {
+        let (price, health) = (listing.price_millicents, listing.health.status);
+        Self {
+            price: if price == Millicents::ZERO { "Free".to_owned() } else { price.to_string() },
+            health,
+            health_label: label(health),
+            // Rounded down, so that only a perfect record reads 100%.
+            success: listing.stats.success_rate.map(|rate| format!("{}%", (rate * 1000.0).floor() / 10.0)),
+            median: listing.stats.median_ms.map(duration),
+        }
+    }
+}
+
+pub(super) fn label(health: HealthStatus) -> &'static str {
+    match health {
+        HealthStatus::Healthy => "Healthy",
+        HealthStatus::Degraded => "Degraded",
+        HealthStatus::Down => "Down",
+        HealthStatus::Unknown => "Not probed",
+    }
+}
+
+pub(super) fn duration(millis: i64) -> String {
+    match millis {
+        0 => "< 1 ms".to_owned(),
+        1..1000 => format!("{millis} ms"),
+        _ => format!("{:.1} s", millis as f64 / 1000.0),
+    }
+}

@@ -1,0 +1,61 @@
+//! One listing's page.
+
+use askama::Template;
+use zam_core::{ListingRef, Timestamp};
+use zam_market::Result;
+use zam_wire::{MarketInfo, MarketListing, PublicRunContract, RawJson};
+
+use super::chart::Chart;
+use super::figures::Figures;
+use super::schema_table::{self, Table};
+use super::snippets::{self, Snippet};
+use crate::http::{Call, Reply};
+
+/// What goes in, or what comes out.
+struct Side<'a> {
+    heading: &'static str,
+    table: Option<Table>,
+    schema: Option<&'a str>,
+    example: Option<&'a str>,
+}
+
+#[derive(Template)]
+#[template(path = "listing.html")]
+struct ListingPage {
+    info: MarketInfo,
+    listing: MarketListing,
+    figures: Figures,
+    chart: Option<Chart>,
+    snippets: Vec<Snippet>,
+}
+
+pub(super) async fn page(call: Call) -> Reply {
+    super::respond(&call, build(&call).await)
+}
+
+async fn build(call: &Call) -> Result<ListingPage> {
+    let listing = call.market().market_listing(call.id("published listing")?).await?;
+    let hours = call.market().history(ListingRef::Id(listing.id)).await?;
+    Ok(ListingPage {
+        info: call.market().info(),
+        figures: Figures::of(&listing),
+        chart: Chart::of(&hours, Timestamp::system_now()),
+        snippets: snippets::of(&listing, &call.base_url()),
+        listing,
+    })
+}
+
+impl ListingPage {
+    fn sides<'a>(&self, contract: &'a PublicRunContract) -> [Side<'a>; 2] {
+        let side = |heading, schema: &'a Option<RawJson>, example: &'a Option<String>| Side {
+            heading,
+            table: schema.as_ref().map(schema_table::of),
+            schema: schema.as_ref().map(RawJson::as_str),
+            example: example.as_deref(),
+        };
+        [
+            side("Input", &contract.input_schema, &contract.request_example_json),
+            side("Output", &contract.output_schema, &contract.response_example_json),
+        ]
+    }
+}
