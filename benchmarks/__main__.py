@@ -1,0 +1,38 @@
+"""Runs the chosen scenarios on each database, and prints a line for each figure."""
+
+import argparse
+from collections.abc import Callable, Iterator
+
+from benchmarks import catalog, history, load, rates, webhooks
+from benchmarks.nginx import Nginx, start_nginx
+
+Scenario = Callable[[str, Nginx], Iterator[tuple[str, str]]]
+DATABASES = ["sqlite", "postgres"]
+SCENARIOS: dict[str, Scenario] = {
+    "rate": rates.one_buyer,
+    "many": rates.many_buyers,
+    "latency": rates.one_connection,
+    "open": load.open_orders,
+    "overload": load.overload,
+    "idle": load.idle,
+    "webhooks": webhooks.deliveries,
+    "history": history.long_history,
+    "search": catalog.search,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench")
+    parser.add_argument("scenarios", nargs="*", metavar="SCENARIO", help=", ".join(SCENARIOS))
+    parser.add_argument("--only", choices=DATABASES)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.scenarios) - set(SCENARIOS):
+        parser.error(f"there is no scenario {unknown.pop()}")
+    with start_nginx() as nginx:
+        for name in arguments.scenarios or SCENARIOS:
+            for database in [arguments.only] if arguments.only else DATABASES:
+                for what, figure in SCENARIOS[name](database, nginx):
+                    print(f"{database:<9} {name:<9} {what:<58} {figure}", flush=True)
+
+
+main()

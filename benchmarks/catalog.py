@@ -1,0 +1,75 @@
+"""Search in a large catalog, which is made through the API from words of very different frequency."""
+
+import http.client
+import itertools
+import json
+import random
+import statistics
+import time
+from collections.abc import Iterator
+from urllib.parse import quote_plus, urlsplit
+
+from benchmarks.nginx import Nginx
+from benchmarks.node import Node, start_node
+from benchmarks.wrk import send
+
+SIZES = [10_000, 100_000]
+LISTINGS_PER_SELLER = 500
+SEARCHES = 60
+SYLLABLES = [consonant + vowel for consonant in "bdfgklmnprtvz" for vowel in "aou"]
+# By rank. With Zipf's law, the first is in nearly every listing and the 5,000th in about one of 2,000.
+WORDS = random.Random(1).sample(["".join(parts) for parts in itertools.product(SYLLABLES, repeat=3)], 20_000)
+WEIGHTS = list(itertools.accumulate(1 / rank for rank in range(1, len(WORDS) + 1)))
+
+
+def search(database: str, _: Nginx) -> Iterator[tuple[str, str]]:
+    chance = random.Random(2)
+    common, rare = WORDS[:20], WORDS[5000:]
+    kinds = {
+        "a common word": [chance.choice(common) for _ in range(SEARCHES)],
+        "two common words": [" ".join(chance.sample(common, 2)) for _ in range(SEARCHES)],
+        "a rare word": [chance.choice(rare) for _ in range(SEARCHES)],
+        "a rare and a common word": [f"{chance.choice(rare)} {chance.choice(common)}" for _ in range(SEARCHES)],
+    }
+    with start_node(database) as node:
+        for size in SIZES:
+            _fill(node, size, chance)
+            count = node.scalar("SELECT count(*) FROM catalog")
+            for kind, queries in kinds.items():
+                times = list(_milliseconds(node, queries))
+                yield f"{count:,} listings, {kind}: p95 ms", f"{statistics.quantiles(times, n=20)[-1]:.1f}"
+
+
+def _fill(node: Node, size: int, chance: random.Random) -> None:
+    def words(count: int) -> list[str]:
+        return chance.choices(WORDS, cum_weights=WEIGHTS, k=count)
+
+    def listing() -> str:
+        text = {"title": " ".join(words(3)), "description": " ".join(words(25)), "tags": words(2)}
+        return json.dumps(text | {"listingState": "published"})
+
+    while (missing := size - node.scalar("SELECT count(*) FROM catalog")) > 0:
+        count = min(missing + 1, 10_000)
+        keys = [node.market.sign_up().token or "" for _ in range(1 + count // LISTINGS_PER_SELLER)]
+        plan = [(keys[number % len(keys)], listing()) for number in range(count)]
+        send(
+            f"{node.market.url}/v1/listings",
+            plan,
+            connections=8,
+            seconds=2 if size < 50_000 else 5,
+            per_second=count / 2,
+        )
+    if node.is_postgres:
+        with node.database() as connection:
+            connection.execute("VACUUM ANALYZE")
+
+
+def _milliseconds(node: Node, queries: list[str]) -> Iterator[float]:
+    connection = http.client.HTTPConnection(urlsplit(node.market.url).netloc)
+    for query in queries:
+        began = time.perf_counter()
+        connection.request("GET", f"/v1/marketplace/listings?query={quote_plus(query)}")
+        reply = connection.getresponse()
+        body = reply.read()
+        assert reply.status == 200, body
+        yield 1000 * (time.perf_counter() - began)

@@ -1,0 +1,60 @@
+"""The trivial seller, and the proxy in front of it that sets the bar. Each is an nginx of its own."""
+
+import os
+import socket
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from support.caller import wait_for
+
+SELLER = """
+server {
+    listen 127.0.0.1:PORT backlog=8192;
+    default_type application/json;
+    location / { return 200 '{"celsius":21}'; }
+    location /sleep { if ($request_method != POST) { return 200; } echo_sleep $arg_s; echo '{"celsius":21}'; }
+}"""
+PROXY = """
+upstream seller { server SELLER; keepalive 256; keepalive_requests 100000000; }
+server {
+    listen 127.0.0.1:PORT;
+    location / { proxy_pass http://seller; proxy_http_version 1.1; proxy_set_header Connection ""; }
+}"""
+
+
+@dataclass
+class Nginx:
+    seller: str
+    proxy: str
+
+
+@contextmanager
+def start_nginx() -> Iterator[Nginx]:
+    with _serve(SELLER, "1") as seller, _serve(PROXY.replace("SELLER", seller), "auto") as proxy:
+        yield Nginx(f"http://{seller}", f"http://{proxy}")
+
+
+@contextmanager
+def _serve(site: str, workers: str) -> Iterator[str]:
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    with tempfile.TemporaryDirectory(prefix="zam-bench-") as folder:
+        paths = "".join(f"{kind}_temp_path {folder};" for kind in ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"])
+        settings = Path(folder, "nginx.conf")
+        settings.write_text(
+            f"load_module {os.environ['ECHO_MODULE']}; daemon off; worker_processes {workers}; pid {folder}/pid;"
+            "events { worker_connections 16384; }"
+            f"http {{ access_log off; keepalive_requests 100000000; {paths} {site.replace('PORT', str(port))} }}"
+        )
+        server = subprocess.Popen(["nginx", "-e", f"{folder}/log", "-c", settings])
+        try:
+            # nginx writes this file once it has bound the port, so no traffic can reach a stranger's listener.
+            wait_for("nginx to listen", Path(folder, "pid").exists)
+            yield f"127.0.0.1:{port}"
+        finally:
+            server.terminate()
+            server.wait()

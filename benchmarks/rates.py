@@ -1,0 +1,77 @@
+"""What one order costs: against nginx, with many wallets, and alone on the line."""
+
+import statistics
+import time
+from collections.abc import Iterator
+
+from benchmarks.nginx import Nginx
+from benchmarks.node import Node, start_node
+from benchmarks.wrk import RUNS, order_rate, orders, send, spread
+
+BUYERS = 1000
+SELLERS = 100
+COMMITS = 300
+
+
+def one_buyer(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
+    with start_node(database) as node:
+        [buyer] = node.buyers(1)
+        plan = orders([(buyer, node.listing(f"{nginx.seller}/run"))])
+        pairs = [(send(f"{nginx.proxy}/run", plan).rate, order_rate(node, plan)) for _ in range(RUNS)]
+        yield "nginx, requests a second", spread([proxied for proxied, _ in pairs])
+        yield "orders a second", spread([ours for _, ours in pairs])
+        yield "share of nginx's rate", spread([ours / proxied for proxied, ours in pairs], 3)
+
+        half = statistics.median(ours for _, ours in pairs) / 2
+        slow = orders([(buyer, node.listing(f"{nginx.seller}/sleep?s=0.01"))])
+        url, inline = f"{node.market.url}/v1/orders", '"orderState":"completed"'
+        runs = [send(url, slow, connections=512, per_second=half, count=inline) for _ in range(RUNS)]
+        yield (
+            f"% inline at {half:,.0f} a second to a 10 ms seller",
+            spread([100 * run.counted / run.requests for run in runs], 2),
+        )
+        yield "  the rate that was reached", spread([run.rate for run in runs])
+        yield "bytes stored for each order", f"{_stored_bytes(node) / node.sales():,.0f}"
+
+
+def many_buyers(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
+    with start_node(database) as node:
+        buyers, listings = node.buyers(BUYERS), [node.listing(f"{nginx.seller}/run") for _ in range(SELLERS)]
+        alone = orders([(buyers[0], listings[0])])
+        crowd = orders((buyers[n % BUYERS], listings[(n + n // BUYERS) % SELLERS]) for n in range(10 * BUYERS))
+        order_rate(node, crowd, idempotent=True)
+        pairs = [(order_rate(node, alone), order_rate(node, crowd, idempotent=True)) for _ in range(RUNS)]
+        yield "orders a second, 1,000 buyers, 100 sellers, with keys", spread([many for _, many in pairs])
+        yield "share of one buyer's rate", spread([many / one for one, many in pairs], 2)
+
+
+def one_connection(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
+    with start_node(database) as node:
+        plan = orders([(node.buyers(1)[0], node.listing(f"{nginx.seller}/run"))])
+        for what, url in [("a direct call", f"{nginx.seller}/run"), ("an order", f"{node.market.url}/v1/orders")]:
+            yield (
+                f"median ms of {what}",
+                spread([send(url, plan, connections=1, seconds=1).median_ms for _ in range(RUNS)], 2),
+            )
+        node.settle()
+        yield "median ms of a durable commit", spread([_commit_ms(node) for _ in range(RUNS)], 2)
+
+
+def _commit_ms(node: Node) -> float:
+    with node.database() as database:
+        if not node.is_postgres:
+            database.execute("PRAGMA synchronous = FULL")
+        database.execute("CREATE TABLE timed (number INTEGER)")
+        times = []
+        for _ in range(COMMITS):
+            began = time.perf_counter()
+            database.execute("INSERT INTO timed VALUES (1)")
+            times.append(1000 * (time.perf_counter() - began))
+        database.execute("DROP TABLE timed")
+    return statistics.median(times)
+
+
+def _stored_bytes(node: Node) -> int:
+    if node.is_postgres:
+        return node.scalar("SELECT pg_total_relation_size('orders') + pg_total_relation_size('ledger')")
+    return node.scalar("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")

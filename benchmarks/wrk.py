@@ -1,0 +1,75 @@
+"""Drives wrk, and sums up repeated runs."""
+
+import json
+import statistics
+import subprocess
+import tempfile
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.node import INPUT, Node
+from support.market import Wallet
+
+RUNS = 3
+SECONDS = 4
+
+Plan = list[tuple[str, str]]
+
+
+@dataclass
+class Run:
+    requests: int
+    seconds: float
+    refused: int
+    broken: int
+    counted: int
+    median_ms: float
+
+    @property
+    def rate(self) -> float:
+        return self.requests / self.seconds
+
+
+def orders(pairs: Iterable[tuple[Wallet, str]]) -> Plan:
+    return [(buyer.token or "", json.dumps({"listingId": listing, "requestBody": INPUT})) for buyer, listing in pairs]
+
+
+def send(
+    url: str,
+    plan: Plan,
+    *,
+    connections: int = 64,
+    seconds: int = SECONDS,
+    idempotent: bool = False,
+    per_second: float = 0,
+    count: str = "",
+) -> Run:
+    with tempfile.NamedTemporaryFile("w") as file:
+        file.writelines(f"{key}\t{body}\n" for key, body in plan)
+        file.flush()
+        options = [
+            "-t1",
+            f"-c{connections}",
+            f"-d{seconds}s",
+            "--timeout=60s",
+            "-s",
+            str(Path(__file__).with_suffix(".lua")),
+        ]
+        command = ["wrk", *options, url, "--", file.name, str(int(idempotent)), str(per_second), count]
+        output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return Run(**json.loads(output.splitlines()[-1]))
+
+
+def order_rate(node: Node, plan: Plan, *, idempotent: bool = False) -> float:
+    """Completed orders a second, counted in the ledger."""
+    before = node.sales()
+    run = send(f"{node.market.url}/v1/orders", plan, idempotent=idempotent)
+    assert run.refused + run.broken == 0, run
+    # Orders that were under way when wrk stopped complete later, and do not count.
+    return min(node.sales() - before, run.requests) / run.seconds
+
+
+def spread(values: list[float], digits: int = 0) -> str:
+    """The median, then the lowest and the highest."""
+    return f"{statistics.median(values):,.{digits}f} ({min(values):,.{digits}f} to {max(values):,.{digits}f})"
