@@ -3,10 +3,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use diesel::dsl::sql;
-use diesel::expression::SqlLiteral;
+use diesel::dsl::{case_when, sql};
 use diesel::prelude::*;
-use diesel::sql_types::{Binary, Bool, Nullable};
+use diesel::sql_types::{Binary, Bool, Integer, Nullable};
 use zam_core::limits::LISTED_BODY_BYTES;
 use zam_core::{
     ApiKeyId, FailureCode, Millicents, OrderId, OrderState, ProviderId, ResultEncoding, Timestamp, Uuid, WalletId,
@@ -129,19 +128,29 @@ pub struct OrderFilter {
     pub state: Option<OrderState>,
 }
 
-type ListedBodies = (SqlLiteral<Nullable<Binary>>, SqlLiteral<Nullable<Binary>>, SqlLiteral<Bool>);
+#[diesel::declare_sql_function]
+extern "SQL" {
+    fn length(bytes: Nullable<Binary>) -> Nullable<Integer>;
+    fn coalesce(number: Nullable<Integer>, otherwise: Integer) -> Integer;
+}
 
 /// The columns of [`Bodies`] for a list. A large body is not even read.
-fn listed_bodies() -> ListedBodies {
-    let large = |column| format!("COALESCE(length({column}), 0) > {LISTED_BODY_BYTES}");
-    let small = |column| sql(&format!("CASE WHEN NOT {} THEN {column} END", large(column)));
-    (small("request_body"), small("result"), sql(&format!("({} OR {})", large("request_body"), large("result"))))
+macro_rules! listed_bodies {
+    () => {{
+        let (request, most) = (orders::request_body.nullable(), i32::try_from(LISTED_BODY_BYTES).unwrap_or(i32::MAX));
+        let (request_bytes, result_bytes) = (coalesce(length(request), 0), coalesce(length(orders::result), 0));
+        (
+            case_when(request_bytes.le(most), request),
+            case_when(result_bytes.le(most), orders::result),
+            request_bytes.gt(most).or(result_bytes.gt(most)),
+        )
+    }};
 }
 
 impl Db {
     /// One order as a list would have it.
     pub fn listed_order(&mut self, id: OrderId) -> Result<(OrderRow, Bodies)> {
-        Ok(orders::table.find(id).select((OrderRow::as_select(), listed_bodies())).get_result(&mut self.conn)?)
+        Ok(orders::table.find(id).select((OrderRow::as_select(), listed_bodies!())).get_result(&mut self.conn)?)
     }
 
     pub fn order(&mut self, id: OrderId) -> Result<Option<(OrderRow, Bodies)>> {
@@ -158,7 +167,7 @@ impl Db {
         // The few open orders are found by their own index, not by walking a long history.
         let open =
             filter.state.filter(|state| !state.is_final()).map(|_| self.newest_open(filter, span)).transpose()?;
-        let columns = (OrderRow::as_select(), listed_bodies());
+        let columns = (OrderRow::as_select(), listed_bodies!());
         let mut query = orders::table.filter(orders::id.lt(span.before::<OrderId>())).select(columns).into_boxed();
         if let Some(buyer) = filter.buyer {
             query = query.filter(orders::buyer_id.eq(buyer));
