@@ -52,7 +52,10 @@ export function result(order, text) {
   return el("div", {}, block(`${shown.slice(0, SHOWN_CHARS)}…`), download(shown, "Save the whole result"));
 }
 
-/** The type is never the seller's, so that the file cannot run as a page of ours. @param {BlobPart} content @param {string} label */
+/**
+ * The type is never the seller's, so that the file cannot run as a page of ours.
+ * @param {BlobPart} content @param {string} label
+ */
 function download(content, label) {
   const href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
   return el("p", {}, el("a", { href, download: "result" }, label));

@@ -12,10 +12,10 @@ const SCOPES_NAMED = 3;
 export async function keys(own) {
   /** @param {any} key @param {import("./widgets.js").Row} row */
   async function revoke(key, row) {
-    if (!confirm(`Revoke “${key.name}”? Whatever uses it stops working${key.id === own.id ? ", this tab too" : ""}.`))
-      return;
+    const isOwn = key.id === own.id;
+    if (!confirm(`Revoke “${key.name}”? Whatever uses it stops working${isOwn ? ", this tab too" : ""}.`)) return;
     await api("DELETE", `/v1/api-keys/${key.id}`);
-    await (key.id === own.id ? location.reload() : row.reload());
+    await (isOwn ? location.reload() : row.reload());
   }
   const list = await table(
     "/v1/api-keys",

@@ -95,7 +95,8 @@ function review({ reviewChecks, health }) {
 /** @param {string} path */
 async function testCall(path) {
   const { data: call, text } = await request("POST", `${path}/test`);
-  const facts = ` · status ${call.status ?? "none"} · ${call.durationMs} ms · ${call.signed ? "signed" : "not signed"}`;
+  const signed = call.signed ? "signed" : "not signed";
+  const facts = ` · status ${call.status ?? "none"} · ${call.durationMs} ms · ${signed}`;
   return [
     el("p", {}, status(call.ok ? "passed" : "failed"), facts),
     block((call.failureDetail ?? pretty(text, "body")).slice(0, 10_000)),

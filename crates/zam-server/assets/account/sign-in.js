@@ -66,7 +66,7 @@ export function signIn(done) {
   return [el("div", { class: "heading" }, el("h1", {}, "Account")), choices];
 }
 
-/** @param {string} challenge @param {number} difficulty @param {HTMLProgressElement} progress @returns {Promise<string>} */
+/** Finds the nonce. @param {string} challenge @param {number} difficulty @param {HTMLProgressElement} progress */
 function solve(challenge, difficulty, progress) {
   const solver = new Worker("/assets/account/solver.js", { type: "module" });
   /** @type {Promise<string>} */

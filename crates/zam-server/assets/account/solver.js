@@ -4,7 +4,8 @@
 const REPORT_EVERY = 1 << 16;
 const TIME_LIMIT_MS = 280_000;
 
-const PRIMES = Array.from({ length: 310 }, (_, index) => index + 2).filter((number, _, all) => all.every((other) => other >= number || number % other));
+const PRIMES = Array.from({ length: 310 }, (_, index) => index + 2)
+  .filter((number, _, all) => all.every((other) => other >= number || number % other));
 /** @param {number} root */
 const fraction = (root) => ((root % 1) * 2 ** 32) | 0;
 const START = Int32Array.from(PRIMES.slice(0, 8), (prime) => fraction(Math.sqrt(prime)));
@@ -26,13 +27,15 @@ function zeroBits(text) {
   words[15] = text.length * 8;
   for (let index = 16; index < 64; index++) {
     const early = at(words, index - 15), late = at(words, index - 2);
-    const mixed = (rotate(early, 7) ^ rotate(early, 18) ^ (early >>> 3)) + (rotate(late, 17) ^ rotate(late, 19) ^ (late >>> 10));
+    const mixed = (rotate(early, 7) ^ rotate(early, 18) ^ (early >>> 3)) +
+      (rotate(late, 17) ^ rotate(late, 19) ^ (late >>> 10));
     words[index] = at(words, index - 16) + at(words, index - 7) + mixed;
   }
   let a = at(START, 0), b = at(START, 1), c = at(START, 2), d = at(START, 3);
   let e = at(START, 4), f = at(START, 5), g = at(START, 6), h = at(START, 7);
   for (let index = 0; index < 64; index++) {
-    const first = (h + (rotate(e, 6) ^ rotate(e, 11) ^ rotate(e, 25)) + ((e & f) ^ (~e & g)) + at(ROUNDS, index) + at(words, index)) | 0;
+    const added = at(ROUNDS, index) + at(words, index);
+    const first = (h + (rotate(e, 6) ^ rotate(e, 11) ^ rotate(e, 25)) + ((e & f) ^ (~e & g)) + added) | 0;
     const second = (rotate(a, 2) ^ rotate(a, 13) ^ rotate(a, 22)) + ((a & b) ^ (a & c) ^ (b & c));
     h = g; g = f; f = e; e = (d + first) | 0;
     d = c; c = b; b = a; a = (first + second) | 0;

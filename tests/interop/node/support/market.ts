@@ -22,7 +22,7 @@ export type Api = Client<paths>;
 export type Wallet = Schemas["NewWallet"] & { api: Api };
 
 export const REPOSITORY = join(import.meta.dirname, "../../../..");
-const BINARY = process.env.ZAM_BIN || join(REPOSITORY, "target/debug/zam");
+export const BINARY = process.env.ZAM_BIN || join(REPOSITORY, "target/debug/zam");
 const LISTENING = "zam is listening on ";
 
 export class Market {

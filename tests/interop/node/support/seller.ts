@@ -14,6 +14,8 @@ export interface MockSeller {
   calls: string[];
   /** Answers wait for this. */
   gate?: Promise<void>;
+  /** What it answers to anyone, by path. */
+  pages: Record<string, string>;
 }
 
 export async function startSeller(test: TestContext): Promise<MockSeller> {
@@ -21,10 +23,12 @@ export async function startSeller(test: TestContext): Promise<MockSeller> {
   test.after(() => server.close().closeAllConnections());
   await once(server, "listening");
   const { port } = server.address() as AddressInfo;
-  const seller: MockSeller = { url: `http://127.0.0.1:${port}/run`, secret: "", calls: [] };
+  const seller: MockSeller = { url: `http://127.0.0.1:${port}/run`, secret: "", calls: [], pages: {} };
 
   server.on("request", (request, response) => {
     const answer = async (body: Buffer) => {
+      const page = seller.pages[request.url ?? ""];
+      if (page !== undefined) return response.end(page);
       if (!isSigned(seller.secret, request.headers, body)) return response.writeHead(401).end();
       seller.calls.push(body.toString());
       await seller.gate;
