@@ -15,8 +15,6 @@ const LANE_ITEMS: usize = 512;
 const LANE_BYTES: usize = 4 << 20;
 /// How many ordinary items may wait.
 const QUEUE_ITEMS: usize = 8192;
-/// More than a batch that has waited this long is a backlog, which a new item would only wait behind.
-const BACKLOG_AGE: Duration = Duration::from_millis(300);
 /// How long a failed batch is split in search of its bad item, before the rest fails too.
 const SPLIT_TIME: Duration = Duration::from_secs(5);
 
@@ -45,20 +43,12 @@ type Answer<B> = oneshot::Sender<Result<<B as Batch>::Output>>;
 struct Waiting<B: Batch> {
     item: B::Item,
     bytes: usize,
-    since: Instant,
     answer: Answer<B>,
 }
 
 struct Queues<B: Batch> {
     reserved: VecDeque<Waiting<B>>,
     ordinary: VecDeque<Waiting<B>>,
-}
-
-impl<B: Batch> Queues<B> {
-    fn is_overloaded(&self) -> bool {
-        let is_old = || self.ordinary.front().is_some_and(|first| first.since.elapsed() > BACKLOG_AGE);
-        self.ordinary.len() >= QUEUE_ITEMS || (self.ordinary.len() > LANE_ITEMS && is_old())
-    }
 }
 
 pub struct Writer<B: Batch> {
@@ -78,9 +68,9 @@ impl<B: Batch> Writer<B> {
         let (answer, answered) = oneshot::channel();
         let mut queues = self.queues.lock();
         match lane {
-            Lane::Reserved => queues.reserved.push_back(Waiting { item, bytes, since: Instant::now(), answer }),
-            Lane::Ordinary if !queues.is_overloaded() => {
-                queues.ordinary.push_back(Waiting { item, bytes, since: Instant::now(), answer });
+            Lane::Reserved => queues.reserved.push_back(Waiting { item, bytes, answer }),
+            Lane::Ordinary if queues.ordinary.len() < QUEUE_ITEMS => {
+                queues.ordinary.push_back(Waiting { item, bytes, answer });
             }
             Lane::Ordinary => drop(answer.send(Err(Error::Unavailable("the write queue is full".to_owned())))),
         }

@@ -6,6 +6,7 @@ use tokio_util::task::TaskTracker;
 use zam_core::{Clock, OrderId};
 use zam_store::Writer;
 
+use super::intake::Intake;
 use super::offer::Offers;
 use super::slots::Slots;
 use super::steps::Steps;
@@ -21,6 +22,7 @@ pub(crate) struct Desk {
     pub(super) writer: Arc<Writer<Steps>>,
     pub(super) offers: Offers,
     pub(super) gate: Arc<Gate>,
+    pub(super) intake: Arc<Intake>,
     pub(super) slots: Arc<Slots>,
     pub(super) waiters: Waiters,
     /// One for each open order, apart from the buyer's connection.
@@ -33,6 +35,7 @@ impl Desk {
             writer: Writer::new(Steps::new(rules, clock, metrics)),
             offers: Offers::default(),
             gate: Gate::new("orders open", OPEN_ORDERS, 2),
+            intake: Arc::default(),
             slots: Arc::new(Slots::new(rules.seller_concurrency)),
             waiters: Waiters::default(),
             tasks: TaskTracker::new(),

@@ -11,6 +11,7 @@ mod admission;
 mod books;
 mod cancel;
 mod desk;
+mod intake;
 mod offer;
 mod place;
 mod read;

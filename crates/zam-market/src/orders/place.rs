@@ -97,6 +97,7 @@ impl Market {
     /// An error is a refusal that came before admission, which has seen neither the key nor the idempotency key.
     async fn submit(self: &Arc<Self>, wish: &Wish) -> Result<Answer> {
         self.ensure_open()?;
+        self.desk.intake.ensure_room(wish.buyer.wallet_id, std::time::Instant::now())?;
         let name = wish.listing.as_ref().ok_or_else(not_on_sale)?;
         let (mut offer, mut is_fresh) = match self.desk.offers.cached(name) {
             Some(offer) => (offer, false),
@@ -145,7 +146,8 @@ impl Market {
         // Checked again with no wait before the spawn, so that a drain misses no order.
         let _counted = self.desk.tasks.token();
         self.ensure_open()?;
-        self.desk.tasks.spawn(Arc::clone(self).run_new(admission, call, Room { pass, ticket }, answering));
+        let place = self.desk.intake.join(buyer_id, std::time::Instant::now());
+        self.desk.tasks.spawn(Arc::clone(self).run_new(admission, place, call, Room { pass, ticket }, answering));
         Ok(answered.await.unwrap_or_else(|_| Answer::Refused(super::run::unknown_outcome(terms.id))))
     }
 

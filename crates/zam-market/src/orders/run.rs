@@ -11,6 +11,7 @@ use zam_store::{Error as StoreError, Lane, OrderRow, Terms, Tx};
 use zam_wire::{ErrorCode, Order, RawJson};
 
 use super::admission::Admission;
+use super::intake::Place;
 use super::seller::{Outcome, Prepared, Receipt};
 use super::settlement::{Claim, Settlement};
 use super::slots::Ticket;
@@ -92,6 +93,7 @@ impl Market {
     pub(super) async fn run_new(
         self: Arc<Self>,
         admission: Admission,
+        place: Place,
         call: Prepared,
         room: Room,
         mut answering: Answering,
@@ -102,6 +104,7 @@ impl Market {
             Err(StoreError::OutcomeUnknown(_)) => Box::pin(self.look_up(terms, claim)).await,
             other => other.map_err(Error::from),
         };
+        drop(place);
         let order = match ruling {
             Ok(Ruling::Open(terms, progress)) => OrderRow { terms, progress: *progress, refunded_at: None },
             unaccepted => {

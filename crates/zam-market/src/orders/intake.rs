@@ -1,0 +1,99 @@
+//! Keeps a node that has fallen behind from taking on more than it can start soon. A burst is let in whole, but once
+//! an order has waited long for its first commit, the line stays short for as long as more keep coming.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+use zam_core::WalletId;
+
+use crate::{Error, Result};
+
+const LONG_WAIT: Duration = Duration::from_millis(200);
+/// Enough to fill batches.
+const SHORT_LINE: usize = 256;
+/// For wallets that have no order in the line, so that a crowd cannot shut them out.
+const SPARE_PLACES: usize = 64;
+/// How long after its last refusal a node lets bursts in again.
+const RECOVERY: Duration = Duration::from_millis(500);
+
+#[derive(Default)]
+pub(super) struct Intake(Mutex<Line>);
+
+#[derive(Default)]
+struct Line {
+    /// When each order came, by its number.
+    waiting: BTreeMap<u64, Instant>,
+    last_number: u64,
+    wallets: HashMap<WalletId, usize>,
+    short_until: Option<Instant>,
+}
+
+/// An order's place, from its checks to the answer of its first commit.
+pub(super) struct Place {
+    intake: Arc<Intake>,
+    number: u64,
+    wallet: WalletId,
+}
+
+impl Intake {
+    /// Asked before any work is done for an order.
+    pub fn ensure_room(&self, wallet: WalletId, now: Instant) -> Result<()> {
+        let mut line = self.0.lock();
+        let places = SHORT_LINE + if line.wallets.contains_key(&wallet) { 0 } else { SPARE_PLACES };
+        let is_behind = line.short_until.is_some_and(|until| now < until)
+            || line.waiting.values().next().is_some_and(|first| now > *first + LONG_WAIT);
+        if is_behind && line.waiting.len() >= places {
+            line.short_until = Some(now + RECOVERY);
+            return Err(Error::overloaded("new orders"));
+        }
+        Ok(())
+    }
+
+    pub fn join(self: &Arc<Self>, wallet: WalletId, now: Instant) -> Place {
+        let mut line = self.0.lock();
+        line.last_number += 1;
+        let number = line.last_number;
+        line.waiting.insert(number, now);
+        *line.wallets.entry(wallet).or_default() += 1;
+        Place { intake: Arc::clone(self), number, wallet }
+    }
+}
+
+impl Drop for Place {
+    fn drop(&mut self) {
+        let mut line = self.intake.0.lock();
+        line.waiting.remove(&self.number);
+        if let Some(count @ 2..) = line.wallets.remove(&self.wallet) {
+            line.wallets.insert(self.wallet, count - 1);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_burst_is_let_in_but_a_flood_is_held_to_a_short_line_until_it_ends() {
+        let (intake, start) = (Arc::new(Intake::default()), Instant::now());
+        let [crowd, newcomer] = [(); 2].map(|()| WalletId::generate());
+        let order = |wallet, now| intake.ensure_room(wallet, now).map(|()| intake.join(wallet, now));
+        let send = |now| (0..4 * SHORT_LINE).filter_map(|_| order(crowd, now).ok()).collect::<Vec<_>>();
+
+        let burst = send(start);
+        assert_eq!(burst.len(), 4 * SHORT_LINE);
+        let behind = start + 2 * LONG_WAIT;
+        assert_eq!(send(behind).len(), 0);
+        drop(burst);
+
+        let flood = send(behind);
+        assert_eq!(flood.len(), SHORT_LINE);
+        assert!(order(newcomer, behind).is_ok());
+        drop(flood);
+
+        assert_eq!(send(behind + RECOVERY).len(), 4 * SHORT_LINE);
+        assert!(intake.0.lock().wallets.is_empty());
+    }
+}
