@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from benchmarks import catalog, history, load, rates, webhooks
+from benchmarks import catalog, history, load, overload, rates, webhooks
 from benchmarks.nginx import Nginx, start_nginx
 
 Scenario = Callable[[str, Nginx], Iterator[tuple[str, str]]]
@@ -13,7 +13,9 @@ SCENARIOS: dict[str, Scenario] = {
     "many": rates.many_buyers,
     "latency": rates.one_connection,
     "open": load.open_orders,
-    "overload": load.overload,
+    "tenfold": overload.tenfold,
+    "stampede": overload.stampede,
+    "floods": overload.floods,
     "idle": load.idle,
     "webhooks": webhooks.deliveries,
     "history": history.long_history,

@@ -37,7 +37,7 @@ def long_history(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
             for depth, cursor in [("first", ""), ("a deep", f"?cursor={UUID(int=2000)}")]:
                 times = [1000 * _seconds(partial(buyer.get, f"/v1/orders{cursor}")) for _ in range(PAGE_FETCHES)]
                 yield f"  ms for {depth} page", spread(times, 1)
-            yield "  seconds for the audit", f"{_seconds(node.market.is_settled):.1f}"
+            yield "  seconds for the audit", f"{_seconds(node.market.is_settled):.2f}"
             yield "  orders a second", spread([order_rate(node, plan) for _ in range(RUNS)])
         auditing = background.submit(node.market.is_settled)
         yield "  orders a second during an audit", f"{order_rate(node, plan):,.0f}"

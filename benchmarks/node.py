@@ -1,11 +1,12 @@
 """One `zam serve` with its default settings, but for the rate limit and a free sign-up."""
 
-import os
+import re
 import secrets
 import sqlite3
 import subprocess
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, nullcontext
@@ -35,11 +36,13 @@ class Node:
     def start(self) -> float:
         """Gives the seconds until it is ready."""
         began = time.perf_counter()
-        self.process = subprocess.Popen(
-            [BINARY, "serve"], cwd=self.folder, env=self.settings, stdout=subprocess.PIPE, text=True
-        )
+        with Path(self.folder, "log").open("a") as log:
+            self.process = subprocess.Popen(
+                [BINARY, "serve"], cwd=self.folder, env=self.settings, stdout=subprocess.PIPE, stderr=log, text=True
+            )
         assert self.process.stdout
         url = self.process.stdout.readline().removeprefix(LISTENING).strip()
+        assert url, Path(self.folder, "log").read_text()
         self.market = Market(url, self.settings["ZAM_ADMIN_TOKEN"])
         self.market.get("/readyz")
         return time.perf_counter() - began
@@ -83,6 +86,11 @@ class Node:
         """Waits until no order is open."""
         wait_for("every order to end", lambda: not self.scalar("SELECT count(*) FROM orders WHERE deadline_at > 0"))
 
+    def answers(self) -> Counter[str]:
+        """The requests since its start, by their error code."""
+        lines = re.findall(r'zam_requests_total{code="(\w+)"} (\d+)', self.market.admin.send("GET", "/metrics").text)
+        return Counter({code: int(count) for code, count in lines})
+
     def megabytes(self, field: str) -> float:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return int(status.partition(f"{field}:")[2].split()[0]) * 1024 / 1e6
@@ -100,7 +108,6 @@ def start_node(database: str, **changes: str) -> Iterator[Node]:
         "ZAM_ALLOW_NETWORKS": "127.0.0.1",
         "ZAM_RATE_LIMIT": "0",
         "ZAM_POW_BITS": "0",
-        "ZAM_LOG": os.environ.get("ZAM_LOG", "off"),
         "ZAM_ADMIN_TOKEN": secrets.token_hex(32),
         "ZAM_MASTER_KEY": secrets.token_hex(32),
     }

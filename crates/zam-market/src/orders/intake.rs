@@ -1,5 +1,5 @@
-//! Keeps a node that has fallen behind from taking on more than it can start soon. A burst is let in whole, but once
-//! an order has waited long for its first commit, the line stays short for as long as more keep coming.
+//! Keeps a node from taking on more orders than it can soon commit. A burst may make a long line, but once an order
+//! has waited long for either of its commits, the line stays short for as long as more keep coming.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -10,7 +10,9 @@ use zam_core::WalletId;
 
 use crate::{Error, Result};
 
-const LONG_WAIT: Duration = Duration::from_millis(200);
+const LONG_WAIT: Duration = Duration::from_millis(100);
+/// More than one wallet's rate limit lets through at once.
+const LONG_LINE: usize = 1024;
 /// Enough to fill batches.
 const SHORT_LINE: usize = 256;
 /// For wallets that have no order in the line, so that a crowd cannot shut them out.
@@ -30,7 +32,7 @@ struct Line {
     short_until: Option<Instant>,
 }
 
-/// An order's place, from its checks to the answer of its first commit.
+/// An order's place, until its commit is answered.
 pub(super) struct Place {
     intake: Arc<Intake>,
     number: u64,
@@ -41,10 +43,10 @@ impl Intake {
     /// Asked before any work is done for an order.
     pub fn ensure_room(&self, wallet: WalletId, now: Instant) -> Result<()> {
         let mut line = self.0.lock();
-        let places = SHORT_LINE + if line.wallets.contains_key(&wallet) { 0 } else { SPARE_PLACES };
         let is_behind = line.short_until.is_some_and(|until| now < until)
             || line.waiting.values().next().is_some_and(|first| now > *first + LONG_WAIT);
-        if is_behind && line.waiting.len() >= places {
+        let spare = if line.wallets.contains_key(&wallet) { 0 } else { SPARE_PLACES };
+        if line.waiting.len() >= spare + if is_behind { SHORT_LINE } else { LONG_LINE } {
             line.short_until = Some(now + RECOVERY);
             return Err(Error::overloaded("new orders"));
         }
@@ -80,20 +82,20 @@ mod tests {
         let (intake, start) = (Arc::new(Intake::default()), Instant::now());
         let [crowd, newcomer] = [(); 2].map(|()| WalletId::generate());
         let order = |wallet, now| intake.ensure_room(wallet, now).map(|()| intake.join(wallet, now));
-        let send = |now| (0..4 * SHORT_LINE).filter_map(|_| order(crowd, now).ok()).collect::<Vec<_>>();
+        let send = |count, now| (0..count).filter_map(|_| order(crowd, now).ok()).collect::<Vec<_>>();
 
-        let burst = send(start);
-        assert_eq!(burst.len(), 4 * SHORT_LINE);
+        let burst = send(2 * SHORT_LINE, start);
+        assert_eq!(burst.len(), 2 * SHORT_LINE);
         let behind = start + 2 * LONG_WAIT;
-        assert_eq!(send(behind).len(), 0);
+        assert!(order(crowd, behind).is_err());
         drop(burst);
 
-        let flood = send(behind);
+        let flood = send(LONG_LINE, behind);
         assert_eq!(flood.len(), SHORT_LINE);
         assert!(order(newcomer, behind).is_ok());
         drop(flood);
 
-        assert_eq!(send(behind + RECOVERY).len(), 4 * SHORT_LINE);
+        assert_eq!(send(2 * LONG_LINE, behind + RECOVERY).len(), LONG_LINE);
         assert!(intake.0.lock().wallets.is_empty());
     }
 }

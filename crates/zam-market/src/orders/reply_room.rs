@@ -14,13 +14,14 @@ struct Class {
 }
 
 /// Places are taken in this order, so no two replies wait for each other.
-const CLASSES: [Class; 2] = [
+const CLASSES: [Class; 3] = [
+    Class { over_bytes: 8 << 10, on_node: 1024, for_provider: 128 },
     Class { over_bytes: 64 << 10, on_node: 48, for_provider: 24 },
     Class { over_bytes: 1 << 20, on_node: 5, for_provider: 2 },
 ];
 
 #[derive(Clone)]
-pub(super) struct Places([Arc<Semaphore>; 2]);
+pub(super) struct Places([Arc<Semaphore>; CLASSES.len()]);
 
 impl Places {
     pub fn of_node() -> Self {

@@ -220,6 +220,7 @@ impl Market {
             }
             let (to, result) = outcome.close(&order.progress, self.clock.now());
             let settlement = Arc::new(Settlement { terms, from: OrderState::Running, to, result });
+            let _place = self.desk.intake.join(terms.buyer_id, Instant::now().into_std());
             self.settle(&settlement, deadline).await.then_some(settlement)
         };
         let grace_end = window_end.max(Instant::now() + SETTLEMENT_GRACE);
