@@ -48,7 +48,8 @@ impl Worker for Prober {
                 tx.save_in_catalog(&record.catalog_row(&seller))?;
                 Outbox::send(tx, &seller, EventType::ProviderHealthChanged, now, || record.clone().provider_view())?;
             }
-            tx.schedule_jobs(&[record.job(JobKind::Probe, &url, health::next_probe(id, interval, now))])?;
+            let next = record.job(JobKind::Probe, &url, health::next_probe(id, interval, now));
+            tx.sets().schedule_jobs(&[next])?.write()?;
             Ok(true)
         };
         if market.store.write(commit).await? {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use http::header::ACCEPT_ENCODING;
 use http::{HeaderMap, HeaderValue, Method, StatusCode};
+use thread_local::ThreadLocal;
 use tokio::time::{Instant, timeout_at};
 use url::Url;
 
@@ -59,9 +60,13 @@ pub struct Reply {
 pub struct Outbound {
     policy: Arc<Policy>,
     resolver: Arc<dyn Resolver>,
-    /// A resolver is told neither scheme nor port, so each lane has a client whose resolver knows them.
-    clients: HashMap<Lane, reqwest::Client>,
+    tls: rustls::ClientConfig,
+    /// A connection is driven by the thread that opened it, so a shared one would cost each call two wake-ups.
+    clients: ThreadLocal<Clients>,
 }
+
+/// A resolver is told neither scheme nor port, so each lane has a client whose resolver knows them.
+type Clients = HashMap<Lane, reqwest::Client>;
 
 impl Outbound {
     pub fn new(config: Config) -> Result<Self, SetupError> {
@@ -70,23 +75,29 @@ impl Outbound {
             Some(resolver) => resolver,
             None => Arc::new(SystemResolver::new()?),
         };
-        let mut outbound = Self { policy: Arc::new(Policy::new(config.allowed)), resolver, clients: HashMap::new() };
-        for lane in outbound.policy.lanes() {
-            let client = reqwest::Client::builder()
-                .tls_backend_preconfigured(tls.clone())
-                .dns_resolver(outbound.guard(lane))
-                .no_gzip()
-                .no_proxy()
-                .redirect(reqwest::redirect::Policy::none())
-                .retry(reqwest::retry::never())
-                .connect_timeout(CONNECT_TIMEOUT)
-                .pool_idle_timeout(POOL_IDLE_TIMEOUT)
-                .pool_max_idle_per_host(MAX_IDLE_CONNECTIONS_PER_HOST)
-                .user_agent(USER_AGENT)
-                .build()?;
-            outbound.clients.insert(lane, client);
-        }
+        let outbound =
+            Self { policy: Arc::new(Policy::new(config.allowed)), resolver, tls, clients: ThreadLocal::new() };
+        outbound.clients()?;
         Ok(outbound)
+    }
+
+    fn clients(&self) -> reqwest::Result<&Clients> {
+        self.clients.get_or_try(|| self.policy.lanes().map(|lane| Ok((lane, self.client_for(lane)?))).collect())
+    }
+
+    fn client_for(&self, lane: Lane) -> reqwest::Result<reqwest::Client> {
+        reqwest::Client::builder()
+            .tls_backend_preconfigured(self.tls.clone())
+            .dns_resolver(self.guard(lane))
+            .no_gzip()
+            .no_proxy()
+            .redirect(reqwest::redirect::Policy::none())
+            .retry(reqwest::retry::never())
+            .connect_timeout(CONNECT_TIMEOUT)
+            .pool_idle_timeout(POOL_IDLE_TIMEOUT)
+            .pool_max_idle_per_host(MAX_IDLE_CONNECTIONS_PER_HOST)
+            .user_agent(USER_AGENT)
+            .build()
     }
 
     /// Checks the scheme, that the URL holds no credentials, and that its host has permitted addresses only.
@@ -107,7 +118,8 @@ impl Outbound {
     /// The same, with the body read only as fast as `room` allows.
     pub async fn send_within(&self, request: Request, room: Option<&dyn Room>) -> Result<Reply, Failure> {
         let lane = self.policy.check_url(&request.url)?;
-        let client = self.clients.get(&lane).ok_or_else(|| Failure::Refused("the URL cannot be called".into()))?;
+        let client = self.clients().ok().and_then(|clients| clients.get(&lane));
+        let client = client.ok_or_else(|| Failure::Refused("the URL cannot be called".into()))?;
         let deadline = Instant::now() + request.timeout.min(MAX_TIMEOUT);
 
         let mut outgoing = reqwest::Request::new(request.method, request.url);

@@ -2,6 +2,8 @@
 //!
 //! It dials only public addresses and the operator's allowed networks, follows no redirect, resends nothing, ignores
 //! proxy variables, and bounds each exchange in time and in decoded size.
+//!
+//! This crate is internal to zam: any release may change its API.
 
 mod address;
 mod body;

@@ -48,6 +48,8 @@ impl Child {
             .env_clear()
             // Otherwise glibc reserves 64 MiB of the worker's limited address space for each thread.
             .env("MALLOC_ARENA_MAX", "1")
+            // mimalloc would reserve 1 GiB before the limit is set, and so escape it.
+            .env("MIMALLOC_ARENA_RESERVE", "0")
             .stdin(OwnedFd::from(theirs.try_clone()?))
             .stdout(OwnedFd::from(theirs))
             .stderr(Stdio::null())

@@ -14,6 +14,7 @@ mod tables;
 mod writer;
 
 pub use connection::{Db, Location, Tx};
+pub use dialect::sets::Sets;
 pub use error::{Error, OpenError, Result};
 pub use files::{FileLock, copy_database, move_database, with_suffix};
 pub use store::Store;

@@ -120,6 +120,12 @@ diesel::table! {
 }
 
 diesel::table! {
+    catalog_words (word) {
+        word -> Text,
+    }
+}
+
+diesel::table! {
     tallies (provider_id, hour, bucket) {
         provider_id -> Binary,
         hour -> BigInt,

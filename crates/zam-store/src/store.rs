@@ -18,6 +18,7 @@ const PING_AFTER: Duration = Duration::from_millis(500);
 const MAX_WAITING: usize = 1024;
 
 type Pool = managed::Pool<Connector>;
+type Lent = managed::Object<Connector>;
 
 /// The database. Cheap to clone.
 #[derive(Clone)]
@@ -83,32 +84,32 @@ impl Store {
         lend(&self.writers, |db| db.write(work)).await
     }
 
-    /// Repeats `work` on one thread while it has more to do and nobody else wants the connection.
-    pub(crate) async fn with_batch_connection(
-        &self,
-        mut work: impl FnMut(&mut Db) -> bool + Send + 'static,
-    ) -> Result<()> {
-        let pool = self.batches.clone();
-        lend(&self.batches, move |db| {
-            while work(db) && !db.suspect && pool.status().waiting == 0 {}
-            Ok(())
-        })
-        .await
+    /// For a thread that may block.
+    pub(crate) async fn batch_connection(&self) -> Result<Lent> {
+        borrow(&self.batches).await
     }
+}
+
+async fn borrow(pool: &Pool) -> Result<Lent> {
+    if pool.status().waiting > MAX_WAITING {
+        return Err(Error::Unavailable("too many are waiting for a connection".to_owned()));
+    }
+    pool.get().await.map_err(|error| match error {
+        PoolError::Backend(error) => error,
+        other => Error::Unavailable(other.to_string()),
+    })
 }
 
 async fn lend<T: Send + 'static, E: From<Error> + Send + 'static>(
     pool: &Pool,
     work: impl FnOnce(&mut Db) -> Result<T, E> + Send + 'static,
 ) -> Result<T, E> {
-    if pool.status().waiting > MAX_WAITING {
-        return Err(Error::Unavailable("too many are waiting for a connection".to_owned()).into());
-    }
-    let mut lent = pool.get().await.map_err(|error| match error {
-        PoolError::Backend(error) => error,
-        other => Error::Unavailable(other.to_string()),
-    })?;
-    blocking(move || Option::as_mut(&mut lent).map(work)).await?.unwrap_or_else(|| Err(lost().into()))
+    let mut lent = borrow(pool).await?;
+    blocking(move || work(connection(&mut lent)?)).await?
+}
+
+pub(crate) fn connection(lent: &mut Lent) -> Result<&mut Db> {
+    Option::as_mut(lent).ok_or_else(lost)
 }
 
 async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
@@ -126,7 +127,7 @@ fn pool(location: &Location, size: usize, for_batches: bool) -> Result<Pool> {
     builder.wait_timeout(Some(CONNECTION_WAIT)).build().map_err(|error| Error::Unavailable(error.to_string()))
 }
 
-struct Connector {
+pub(crate) struct Connector {
     location: Location,
     for_batches: bool,
 }

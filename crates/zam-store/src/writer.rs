@@ -1,13 +1,16 @@
 //! The group-commit writer: it takes all that is waiting, applies it in one transaction, and answers each item once
 //! that is durable. It knows nothing of what the items mean.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
+use tokio::runtime::Handle;
 use tokio::sync::{Notify, oneshot};
 
+use crate::store::connection;
 use crate::{Db, Error, Result, Store, Tx};
 
 /// What each lane may put into one batch, so that neither starves the other.
@@ -38,12 +41,16 @@ pub enum Lane {
     Ordinary,
 }
 
-type Answer<B> = oneshot::Sender<Result<<B as Batch>::Output>>;
+struct Answer<T> {
+    sender: oneshot::Sender<Result<T>>,
+    /// Where its receiver waits.
+    runtime: Handle,
+}
 
 struct Waiting<B: Batch> {
     item: B::Item,
     bytes: usize,
-    answer: Answer<B>,
+    answer: Answer<B::Output>,
 }
 
 struct Queues<B: Batch> {
@@ -65,37 +72,46 @@ impl<B: Batch> Writer<B> {
 
     /// Queues the item at once. The future gives its output after the commit; dropping it cancels nothing.
     pub fn submit(&self, item: B::Item, bytes: usize, lane: Lane) -> impl Future<Output = Result<B::Output>> + use<B> {
-        let (answer, answered) = oneshot::channel();
+        let (sender, answered) = oneshot::channel();
+        let answer = Answer { sender, runtime: Handle::current() };
         let mut queues = self.queues.lock();
         match lane {
             Lane::Reserved => queues.reserved.push_back(Waiting { item, bytes, answer }),
             Lane::Ordinary if queues.ordinary.len() < QUEUE_ITEMS => {
                 queues.ordinary.push_back(Waiting { item, bytes, answer });
             }
-            Lane::Ordinary => drop(answer.send(Err(Error::Unavailable("the write queue is full".to_owned())))),
+            Lane::Ordinary => drop(answer.sender.send(Err(Error::Unavailable("the write queue is full".to_owned())))),
         }
         drop(queues);
         self.arrived.notify_one();
         async { answered.await.unwrap_or_else(|_| Err(Error::OutcomeUnknown("the writer stopped".to_owned()))) }
     }
 
-    /// Commits batches until this future is dropped.
+    /// Commits batches until this future is dropped. It has a thread of its own, so that one wake-up starts a commit.
     pub async fn run(self: Arc<Self>, store: Store) {
+        let (_running, dropped) = oneshot::channel::<()>();
+        let work = async move {
+            tokio::select! {
+                biased;
+                _ = dropped => {}
+                () = self.serve(&store) => {}
+            }
+        };
+        let _ended = tokio::task::spawn_blocking(|| Handle::current().block_on(work)).await;
+    }
+
+    async fn serve(&self, store: &Store) {
         loop {
             if self.depth() == 0 {
                 self.arrived.notified().await;
                 continue;
             }
             // The batch is taken once the connection is in hand, so that it holds all that came meanwhile.
-            let writer = Arc::clone(&self);
-            let lent = store.with_batch_connection(move |db| {
-                let (items, answers) = writer.take();
-                writer.commit(db, &items, &mut answers.into_iter(), Instant::now() + SPLIT_TIME);
-                writer.depth() > 0
-            });
-            if let Err(error) = lent.await {
-                self.take().1.into_iter().for_each(|answer| drop(answer.send(Err(error.clone()))));
-            }
+            let lent = store.batch_connection().await;
+            let (items, answers) = self.take();
+            let outputs =
+                lent.and_then(|mut lent| Ok(self.commit(connection(&mut lent)?, &items, Instant::now() + SPLIT_TIME)));
+            deliver(answers, outputs.unwrap_or_else(|error| all_fail(&items, &error)));
         }
     }
 
@@ -105,7 +121,7 @@ impl<B: Batch> Writer<B> {
         queues.reserved.len() + queues.ordinary.len()
     }
 
-    fn take(&self) -> (Vec<B::Item>, Vec<Answer<B>>) {
+    fn take(&self) -> (Vec<B::Item>, Vec<Answer<B::Output>>) {
         let Queues { reserved, ordinary } = &mut *self.queues.lock();
         let (mut items, mut answers) = (Vec::new(), Vec::new());
         for lane in [reserved, ordinary] {
@@ -122,26 +138,36 @@ impl<B: Batch> Writer<B> {
         (items, answers)
     }
 
-    /// Answers the next `items.len()` of `answers`. A refused statement splits the batch, so a bad item fails alone.
-    fn commit(
-        &self,
-        db: &mut Db,
-        items: &[B::Item],
-        answers: &mut std::vec::IntoIter<Answer<B>>,
-        split_until: Instant,
-    ) {
+    /// A refused statement splits the batch, so that a bad item fails alone.
+    fn commit(&self, db: &mut Db, items: &[B::Item], split_until: Instant) -> Vec<Result<B::Output>> {
         let started = Instant::now();
-        match db
-            .write(|tx| self.batch.apply(tx, items))
-            .inspect(|_| self.batch.committed(items.len(), started.elapsed()))
-        {
-            Ok(outputs) => outputs.into_iter().zip(answers).for_each(|(output, answer)| drop(answer.send(Ok(output)))),
+        // A bug that one batch meets must not end the writer.
+        let written = catch_unwind(AssertUnwindSafe(|| db.write(|tx| self.batch.apply(tx, items))));
+        match written.unwrap_or_else(|_| Err(Error::OutcomeUnknown("a batch was abandoned".to_owned()))) {
+            Ok(outputs) => {
+                self.batch.committed(items.len(), started.elapsed());
+                outputs.into_iter().map(Ok).collect()
+            }
             Err(Error::Statement(_)) if items.len() > 1 && Instant::now() < split_until => {
                 let (first, second) = items.split_at(items.len() / 2);
-                self.commit(db, first, answers, split_until);
-                self.commit(db, second, answers, split_until);
+                [first, second].into_iter().flat_map(|half| self.commit(db, half, split_until)).collect()
             }
-            Err(error) => answers.take(items.len()).for_each(|answer| drop(answer.send(Err(error.clone())))),
+            Err(error) => all_fail(items, &error),
         }
+    }
+}
+
+fn all_fail<Item, Output>(items: &[Item], error: &Error) -> Vec<Result<Output>> {
+    items.iter().map(|_| Err(error.clone())).collect()
+}
+
+/// Waking another runtime is a system call, so each gets its answers in one parcel.
+fn deliver<T: Send + 'static>(answers: Vec<Answer<T>>, outputs: Vec<Result<T>>) {
+    let mut parcels = HashMap::new();
+    for (Answer { sender, runtime }, output) in answers.into_iter().zip(outputs) {
+        parcels.entry(runtime.id()).or_insert_with(|| (runtime, Vec::new())).1.push((sender, output));
+    }
+    for (runtime, parcel) in parcels.into_values() {
+        runtime.spawn(async { parcel.into_iter().for_each(|(sender, output)| drop(sender.send(output))) });
     }
 }

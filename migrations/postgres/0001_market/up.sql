@@ -1,19 +1,23 @@
 -- Ids are the 16 bytes of a UUIDv7, times are milliseconds since 1970, and amounts are millicents.
 
+-- A table's CHECK is parsed anew for every statement, and a domain's is kept.
+CREATE DOMAIN amount AS BIGINT CHECK (VALUE >= 0);
+CREATE DOMAIN positive_amount AS BIGINT CHECK (VALUE > 0);
+
 -- One row, which only the operator's transfers and sign-up credit change.
 CREATE TABLE treasury (
     id INTEGER PRIMARY KEY CHECK (id = 1),
     total_millicents BIGINT NOT NULL CHECK (total_millicents BETWEEN 0 AND 9007199254740991),
-    fees_withdrawn_millicents BIGINT NOT NULL CHECK (fees_withdrawn_millicents >= 0),
+    fees_withdrawn_millicents amount NOT NULL,
     master_key_check BYTEA
 );
 INSERT INTO treasury VALUES (1, 0, 0, NULL);
 
 CREATE TABLE wallets (
     id BYTEA PRIMARY KEY,
-    available_millicents BIGINT NOT NULL CHECK (available_millicents >= 0),
-    held_millicents BIGINT NOT NULL CHECK (held_millicents >= 0),
-    fees_millicents BIGINT NOT NULL CHECK (fees_millicents >= 0),
+    available_millicents amount NOT NULL,
+    held_millicents amount NOT NULL,
+    fees_millicents amount NOT NULL,
     frozen BOOLEAN NOT NULL,
     subscribed BIGINT NOT NULL,
     address TEXT NOT NULL UNIQUE,
@@ -35,7 +39,7 @@ CREATE TABLE api_keys (
     max_price_millicents BIGINT,
     limit_millicents BIGINT,
     limit_period TEXT,
-    spent_millicents BIGINT NOT NULL CHECK (spent_millicents >= 0),
+    spent_millicents amount NOT NULL,
     spent_since BIGINT NOT NULL,
     expires_at BIGINT,
     revoked_at BIGINT,
@@ -55,7 +59,7 @@ CREATE TABLE providers (
     has_provider BOOLEAN NOT NULL,
     has_listing BOOLEAN NOT NULL,
     start_paused BOOLEAN NOT NULL,
-    price_millicents BIGINT NOT NULL CHECK (price_millicents >= 0),
+    price_millicents amount NOT NULL,
     strict_output BOOLEAN NOT NULL,
     probes TEXT NOT NULL,
     health_checked_at BIGINT,
@@ -119,6 +123,11 @@ CREATE TABLE catalog_terms (
 );
 CREATE INDEX catalog_terms_index ON catalog_terms USING gin (terms) WITH (gin_pending_list_limit = 256);
 
+-- Every word that has ever been indexed, which tells what the start of a word can stand for.
+CREATE TABLE catalog_words (
+    word TEXT COLLATE "C" PRIMARY KEY
+);
+
 -- Counts of calls and probes by the hour. Hour 0 holds the sum of a listing's calls over all hours that are kept.
 CREATE TABLE tallies (
     provider_id BYTEA NOT NULL,
@@ -137,8 +146,8 @@ CREATE TABLE orders (
     api_key_id BYTEA NOT NULL,
     provider_id BYTEA NOT NULL,
     seller_id BYTEA NOT NULL,
-    price_millicents BIGINT NOT NULL CHECK (price_millicents >= 0),
-    fee_millicents BIGINT NOT NULL CHECK (fee_millicents BETWEEN 0 AND price_millicents),
+    price_millicents amount NOT NULL,
+    fee_millicents amount NOT NULL CHECK (fee_millicents <= price_millicents),
     idempotency_key TEXT,
     created_at BIGINT NOT NULL,
     state TEXT NOT NULL,
@@ -169,8 +178,8 @@ CREATE TABLE ledger (
     kind TEXT NOT NULL,
     payer_id BYTEA,
     payee_id BYTEA,
-    amount_millicents BIGINT NOT NULL CHECK (amount_millicents > 0),
-    fee_millicents BIGINT NOT NULL CHECK (fee_millicents BETWEEN 0 AND amount_millicents),
+    amount_millicents positive_amount NOT NULL,
+    fee_millicents amount NOT NULL CHECK (fee_millicents <= amount_millicents),
     order_id BYTEA,
     reference TEXT,
     created_at BIGINT NOT NULL

@@ -115,6 +115,11 @@ CREATE INDEX catalog_by_category ON catalog (category_key, category) WHERE liste
 -- The terms of each catalog row, under its seq.
 CREATE VIRTUAL TABLE catalog_terms USING fts5 (terms, content = '', contentless_delete = 1, detail = none, tokenize = ascii);
 
+-- Every word that has ever been indexed, which tells what the start of a word can stand for.
+CREATE TABLE catalog_words (
+    word TEXT PRIMARY KEY
+) STRICT, WITHOUT ROWID;
+
 -- Counts of calls and probes by the hour. Hour 0 holds the sum of a listing's calls over all hours that are kept.
 CREATE TABLE tallies (
     provider_id BLOB NOT NULL,

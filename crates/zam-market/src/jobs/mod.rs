@@ -122,7 +122,7 @@ async fn start_due<W: Worker>(market: &Arc<Market>, running: &mut Running) -> Re
         let now = clock.now();
         let jobs = backlog.choose(tx, W::KIND, capacity, now)?;
         let leases = jobs.iter().map(|job| Lease { kind: job.kind, subject: job.subject, token });
-        tx.lease_jobs(&leases.collect::<Vec<_>>(), now + LEASE)?;
+        tx.sets().lease_jobs(&leases.collect::<Vec<_>>(), now + LEASE)?.write()?;
         Ok((jobs, backlog))
     };
     let jobs;

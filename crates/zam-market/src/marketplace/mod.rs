@@ -5,6 +5,7 @@ mod search;
 mod stats;
 mod tallies;
 pub(crate) mod terms;
+mod words;
 
 pub(crate) use stats::Event;
 pub(crate) use tallies::Tallies;

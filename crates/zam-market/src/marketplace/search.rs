@@ -10,15 +10,11 @@ use zam_wire::{MarketListing, MarketQuery, Page, PageQuery};
 
 use super::listings::view;
 use super::terms::{self, Place};
+use super::words::Words;
 use crate::providers::with_contracts;
 use crate::{Error, Market, Result, paging};
 
 const MAX_QUERY_CHARS: usize = 1000;
-const MAX_WORDS: usize = 16;
-const STOP_WORDS: [&str; 24] = [
-    "a", "an", "and", "are", "as", "at", "be", "by", "for", "from", "i", "in", "is", "it", "me", "my", "of", "on",
-    "or", "s", "that", "the", "to", "with",
-];
 
 /// Where a page ended.
 #[derive(Clone, Copy)]
@@ -53,8 +49,11 @@ impl Market {
         if query.max_price_millicents.is_some_and(|ceiling| ceiling < Millicents::ZERO) {
             return Err(Error::invalid("/maxPriceMillicents", "expected 0 or more"));
         }
-        let tiers = tiers(&query)?;
+        if query.query.as_ref().is_some_and(|text| text.chars().count() > MAX_QUERY_CHARS) {
+            return Err(Error::invalid("/query", format!("shorten this to {MAX_QUERY_CHARS} characters")));
+        }
         let read = move |db: &mut Db| {
+            let tiers = tiers(db, &query)?;
             let mut hits = climb(db, &query, tiers, cursor, limit + 1)?;
             let more = hits.len() > limit;
             hits.truncate(limit);
@@ -100,7 +99,7 @@ fn climb(
 }
 
 /// The conditions that listings must meet, best first. No listing meets two.
-fn tiers(query: &MarketQuery) -> Result<Vec<Option<Match>>> {
+fn tiers(db: &mut Db, query: &MarketQuery) -> Result<Vec<Option<Match>>> {
     let labels = [query.category.as_deref().map(terms::category), query.tag.as_deref().map(terms::tag)];
     let labelled = |text: Option<Match>| {
         let all: Vec<_> = text.into_iter().chain(labels.iter().flatten().cloned().map(Match::Term)).collect();
@@ -109,18 +108,15 @@ fn tiers(query: &MarketQuery) -> Result<Vec<Option<Match>>> {
     let Some(text) = query.query.as_deref().filter(|text| !text.trim().is_empty()) else {
         return Ok(vec![labelled(None)]);
     };
-    if text.chars().count() > MAX_QUERY_CHARS {
-        return Err(Error::invalid("/query", format!("shorten this to {MAX_QUERY_CHARS} characters")));
-    }
-    let words = Words::of(text);
+    let words = Words::of(db, text)?;
     let (all, any) = (|place| Match::All(words.each(place)), |place| Match::Any(words.each(place)));
     let is_ranked = matches!(query.sort, None | Some(Sort::Relevance));
-    let mut ladder = match (words.0.len(), is_ranked) {
+    let mut ladder = match (words.len(), is_ranked) {
         (0, _) => return Ok(Vec::new()),
         (_, true) => vec![all(Place::Title), all(Place::TitleOrTags), all(Place::Anywhere)],
         (_, false) => vec![all(Place::Anywhere)],
     };
-    if words.0.len() > 1 {
+    if words.len() > 1 {
         // Each rung must include the one before it.
         ladder.extend(is_ranked.then(|| Match::Any(vec![all(Place::Anywhere), any(Place::TitleOrTags)])));
         ladder.push(any(Place::Anywhere));
@@ -131,28 +127,4 @@ fn tiers(query: &MarketQuery) -> Result<Vec<Option<Match>>> {
         None => rung,
     });
     Ok(exclusive.map(|rung| labelled(Some(rung))).collect())
-}
-
-/// A query's words that count, each with whether it may still be being typed.
-struct Words(Vec<(String, bool)>);
-
-impl Words {
-    fn of(text: &str) -> Self {
-        let words = terms::words(text);
-        let last = words.len().saturating_sub(1);
-        let mut words: Vec<_> = words.into_iter().enumerate().map(|(index, word)| (word, index == last)).collect();
-        if words.iter().any(|(word, _)| !STOP_WORDS.contains(&word.as_str())) {
-            words.retain(|(word, _)| !STOP_WORDS.contains(&word.as_str()));
-        }
-        words.truncate(MAX_WORDS);
-        Self(words)
-    }
-
-    fn each(&self, place: Place) -> Vec<Match> {
-        let condition = |(word, is_last): &(String, bool)| {
-            let form = Match::Term(place.term(&terms::stem(word)));
-            if *is_last { Match::Any(vec![form, Match::Prefix(place.term(word))]) } else { form }
-        };
-        self.0.iter().map(condition).collect()
-    }
 }

@@ -56,7 +56,7 @@ fn add(tx: &mut Tx<'_>, changes: impl Iterator<Item = (Slot, i64)>) -> zam_store
         .into_iter()
         .map(|((provider_id, hour, bucket), amount)| Tally { provider_id, hour, bucket, amount })
         .collect();
-    tx.add_tallies(&rows)?;
+    tx.sets().add_tallies(&rows)?.write()?;
 
     let mut called: Vec<_> = rows.iter().filter(|row| row.hour == ALL_HOURS).map(|row| row.provider_id).collect();
     called.dedup();

@@ -93,3 +93,9 @@ pub(crate) fn of(record: &Record) -> Result<Vec<String>> {
     }
     Ok(terms.into_iter().collect())
 }
+
+/// The words behind a record's terms, in the same order.
+pub(crate) fn words_in(terms: &[String]) -> Vec<&str> {
+    let mark = Place::Anywhere.term("");
+    terms.iter().filter_map(|term| term.strip_prefix(&mark)).collect()
+}

@@ -71,7 +71,7 @@ fn commit(tx: &mut Tx<'_>, kind: EntryKind, asked: NewTransfer, now: Timestamp) 
         None => {
             let change = if kind == EntryKind::Deposit { amount_millicents } else { -amount_millicents };
             move_money(tx, &mut treasury, wallet, change)?;
-            tx.append_entries(std::slice::from_ref(&entry))?;
+            tx.sets().append_entries(std::slice::from_ref(&entry))?.write()?;
             let action = if kind == EntryKind::Deposit { ActionKind::Deposit } else { ActionKind::Withdrawal };
             tx.record_action(action, &address, Some(reference.clone()), now)?;
             if let Some(wallet) = wallet.filter(|_| kind == EntryKind::Deposit) {
@@ -101,7 +101,8 @@ fn move_money(tx: &mut Tx<'_>, treasury: &mut Treasury, wallet: Option<Balance>,
     }
     match wallet {
         Some(wallet) => {
-            tx.save_accounts(&[(wallet.id, Balance { available_millicents: available + change, ..wallet }.account())])?
+            let account = Balance { available_millicents: available + change, ..wallet }.account();
+            tx.sets().save_accounts(&[(wallet.id, account)])?.write()?
         }
         None => treasury.fees_withdrawn_millicents -= change,
     }

@@ -24,7 +24,8 @@ pub(super) struct Admission {
     pub claim: Option<i64>,
 }
 
-pub(super) fn admit(tx: &mut Tx<'_>, session: &mut Session<'_>, admissions: &[&Admission]) -> Result<Vec<Ruling>> {
+/// This is a batch's last step, and closes its books.
+pub(super) fn admit(tx: &mut Tx<'_>, mut session: Session<'_>, admissions: &[&Admission]) -> Result<Vec<Ruling>> {
     let keys: Vec<_> =
         admissions.iter().filter_map(|new| Some((new.terms.buyer_id, new.idempotency_key.as_deref()?))).collect();
     let mut used_keys = tx.orders_by_key(&keys)?;
@@ -39,7 +40,7 @@ pub(super) fn admit(tx: &mut Tx<'_>, session: &mut Session<'_>, admissions: &[&A
             Err(refusal) => Ruling::Refused(refusal),
             Ok(_) => match key.as_ref().and_then(|key| used_keys.get(key)) {
                 Some(earlier) => Ruling::Replay(*earlier),
-                None => judge(session, quotas.get_mut(&new.terms.provider_id), new)?,
+                None => judge(&mut session, quotas.get_mut(&new.terms.provider_id), new)?,
             },
         };
         if let (Ruling::Open(..), Some(key)) = (&ruling, key) {
@@ -57,9 +58,8 @@ pub(super) fn admit(tx: &mut Tx<'_>, session: &mut Session<'_>, admissions: &[&A
             request_body: new.input.as_ref(),
         })
     });
-    tx.insert_orders(&accepted.collect::<Vec<_>>())?;
     quotas.retain(|id, quota| session.listings.get(id).and_then(|standing| standing.quota()) != Some(*quota));
-    tx.save_quotas(&quotas.into_iter().collect::<Vec<_>>())?;
+    session.books.close_with(tx, &Vec::from_iter(accepted), &Vec::from_iter(quotas), session.now)?;
     Ok(rulings)
 }
 

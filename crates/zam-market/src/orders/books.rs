@@ -3,9 +3,9 @@
 
 use std::collections::HashMap;
 
-use zam_core::admission::Budget;
-use zam_core::{Account, ApiKeyId, EventType, OrderId, Timestamp, WalletId};
-use zam_store::{Balance, EntryRow, Error, Grant, Result, Tx};
+use zam_core::admission::{Budget, Quota};
+use zam_core::{Account, ApiKeyId, EventType, OrderId, ProviderId, Timestamp, WalletId};
+use zam_store::{Balance, EntryRow, Error, Grant, NewOrderRow, Result, Tx};
 
 use crate::webhooks::Outbox;
 
@@ -77,11 +77,23 @@ impl Books {
     }
 
     pub fn close(self, tx: &mut Tx<'_>, now: Timestamp) -> Result<()> {
+        self.close_with(tx, &[], &[], now)
+    }
+
+    /// Also stores the new orders that the holds are for, and the quotas that they have used.
+    pub fn close_with(
+        self,
+        tx: &mut Tx<'_>,
+        orders: &[NewOrderRow<'_>],
+        quotas: &[(ProviderId, Quota)],
+        now: Timestamp,
+    ) -> Result<()> {
         let purses = self.purses.into_iter().filter(|(_, purse)| purse.account != purse.opening.account());
-        tx.save_accounts(&purses.map(|(id, purse)| (id, purse.account)).collect::<Vec<_>>())?;
+        let accounts: Vec<_> = purses.map(|(id, purse)| (id, purse.account)).collect();
         let allowances = self.allowances.into_iter().filter(|(_, key)| key.budget != key.grant.budget());
-        tx.save_budgets(&allowances.filter_map(|(id, key)| Some((id, key.budget?))).collect::<Vec<_>>())?;
-        tx.append_entries(&self.entries)?;
+        let budgets: Vec<_> = allowances.filter_map(|(id, key)| Some((id, key.budget?))).collect();
+        let money = tx.sets().save_accounts(&accounts)?.save_budgets(&budgets)?.append_entries(&self.entries)?;
+        money.insert_orders(orders)?.save_quotas(quotas)?.write()?;
         self.outbox.commit(tx, now)
     }
 }

@@ -108,8 +108,7 @@ impl Batch for Steps {
 
         let mut settled = settlement::settle(tx, &mut session.books, &settlements)?.into_iter();
         let mut claimed = settlement::claim(tx, &mut session, &claims)?.into_iter();
-        let mut admitted = admission::admit(tx, &mut session, &admissions)?.into_iter();
-        session.books.close(tx, session.now)?;
+        let mut admitted = admission::admit(tx, session, &admissions)?.into_iter();
         let ruling = |step: &Step| match step {
             Step::Admit(_) => admitted.next(),
             Step::Claim(_) => claimed.next(),

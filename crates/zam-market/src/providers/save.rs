@@ -30,6 +30,7 @@ impl Record {
         if searchable_text(&self.row) != before.and_then(|before| searchable_text(&before.row)) {
             let terms = if self.row.state.is_live() { terms::of(self)? } else { Vec::new() };
             tx.save_terms(self.row.id, &terms)?;
+            tx.sets().add_words(&terms::words_in(&terms))?.write()?;
         }
 
         if let Some(event) = self.news(before) {
@@ -43,7 +44,7 @@ impl Record {
         if self.is_on_sale() && (!before.is_some_and(Self::is_on_sale) || health_endpoint != probed_before) {
             jobs.extend(health_endpoint.map(|url| self.job(JobKind::Probe, &url, now)));
         }
-        Ok(tx.schedule_jobs(&jobs)?)
+        Ok(tx.sets().schedule_jobs(&jobs)?.write()?)
     }
 
     fn news(&self, before: Option<&Self>) -> Option<EventType> {

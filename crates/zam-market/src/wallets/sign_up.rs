@@ -30,10 +30,8 @@ impl Market {
                 return Err(used());
             }
             if credit > Millicents::ZERO && take_credit(tx, credit)? {
-                tx.append_entries(&[EntryRow {
-                    payee_id: Some(id),
-                    ..EntryRow::new(EntryKind::SignupCredit, credit, now)
-                }])?;
+                let entry = EntryRow { payee_id: Some(id), ..EntryRow::new(EntryKind::SignupCredit, credit, now) };
+                tx.sets().append_entries(&[entry])?.write()?;
             } else {
                 wallet.balance.available_millicents = Millicents::ZERO;
             }

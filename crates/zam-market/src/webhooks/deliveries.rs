@@ -62,9 +62,9 @@ impl Market {
             };
             // Scheduling waits out an attempt that is being recorded, so the log is read again after it.
             let job = outbox::job(&find(tx)?);
-            tx.schedule_jobs(job.as_slice())?;
+            tx.sets().schedule_jobs(job.as_slice())?.write()?;
             let row = find(tx)?;
-            tx.save_courses(&[(delivery, &row.course)])?;
+            tx.sets().save_courses(&[(delivery, &row.course)])?.write()?;
             view(row)
         });
         queued.await.inspect(|_| self.alarms.ring_all())

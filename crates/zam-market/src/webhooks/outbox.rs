@@ -68,8 +68,8 @@ pub(super) fn new_delivery(
 }
 
 pub(super) fn enqueue(tx: &mut Tx<'_>, rows: &[(DeliveryRow, &Payload)]) -> zam_store::Result<()> {
-    tx.insert_deliveries(rows)?;
-    tx.schedule_jobs(&rows.iter().filter_map(|(row, _)| job(row)).collect::<Vec<_>>())
+    let jobs: Vec<_> = rows.iter().filter_map(|(row, _)| job(row)).collect();
+    tx.sets().insert_deliveries(rows)?.schedule_jobs(&jobs)?.write()
 }
 
 /// The job for a delivery's next attempt, if it has one.

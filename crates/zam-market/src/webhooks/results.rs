@@ -22,8 +22,9 @@ impl Batch for Results {
             .filter_map(|(_, delivery)| delivery.as_ref());
         // Of two attempts at one delivery, one had lost its lease. The later result stands.
         let deliveries: HashMap<_, _> = deliveries.map(|delivery| (delivery.id, delivery)).collect();
-        tx.save_courses(&deliveries.values().map(|delivery| (delivery.id, &delivery.course)).collect::<Vec<_>>())?;
-        tx.schedule_jobs(&deliveries.into_values().filter_map(outbox::job).collect::<Vec<_>>())?;
+        let courses: Vec<_> = deliveries.values().map(|delivery| (delivery.id, &delivery.course)).collect();
+        let jobs: Vec<_> = deliveries.into_values().filter_map(outbox::job).collect();
+        tx.sets().save_courses(&courses)?.schedule_jobs(&jobs)?.write()?;
         Ok(vec![(); items.len()])
     }
 }

@@ -78,21 +78,26 @@ pub(crate) fn search_sqlite(conn: &mut SqliteConnection, search: &Search) -> Que
 
 pub(crate) fn search_postgres(conn: &mut PgConnection, search: &Search) -> QueryResult<Vec<Hit>> {
     let Some(terms) = &search.terms else { return without_terms(search).load(conn) };
-    let mut run = |matches: &str| {
-        let source = format!("({matches}) t JOIN catalog c ON c.seq = t.seq WHERE TRUE");
+    let mut run = |source: String| {
         diesel::sql_query(statement(search, &source, "t.seq")).bind::<Text, _>(TSQUERY.write(terms)).load(conn)
     };
-    // GIN gives all its matches at once and in no order, which is slow for a common word. Such a word fills a page
-    // from the newest rows alone. The planner cannot tell the two apart, so the subqueries leave it no choice.
-    if matches!(search.sort, Sort::Relevance | Sort::Newest) {
-        let before = search.after.map_or(i64::MAX, |(_, seq)| seq);
-        let newest = format!("SELECT * FROM catalog_terms WHERE seq < {before} ORDER BY seq DESC LIMIT {NEWEST_ROWS}");
-        let hits = run(&format!("SELECT seq FROM ({newest}) AS newest WHERE terms @@ $1::tsquery"))?;
-        if hits.len() == search.rows {
-            return Ok(hits);
-        }
+    let all = "SELECT seq FROM catalog_terms WHERE terms @@ $1::tsquery OFFSET 0";
+    if !matches!(search.sort, Sort::Relevance | Sort::Newest) {
+        return run(format!("({all}) t JOIN catalog c ON c.seq = t.seq WHERE TRUE"));
     }
-    run("SELECT seq FROM catalog_terms WHERE terms @@ $1::tsquery OFFSET 0")
+    // GIN gives all its matches at once and in no order, which is slow for a common word. Such a word fills a page
+    // from the newest rows alone. The planner cannot tell the two apart, so the subqueries leave it no choice, and
+    // have it look up only as many catalog rows as the page takes.
+    let looked_up = |matches: &str| {
+        format!("({matches}) t, LATERAL (SELECT * FROM catalog WHERE seq = t.seq OFFSET 0) c WHERE TRUE")
+    };
+    let before = search.after.map_or(i64::MAX, |(_, seq)| seq);
+    let newest = format!("SELECT * FROM catalog_terms WHERE seq < {before} ORDER BY seq DESC LIMIT {NEWEST_ROWS}");
+    let hits = run(looked_up(&format!("SELECT seq FROM ({newest}) AS newest WHERE terms @@ $1::tsquery")))?;
+    if hits.len() == search.rows {
+        return Ok(hits);
+    }
+    run(looked_up(&format!("SELECT seq FROM ({all}) AS matches ORDER BY seq DESC OFFSET 0")))
 }
 
 pub(crate) fn index_sqlite(conn: &mut SqliteConnection, seq: i64, terms: &[String]) -> QueryResult<()> {

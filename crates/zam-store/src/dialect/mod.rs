@@ -3,7 +3,7 @@
 pub(crate) mod full_text;
 pub(crate) mod postgres;
 mod prepared;
-mod sets;
+pub(crate) mod sets;
 pub(crate) mod sqlite;
 
 /// Loads the rows of `$query` whose `$column` is one of `$keys`.

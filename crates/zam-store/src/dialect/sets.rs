@@ -8,7 +8,7 @@ use diesel::sqlite::Sqlite;
 use zam_core::admission::{Budget, Quota};
 use zam_core::{Account, ApiKeyId, DeliveryId, OrderId, ProviderId, SubjectId, Timestamp, WalletId};
 
-use super::prepared::prepared;
+use super::prepared::{Together, prepared};
 use crate::connection::AnyConnection;
 use crate::{Advance, Course, DeliveryRow, EntryRow, Job, Lease, NewOrderRow, Payload, Result, Tally, Tx};
 
@@ -25,19 +25,21 @@ macro_rules! for_row {
     ($sql:expr, [$($type:ty: $value:expr),+ $(,)?]) => { prepared!(Sqlite, (), $sql)$(.bind::<$type>($value))+ };
 }
 
-/// With `-> key`, it gives that key of each row that took effect, which the PostgreSQL statement must return.
 macro_rules! write_set {
-    ($tx:expr, $rows:expr, $postgres:expr, $sqlite:expr, |$row:pat_param| $values:tt) => {
-        Ok(match &mut $tx.conn {
-            _ if $rows.is_empty() => (),
-            AnyConnection::Postgres(conn) => {
-                over_arrays!((), $postgres, $rows, |$row| $values).execute(conn).map(drop)?
-            }
+    ($sets:ident, $rows:expr, $postgres:expr, $sqlite:expr, |$row:pat_param| $values:tt) => {{
+        match &mut *$sets.conn {
+            _ if $rows.is_empty() => {}
+            AnyConnection::Postgres(_) => $sets.held.add(over_arrays!((), $postgres, $rows, |$row| $values)),
             AnyConnection::Sqlite(conn) => {
                 $rows.iter().try_for_each(|$row| for_row!($sqlite, $values).execute(conn).map(drop))?
             }
-        })
-    };
+        }
+        Ok($sets)
+    }};
+}
+
+/// Gives `$key` of each row that took effect, which the PostgreSQL statement must return.
+macro_rules! write_set_returning {
     ($tx:expr, $rows:expr, $postgres:expr, $sqlite:expr, |$row:pat_param| $values:tt -> $key:expr) => {
         Ok(match &mut $tx.conn {
             _ if $rows.is_empty() => Vec::new(),
@@ -55,9 +57,9 @@ macro_rules! write_set {
 
 /// `$marks` has a `?` for each column, and `$rest` says what to do on a conflict.
 macro_rules! insert_set {
-    ($tx:expr, $rows:expr, $target:literal, $marks:literal, $rest:literal, |$row:pat_param| $values:tt) => {
+    ($sets:ident, $rows:expr, $target:literal, $marks:literal, $rest:literal, |$row:pat_param| $values:tt) => {
         write_set!(
-            $tx,
+            $sets,
             $rows,
             concat!("INSERT INTO ", $target, " SELECT * FROM unnest(", $marks, ") ", $rest),
             concat!("INSERT INTO ", $target, " VALUES (", $marks, ") ", $rest),
@@ -66,8 +68,23 @@ macro_rules! insert_set {
     };
 }
 
-impl Tx<'_> {
-    pub fn save_accounts(&mut self, rows: &[(WalletId, Account)]) -> Result<()> {
+/// Sets that are written together, which on PostgreSQL is in one statement. So each is for a table of its own, and
+/// none sees what another writes.
+#[must_use = "nothing is sure to be written before `write`"]
+pub struct Sets<'a> {
+    conn: &'a mut AnyConnection,
+    held: Together<'a>,
+}
+
+impl<'a> Sets<'a> {
+    pub fn write(self) -> Result<()> {
+        match self.conn {
+            AnyConnection::Postgres(conn) => Ok(self.held.send(conn)?),
+            AnyConnection::Sqlite(_) => Ok(()),
+        }
+    }
+
+    pub fn save_accounts(mut self, rows: &'a [(WalletId, Account)]) -> Result<Self> {
         write_set!(
             self, rows,
             "UPDATE wallets SET available_millicents = n.available, held_millicents = n.held, fees_millicents = n.fees \
@@ -77,7 +94,7 @@ impl Tx<'_> {
         )
     }
 
-    pub fn save_budgets(&mut self, rows: &[(ApiKeyId, Budget)]) -> Result<()> {
+    pub fn save_budgets(mut self, rows: &'a [(ApiKeyId, Budget)]) -> Result<Self> {
         write_set!(
             self, rows,
             "UPDATE api_keys SET spent_millicents = n.spent, spent_since = n.since \
@@ -87,7 +104,7 @@ impl Tx<'_> {
         )
     }
 
-    pub fn save_quotas(&mut self, rows: &[(ProviderId, Quota)]) -> Result<()> {
+    pub fn save_quotas(mut self, rows: &'a [(ProviderId, Quota)]) -> Result<Self> {
         insert_set!(
             self, rows, "invocation_counts (provider_id, used, since)", "?, ?, ?",
             "ON CONFLICT (provider_id) DO UPDATE SET used = excluded.used, since = excluded.since",
@@ -95,7 +112,7 @@ impl Tx<'_> {
         )
     }
 
-    pub fn insert_orders(&mut self, rows: &[NewOrderRow<'_>]) -> Result<()> {
+    pub fn insert_orders(mut self, rows: &'a [NewOrderRow<'_>]) -> Result<Self> {
         insert_set!(
             self, rows,
             "orders (id, buyer_id, api_key_id, provider_id, seller_id, price_millicents, fee_millicents, \
@@ -120,9 +137,108 @@ impl Tx<'_> {
         )
     }
 
+    pub fn append_entries(mut self, rows: &'a [EntryRow]) -> Result<Self> {
+        insert_set!(
+            self, rows,
+            "ledger (id, kind, payer_id, payee_id, amount_millicents, fee_millicents, order_id, reference, created_at)",
+            "?, ?, ?, ?, ?, ?, ?, ?, ?", "",
+            |row| [
+                Binary: row.id,
+                Text: row.kind,
+                Nullable<Binary>: row.payer_id,
+                Nullable<Binary>: row.payee_id,
+                BigInt: row.amount_millicents,
+                BigInt: row.fee_millicents,
+                Nullable<Binary>: row.order_id,
+                Nullable<Text>: row.reference.as_deref(),
+                BigInt: row.created_at,
+            ]
+        )
+    }
+
+    /// Each job replaces any of the same kind and subject, and voids its lease.
+    pub fn schedule_jobs(mut self, rows: &'a [Job]) -> Result<Self> {
+        insert_set!(
+            self, rows, "jobs (kind, subject, target, due_at)", "?, ?, ?, ?",
+            "ON CONFLICT (subject, kind) DO UPDATE SET target = excluded.target, due_at = excluded.due_at, lease = NULL",
+            |job| [Text: job.kind, Binary: job.subject, Text: &job.target, BigInt: job.due_at]
+        )
+    }
+
+    // Here and in `finish_jobs` the no-op keeps PostgreSQL on the primary key. While the table is small it would as soon take an
+    // index that starts with the kind, and go on reading every job of that kind for each row as the table grows.
+    pub fn lease_jobs(mut self, rows: &'a [Lease], until: Timestamp) -> Result<Self> {
+        write_set!(
+            self,
+            rows,
+            "UPDATE jobs SET lease = n.lease, due_at = n.until FROM unnest(?, ?, ?, ?) AS n (lease, until, subject, kind) \
+                WHERE jobs.subject = n.subject AND jobs.kind || '' = n.kind",
+            "UPDATE jobs SET lease = ?, due_at = ? WHERE subject = ? AND kind = ?",
+            |lease| [BigInt: lease.token, BigInt: until, Binary: lease.subject, Text: lease.kind]
+        )
+    }
+
+    /// Adds each amount to its row, which may be named once. Nodes take turns at this by the treasury's lock.
+    pub fn add_tallies(mut self, rows: &'a [Tally]) -> Result<Self> {
+        insert_set!(
+            self, rows, "tallies (provider_id, hour, bucket, amount)", "?, ?, ?, ?",
+            "ON CONFLICT (provider_id, hour, bucket) DO UPDATE SET amount = tallies.amount + excluded.amount",
+            |row| [Binary: row.provider_id, BigInt: row.hour, Integer: row.bucket, BigInt: row.amount]
+        )
+    }
+
+    /// Give them in order, or two transactions with the same new words could wait for each other.
+    pub fn add_words(mut self, rows: &'a [&str]) -> Result<Self> {
+        insert_set!(self, rows, "catalog_words (word)", "?", "ON CONFLICT DO NOTHING", |word| [Text: *word])
+    }
+
+    pub fn insert_deliveries(mut self, rows: &'a [(DeliveryRow, &Payload)]) -> Result<Self> {
+        insert_set!(
+            self, rows,
+            "deliveries (id, webhook_id, event_id, event_type, created_at, state, next_attempt_at, attempt_count, \
+                attempts, order_id, data)",
+            "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?", "",
+            |(row, payload)| [
+                Binary: row.id,
+                Binary: row.webhook_id,
+                Binary: row.event_id,
+                Text: row.event_type,
+                BigInt: row.created_at,
+                Text: row.course.state,
+                Nullable<BigInt>: row.course.next_attempt_at,
+                Integer: row.course.attempt_count,
+                Text: &row.course.attempts,
+                Nullable<Binary>: payload.order_id,
+                Nullable<Text>: payload.data.as_deref(),
+            ]
+        )
+    }
+
+    pub fn save_courses(mut self, rows: &'a [(DeliveryId, &Course)]) -> Result<Self> {
+        write_set!(
+            self, rows,
+            "UPDATE deliveries SET state = n.state, next_attempt_at = n.next, attempt_count = n.count, attempts = n.log \
+                FROM unnest(?, ?, ?, ?, ?) AS n (state, next, count, log, id) WHERE deliveries.id = n.id",
+            "UPDATE deliveries SET state = ?, next_attempt_at = ?, attempt_count = ?, attempts = ? WHERE id = ?",
+            |(id, course)| [
+                Text: course.state,
+                Nullable<BigInt>: course.next_attempt_at,
+                Integer: course.attempt_count,
+                Text: &course.attempts,
+                Binary: id,
+            ]
+        )
+    }
+}
+
+impl Tx<'_> {
+    pub fn sets(&mut self) -> Sets<'_> {
+        Sets { conn: &mut self.conn, held: Together::default() }
+    }
+
     /// Gives the orders that did move. Each order may be named once.
     pub fn advance_orders(&mut self, rows: &[Advance<'_>]) -> Result<Vec<OrderId>> {
-        write_set!(
+        write_set_returning!(
             self, rows,
             "UPDATE orders SET state = n.state, claim = n.claim, deadline_at = n.deadline_at, \
                 started_at = n.started_at, completed_at = n.completed_at, failure_code = n.failure_code, \
@@ -156,103 +272,15 @@ impl Tx<'_> {
         )
     }
 
-    pub fn append_entries(&mut self, rows: &[EntryRow]) -> Result<()> {
-        insert_set!(
-            self, rows,
-            "ledger (id, kind, payer_id, payee_id, amount_millicents, fee_millicents, order_id, reference, created_at)",
-            "?, ?, ?, ?, ?, ?, ?, ?, ?", "",
-            |row| [
-                Binary: row.id,
-                Text: row.kind,
-                Nullable<Binary>: row.payer_id,
-                Nullable<Binary>: row.payee_id,
-                BigInt: row.amount_millicents,
-                BigInt: row.fee_millicents,
-                Nullable<Binary>: row.order_id,
-                Nullable<Text>: row.reference.as_deref(),
-                BigInt: row.created_at,
-            ]
-        )
-    }
-
-    /// Each job replaces any of the same kind and subject, and voids its lease.
-    pub fn schedule_jobs(&mut self, rows: &[Job]) -> Result<()> {
-        insert_set!(
-            self, rows, "jobs (kind, subject, target, due_at)", "?, ?, ?, ?",
-            "ON CONFLICT (subject, kind) DO UPDATE SET target = excluded.target, due_at = excluded.due_at, lease = NULL",
-            |job| [Text: job.kind, Binary: job.subject, Text: &job.target, BigInt: job.due_at]
-        )
-    }
-
-    // In these two the no-op keeps PostgreSQL on the primary key. While the table is small it would as soon take an
-    // index that starts with the kind, and go on reading every job of that kind for each row as the table grows.
-    pub fn lease_jobs(&mut self, rows: &[Lease], until: Timestamp) -> Result<()> {
-        write_set!(
-            self,
-            rows,
-            "UPDATE jobs SET lease = n.lease, due_at = n.until FROM unnest(?, ?, ?, ?) AS n (lease, until, subject, kind) \
-                WHERE jobs.subject = n.subject AND jobs.kind || '' = n.kind",
-            "UPDATE jobs SET lease = ?, due_at = ? WHERE subject = ? AND kind = ?",
-            |lease| [BigInt: lease.token, BigInt: until, Binary: lease.subject, Text: lease.kind]
-        )
-    }
-
     /// Removes the jobs whose leases still hold, and gives their subjects.
     pub fn finish_jobs(&mut self, rows: &[Lease]) -> Result<Vec<SubjectId>> {
-        write_set!(
+        write_set_returning!(
             self, rows,
             "DELETE FROM jobs USING unnest(?, ?, ?) AS n (kind, subject, lease) \
                 WHERE jobs.subject = n.subject AND jobs.kind || '' = n.kind AND jobs.lease = n.lease \
                 RETURNING jobs.subject",
             "DELETE FROM jobs WHERE kind = ? AND subject = ? AND lease = ?",
             |lease| [Text: lease.kind, Binary: lease.subject, BigInt: lease.token] -> lease.subject
-        )
-    }
-
-    /// Adds each amount to its row, which may be named once. Nodes take turns at this by the treasury's lock.
-    pub fn add_tallies(&mut self, rows: &[Tally]) -> Result<()> {
-        insert_set!(
-            self, rows, "tallies (provider_id, hour, bucket, amount)", "?, ?, ?, ?",
-            "ON CONFLICT (provider_id, hour, bucket) DO UPDATE SET amount = tallies.amount + excluded.amount",
-            |row| [Binary: row.provider_id, BigInt: row.hour, Integer: row.bucket, BigInt: row.amount]
-        )
-    }
-
-    pub fn insert_deliveries(&mut self, rows: &[(DeliveryRow, &Payload)]) -> Result<()> {
-        insert_set!(
-            self, rows,
-            "deliveries (id, webhook_id, event_id, event_type, created_at, state, next_attempt_at, attempt_count, \
-                attempts, order_id, data)",
-            "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?", "",
-            |(row, payload)| [
-                Binary: row.id,
-                Binary: row.webhook_id,
-                Binary: row.event_id,
-                Text: row.event_type,
-                BigInt: row.created_at,
-                Text: row.course.state,
-                Nullable<BigInt>: row.course.next_attempt_at,
-                Integer: row.course.attempt_count,
-                Text: &row.course.attempts,
-                Nullable<Binary>: payload.order_id,
-                Nullable<Text>: payload.data.as_deref(),
-            ]
-        )
-    }
-
-    pub fn save_courses(&mut self, rows: &[(DeliveryId, &Course)]) -> Result<()> {
-        write_set!(
-            self, rows,
-            "UPDATE deliveries SET state = n.state, next_attempt_at = n.next, attempt_count = n.count, attempts = n.log \
-                FROM unnest(?, ?, ?, ?, ?) AS n (state, next, count, log, id) WHERE deliveries.id = n.id",
-            "UPDATE deliveries SET state = ?, next_attempt_at = ?, attempt_count = ?, attempts = ? WHERE id = ?",
-            |(id, course)| [
-                Text: course.state,
-                Nullable<BigInt>: course.next_attempt_at,
-                Integer: course.attempt_count,
-                Text: &course.attempts,
-                Binary: id,
-            ]
         )
     }
 }

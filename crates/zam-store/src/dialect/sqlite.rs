@@ -17,7 +17,8 @@ const SESSION: &str = "PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PR
     PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = 67108864";
 
 /// A page that every commit changes is copied once for each checkpoint, so rarer checkpoints write less.
-pub(crate) const FOR_BATCHES: &str = "PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 8000";
+/// A commit that has split a page walks the whole cache, so a larger one is no quicker.
+pub(crate) const FOR_BATCHES: &str = "PRAGMA cache_size = -8000; PRAGMA wal_autocheckpoint = 8000";
 
 pub(crate) fn connect(path: &Path) -> Result<SqliteConnection> {
     let unusable = |error: &dyn std::fmt::Display| Error::Unavailable(format!("{}: {error}", path.display()));

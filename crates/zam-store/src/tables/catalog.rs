@@ -7,7 +7,7 @@ use zam_core::{HealthStatus, Millicents, ProviderId, Sort};
 
 use crate::connection::{AnyConnection, on_either};
 use crate::dialect::{full_text, load_by_keys};
-use crate::schema::{catalog, providers, wallets};
+use crate::schema::{catalog, catalog_words, providers, wallets};
 use crate::{Db, ProviderRow, Result, Tx};
 
 const MAX_CATEGORIES: i64 = 500;
@@ -82,6 +82,13 @@ impl Db {
             AnyConnection::Postgres(conn) => full_text::search_postgres(conn, search),
             AnyConnection::Sqlite(conn) => full_text::search_sqlite(conn, search),
         }?)
+    }
+
+    /// Up to `limit` of the indexed words that start so.
+    pub fn words_from(&mut self, start: &str, limit: usize) -> Result<Vec<String>> {
+        let (word, beyond) = (catalog_words::word, format!("{start}{}", char::MAX));
+        let words = catalog_words::table.select(word).filter(word.ge(start)).filter(word.lt(beyond));
+        Ok(words.limit(limit.try_into().unwrap_or(i64::MAX)).load(&mut self.conn)?)
     }
 
     /// Those of these records that buyers can find, in no order.
