@@ -69,7 +69,7 @@ fn main() -> ExitCode {
 /// clap names only the flag, even when the bad value came from its variable.
 fn usage_error(error: &clap::Error) -> ExitCode {
     let _closed_pipe = error.print();
-    if error.kind() == ErrorKind::ValueValidation {
+    if matches!(error.kind(), ErrorKind::ValueValidation | ErrorKind::InvalidValue) {
         let flag = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
         let long = flag.trim_start_matches('-').split(' ').next();
         let command = Zam::command();

@@ -1,4 +1,6 @@
 //! The zam marketplace's embedded database migrations. Both engines have the same versions, with the same meaning.
+//!
+//! This crate is internal to zam: any release may change its API.
 
 use diesel_migrations::{EmbeddedMigrations, embed_migrations};
 

@@ -71,7 +71,7 @@ pub fn report(error: &Error, options: &Options) -> ExitCode {
             (exit, describe(&refusal.body) + &wait.unwrap_or_default(), advice)
         }
         (_, Some(zam_client::Error::Transport(cause))) => {
-            let server = cause.url().map(|url| url.origin().ascii_serialization());
+            let server = cause.origin();
             let message =
                 format!("No reply from {}: {}.", server.as_deref().unwrap_or("the marketplace"), error.root_cause());
             (Exit::TryLater, message, "Check ZAM_API_URL, or start a marketplace with `zam serve`.")

@@ -31,18 +31,29 @@ fn section(command: &mut Command) -> String {
     if command.is_hide_set() {
         return String::new();
     }
+    let aliases = also(command.get_all_aliases().map(str::to_owned));
     if command.has_subcommands() {
-        return command.get_subcommands_mut().map(section).collect();
+        let group = format!("\n### `zam {}`\n\n{}\n", command.get_name(), aliases.trim());
+        let heading = if aliases.is_empty() { String::new() } else { group };
+        return heading + &command.get_subcommands_mut().map(section).collect::<String>();
     }
     let usage = command.render_usage().to_string().replace("Usage: ", "").replace(" [OPTIONS]", "");
     let about = command.get_long_about().or(command.get_about()).map(ToString::to_string).unwrap_or_default();
     let mut section = format!("\n### `{usage}`\n\n{}.\n", about.trim_end_matches('.'));
+    if !aliases.is_empty() {
+        section += &format!("\n{}\n", aliases.trim());
+    }
     section += &arguments(command.get_arguments().filter(|argument| !argument.is_global_set()));
     if let Some(help) = command.get_after_help() {
         let examples: String = help.to_string().lines().skip(1).map(|line| format!("{}\n", line.trim())).collect();
         section += &format!("\n```sh\n{examples}```\n");
     }
     section
+}
+
+fn also(aliases: impl Iterator<Item = String>) -> String {
+    let quoted: Vec<_> = aliases.map(|alias| format!("`{alias}`")).collect();
+    if quoted.is_empty() { String::new() } else { format!(" Also: {}.", quoted.join(", ")) }
 }
 
 fn arguments<'a>(arguments: impl Iterator<Item = &'a Arg>) -> String {
@@ -62,6 +73,7 @@ fn row(argument: &Arg) -> String {
         let defaults = argument.get_default_values().iter().filter(|value| !value.is_empty());
         meaning.extend(defaults.map(|value| format!(" Default: `{}`.", value.display())));
     }
+    meaning += &also(argument.get_all_aliases().into_iter().flatten().map(|alias| format!("--{alias}")));
     meaning.extend(argument.get_env().map(|name| format!(" Variable: `{}`.", name.display())));
     format!("| {short}`{argument}` | {} |\n", meaning.replace('|', r"\|"))
 }

@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zam_client::{Client, Pages};
+use zam_server::{ADMIN_TOKEN_FILE, DEFAULT_DATA_DIR};
 
 use super::failure::Exit;
 use super::input;
@@ -87,8 +88,8 @@ impl<'a> Session<'a> {
         if let Some(token) = variable("ZAM_ADMIN_TOKEN") {
             return Ok(self.public.with_key(&token));
         }
-        let file =
-            PathBuf::from(variable("ZAM_DATA_DIR").unwrap_or_else(|| "./zam-data".to_owned())).join("admin.token");
+        let file = PathBuf::from(variable("ZAM_DATA_DIR").unwrap_or_else(|| DEFAULT_DATA_DIR.to_owned()))
+            .join(ADMIN_TOKEN_FILE);
         // The file belongs to the server on this machine, and ZAM_API_URL may name anyone's.
         if !self.public.is_local() {
             let problem = format!("{} is sent only to a server on this machine.", file.display());

@@ -20,7 +20,7 @@ pub async fn run(listen: SocketAddr, mut signals: StopSignals) -> Result<()> {
     settings.allow_networks = vec![sellers.address.into()];
     let server = serve::start(settings).await?;
 
-    let admin_token = std::fs::read_to_string(folder.path().join("admin.token"))?;
+    let admin_token = std::fs::read_to_string(folder.path().join(zam_server::ADMIN_TOKEN_FILE))?;
     tour::give(server.address(), admin_token.trim(), &sellers).await?;
     println!("\nPress Ctrl-C to stop. The demo's data goes with it.");
     signals.next().await;

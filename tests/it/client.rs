@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use zam_client::core::{FailureCode, Millicents, OrderState, Scope};
 use zam_client::wire::{ApiKeyInput, ErrorCode, NewTransfer, OrderQuery, PageQuery, Patch, RawJson, SaleQuery};
+use zam_client::wire::{FailureCode, Millicents, OrderState, Scope};
 use zam_client::{Client, Error, Purchase};
 
 use crate::support::*;

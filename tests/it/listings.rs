@@ -138,3 +138,33 @@ async fn start_paused_passes_review_but_sells_nothing_until_the_seller_says_so()
         wallet.buy_listed(&listing).await.completed();
     }
 }
+
+#[tokio::test]
+async fn a_record_that_is_meant_to_wait_does_not_go_on_sale() {
+    let app = App::start().await;
+    let (wallet, mock) = (app.wallet().await, Mock::start());
+    for state in [json!({"providerState": "paused"}), json!({"listingState": "draft"})] {
+        wallet.review(record(&mock.url("/run"), state)).await.has(json!({"providerState": "paused"}));
+    }
+    let draft = wallet.post("/v1/listings").json(record(&mock.url("/run"), json!({}))).await.created();
+    let change = json!({"listingState": "published", "startPaused": true});
+    wallet.revise("listings", &draft, change).await.ok().has(json!({"listingState": "paused"}));
+    assert_eq!(app.titles("").await, json!([]));
+}
+
+#[tokio::test]
+async fn a_price_under_its_read_only_name_makes_no_free_listing() {
+    let app = App::start().await;
+    let wallet = app.wallet().await;
+    let creation = wallet.post("/v1/listings").json(json!({"title": "Dice", "priceMillicents": 5000}));
+    creation.await.invalid().at("/priceMillicents");
+}
+
+#[tokio::test]
+async fn a_title_category_or_tag_is_one_line_without_tabs() {
+    let app = App::start().await;
+    let (wallet, mock) = (app.wallet().await, Mock::start());
+    for label in [json!({"title": "a\tb"}), json!({"category": "a\nb"}), json!({"tags": ["a\rb"]})] {
+        wallet.review(record(&mock.url("/run"), label)).await.rejected_by("content");
+    }
+}

@@ -191,3 +191,13 @@ async fn pages_give_each_listing_once_when_all_share_a_time_and_more_arrive_betw
         listed.insert(0, newcomer.text("title"));
     }
 }
+
+#[tokio::test]
+async fn the_start_of_a_word_finds_all_that_it_can_stand_for_however_many() {
+    let crowd: Vec<_> = (0..40).map(|number| format!("sensor{number}x")).collect();
+    let listings =
+        json!([{"title": "Crowd", "description": crowd.join(" ")}, {"title": "Sensory"}, {"title": "Sensor9y"}]);
+    let (app, ..) = stocked(listings).await;
+    assert_finds(&app, "sens", &["Sensor9y", "Sensory", "Crowd"]).await;
+    assert_finds(&app, "sensor9", &["Sensor9y", "Crowd"]).await;
+}

@@ -19,7 +19,7 @@ async fn with_no_set_up_it_makes_private_secrets_and_keeps_them() {
 
         let token = first_token.get_or_insert_with(|| fs::read_to_string(data.join("admin.token")).unwrap());
         market.with_bearer(token.trim()).get("/v1/admin/audit").await.ok();
-        for secret in ["admin.token", "master.key"] {
+        for secret in ["admin.token", "master.key", "zam.sqlite", "zam.sqlite-wal"] {
             assert_eq!(data.join(secret).metadata().unwrap().permissions().mode() & 0o777, 0o600);
         }
     }
@@ -38,6 +38,7 @@ async fn a_bad_value_stops_the_start_and_is_named() {
         ("ZAM_ALLOW_NETWORKS", "127.0.0.1,intranet", "allow-networks"),
         ("ZAM_MASTER_KEY", "abc", "master-key"),
         ("ZAM_EXTRA_CA_FILE", "missing.pem", "extra-ca-file"),
+        ("ZAM_EXTRA_CA_FILE", "", "zam-extra-ca-file"),
         ("ZAM_DATABASE_URL", "mysql://zam", "database-url"),
         ("ZAM_DATABASE_URL", &postgres, "master-key"),
     ] {

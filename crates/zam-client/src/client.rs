@@ -19,6 +19,8 @@ pub struct Client {
 
 impl Client {
     /// A client without a key, which can search, sign up and recover.
+    ///
+    /// It makes `ring` the process's default rustls provider unless there is one, so install your own first.
     pub fn new(base_url: &str) -> Result<Self> {
         let base = Url::parse(base_url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let base = base.ok_or_else(|| Error::Invalid("expected a URL, such as https://market.example".to_owned()))?;
@@ -37,7 +39,7 @@ impl Client {
         if is_local(&base) {
             http = http.no_proxy();
         }
-        Ok(Self { http: http.build().map_err(Error::Transport)?, base, credential: None })
+        Ok(Self { http: http.build().map_err(Error::transport)?, base, credential: None })
     }
 
     /// The same client with a wallet's API key, or with the operator's token.

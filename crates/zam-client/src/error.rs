@@ -14,13 +14,25 @@ pub enum Error {
     Api(Box<ApiError>),
     /// No reply came, so a change may or may not have been made.
     #[error("no reply from the marketplace")]
-    Transport(#[source] reqwest::Error),
+    Transport(#[source] TransportError),
     /// The reply is not the API's; it may be a proxy's.
     #[error("the reply, with status {status}, is not the marketplace's: {problem}")]
     Unexpected { status: u16, problem: String },
     /// The URL, the key or an argument cannot be sent.
     #[error("{0}")]
     Invalid(String),
+}
+
+/// Why no reply came. Its `source` leads to the cause.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct TransportError(reqwest::Error);
+
+impl TransportError {
+    /// The scheme, host and port that were tried.
+    pub fn origin(&self) -> Option<String> {
+        self.0.url().map(|url| url.origin().ascii_serialization())
+    }
 }
 
 /// A refusal by the marketplace.
@@ -33,6 +45,10 @@ pub struct ApiError {
 }
 
 impl Error {
+    pub(crate) fn transport(cause: reqwest::Error) -> Self {
+        Self::Transport(TransportError(cause))
+    }
+
     /// Whether the marketplace refused with this code.
     pub fn is(&self, code: ErrorCode) -> bool {
         matches!(self, Self::Api(refusal) if refusal.body.code == code.as_str())

@@ -24,9 +24,7 @@ pub struct Purchase {
 impl Purchase {
     /// `listing` is an id or a ZID.
     pub fn new(listing: impl ToString, request_body: RawJson) -> Self {
-        let order =
-            NewOrder { listing_id: listing.to_string(), request_body: Some(request_body), max_price_millicents: None };
-        Self { order, idempotency_key: Uuid::now_v7().to_string() }
+        Self { order: NewOrder::new(listing, request_body), idempotency_key: Uuid::now_v7().to_string() }
     }
 
     /// Refuses the order if the price is higher.

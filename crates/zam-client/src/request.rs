@@ -97,10 +97,10 @@ impl Request {
     }
 
     async fn send_once(self) -> Result<Reply> {
-        let mut response = self.builder.send().await.map_err(Error::Transport)?;
+        let mut response = self.builder.send().await.map_err(Error::transport)?;
         let mut reply =
             Reply { status: response.status().as_u16(), headers: response.headers().clone(), body: Vec::new() };
-        while let Some(chunk) = response.chunk().await.map_err(Error::Transport)? {
+        while let Some(chunk) = response.chunk().await.map_err(Error::transport)? {
             reply.body.extend_from_slice(&chunk);
             if reply.body.len() > MAX_REPLY_BYTES {
                 return Err(Error::Unexpected { status: reply.status, problem: "it is larger than 64 MiB".to_owned() });

@@ -37,7 +37,7 @@ impl Client {
             progress(tried, expected);
         };
         let nonce = RawJson::of(&nonce.to_string()).map_err(|error| Error::Invalid(error.to_string()))?;
-        self.create_wallet(&SignUp { challenge_id: work.challenge_id.to_string(), nonce }).await
+        self.create_wallet(&SignUp::new(work.challenge_id, nonce)).await
     }
 
     /// `POST /v1/wallets`, with a proof that was found elsewhere.

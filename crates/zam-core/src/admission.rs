@@ -10,7 +10,7 @@ impl SpendPeriod {
         match self {
             Self::Day => now.window_start(DAY),
             Self::Month => now.month_start(),
-            Self::Total => Timestamp(0),
+            Self::Total | Self::Unrecognized => Timestamp(0),
         }
     }
 
@@ -18,7 +18,7 @@ impl SpendPeriod {
         match self {
             Self::Day => Some(now.window_start(DAY) + DAY),
             Self::Month => Some(now.next_month_start()),
-            Self::Total => None,
+            Self::Total | Self::Unrecognized => None,
         }
     }
 }
@@ -102,7 +102,9 @@ pub fn admit(
     if let Some(quota) = means.quota {
         let current = quota.at(now);
         if current.used >= current.calls {
-            return Err(Refusal::OverQuota { retry_after: (current.since + current.window).since(now) });
+            // The count may date from a shorter window.
+            let end = current.since.window_start(current.window) + current.window;
+            return Err(Refusal::OverQuota { retry_after: end.since(now) });
         }
         *quota = Quota { used: current.used + 1, ..current };
     }
@@ -120,6 +122,15 @@ mod tests {
 
     const PRICE: Millicents = Millicents(30);
     const MONDAY: Timestamp = Timestamp(1_700_438_400_000);
+
+    #[test]
+    fn a_count_from_a_shorter_window_ends_with_the_longer_one() {
+        let (hour, account) = (Duration::from_secs(3600), &mut Account::default());
+        let quota = &mut Quota { calls: 1, window: DAY, used: 1, since: MONDAY + hour };
+        let refusal =
+            admit(Millicents::ZERO, [None; 2], Means { account, budget: None, quota: Some(quota) }, MONDAY + hour);
+        assert_eq!(refusal, Err(Refusal::OverQuota { retry_after: DAY - hour }));
+    }
 
     fn buy(account: &mut Account, budget: &mut Budget, quota: &mut Quota, now: Timestamp) -> Result<(), Refusal> {
         admit(PRICE, [None, None], Means { account, budget: Some(budget), quota: Some(quota) }, now)

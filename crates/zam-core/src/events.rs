@@ -39,7 +39,7 @@ impl EventType {
 
 named_enum! {
     /// How deliveries are signed: as by Standard Webhooks, by Stripe, or by GitHub.
-    WebhookScheme {
+    WebhookScheme + Unrecognized {
         Standard = "standard",
         Timestamped = "timestamped",
         Body = "body",

@@ -1,4 +1,6 @@
 //! The rules of the zam marketplace, without I/O: ids, money, scopes, states, admission and limits.
+//!
+//! This crate is internal to zam: any release may change all but the types that `zam-wire` re-exports.
 
 pub mod admission;
 mod column;

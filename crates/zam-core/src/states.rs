@@ -67,7 +67,7 @@ impl FailureCode {
 
 named_enum! {
     /// What became of an order's price.
-    PaymentStatus {
+    PaymentStatus + Unrecognized {
         Held = "held",
         Paid = "paid",
         Released = "released",
@@ -77,7 +77,7 @@ named_enum! {
 
 named_enum! {
     /// How `result` holds the seller's reply: as it came, as a string, or as a base64 string.
-    ResultEncoding {
+    ResultEncoding + Unrecognized {
         Json = "json",
         Text = "text",
         Base64 = "base64",
@@ -109,7 +109,7 @@ named_enum! {
 
 named_enum! {
     /// The UTC period after which a spend limit starts again.
-    SpendPeriod {
+    SpendPeriod + Unrecognized {
         Day = "day",
         Month = "month",
         Total = "total",
@@ -118,7 +118,7 @@ named_enum! {
 
 named_enum! {
     /// What the last three health probes found.
-    HealthStatus {
+    HealthStatus + Unrecognized {
         Healthy = "healthy",
         Degraded = "degraded",
         Down = "down",
@@ -137,7 +137,7 @@ named_enum! {
 
 named_enum! {
     /// How a check ended. Only `failed` stops a listing.
-    CheckStatus {
+    CheckStatus + Unrecognized {
         Passed = "passed",
         Warning = "warning",
         Failed = "failed",
@@ -156,7 +156,7 @@ named_enum! {
 
 named_enum! {
     /// The order of search results. Without a query, `relevance` is `newest`.
-    Sort {
+    Sort + Unrecognized {
         Relevance = "relevance",
         Newest = "newest",
         /// The cheapest first.

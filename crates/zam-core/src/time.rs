@@ -55,12 +55,12 @@ impl Timestamp {
         uuid::Uuid::from_u128(u128::from(self.0.unsigned_abs()) << 80)
     }
 
-    pub fn month_start(self) -> Self {
+    pub(crate) fn month_start(self) -> Self {
         let day = self.window_start(DAY);
         day - DAY * u32::from(day.date().day().unsigned_abs() - 1)
     }
 
-    pub fn next_month_start(self) -> Self {
+    pub(crate) fn next_month_start(self) -> Self {
         self.month_start() + DAY * u32::from(self.date().days_in_month().unsigned_abs())
     }
 
@@ -136,6 +136,11 @@ impl Clock {
     /// Takes on a reading of the database's clock that was made just now.
     pub fn follow(&self, database_now: Timestamp) {
         self.0.database_ms.store(database_now.0 - Timestamp::system_now().0, Relaxed);
+    }
+
+    /// Jumps to another time, for a test of data that was stored then.
+    pub fn set(&self, time: Timestamp) {
+        self.0.advanced_ms.fetch_add(time.0 - self.now().0, Relaxed);
     }
 
     /// Jumps ahead, for a test that cannot wait.

@@ -2,6 +2,8 @@
 //!
 //! Each use case is a method of [`Market`] that takes and gives wire types. One that needs a key takes a [`Permit`],
 //! which only [`Market::authorize`] can make, so no front door can forget a scope or an owner.
+//!
+//! This crate is internal to zam: any release may change its API.
 
 mod auth;
 pub mod backup;

@@ -1,10 +1,14 @@
 //! Makes API keys and signing secrets.
 
+use std::time::Duration;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use sha2::{Digest, Sha256};
-use zam_core::Timestamp;
+use zam_core::{Timestamp, limits};
 use zam_store::{Grant, KeyRow};
+
+use crate::{Error, Result};
 
 const KEY_PREFIX_CHARS: usize = 12;
 
@@ -35,4 +39,13 @@ pub(crate) fn new_api_key(grant: Grant, name: &str, now: Timestamp) -> (KeyRow, 
 /// Standard base64 after the prefix, which is what the Standard Webhooks libraries decode.
 pub(crate) fn new_signing_secret() -> String {
     format!("whsec_{}", STANDARD.encode(rand::random::<[u8; 32]>()))
+}
+
+/// How long an old secret goes on signing, as the field at `path` asks.
+pub(crate) fn rotation_time(path: &str, seconds: Option<u32>) -> Result<Duration> {
+    let time = Duration::from_secs(seconds.unwrap_or_default().into());
+    if time > limits::ROTATION {
+        return Err(Error::invalid(path, format!("expected at most {} (30 days)", limits::ROTATION.as_secs())));
+    }
+    Ok(time)
 }

@@ -2,6 +2,8 @@
 //!
 //! A check whose cost is plainly small runs on the calling thread. Every other one runs in a child process, which
 //! may crash or be killed without harm to the server.
+//!
+//! This crate is internal to zam: any release may change its API.
 
 mod checker;
 mod child;

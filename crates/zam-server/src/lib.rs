@@ -1,4 +1,6 @@
 //! Serves the zam marketplace over HTTP. A route parses, makes one call into `zam-market`, and renders.
+//!
+//! This crate is internal to zam: any release may change its API.
 
 mod data_dir;
 mod http;
@@ -9,8 +11,7 @@ mod routes;
 mod server;
 mod settings;
 
-pub use data_dir::locate_database;
-pub use openapi::document as openapi_document;
+pub use data_dir::{ADMIN_TOKEN_FILE, DEFAULT_DATA_DIR, locate_database};
 pub use server::{Hooks, Server, StartError, start};
 pub use settings::Settings;
-pub use zam_market::{Location, Network, Resolver, backup};
+pub use zam_market::{Location, Resolver, backup};

@@ -27,7 +27,7 @@ pub struct Settings {
     #[arg(long, env = "ZAM_PUBLIC_URL", value_name = "URL", value_parser = web_address)]
     pub public_url: Option<String>,
     /// The folder for the SQLite file and the generated keys
-    #[arg(long, env = "ZAM_DATA_DIR", default_value = "./zam-data", value_name = "FOLDER")]
+    #[arg(long, env = "ZAM_DATA_DIR", default_value = crate::DEFAULT_DATA_DIR, value_name = "FOLDER")]
     pub data_dir: PathBuf,
     /// A postgres:// URL, for several nodes; without it, SQLite in the data folder
     #[arg(long, env = "ZAM_DATABASE_URL", hide_env_values = true, value_name = "URL")]

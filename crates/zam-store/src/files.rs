@@ -38,6 +38,16 @@ impl FileLock {
     }
 }
 
+/// Makes an empty database that only its owner can read, unless there is one. SQLite gives its journal the same mode.
+pub(crate) fn create_privately(database: &Path) -> Result<(), crate::Error> {
+    match OpenOptions::new().write(true).create_new(true).mode(0o600).open(database) {
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
+            Err(crate::Error::Unavailable(format!("{}: {error}", database.display())))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Writes one consistent state of a market's database to a new file, while a server may be using it.
 pub fn copy_database(source: &Path, target: &Path) -> io::Result<()> {
     // SQLite takes a name that starts with `file:` for a URI.

@@ -2,6 +2,8 @@
 //!
 //! A wallet's row is the lock for all that the wallet owns. A transaction locks its wallets first, in the order of
 //! their ids, and reads keys, providers, counters and orders only in later statements.
+//!
+//! This crate is internal to zam: any release may change its API.
 
 mod connection;
 mod dialect;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use deadpool::managed::{self, Metrics, PoolError, RecycleError, RecycleResult};
 
-use crate::{Db, Error, FileLock, Location, OpenError, Result, Tx, migrate};
+use crate::{Db, Error, FileLock, Location, OpenError, Result, Tx, files, migrate};
 
 const SQLITE_READERS: usize = 4;
 const POSTGRES_READERS: usize = 6;
@@ -36,7 +36,11 @@ impl Store {
         let batches =
             pool(&location, if matches!(location, Location::Sqlite(_)) { 1 } else { POSTGRES_BATCH_WRITERS }, true)?;
         let (readers, writers, file_lock) = match &location {
-            Location::Sqlite(path) => (SQLITE_READERS, batches.clone(), Some(Arc::new(FileLock::acquire(path).await?))),
+            Location::Sqlite(path) => {
+                let lock = FileLock::acquire(path).await?;
+                files::create_privately(path)?;
+                (SQLITE_READERS, batches.clone(), Some(Arc::new(lock)))
+            }
             Location::Postgres(_) => (POSTGRES_READERS, pool(&location, POSTGRES_WRITERS, false)?, None),
         };
         lend(&batches, migrate::run).await?;

@@ -26,7 +26,7 @@ pub struct Verifier {
 }
 
 impl Verifier {
-    /// Takes the whole secret, `whsec_` included. An empty secret verifies nothing.
+    /// Takes the whole secret, `whsec_` included, and ignores white space around it. An empty secret verifies nothing.
     pub fn new(secret: impl AsRef<str>) -> Self {
         Self { secrets: Vec::new(), max_age: DEFAULT_MAX_AGE, fixed_unix_seconds: None }.or_secret(secret)
     }
@@ -34,9 +34,7 @@ impl Verifier {
     /// Accepts another secret too, so that a rotation loses no call.
     pub fn or_secret(mut self, secret: impl AsRef<str>) -> Self {
         // Anyone can sign with a blank key, and an unset variable reads as one.
-        if !secret.as_ref().trim().is_empty() {
-            self.secrets.push(secret.as_ref().to_owned());
-        }
+        self.secrets.extend(Some(secret.as_ref().trim().to_owned()).filter(|secret| !secret.is_empty()));
         self
     }
 

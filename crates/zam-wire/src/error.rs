@@ -7,6 +7,7 @@ use zam_core::{OrderId, RequestId};
 /// The body of every reply that is not a success.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct ErrorBody {
     /// The reason phrase of the status.
     pub error: String,
@@ -23,6 +24,7 @@ pub struct ErrorBody {
 
 /// One fault in a request.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Detail {
     /// A JSON Pointer. With `invalid_input` it points into `requestBody`.
     #[schema(example = "/city")]

@@ -14,6 +14,7 @@ use crate::Patch;
     "scopes": ["order:create", "order:read"],
     "spendLimit": {"amountMillicents": 500000, "period": "day"}
 })))]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct ApiKeyInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<String>, max_length = 255)]
@@ -46,6 +47,7 @@ pub struct SpendLimit {
 /// What a key may do, and what it has left.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct ApiKey {
     pub id: ApiKeyId,
     #[schema(example = "Research agent")]
@@ -69,6 +71,7 @@ pub struct ApiKey {
 /// A new key, whose text is shown only here.
 #[derive(Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct NewApiKey {
     #[serde(flatten)]
     pub key: ApiKey,

@@ -30,6 +30,7 @@ impl<'de> Deserialize<'de> for Cents {
 /// What one call costs.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Price {
     #[schema(example = "USD")]
     pub currency: String,
@@ -50,6 +51,7 @@ impl From<Millicents> for Price {
 #[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 #[schema(examples(json!({"currency": "USD", "amountCents": 1, "unit": "call"})))]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct PriceInput {
     /// Only `USD`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -78,6 +80,7 @@ impl From<Millicents> for PriceInput {
 /// Money that enters or leaves the marketplace.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct NewTransfer {
     /// A wallet's address. A withdrawal from `fees` takes the marketplace's own earnings.
     #[schema(example = "zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41")]
@@ -88,9 +91,16 @@ pub struct NewTransfer {
     pub reference: String,
 }
 
+impl NewTransfer {
+    pub fn new(address: impl Into<String>, amount: Millicents, reference: impl Into<String>) -> Self {
+        Self { address: address.into(), amount_millicents: amount, reference: reference.into() }
+    }
+}
+
 /// A deposit or withdrawal that was made.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Transfer {
     pub id: EntryId,
     pub kind: EntryKind,
@@ -103,8 +113,9 @@ pub struct Transfer {
 }
 
 /// Every balance and hold, recomputed from the ledger and the open orders.
-#[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Audit {
     #[schema(example = true)]
     pub ok: bool,

@@ -6,6 +6,7 @@ use zam_core::{ActionId, ActionKind, ListingRef, OrderState, Timestamp, WalletId
 
 /// Why the operator does something.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Justification {
     /// Kept in the record of actions. A suspension needs one, and its seller sees it.
     #[schema(example = "Reported for misleading results.", max_length = 255)]
@@ -15,6 +16,7 @@ pub struct Justification {
 /// Something that the operator did.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Action {
     pub id: ActionId,
     pub kind: ActionKind,
@@ -30,6 +32,7 @@ pub struct Action {
 #[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]
 #[serde(rename_all = "camelCase")]
 #[into_params(parameter_in = Query)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct AllProvidersQuery {
     pub wallet_id: Option<WalletId>,
 }
@@ -38,6 +41,7 @@ pub struct AllProvidersQuery {
 #[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]
 #[serde(rename_all = "camelCase")]
 #[into_params(parameter_in = Query)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct AllOrdersQuery {
     pub order_state: Option<OrderState>,
     pub listing_id: Option<ListingRef>,

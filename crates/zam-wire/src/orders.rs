@@ -12,6 +12,7 @@ use crate::RawJson;
 /// One call to buy.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct NewOrder {
     /// The listing's id or ZID.
     #[schema(example = "ZL-7K3M9QW2XH4T")]
@@ -24,9 +25,17 @@ pub struct NewOrder {
     pub max_price_millicents: Option<Millicents>,
 }
 
+impl NewOrder {
+    /// `listing` is an id or a ZID.
+    pub fn new(listing: impl ToString, request_body: RawJson) -> Self {
+        Self { listing_id: listing.to_string(), request_body: Some(request_body), max_price_millicents: None }
+    }
+}
+
 /// One call that was bought.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Order {
     pub id: OrderId,
     /// The buyer's wallet.
@@ -57,6 +66,7 @@ pub struct Order {
 /// How the seller answered.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Upstream {
     #[schema(example = 200)]
     pub status: i32,
@@ -70,6 +80,7 @@ pub struct Upstream {
 /// An order's price, and what became of it.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Payment {
     pub status: PaymentStatus,
     pub amount_millicents: Millicents,
@@ -81,6 +92,7 @@ pub struct Payment {
 #[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]
 #[serde(rename_all = "camelCase")]
 #[into_params(parameter_in = Query)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct OrderQuery {
     pub order_state: Option<OrderState>,
     pub listing_id: Option<ListingRef>,

@@ -9,6 +9,7 @@ use crate::RawJson;
 /// The work that a sign-up costs.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Challenge {
     pub challenge_id: ChallengeId,
     #[schema(example = "5f0c1e7a9b3d4c62a8e1f07d2b6c9a43")]
@@ -22,6 +23,7 @@ pub struct Challenge {
 /// A solved challenge.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct SignUp {
     /// As the challenge gave it.
     #[schema(example = "019b5230-0930-7166-92a3-9e1f2a3b4c56")]
@@ -31,9 +33,16 @@ pub struct SignUp {
     pub nonce: RawJson,
 }
 
+impl SignUp {
+    pub fn new(challenge: ChallengeId, nonce: RawJson) -> Self {
+        Self { challenge_id: challenge.to_string(), nonce }
+    }
+}
+
 /// A new wallet. Its key and phrase are shown only here.
 #[derive(Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct NewWallet {
     pub id: WalletId,
     #[schema(example = "zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41")]
@@ -49,14 +58,22 @@ pub struct NewWallet {
 /// A wallet's recovery phrase, in any case and spacing, with or without commas and numbers.
 #[derive(Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Recovery {
     #[schema(example = "twelve words that only you should ever see written down in order")]
     pub recovery_phrase: String,
 }
 
+impl Recovery {
+    pub fn new(phrase: impl Into<String>) -> Self {
+        Self { recovery_phrase: phrase.into() }
+    }
+}
+
 /// A wallet that was recovered. Its one key is shown only here.
 #[derive(Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct RecoveredWallet {
     pub id: WalletId,
     #[schema(example = "zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41")]
@@ -69,6 +86,7 @@ pub struct RecoveredWallet {
 /// A wallet and its balance.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Wallet {
     pub id: WalletId,
     #[schema(example = "zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41")]
@@ -87,6 +105,7 @@ pub struct Wallet {
 /// One change to a wallet's money.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct LedgerEntry {
     pub id: EntryId,
     pub kind: EntryKind,
@@ -103,6 +122,7 @@ pub struct LedgerEntry {
 /// Which ledger entries to list.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct LedgerQuery {
     /// Entries at or after this time.
     pub from: Option<Timestamp>,

@@ -10,6 +10,7 @@ use crate::{Patch, RawJson};
 #[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(default, rename_all = "camelCase")]
 #[schema(examples(json!({"url": "https://shop.example/hooks/zam", "events": ["order.completed", "order.failed"]})))]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct WebhookInput {
     /// A public HTTPS URL.
     #[serde(skip_serializing_if = "Patch::is_keep")]
@@ -39,6 +40,7 @@ pub struct WebhookInput {
 /// An endpoint that events are sent to.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Webhook {
     pub id: WebhookId,
     #[schema(example = "https://shop.example/hooks/zam")]
@@ -63,6 +65,7 @@ pub struct Webhook {
 
 /// An endpoint with its new secret, which is shown only here.
 #[derive(Clone, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct WebhookWithSecret {
     #[serde(flatten)]
     pub webhook: Webhook,
@@ -73,6 +76,7 @@ pub struct WebhookWithSecret {
 /// How an endpoint's new secret takes over.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct WebhookRotation {
     /// The old secret signs too for this long. At most 30 days.
     #[schema(example = 86400, maximum = 2592000)]
@@ -82,6 +86,7 @@ pub struct WebhookRotation {
 /// One event on its way to one endpoint.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Delivery {
     pub id: DeliveryId,
     pub webhook_id: WebhookId,
@@ -98,6 +103,7 @@ pub struct Delivery {
 /// One try at a delivery.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Attempt {
     pub started_at: Timestamp,
     #[schema(example = 200)]
@@ -114,6 +120,7 @@ pub struct Attempt {
 
 /// The body of a delivery.
 #[derive(Debug, Clone, Serialize, Deserialize)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Event {
     /// The same on every attempt, so a receiver can drop repeats.
     pub id: EventId,

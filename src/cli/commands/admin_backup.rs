@@ -43,7 +43,7 @@ pub enum Command {
 #[derive(clap::Args)]
 pub struct Database {
     /// The server's data folder
-    #[arg(long, env = "ZAM_DATA_DIR", default_value = "./zam-data", value_name = "FOLDER")]
+    #[arg(long, env = "ZAM_DATA_DIR", default_value = zam_server::DEFAULT_DATA_DIR, value_name = "FOLDER")]
     data_dir: PathBuf,
 }
 

@@ -86,8 +86,7 @@ impl Command {
             Self::List(extent) => session.list("listings", market.listings(), &extent, LISTINGS).await,
             Self::Get(target) => session.show(&market.listing(&target.listing).await?, LISTING),
             Self::Update { target, flags, state } => {
-                let mut change = flags.into_change()?;
-                change.listing_state = state.or(change.listing_state);
+                let change = zam_wire::ProviderInput { listing_state: state, ..flags.into_change()? };
                 show_saved(session, market.update_listing(&target.listing, &change)).await
             }
             Self::Delete(Target { listing }) => {

@@ -2,11 +2,12 @@
 
 use anyhow::Result;
 use zam_core::{HealthStatus, ListingRef, Millicents, Sort};
-use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery, RawJson};
+use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery};
 
+use super::figures::{json, price};
 use crate::cli::session::{Extent, Session};
 use crate::cli::terminal::table::{Field, joined, maybe, time, yes_or_no};
-use crate::cli::terminal::{note, print_json, safe};
+use crate::cli::terminal::{note, print_json};
 use crate::cli::values::{amount, one_of};
 
 #[derive(clap::Subcommand)]
@@ -143,15 +144,6 @@ impl Command {
             Self::ContractSchema => print_json(market.contract_schema().await?.as_str()),
         }
     }
-}
-
-pub fn price(price: Millicents) -> String {
-    if price == Millicents::ZERO { "free".to_owned() } else { price.to_string() }
-}
-
-/// Indented, as the value of a field.
-pub fn json(json: Option<&RawJson>) -> String {
-    maybe(json.map(|json| safe::json(&safe::indented(json.as_str()))))
 }
 
 /// Rounded down, so that only a service that never failed reads 100%.

@@ -6,7 +6,7 @@ use anyhow::Result;
 use zam_core::{ApiKeyId, ListingRef, OrderId, OrderState};
 use zam_wire::{Order, OrderQuery};
 
-use super::market::json;
+use super::figures::{json, payment};
 use super::result::{self, Destination};
 use crate::cli::session::{Extent, Session};
 use crate::cli::terminal::progress;
@@ -85,8 +85,4 @@ impl Command {
             }
         }
     }
-}
-
-pub fn payment(order: &Order) -> String {
-    format!("{} {}", order.payment.amount_millicents, order.payment.status)
 }

@@ -7,7 +7,7 @@ use zam_client::Client;
 use zam_core::{ListingRef, OrderId, OrderState, ProviderState};
 use zam_wire::{Import, NewTestCall, Provider, ProviderInput, SaleQuery};
 
-use super::market::price;
+use super::figures::price;
 use super::record_flags::{ChangeFlags, RecordFlags};
 use super::record_views::{PROVIDER, PROVIDERS, SALE, SALES, TEST_CALL};
 use crate::cli::failure::Exit;
@@ -198,7 +198,7 @@ impl Review {
                 return Err(Exit::StillRunning.advise("The review has not ended yet.", advice));
             }
             (ProviderState::Published, _, Some(zid)) => note(format!("Review passed. It is published as {zid}.")),
-            (ProviderState::Paused, ..) => {
+            (ProviderState::Paused, ..) if provider.suspended_reason.is_none() => {
                 note(format!("Review passed. It is paused until you run: {}", command("providers resume")))
             }
             _ => return Ok(()),

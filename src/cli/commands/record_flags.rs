@@ -142,6 +142,8 @@ impl RecordFlags {
 impl ChangeFlags {
     pub fn into_change(self) -> Result<ProviderInput> {
         let (mut record, mut run) = self.flags.read()?;
+        // A file may have been saved in another state, and an edit must not put a paused record on sale.
+        (record.provider_state, record.listing_state) = (None, None);
         for field in self.clear {
             match field {
                 Clearable::Description => record.description = Patch::Clear,

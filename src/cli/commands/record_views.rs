@@ -2,8 +2,7 @@
 
 use zam_wire::{Listing, Provider, Sale, TestCall};
 
-use super::market::{json, price};
-use super::orders::payment;
+use super::figures::{json, payment, price};
 use super::result::describe;
 use crate::cli::terminal::table::{Field, joined, maybe, time, yes_or_no};
 

@@ -10,7 +10,7 @@ use base64::engine::general_purpose::STANDARD;
 use zam_core::{OrderState, ResultEncoding};
 use zam_wire::{Order, RawJson};
 
-use super::market::json;
+use super::figures::json;
 use crate::cli::failure::Exit;
 use crate::cli::session::Session;
 use crate::cli::terminal::{note, print, print_json, safe, warn};
@@ -133,5 +133,6 @@ fn bytes(result: Option<&RawJson>, encoding: Option<ResultEncoding>) -> Result<V
         Some(ResultEncoding::Base64) => STANDARD.decode(text()).context("the result is not valid base64"),
         Some(ResultEncoding::Json) => Ok(result.map_or("null", RawJson::as_str).into()),
         Some(ResultEncoding::Text) | None => Ok(text().into_bytes()),
+        Some(_) => anyhow::bail!("this version of zam does not know the result's encoding; use --json"),
     }
 }

@@ -58,7 +58,10 @@ async fn a_seller_and_a_buyer_go_from_sign_up_to_payout() {
     let rotated = seller.zam(&format!("listings rotate-secret {id}")).await.ok();
     seller.zam(&format!(r#"providers test {id} -d '{{"city":"Faro"}}'"#)).await.exits(3, "would have failed");
     service.verify_with(rotated.stdout.trim());
-    let changed = seller.json(&format!("providers update {id} --price 0.5c --clear category,input-schema")).await;
+    seller.write("stale.json", r#"{"listingState": "archived"}"#);
+    let edit = format!("providers update {id} --file stale.json --price 0.5c --clear category,input-schema");
+    let changed = seller.json(&edit).await;
+    assert_ne!(changed["providerState"], "archived");
     changed.has(json!({"priceMillicents": 500, "category": null, "tags": ["sun", "rain"], "runContract": {"inputSchema": null}}));
     seller.zam(&format!("providers test {id}")).await.ok();
     seller.zam(&format!("providers pause {id}")).await.ok();

@@ -147,3 +147,27 @@ async fn a_budget_holds_under_a_race_and_is_shared_with_rest() {
     assert_eq!(buyer.balance().await, (7 * PRICE, 0));
     app.finish().await;
 }
+
+#[tokio::test]
+async fn a_repeat_is_read_like_its_first_order_once_the_listing_is_paused() {
+    let (app, seller, buyer) = market(taking(json!({"type": "string"}))).await;
+    let purchase = order(&seller, json!({"requestBody": "{\"a\":1}", "idempotencyKey": "once"}));
+    let first = succeeds(&buyer, "zam_activate", &purchase).await;
+    seller.amend(json!({"providerState": "paused"})).await.ok();
+    assert_eq!(succeeds(&buyer, "zam_activate", &purchase).await, first);
+    app.finish().await;
+}
+
+#[tokio::test]
+async fn a_mistyped_ceiling_is_refused_and_the_model_hears_of_other_unknown_arguments() {
+    let (app, seller, buyer) = market(json!({})).await;
+    refused(&buyer, "zam_activate", order(&seller, json!({"requestBody": {}, "maxprice": 1})), "invalid_request").await;
+    for (tool, arguments) in [
+        ("zam_activate", json!({"listingId": seller.zid, "requestBody": {}, "colour": 1})),
+        ("zam_create", record(&seller.mock.url("/run"), json!({"colour": 1}))),
+    ] {
+        let note = tool_call(&buyer, tool, arguments).await.ok()["result"]["content"][1].text("text");
+        assert!(note.ends_with("ignored: /colour"), "{note}");
+    }
+    app.finish().await;
+}

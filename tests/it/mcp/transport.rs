@@ -15,7 +15,7 @@ async fn the_handshake_keeps_the_clients_version_and_makes_no_session() {
     }
     app.post("/mcp").json(json!({"jsonrpc": "2.0", "method": "notifications/initialized"})).await.expect(202);
     for method in ["GET", "DELETE"] {
-        app.request(method, "/mcp").await.expect(405);
+        app.request(method, "/mcp").await.error(405, "method_not_allowed");
     }
 }
 

@@ -94,6 +94,17 @@ async fn a_reinstated_provider_stays_paused_if_its_seller_had_paused_it() {
 }
 
 #[tokio::test]
+async fn a_pause_during_a_suspension_outlasts_it_but_an_edit_of_the_fetched_record_is_no_pause() {
+    let app = App::start().await;
+    let seller = app.seller().await;
+    for (pauses, state) in [(false, "published"), (true, "paused")] {
+        on_provider(&app, &seller, "suspend", Some("Misleading")).await.ok();
+        seller.amend(if pauses { json!({"providerState": "paused"}) } else { seller.provider().await }).await.ok();
+        on_provider(&app, &seller, "reinstate", None).await.ok().has(json!({"providerState": state}));
+    }
+}
+
+#[tokio::test]
 async fn a_sanction_lets_a_running_order_end_and_fails_a_queued_one() {
     let app = App::builder().set("seller-concurrency", 1).start().await;
     let buyer = app.buyer(4 * PRICE).await;

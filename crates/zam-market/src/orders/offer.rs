@@ -8,8 +8,9 @@ use zam_core::{ListingRef, Millicents, ProviderId, WalletId};
 use zam_wire::{ErrorCode, RawJson};
 
 use super::seller::{Endpoint, Prepared};
+use crate::needs::OrderCreate;
 use crate::providers::Record;
-use crate::{Error, Market, Result};
+use crate::{Error, Market, Permit, Result};
 
 const CACHE_BYTES: u64 = 32 << 20;
 const BYTES_BESIDE_CONTRACT: usize = 2048;
@@ -70,6 +71,12 @@ impl Market {
         });
         self.desk.offers.0.insert(name.clone(), Arc::clone(&offer));
         Ok(offer)
+    }
+
+    /// Of a listing in any state, so that a front door reads a repeated order as it read the first.
+    pub async fn input_schema(&self, _: &Permit<OrderCreate>, name: ListingRef) -> Result<Option<String>> {
+        let record = self.store.read(move |db| Record::load(db, &name)).await?;
+        Ok(record.and_then(|record| record.contract?.input_schema))
     }
 
     /// Checks a buyer's input against an offer, and readies the call.

@@ -148,7 +148,13 @@ impl Market {
         self.ensure_open()?;
         let place = self.desk.intake.join(buyer_id, std::time::Instant::now());
         // Boxed, since spawning would copy so large a future several times.
-        self.desk.tasks.spawn(Box::pin(Arc::clone(self).run_new(admission, place, call, Room { pass, ticket }, answering)));
+        self.desk.tasks.spawn(Box::pin(Arc::clone(self).run_new(
+            admission,
+            place,
+            call,
+            Room { pass, ticket },
+            answering,
+        )));
         Ok(answered.await.unwrap_or_else(|_| Answer::Refused(super::run::unknown_outcome(terms.id))))
     }
 

@@ -10,7 +10,10 @@ use crate::{Error, Market, Permit, Result};
 
 impl Market {
     pub async fn create_provider(&self, permit: &Permit<ProviderCreate>, input: ProviderInput) -> Result<Provider> {
+        let is_held_back = |state| matches!(state, Some(ProviderState::Draft | ProviderState::Paused));
+        let stays_off_sale = is_held_back(input.provider_state) || is_held_back(input.listing_state);
         let mut record = self.drafted(&permit.key, input).await?;
+        record.row.start_paused |= stays_off_sale;
         record.ensure_contract()?;
         (record.row.state, record.row.has_provider) = (ProviderState::PendingReview, true);
         self.insert(&permit.key, record).await?.provider_view()
@@ -25,9 +28,10 @@ impl Market {
     }
 
     pub(super) async fn drafted(&self, key: &Key, input: ProviderInput) -> Result<Record> {
-        let mut blank = Record::blank(key.wallet_id(), self.clock.now());
-        blank.row.start_paused = input.start_paused.unwrap_or_default();
-        self.edited(&blank, input).await
+        if input.price.is_keep() && input.price_millicents.as_ref().is_some_and(|price| price.as_str() != "0") {
+            return Err(Error::invalid("/priceMillicents", "this is read-only; give `price` with `amountMillicents`"));
+        }
+        self.edited(&Record::blank(key.wallet_id(), self.clock.now()), input).await
     }
 
     pub(super) async fn store_listing(&self, key: &Key, mut record: Record, state: ProviderState) -> Result<Listing> {

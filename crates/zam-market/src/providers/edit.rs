@@ -1,6 +1,6 @@
 //! Applies what a seller sent to a record. Creating is editing a blank one, so both keep the same rules.
 
-use zam_core::{Millicents, limits};
+use zam_core::{Millicents, ProviderState, limits};
 use zam_wire::{InvocationLimit, Patch, ProviderInput};
 
 use super::{Record, headers, price};
@@ -34,6 +34,9 @@ impl Market {
         }
         if let Some(strict) = input.strict_output.change() {
             row.strict_output = strict.unwrap_or_default();
+        }
+        if matches!(row.state, ProviderState::Draft | ProviderState::PendingReview) {
+            row.start_paused = input.start_paused.unwrap_or(row.start_paused);
         }
         match input.run_contract {
             Patch::Keep => {}

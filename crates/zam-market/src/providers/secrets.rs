@@ -1,8 +1,6 @@
 //! A provider's signing secret: made once, rotated at will, and stored sealed.
 
-use std::time::Duration;
-
-use zam_core::{ListingRef, ProviderState, Timestamp, limits};
+use zam_core::{ListingRef, ProviderState, Timestamp};
 use zam_store::ProviderRow;
 use zam_wire::{ErrorCode, Rotation, SigningSecret};
 
@@ -35,13 +33,7 @@ impl Market {
         name: ListingRef,
         rotation: Rotation,
     ) -> Result<SigningSecret> {
-        let delay = Duration::from_secs(rotation.activate_after_seconds.unwrap_or_default().into());
-        if delay > limits::ROTATION {
-            return Err(Error::invalid(
-                "/activateAfterSeconds",
-                format!("expected at most {} (30 days)", limits::ROTATION.as_secs()),
-            ));
-        }
+        let delay = tokens::rotation_time("/activateAfterSeconds", rotation.activate_after_seconds)?;
         self.new_secret(permit, name, move |row, sealed, now| {
             let waiting = row.sealed_next_secret.take();
             if row.next_secret_at.take().is_some_and(|time| time <= now) {

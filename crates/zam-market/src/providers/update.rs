@@ -118,12 +118,16 @@ fn archival() -> ProviderInput {
     ProviderInput { provider_state: Some(ProviderState::Archived), ..ProviderInput::default() }
 }
 
-/// The state that a record already shows is no move, so that fetch, edit and PATCH works.
+/// The state that a record already shows is no move, so that fetch, edit and PATCH works. But a seller who asks only
+/// to pause a suspended record, which shows as paused, means it to stay so once it is reinstated.
 fn wanted_state(record: &Record, input: &ProviderInput) -> Result<Option<ProviderState>> {
-    let mut moves = [input.provider_state, input.listing_state]
-        .into_iter()
-        .flatten()
-        .filter(|state| *state != record.shown_state());
+    let is_move = |state: &ProviderState| {
+        *state != record.shown_state()
+            || (*state == ProviderState::Paused
+                && record.row.state == ProviderState::Published
+                && input.title.is_keep())
+    };
+    let mut moves = [input.provider_state, input.listing_state].into_iter().flatten().filter(is_move);
     match (moves.next(), moves.next()) {
         (Some(one), Some(other)) if one != other => {
             Err(Error::invalid("/listingState", "this differs from providerState; give only one"))

@@ -63,6 +63,9 @@ impl Market {
         if !row.title.chars().any(char::is_alphanumeric) || row.title.contains(['\n', '\r']) {
             return Ok(Some("The title must be one line with at least one letter or digit.".to_owned()));
         }
+        if [&row.title, &tags].into_iter().chain(&row.category).any(|label| label.contains(['\t', '\n', '\r'])) {
+            return Ok(Some("Remove the tab or line break from the title, category or tags.".to_owned()));
+        }
         let mut fields = vec![
             ("title", Some(&row.title)),
             ("description", row.description.as_ref()),

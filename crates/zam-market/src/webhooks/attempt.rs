@@ -128,6 +128,7 @@ impl Market {
             ],
             WebhookScheme::Timestamped => vec![(endpoint.signature_header.as_str(), sign(Scheme::Timestamped)?)],
             WebhookScheme::Body => vec![(endpoint.signature_header.as_str(), sign(Scheme::Body)?)],
+            _ => return Err(Error::internal("a stored scheme is unknown")),
         };
         fields.push((&endpoint.event_header, delivery.event_type.to_string()));
         let mut headers = HeaderMap::from_iter([(CONTENT_TYPE, HeaderValue::from_static("application/json"))]);

@@ -1,7 +1,5 @@
 //! A wallet's endpoints. To change one or read its log, a key must be able to read all that it has carried.
 
-use std::time::Duration;
-
 use secrecy::ExposeSecret;
 use zam_core::{Timestamp, WalletId, WebhookId, limits};
 use zam_store::{Db, Grant, WebhookRow};
@@ -62,13 +60,7 @@ impl Market {
         rotation: WebhookRotation,
     ) -> Result<WebhookWithSecret> {
         let (overlap, vault) =
-            (Duration::from_secs(rotation.overlap_seconds.unwrap_or_default().into()), self.vault.clone());
-        if overlap > limits::ROTATION {
-            return Err(Error::invalid(
-                "/overlapSeconds",
-                format!("expected at most {} (30 days)", limits::ROTATION.as_secs()),
-            ));
-        }
+            (tokens::rotation_time("/overlapSeconds", rotation.overlap_seconds)?, self.vault.clone());
         self.write_as(&permit.key, move |tx, actor| {
             let (mut row, secret) = (readable(tx, &actor.grant, id)?, tokens::new_signing_secret());
             let old = std::mem::replace(&mut row.sealed_secret, vault.seal(id.0, &secret)?);

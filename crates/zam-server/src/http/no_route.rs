@@ -16,6 +16,14 @@ pub(crate) async fn no_route(request: HttpRequest) -> Reply {
 }
 
 pub(super) fn allowed_methods(path: &str) -> String {
+    match path {
+        "/mcp" => "POST".to_owned(),
+        "/" | "/account" | "/docs" | "/docs/" | "/openapi.json" => "GET".to_owned(),
+        _ => documented_methods(path),
+    }
+}
+
+fn documented_methods(path: &str) -> String {
     // `/v1/api-keys/current` is a route of its own, and not a key whose id is `current`.
     let is_literal = openapi::routes().iter().any(|(_, pattern)| pattern == path);
     let fits = |pattern: &str| {

@@ -6,10 +6,11 @@ use rmcp::model::CallToolResult;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use zam_core::{Millicents, OrderId, OrderState, text};
-use zam_market::{Error, Placement, Result};
+use zam_market::needs::OrderCreate;
+use zam_market::{Error, Permit, Placement, Result};
 use zam_wire::{ErrorCode, MarketListing, MarketQuery, NewOrder, Order, PageQuery, RawJson};
 
-use super::handler::{Tools, structured};
+use super::handler::{Tools, structured, with_ignored};
 
 pub(super) const DEFAULT_WAIT_SECONDS: u8 = 20;
 /// Of an order's result, and of all contracts in one search.
@@ -88,13 +89,13 @@ impl Tools {
             return Err(Error::invalid(stray, "no such argument; the input goes in requestBody, which may be {}"));
         }
         let request_body = match request_body.as_ref().and_then(RawJson::as_string) {
-            Some(inner) => self.meant_as_json(&listing_id, &inner).await?.or(request_body),
+            Some(inner) => self.meant_as_json(&permit, &listing_id, &inner).await?.or(request_body),
             None => request_body,
         };
         let wait = Duration::from_secs(wait_seconds.unwrap_or(DEFAULT_WAIT_SECONDS.into()).into());
         let placement =
             Placement { order: NewOrder { listing_id, request_body, max_price_millicents }, idempotency_key, wait };
-        self.outcome(self.market.place_order(&permit, placement).await?.order)
+        Ok(with_ignored(self.outcome(self.market.place_order(&permit, placement).await?.order)?, &read.ignored))
     }
 
     pub(super) async fn get_result(&self) -> Result<CallToolResult> {
@@ -120,12 +121,11 @@ impl Tools {
     }
 
     /// Hosts often pass an object as a string. It is parsed, once, unless the contract wants a string.
-    async fn meant_as_json(&self, listing: &str, inner: &str) -> Result<Option<RawJson>> {
-        let listing = match listing.trim().parse() {
-            Ok(name) => self.market.market_listing(name).await.ok(),
+    async fn meant_as_json(&self, permit: &Permit<OrderCreate>, listing: &str, inner: &str) -> Result<Option<RawJson>> {
+        let schema = match listing.trim().parse() {
+            Ok(name) => self.market.input_schema(permit, name).await?,
             Err(_) => None,
         };
-        let schema = listing.and_then(|listing| listing.run_contract?.input_schema);
         let types = schema
             .and_then(|schema| serde_json::from_str::<Value>(schema.as_str()).ok()?.get("type").map(Value::to_string));
         let (looks_like_json, parsed) = (inner.trim_start().starts_with(['{', '[']), RawJson::parse(inner));

@@ -9,7 +9,7 @@ use zam_core::ProviderState;
 use zam_market::{Error, Result};
 use zam_wire::{Import, ProviderInput, RawJson, lenient};
 
-use super::handler::{Tools, structured};
+use super::handler::{Tools, structured, with_ignored};
 
 /// The arguments that some hosts pass as a string of JSON.
 const NESTED: [&str; 4] = ["price", "runContract", "tags", "invocationLimit"];
@@ -23,12 +23,14 @@ impl Tools {
                 *value = inner;
             }
         }
-        let mut input: ProviderInput = lenient::from_json(&serde_json::to_vec(&fields)?)?.value;
+        let lenient::Read { value: mut input, ignored } =
+            lenient::from_json::<ProviderInput>(&serde_json::to_vec(&fields)?)?;
         input.listing_state.get_or_insert(ProviderState::Published);
-        match self.permit().await {
+        let made = match self.permit().await {
             Ok(permit) => structured(&self.market.create_listing(&permit, input).await?),
             Err(_) => structured(&self.market.create_provider(&self.permit().await?, input).await?),
-        }
+        };
+        Ok(with_ignored(made?, &ignored))
     }
 
     pub(super) async fn create_from_service(&self) -> Result<CallToolResult> {

@@ -17,7 +17,7 @@ use super::handler::Tools;
 use crate::http::{Call, Reply};
 
 pub(crate) fn serve(config: &mut web::ServiceConfig) {
-    config.route("/mcp", web::route().to(exchange));
+    config.route("/mcp", web::post().to(exchange));
 }
 
 async fn exchange(call: Call) -> Reply {

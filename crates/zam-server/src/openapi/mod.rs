@@ -40,7 +40,7 @@ use crate::routes;
 struct Frame;
 
 /// The OpenAPI 3.1 document, as `/openapi.json` serves it.
-pub fn document() -> &'static str {
+pub(crate) fn document() -> &'static str {
     static TEXT: LazyLock<String> = LazyLock::new(|| build().to_pretty_json().unwrap_or_default() + "\n");
     &TEXT
 }

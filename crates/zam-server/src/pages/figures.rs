@@ -31,7 +31,7 @@ pub(super) fn label(health: HealthStatus) -> &'static str {
         HealthStatus::Healthy => "Healthy",
         HealthStatus::Degraded => "Degraded",
         HealthStatus::Down => "Down",
-        HealthStatus::Unknown => "Not probed",
+        _ => "Not probed",
     }
 }
 

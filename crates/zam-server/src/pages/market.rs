@@ -97,10 +97,10 @@ fn menus(query: &MarketQuery) -> [(&'static str, &'static str, Vec<Choice>); 3] 
         all.map(|((value, label), chosen)| Choice { value, label, chosen }).collect()
     }
     let sort_label = |sort| match sort {
-        Sort::Relevance => "Best match",
         Sort::Newest => "Newest",
         Sort::Price => "Cheapest",
         Sort::Popular => "Most ordered",
+        _ => "Best match",
     };
     let price = |price: Millicents| {
         (price.0.to_string(), if price.0 == 0 { "Free".to_owned() } else { format!("Up to {price}") })

@@ -51,7 +51,7 @@ fn statement(search: &Search, source: &str, seq: &str) -> String {
     let sorted = match search.sort {
         Sort::Price => Some(("c.price_millicents", "ASC", ">")),
         Sort::Popular => Some(("c.orders", "DESC", "<")),
-        Sort::Relevance | Sort::Newest => None,
+        _ => None,
     };
     conditions.extend(search.after.map(|(last_key, last_seq)| match sorted {
         Some((key, _, beyond)) => format!("{key} {beyond}= {last_key} AND ({key} <> {last_key} OR c.seq < {last_seq})"),

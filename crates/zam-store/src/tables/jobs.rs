@@ -7,8 +7,8 @@ use crate::connection::AnyConnection;
 use crate::schema::jobs;
 use crate::{Db, Result, Tx};
 
-#[derive(Debug, Clone, Queryable, Selectable, Insertable)]
-#[diesel(table_name = jobs, treat_none_as_default_value = false)]
+#[derive(Debug, Clone, Queryable, Selectable)]
+#[diesel(table_name = jobs)]
 pub struct Job {
     pub kind: JobKind,
     pub subject: SubjectId,

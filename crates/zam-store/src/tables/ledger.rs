@@ -7,8 +7,8 @@ use crate::schema::ledger;
 use crate::{Db, Result, Span};
 
 /// One move of money. A side without a wallet is the world outside, or the marketplace's fees.
-#[derive(Debug, Clone, Queryable, Selectable, Insertable)]
-#[diesel(table_name = ledger, treat_none_as_default_value = false)]
+#[derive(Debug, Clone, Queryable, Selectable)]
+#[diesel(table_name = ledger)]
 pub struct EntryRow {
     /// Always even, which leaves the next number for the payee's view of the row.
     pub id: EntryId,

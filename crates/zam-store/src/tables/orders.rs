@@ -17,8 +17,8 @@ use crate::schema::orders;
 use crate::{Db, Grant, Result, Span, Tx};
 
 /// What was agreed when the order was accepted. It never changes.
-#[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable)]
-#[diesel(table_name = orders, treat_none_as_default_value = false)]
+#[derive(Debug, Clone, Copy, Queryable, Selectable)]
+#[diesel(table_name = orders)]
 pub struct Terms {
     pub id: OrderId,
     pub buyer_id: WalletId,
@@ -31,8 +31,8 @@ pub struct Terms {
 }
 
 /// How far an order has come.
-#[derive(Debug, Clone, Queryable, Selectable, Insertable, AsChangeset)]
-#[diesel(table_name = orders, treat_none_as_default_value = false, treat_none_as_null = true)]
+#[derive(Debug, Clone, Queryable, Selectable)]
+#[diesel(table_name = orders)]
 pub struct Progress {
     pub state: OrderState,
     /// While running: a random number that only the task which may call the seller knows.

@@ -10,8 +10,8 @@ use crate::{Db, Result, Tx};
 /// The `hour` of the rows that hold the sum of all hours that are kept.
 pub const ALL_HOURS: Timestamp = Timestamp(0);
 
-#[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable)]
-#[diesel(table_name = tallies, treat_none_as_default_value = false)]
+#[derive(Debug, Clone, Copy, Queryable, Selectable)]
+#[diesel(table_name = tallies)]
 pub struct Tally {
     pub provider_id: ProviderId,
     pub hour: Timestamp,

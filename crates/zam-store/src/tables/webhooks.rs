@@ -41,8 +41,8 @@ pub struct Subscription {
 }
 
 /// A delivery without its data.
-#[derive(Debug, Clone, Queryable, Selectable, Insertable)]
-#[diesel(table_name = deliveries, treat_none_as_default_value = false)]
+#[derive(Debug, Clone, Queryable, Selectable)]
+#[diesel(table_name = deliveries)]
 pub struct DeliveryRow {
     pub id: DeliveryId,
     pub webhook_id: WebhookId,
@@ -54,8 +54,8 @@ pub struct DeliveryRow {
 }
 
 /// How a delivery has gone so far.
-#[derive(Debug, Clone, Queryable, Selectable, Insertable, AsChangeset)]
-#[diesel(table_name = deliveries, treat_none_as_default_value = false, treat_none_as_null = true)]
+#[derive(Debug, Clone, Queryable, Selectable)]
+#[diesel(table_name = deliveries)]
 pub struct Course {
     pub state: DeliveryState,
     pub next_attempt_at: Option<Timestamp>,
@@ -65,8 +65,8 @@ pub struct Course {
 }
 
 /// What an event is about. An order that has ended never changes, so its id is enough.
-#[derive(Debug, Clone, Queryable, Selectable, Insertable)]
-#[diesel(table_name = deliveries, treat_none_as_default_value = false)]
+#[derive(Debug, Clone, Queryable, Selectable)]
+#[diesel(table_name = deliveries)]
 pub struct Payload {
     pub order_id: Option<OrderId>,
     /// JSON.

@@ -109,3 +109,8 @@ fn a_signed_payload_that_is_no_known_envelope_is_refused() {
 fn debug_output_hides_the_secret() {
     assert!(!format!("{:?}", verifier()).contains("whsec_"));
 }
+
+#[test]
+fn a_secret_that_was_read_with_its_line_end_verifies() {
+    assert!(Verifier::new(format!("{SECRET}\r\n")).at(NOW).order(&REQUEST).is_ok());
+}

@@ -10,7 +10,6 @@ const READ_ONLY: &[(&str, &[&str])] = &[
             "listingId",
             "providerId",
             "walletId",
-            "priceMillicents",
             "upstreamHeaderNames",
             "hasSigningSecret",
             "reviewRejectionReason",
@@ -52,7 +51,8 @@ pub(super) fn near_miss(name: &str, known: &[&'static str]) -> Option<&'static s
         };
         // `maxPrice` and `maxPriceCents` both stand for `maxPriceMillicents`.
         let shared = given.iter().zip(&wanted).take_while(|(a, b)| a == b).count();
-        let same_start = shared >= 2 || (shared == 1 && given.len() == 1);
+        let runs_together = wanted.get(..2).is_some_and(|start| letters.starts_with(&start.concat()));
+        let same_start = shared >= 2 || runs_together || (shared == 1 && given.len() == 1);
         (typos <= allowed || same_start).then_some(typos)
     };
     known.iter().filter_map(|candidate| Some((distance(candidate)?, *candidate))).min().map(|(_, candidate)| candidate)
@@ -69,14 +69,33 @@ fn words(name: &str) -> Vec<String> {
         after_lower = character.is_lowercase();
         spaced.push(character.to_ascii_lowercase());
     }
-    spaced.split([' ', '_', '-']).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+    spaced.split([' ', '_', '-']).filter(|word| !word.is_empty()).map(|word| ours(word).to_owned()).collect()
+}
+
+/// Our word for what limits a key or an order, where people reach for another.
+fn ours(word: &str) -> &str {
+    match word {
+        "maximum" => "max",
+        "spending" => "spend",
+        "expiry" | "expiration" => "expires",
+        _ => word,
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::near_miss;
 
-    const KNOWN: &[&str] = &["listingId", "requestBody", "maxPriceMillicents", "inputSchema", "outputSchema", "to"];
+    const KNOWN: &[&str] = &[
+        "listingId",
+        "requestBody",
+        "maxPriceMillicents",
+        "inputSchema",
+        "outputSchema",
+        "to",
+        "spendLimit",
+        "expiresAt",
+    ];
 
     #[test]
     fn slips_are_caught() {
@@ -87,6 +106,10 @@ mod tests {
             ("ouputSchema", "outputSchema"),
             ("maxPrice", "maxPriceMillicents"),
             ("max_price_cents", "maxPriceMillicents"),
+            ("maxprice", "maxPriceMillicents"),
+            ("maximumPrice", "maxPriceMillicents"),
+            ("spendingLimit", "spendLimit"),
+            ("expiry", "expiresAt"),
         ] {
             assert_eq!(near_miss(name, KNOWN), Some(meant), "{name}");
         }

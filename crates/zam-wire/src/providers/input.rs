@@ -26,6 +26,7 @@ use crate::{Patch, PriceInput, RawJson};
         "requestExampleJson": "{\"city\":\"Lisbon\"}"
     }
 })))]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct ProviderInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<String>, max_length = 200)]
@@ -57,7 +58,7 @@ pub struct ProviderInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<RunContractInput>)]
     pub run_contract: Patch<RunContractInput>,
-    /// At creation: passing review leaves it `paused`, so that the signing secret can be deployed first.
+    /// Passing the first review leaves it `paused`, so that the signing secret can be deployed first.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub start_paused: Option<bool>,
     /// In a change to a provider: the state to move to.
@@ -66,11 +67,16 @@ pub struct ProviderInput {
     /// For a listing: the state to start in (`draft` by default, or `published`) or to move to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub listing_state: Option<ProviderState>,
+    /// Read-only. It is read only so that a new record which has it in place of `price` is not made free.
+    #[doc(hidden)]
+    #[serde(skip_serializing)]
+    pub price_millicents: Option<RawJson>,
 }
 
 /// How to call a seller. A new one needs `method` and `endpointPath`.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(default, rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct RunContractInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<Method>)]

@@ -9,6 +9,7 @@ use crate::{Price, RawJson};
 /// A service that can be bought.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct MarketListing {
     pub id: ProviderId,
     pub zid: Zid,
@@ -35,6 +36,7 @@ pub struct MarketListing {
 /// What a listing takes and gives.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct PublicRunContract {
     pub method: Method,
     #[schema(example = json!({"type": "object", "properties": {"city": {"type": "string"}}}))]
@@ -50,6 +52,7 @@ pub struct PublicRunContract {
 /// Whether a listing's service answers its probes. It informs, and blocks no order.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Health {
     pub status: HealthStatus,
     pub checked_at: Option<Timestamp>,
@@ -59,6 +62,7 @@ pub struct Health {
 #[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]
 #[serde(rename_all = "camelCase")]
 #[into_params(parameter_in = Query)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct MarketQuery {
     /// Words to find in title, tags and description. Listings with all of them come first.
     pub query: Option<String>,
@@ -74,6 +78,7 @@ pub struct MarketQuery {
 /// How a listing's calls went in the last seven days.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Stats {
     /// Orders whose call to the seller came to an end.
     #[schema(example = 1200)]
@@ -89,6 +94,7 @@ pub struct Stats {
 /// A listing's calls and health probes in one hour.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Hour {
     /// When it began.
     pub hour: Timestamp,
@@ -102,6 +108,7 @@ pub struct Hour {
 /// A category that has published listings.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Category {
     #[schema(example = "data")]
     pub name: String,
@@ -112,6 +119,7 @@ pub struct Category {
 /// What the operator tells about this marketplace.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct MarketInfo {
     #[schema(example = "zam")]
     pub name: String,

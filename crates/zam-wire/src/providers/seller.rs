@@ -14,6 +14,7 @@ macro_rules! views {
         $(#[doc = $doc])+
         #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
         #[serde(rename_all = "camelCase")]
+        #[cfg_attr(not(feature = "internal"), non_exhaustive)]
         pub struct $name {
             $($own)+
             /// The seller's wallet.
@@ -76,6 +77,7 @@ views! {
 /// How a seller is called.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct RunContract {
     pub method: Method,
     #[schema(example = "https://weather.example/run")]
@@ -94,6 +96,7 @@ pub struct RunContract {
 
 /// What one check of a review found.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct ReviewCheck {
     pub name: CheckName,
     pub status: CheckStatus,
@@ -104,6 +107,7 @@ pub struct ReviewCheck {
 /// A provider's health, with the cause.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct SellerHealth {
     pub status: HealthStatus,
     pub checked_at: Option<Timestamp>,
@@ -115,6 +119,7 @@ pub struct SellerHealth {
 /// The key that a provider's calls are signed with. It is shown only here.
 #[derive(Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct SigningSecret {
     #[schema(example = "whsec_AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=")]
     pub secret: String,
@@ -125,6 +130,7 @@ pub struct SigningSecret {
 /// When a new signing secret takes over.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Rotation {
     /// The old secret signs for this long, so that the seller can first accept both. At most 30 days.
     #[schema(example = 600, maximum = 2592000)]

@@ -9,6 +9,7 @@ use crate::{Detail, Order, ProviderInput, RawJson};
 /// A service that describes itself at `/contract`.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Import {
     /// The service's base URL, with or without `/contract`.
     #[schema(example = "https://weather.example")]
@@ -18,8 +19,15 @@ pub struct Import {
     pub start_paused: Option<bool>,
 }
 
+impl Import {
+    pub fn new(service_url: impl Into<String>) -> Self {
+        Self { service_url: service_url.into(), start_paused: None }
+    }
+}
+
 /// What an import would store.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Preview {
     /// Can be posted as it is, as a provider or as a listing.
     pub provider: ProviderInput,
@@ -30,6 +38,7 @@ pub struct Preview {
 /// The input of a test call.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct NewTestCall {
     /// By default the contract's request example, or else `{}`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -39,6 +48,7 @@ pub struct NewTestCall {
 /// How a test call went.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct TestCall {
     /// Whether an order would have completed.
     #[schema(example = true)]
@@ -65,6 +75,7 @@ pub struct TestCall {
 /// An order as its seller reads it. `result` is there even when it was withheld from the buyer.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase", try_from = "RawJson")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Sale {
     #[serde(flatten)]
     pub order: Order,
@@ -95,6 +106,7 @@ impl TryFrom<RawJson> for Sale {
 #[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]
 #[serde(rename_all = "camelCase")]
 #[into_params(parameter_in = Query)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct SaleQuery {
     pub order_state: Option<OrderState>,
 }
