@@ -112,6 +112,8 @@ impl<B: Batch> Writer<B> {
             let outputs =
                 lent.and_then(|mut lent| Ok(self.commit(connection(&mut lent)?, &items, Instant::now() + SPLIT_TIME)));
             deliver(answers, outputs.unwrap_or_else(|error| all_fail(&items, &error)));
+            // Lets `run` see that it was dropped.
+            tokio::task::yield_now().await;
         }
     }
 

@@ -58,6 +58,8 @@ async fn a_seller_and_a_buyer_go_from_sign_up_to_payout() {
     let rotated = seller.zam(&format!("listings rotate-secret {id}")).await.ok();
     seller.zam(&format!(r#"providers test {id} -d '{{"city":"Faro"}}'"#)).await.exits(3, "would have failed");
     service.verify_with(rotated.stdout.trim());
+    seller.write("free.json", r#"{"title": "Dice", "priceMillicents": 5000}"#);
+    seller.zam("listings create --file free.json").await.exits(1, "priceMillicents");
     seller.write("stale.json", r#"{"listingState": "archived"}"#);
     let edit = format!("providers update {id} --file stale.json --price 0.5c --clear category,input-schema");
     let changed = seller.json(&edit).await;

@@ -15,8 +15,6 @@ const LONG_WAIT: Duration = Duration::from_millis(100);
 const LONG_LINE: usize = 1024;
 /// Enough to fill batches.
 const SHORT_LINE: usize = 256;
-/// For wallets that have no order in the line, so that a crowd cannot shut them out.
-const SPARE_PLACES: usize = 64;
 /// How long after its last refusal a node lets bursts in again.
 const RECOVERY: Duration = Duration::from_millis(500);
 
@@ -45,8 +43,9 @@ impl Intake {
         let mut line = self.0.lock();
         let is_behind = line.short_until.is_some_and(|until| now < until)
             || line.waiting.values().next().is_some_and(|first| now > *first + LONG_WAIT);
-        let spare = if line.wallets.contains_key(&wallet) { 0 } else { SPARE_PLACES };
-        if line.waiting.len() >= spare + if is_behind { SHORT_LINE } else { LONG_LINE } {
+        // A wallet that has no order in the line counts each other wallet once, so that a few cannot shut it out.
+        let ahead = if line.wallets.contains_key(&wallet) { line.waiting.len() } else { line.wallets.len() };
+        if ahead >= if is_behind { SHORT_LINE } else { LONG_LINE } {
             line.short_until = Some(now + RECOVERY);
             return Err(Error::overloaded("new orders"));
         }
@@ -92,8 +91,12 @@ mod tests {
 
         let flood = send(LONG_LINE, behind);
         assert_eq!(flood.len(), SHORT_LINE);
+        let settlements: Vec<_> = (0..LONG_LINE).map(|_| intake.join(crowd, behind)).collect();
         assert!(order(newcomer, behind).is_ok());
-        drop(flood);
+        drop((flood, settlements));
+        let strangers: Vec<_> = (0..LONG_LINE).filter_map(|_| order(WalletId::generate(), behind).ok()).collect();
+        assert_eq!(strangers.len(), SHORT_LINE);
+        drop(strangers);
 
         assert_eq!(send(2 * LONG_LINE, behind + RECOVERY).len(), LONG_LINE);
         assert!(intake.0.lock().wallets.is_empty());

@@ -122,7 +122,7 @@ impl Market {
         let buyer_id = wish.buyer.wallet_id;
         let pass = self.desk.gate.enter(buyer_id, wish.input.as_str().len())?;
         let call = self.prepare(offer, buyer_id, &wish.input).await?;
-        let ticket = self.desk.slots.join(offer.id)?;
+        let ticket = self.desk.slots.join(offer.id, offer.seller_id)?;
         let terms = Terms {
             id: OrderId::generate(),
             buyer_id,

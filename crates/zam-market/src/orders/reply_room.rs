@@ -10,14 +10,15 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 struct Class {
     over_bytes: usize,
     on_node: usize,
-    for_provider: usize,
+    /// A wallet's, since it may have any number of providers.
+    for_seller: usize,
 }
 
 /// Places are taken in this order, so no two replies wait for each other.
 const CLASSES: [Class; 3] = [
-    Class { over_bytes: 8 << 10, on_node: 1024, for_provider: 128 },
-    Class { over_bytes: 64 << 10, on_node: 48, for_provider: 24 },
-    Class { over_bytes: 1 << 20, on_node: 5, for_provider: 2 },
+    Class { over_bytes: 8 << 10, on_node: 1024, for_seller: 128 },
+    Class { over_bytes: 64 << 10, on_node: 48, for_seller: 24 },
+    Class { over_bytes: 1 << 20, on_node: 5, for_seller: 2 },
 ];
 
 #[derive(Clone)]
@@ -28,30 +29,30 @@ impl Places {
         Self(CLASSES.map(|class| Arc::new(Semaphore::new(class.on_node))))
     }
 
-    pub fn of_provider() -> Self {
-        Self(CLASSES.map(|class| Arc::new(Semaphore::new(class.for_provider))))
+    pub fn of_seller() -> Self {
+        Self(CLASSES.map(|class| Arc::new(Semaphore::new(class.for_seller))))
     }
 }
 
 pub(super) struct ReplyRoom {
-    provider: Places,
+    seller: Places,
     node: Places,
     held: Mutex<Vec<[Option<OwnedSemaphorePermit>; 2]>>,
 }
 
 impl ReplyRoom {
-    pub fn new(provider: Places, node: Places) -> Self {
-        Self { provider, node, held: Mutex::default() }
+    pub fn new(seller: Places, node: Places) -> Self {
+        Self { seller, node, held: Mutex::default() }
     }
 }
 
 impl zam_outbound::Room for ReplyRoom {
     fn grow_to(&self, bytes: usize) -> Pin<Box<dyn Future<Output = ()> + Send + '_>> {
-        let classes = CLASSES.iter().zip(self.provider.0.iter().zip(&self.node.0)).skip(self.held.lock().len());
+        let classes = CLASSES.iter().zip(self.seller.0.iter().zip(&self.node.0)).skip(self.held.lock().len());
         Box::pin(async move {
-            for (_, (provider, node)) in classes.filter(|(class, _)| bytes > class.over_bytes).collect::<Vec<_>>() {
+            for (_, (seller, node)) in classes.filter(|(class, _)| bytes > class.over_bytes).collect::<Vec<_>>() {
                 let places =
-                    [Arc::clone(provider).acquire_owned().await.ok(), Arc::clone(node).acquire_owned().await.ok()];
+                    [Arc::clone(seller).acquire_owned().await.ok(), Arc::clone(node).acquire_owned().await.ok()];
                 self.held.lock().push(places);
             }
         })

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
-use zam_core::ProviderId;
+use zam_core::{ProviderId, WalletId};
 use zam_wire::ErrorCode;
 
 use super::reply_room::{Places, ReplyRoom};
@@ -15,7 +15,8 @@ const MAX_WAITING: usize = 5000;
 
 struct Line {
     calls: Arc<Semaphore>,
-    replies: Places,
+    seller: WalletId,
+    replies: Arc<Places>,
     /// Both calling and waiting.
     tickets: usize,
 }
@@ -23,7 +24,14 @@ struct Line {
 pub(super) struct Slots {
     concurrency: usize,
     replies: Places,
-    lines: Mutex<HashMap<ProviderId, Line>>,
+    lines: Mutex<Lines>,
+}
+
+#[derive(Default)]
+struct Lines {
+    of_providers: HashMap<ProviderId, Line>,
+    /// Shared by a seller's lines, and kept while it has any.
+    replies: HashMap<WalletId, Arc<Places>>,
 }
 
 /// A place in a provider's line, and in time a call slot. Dropping it gives both back.
@@ -40,11 +48,12 @@ impl Slots {
         Self { concurrency, replies: Places::of_node(), lines: Mutex::default() }
     }
 
-    pub fn join(self: &Arc<Self>, provider: ProviderId) -> Result<Ticket> {
-        let mut lines = self.lines.lock();
-        let line = lines.entry(provider).or_insert_with(|| Line {
+    pub fn join(self: &Arc<Self>, provider: ProviderId, seller: WalletId) -> Result<Ticket> {
+        let Lines { of_providers, replies } = &mut *self.lines.lock();
+        let line = of_providers.entry(provider).or_insert_with(|| Line {
             calls: Arc::new(Semaphore::new(self.concurrency)),
-            replies: Places::of_provider(),
+            seller,
+            replies: Arc::clone(replies.entry(seller).or_insert_with(|| Arc::new(Places::of_seller()))),
             tickets: 0,
         });
         if line.tickets >= self.concurrency + MAX_WAITING {
@@ -55,7 +64,7 @@ impl Slots {
         }
         line.tickets += 1;
         let calls = Arc::clone(&line.calls);
-        let reply_room = ReplyRoom::new(line.replies.clone(), self.replies.clone());
+        let reply_room = ReplyRoom::new(Places::clone(&line.replies), self.replies.clone());
         // A freed permit goes to the longest waiter first, so this cannot jump the line.
         Ok(Ticket {
             slots: Arc::clone(self),
@@ -86,28 +95,48 @@ impl Ticket {
 impl Drop for Ticket {
     fn drop(&mut self) {
         self.free_slot();
-        let mut lines = self.slots.lines.lock();
-        let left = lines.get_mut(&self.provider).map(|line| {
+        let Lines { of_providers, replies } = &mut *self.slots.lines.lock();
+        let left = of_providers.get_mut(&self.provider).map(|line| {
             line.tickets -= 1;
             line.tickets
         });
-        if left == Some(0) {
-            lines.remove(&self.provider);
+        // Of the last line's share, one reference is its own and one the map's.
+        if left == Some(0)
+            && let Some(line) = of_providers.remove(&self.provider)
+            && Arc::strong_count(&line.replies) == 2
+        {
+            replies.remove(&line.seller);
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use futures_util::FutureExt;
+    use zam_outbound::Room;
+
     use super::*;
 
     #[test]
     fn a_full_line_refuses_and_an_empty_one_is_forgotten() {
-        let (slots, provider) = (Arc::new(Slots::new(2)), ProviderId::generate());
-        let tickets: Vec<_> = (0..2 + MAX_WAITING).map(|_| slots.join(provider).unwrap()).collect();
+        let (slots, provider, seller) = (Arc::new(Slots::new(2)), ProviderId::generate(), WalletId::generate());
+        let tickets: Vec<_> = (0..2 + MAX_WAITING).map(|_| slots.join(provider, seller).unwrap()).collect();
         assert_eq!(tickets.iter().filter(|ticket| ticket.has_slot()).count(), 2);
-        assert_eq!(slots.join(provider).err().unwrap().code, ErrorCode::SellerBusy);
+        assert_eq!(slots.join(provider, seller).err().unwrap().code, ErrorCode::SellerBusy);
         drop(tickets);
-        assert!(slots.lines.lock().is_empty());
+        let lines = slots.lines.lock();
+        assert!(lines.of_providers.is_empty() && lines.replies.is_empty());
+    }
+
+    #[test]
+    fn a_sellers_providers_share_its_room_for_replies_and_leave_anothers_free() {
+        let (slots, seller) = (Arc::new(Slots::new(2)), WalletId::generate());
+        let large_reply = |seller| {
+            let ticket = slots.join(ProviderId::generate(), seller).unwrap();
+            ticket.reply_room.grow_to(16 << 10).now_or_never().map(|()| ticket)
+        };
+        let held: Vec<_> = (0..2000).filter_map(|_| large_reply(seller)).collect();
+        assert_eq!(held.len(), 128);
+        assert!(large_reply(WalletId::generate()).is_some());
     }
 }

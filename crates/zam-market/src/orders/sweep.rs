@@ -66,7 +66,7 @@ impl Market {
         let request = self.store.read(move |db| db.order(id)).await?.and_then(|(_, bodies)| bodies.request);
         let Some(input) = view::json(request)? else { return Ok(()) };
         let pass = self.desk.gate.enter(order.terms.buyer_id, input.as_str().len());
-        if let (Ok(pass), Ok(ticket)) = (pass, self.desk.slots.join(order.terms.provider_id)) {
+        if let (Ok(pass), Ok(ticket)) = (pass, self.desk.slots.join(order.terms.provider_id, order.terms.seller_id)) {
             let market = Arc::clone(self);
             self.desk.tasks.spawn(async move { market.run_pending(order, input, None, Room { pass, ticket }).await });
         }

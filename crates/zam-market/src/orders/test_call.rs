@@ -34,7 +34,7 @@ impl Market {
         let call = self.prepare_call(&endpoint, wallet, &input).await?;
         let receipt =
             Receipt { order_id: OrderId::generate(), buyer_id: wallet, status: "test", amount: Millicents::ZERO };
-        let ticket = self.desk.slots.join(record.row.id)?;
+        let ticket = self.desk.slots.join(record.row.id, record.row.wallet_id)?;
         let started = Instant::now();
         let exchange = self.call(&call, receipt, Some(&ticket.reply_room)).await;
         let duration_ms = u32::try_from(started.elapsed().as_millis()).unwrap_or(u32::MAX);

@@ -67,9 +67,10 @@ pub struct ProviderInput {
     /// For a listing: the state to start in (`draft` by default, or `published`) or to move to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub listing_state: Option<ProviderState>,
-    /// Read-only. It is read only so that a new record which has it in place of `price` is not made free.
+    /// It sets nothing. It is kept so that a new record which has it in place of `price` is refused, not made free.
     #[doc(hidden)]
-    #[serde(skip_serializing)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(ignore)]
     pub price_millicents: Option<RawJson>,
 }
 
