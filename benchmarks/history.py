@@ -10,37 +10,54 @@ from benchmarks.nginx import Nginx
 from benchmarks.node import INPUT, PRICE, Node, start_node
 from benchmarks.wrk import RUNS, order_rate, orders, spread
 
-SIZES = [200_000, 2_000_000]
+SHORT, LONG = 200_000, 2_000_000
 PAGE_FETCHES = 30
 ORDER_COLUMNS = """buyer_id, api_key_id, provider_id, seller_id, price_millicents, fee_millicents, created_at, state,
     started_at, completed_at, upstream_status, upstream_content_type, result_encoding, request_body, result"""
 ENTRY_COLUMNS = "kind, payer_id, payee_id, amount_millicents, fee_millicents, created_at"
 
 
-def long_history(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
-    with start_node(database) as node, ThreadPoolExecutor(1) as background:
-        [buyer], listing = node.buyers(1), node.listing(f"{nginx.seller}/run")
-        buyer.post("/v1/orders", {"listingId": listing, "requestBody": INPUT})
+class Aged:
+    """A node with this many orders of one buyer."""
+
+    def __init__(self, node: Node, endpoint: str, size: int) -> None:
+        self.node, [self.buyer], listing = node, node.buyers(1), node.listing(endpoint)
+        self.plan = orders([(self.buyer, listing)])
+        self.buyer.post("/v1/orders", {"listingId": listing, "requestBody": INPUT})
         node.settle()
-        plan, copies = orders([(buyer, listing)]), 0
-        for size in SIZES:
-            node.stop()
-            missing = size - node.sales()
-            _copy_first_order(node, range(copies + 1, copies + missing + 1))
-            copies += missing
-            starts = [node.start()]
-            for _ in range(RUNS - 1):
-                node.stop()
-                starts.append(node.start())
-            buyer.url = node.market.url
-            yield f"{size:,} orders: seconds until ready", spread(starts, 3)
-            for depth, cursor in [("first", ""), ("a deep", f"?cursor={UUID(int=2000)}")]:
-                times = [1000 * _seconds(partial(buyer.get, f"/v1/orders{cursor}")) for _ in range(PAGE_FETCHES)]
-                yield f"  ms for {depth} page", spread(times, 1)
-            yield "  seconds for the audit", f"{_seconds(node.market.is_settled):.2f}"
-            yield "  orders a second", spread([order_rate(node, plan) for _ in range(RUNS)])
-        auditing = background.submit(node.market.is_settled)
-        yield "  orders a second during an audit", f"{order_rate(node, plan):,.0f}"
+        node.stop()
+        _copy_first_order(node, range(1, size))
+        node.start()
+
+    def restart(self) -> float:
+        self.node.stop()
+        seconds = self.node.start()
+        self.buyer.url = self.node.market.url
+        return seconds
+
+    def page_ms(self, query: str) -> float:
+        return 1000 * _seconds(partial(self.buyer.get, f"/v1/orders{query}"))
+
+
+def long_history(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
+    with start_node(database) as one, start_node(database) as other, ThreadPoolExecutor(1) as background:
+        young, old = Aged(one, f"{nginx.seller}/run", SHORT), Aged(other, f"{nginx.seller}/run", LONG)
+
+        def compare(what: str, runs: int, digits: int, measure: Callable[[Aged], float]) -> Iterator[tuple[str, str]]:
+            """The two take turns, so that a machine whose speed drifts favours neither."""
+            pairs = [(measure(young), measure(old)) for _ in range(runs)]
+            yield f"{what}, with {SHORT:,} orders", spread([short for short, _ in pairs], digits)
+            yield f"  with {LONG:,}", spread([long for _, long in pairs], digits)
+
+        yield from compare("seconds until ready", 3 * RUNS, 3, Aged.restart)
+        yield from compare("ms for the first page", PAGE_FETCHES, 1, lambda aged: aged.page_ms(""))
+        yield from compare(
+            "ms for a deep page", PAGE_FETCHES, 1, lambda aged: aged.page_ms(f"?cursor={UUID(int=2000)}")
+        )
+        yield from compare("seconds for the audit", RUNS, 2, lambda aged: _seconds(aged.node.market.is_settled))
+        yield from compare("orders a second", RUNS, 0, lambda aged: order_rate(aged.node, aged.plan))
+        auditing = background.submit(old.node.market.is_settled)
+        yield "  during the audit", f"{order_rate(old.node, old.plan):,.0f}"
         auditing.result()
 
 
