@@ -30,6 +30,7 @@ mod orders;
 mod providers;
 mod rate_limits;
 mod recovery;
+mod releases;
 mod restarts;
 mod review;
 mod schema_limits;

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::ops::Deref;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -14,6 +14,8 @@ use super::node::Node;
 use super::{Caller, JsonExt, Mock, Seller, StubResolver, Wallet, Zam, wait_for};
 
 pub const ADMIN_TOKEN: &str = "admin-token-of-the-tests-0123456789abcdef";
+const POSTGRES_EXPORT: &str = "postgres.sql";
+const SQLITE_EXPORT: &str = "zam.sqlite";
 
 /// Derefs to a caller without a key.
 pub struct App {
@@ -51,6 +53,14 @@ impl App {
         app.set("data-dir", app.data_dir().display());
         if let Some(url) = app.postgres.as_ref().map(Postgres::url) {
             app.set("database-url", url);
+        }
+        match (&app.builder.import_from, &app.postgres) {
+            (None, _) => {}
+            (Some(folder), Some(postgres)) => postgres.import(&folder.join(POSTGRES_EXPORT)),
+            (Some(folder), None) => {
+                std::fs::create_dir(app.data_dir()).unwrap();
+                std::fs::copy(folder.join(SQLITE_EXPORT), app.sqlite_file()).unwrap();
+            }
         }
         app.restart().await;
         app
@@ -154,6 +164,30 @@ impl App {
         self.folder.path().join("data")
     }
 
+    fn sqlite_file(&self) -> PathBuf {
+        self.data_dir().join("zam.sqlite")
+    }
+
+    /// Backs the database up into this folder as it is now, open orders included, and ends the test's market.
+    pub async fn export(self, folder: &Path) {
+        self.audit_due.set(false);
+        self.audit().await;
+        match &self.postgres {
+            Some(postgres) => postgres.export(&folder.join(POSTGRES_EXPORT)),
+            None => {
+                let (file, data) = (folder.join(SQLITE_EXPORT), self.data_dir());
+                let arguments = ["admin", "backup", file.to_str().unwrap()];
+                assert!(Zam::spawn(arguments, &[("ZAM_DATA_DIR", data.to_str().unwrap())]).exit().await.success());
+            }
+        }
+    }
+
+    pub fn empty_tables(&self) -> Vec<String> {
+        self.postgres
+            .as_ref()
+            .map_or_else(|| database::empty_tables_on_sqlite(&self.sqlite_file()), Postgres::empty_tables)
+    }
+
     /// The binary's log since its last start.
     pub fn log(&self) -> String {
         self.node.as_ref().map(Node::log).unwrap_or_default()
@@ -163,7 +197,7 @@ impl App {
     pub fn execute_sql(&self, statement: &str) {
         match &self.postgres {
             Some(postgres) => database::execute(&postgres.url(), statement).unwrap(),
-            None => database::execute_on_sqlite(&self.data_dir().join("zam.sqlite"), statement).unwrap(),
+            None => database::execute_on_sqlite(&self.sqlite_file(), statement).unwrap(),
         }
     }
 

@@ -1,9 +1,10 @@
 //! Chooses how a test's marketplace runs: its settings, and whether the test steers its clock and resolver.
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use zam_core::Clock;
+use zam_core::{Clock, Timestamp};
 use zam_schema::WorkerCommand;
 use zam_server::Hooks;
 
@@ -16,11 +17,12 @@ pub struct Builder {
     settings: BTreeMap<String, String>,
     environment: Vec<(String, String)>,
     steering: Option<(Clock, StubResolver)>,
+    pub(super) import_from: Option<PathBuf>,
 }
 
 impl Builder {
     pub(super) fn new() -> Self {
-        Self { settings: BTreeMap::new(), environment: Vec::new(), steering: None }
+        Self { settings: BTreeMap::new(), environment: Vec::new(), steering: None, import_from: None }
             .set("listen", "127.0.0.1:0")
             .set("allow-networks", "127.0.0.1")
             .set("pow-bits", 4)
@@ -50,6 +52,13 @@ impl Builder {
     /// Runs the server in this process, with [`App::clock`] and [`App::resolver`] in the test's hands.
     pub fn in_process(self) -> Self {
         Self { steering: Some(Default::default()), ..self }
+    }
+
+    /// Starts in-process on the database that [`App::export`] left in this folder, with the clock at that time.
+    pub fn importing(self, folder: &Path, exported_at: Timestamp) -> Self {
+        let builder = Self { import_from: Some(folder.to_owned()), ..self.in_process() };
+        builder.steering().0.set(exported_at);
+        builder
     }
 
     pub async fn start(self) -> App {

@@ -1,12 +1,15 @@
 //! A PostgreSQL database for one test, when `ZAM_TEST_DATABASE_URL` asks for it. SQLite needs only the data folder.
 
 use std::io::{Write, stderr};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use diesel::connection::SimpleConnection;
 use diesel::sql_types::Text;
 use diesel::{Connection, PgConnection, RunQueryDsl, SqliteConnection};
 use url::Url;
+
+const TABLES: &str = "quote_ident(tablename) FROM pg_tables WHERE schemaname = current_schema()";
 
 pub struct Postgres {
     server_url: String,
@@ -16,7 +19,7 @@ pub struct Postgres {
 impl Postgres {
     /// Panics if PostgreSQL is asked for and cannot be reached.
     pub fn create_if_asked() -> Option<Self> {
-        let server_url = std::env::var("ZAM_TEST_DATABASE_URL").ok().filter(|url| !url.is_empty())?;
+        let server_url = server_url()?;
         let name = format!("zam_test_{}", uuid::Uuid::now_v7().simple());
         execute(&server_url, &format!("CREATE DATABASE {name} TEMPLATE template0"))
             .unwrap_or_else(|error| panic!("cannot make a database at ZAM_TEST_DATABASE_URL: {error}"));
@@ -39,12 +42,33 @@ impl Postgres {
         }
     }
 
+    /// As plain SQL, without the settings and `psql` commands that differ between versions.
+    pub fn export(&self, file: &Path) {
+        let program = PathBuf::from(std::env::var_os("PG_BIN").unwrap_or_default()).join("pg_dump");
+        let flags = ["--inserts", "--no-owner", "--no-privileges", "--encoding=UTF8"];
+        let dump =
+            Command::new(program).args(flags).arg(self.url()).output().expect("pg_dump on the PATH or in PG_BIN");
+        assert!(dump.status.success(), "{dump:?}");
+        let text = String::from_utf8(dump.stdout).unwrap();
+        let is_kept = |line: &&str| !["--", "SET ", "\\", "\n"].iter().any(|start| line.starts_with(start));
+        std::fs::write(file, text.split_inclusive('\n').filter(is_kept).collect::<String>()).unwrap();
+    }
+
+    pub fn import(&self, file: &Path) {
+        PgConnection::establish(&self.url()).unwrap().batch_execute(&std::fs::read_to_string(file).unwrap()).unwrap();
+    }
+
+    pub fn empty_tables(&self) -> Vec<String> {
+        let connection = &mut PgConnection::establish(&self.url()).unwrap();
+        let tables = texts(connection, TABLES);
+        tables.into_iter().filter(|table| texts(connection, &format!("'row' FROM {table}")).is_empty()).collect()
+    }
+
     /// Every row of every table, with printable bytes shown as they are.
     pub fn dump(&self) -> String {
         let connection = &mut PgConnection::establish(&self.url()).unwrap();
         diesel::sql_query("SET bytea_output = escape").execute(connection).unwrap();
-        let tables = "quote_ident(tablename) FROM pg_tables WHERE schemaname = current_schema()";
-        let tables = texts(connection, tables);
+        let tables = texts(connection, TABLES);
         tables.iter().flat_map(|table| texts(connection, &format!("stored::text FROM {table} stored"))).collect()
     }
 }
@@ -71,6 +95,23 @@ pub fn execute(url: &str, statement: &str) -> anyhow::Result<()> {
 pub fn execute_on_sqlite(file: &Path, statement: &str) -> anyhow::Result<()> {
     let mut connection = SqliteConnection::establish(&file.to_string_lossy())?;
     Ok(connection.batch_execute(&format!("PRAGMA busy_timeout = 30000; {statement}"))?)
+}
+
+pub fn empty_tables_on_sqlite(file: &Path) -> Vec<String> {
+    let connection = &mut SqliteConnection::establish(&file.to_string_lossy()).unwrap();
+    let mut texts =
+        |selection: &str| diesel::select(diesel::dsl::sql::<Text>(selection)).load::<String>(connection).unwrap();
+    let tables = texts("name FROM pragma_table_list WHERE schema = 'main' AND type <> 'shadow'");
+    tables.into_iter().filter(|table| texts(&format!("'row' FROM {table}")).is_empty()).collect()
+}
+
+/// The one that this run of the tests uses.
+pub fn engine() -> &'static str {
+    if server_url().is_some() { "postgres" } else { "sqlite" }
+}
+
+fn server_url() -> Option<String> {
+    std::env::var("ZAM_TEST_DATABASE_URL").ok().filter(|url| !url.is_empty())
 }
 
 fn texts(connection: &mut PgConnection, selection: &str) -> Vec<String> {

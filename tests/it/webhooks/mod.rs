@@ -2,7 +2,7 @@
 
 mod access;
 mod durability;
-mod endpoint;
+pub mod endpoint;
 mod endpoints;
 mod events;
 mod retries;
