@@ -16,7 +16,10 @@ server {
     listen 127.0.0.1:PORT backlog=8192;
     default_type application/json;
     location / { return 200 '{"celsius":21}'; }
-    location /large { if ($request_method != POST) { return 200; } echo -n '['; echo_duplicate 2200 '{"celsius":21},'; echo '{}]'; }
+    location /large {
+        if ($request_method != POST) { return 200; }
+        echo -n '['; echo_duplicate 2200 '{"celsius":21},'; echo '{}]';
+    }
     location /sleep { if ($request_method != POST) { return 200; } echo_sleep $arg_s; echo '{"celsius":21}'; }
 }"""
 PROXY = """
