@@ -93,6 +93,14 @@ pub struct Account {
     pub fees: Millicents,
 }
 
+impl Sub for Account {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self { available: self.available - other.available, held: self.held - other.held, fees: self.fees - other.fees }
+    }
+}
+
 impl Account {
     pub fn hold(&mut self, price: Millicents) {
         self.available -= price;

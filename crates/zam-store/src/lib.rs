@@ -1,10 +1,12 @@
 //! The zam marketplace's storage on SQLite and PostgreSQL: its tables, its transactions and its group-commit writer.
 //!
 //! A wallet's row is the lock for all that the wallet owns. A transaction locks its wallets first, in the order of
-//! their ids, and reads keys, providers, counters and orders only in later statements.
+//! their ids, and reads keys, providers, counters and orders only in later statements. [`Db::commit_if_still`] keeps
+//! that order inside one statement.
 //!
 //! This crate is internal to zam: any release may change its API.
 
+mod books;
 mod connection;
 mod dialect;
 mod error;
@@ -15,6 +17,7 @@ mod store;
 mod tables;
 mod writer;
 
+pub use books::{Changes, Facts, Subjects};
 pub use connection::{Db, Location, Tx};
 pub use dialect::sets::Sets;
 pub use error::{Error, OpenError, Result};

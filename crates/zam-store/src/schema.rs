@@ -20,6 +20,7 @@ diesel::table! {
         address -> Text,
         phrase_hash -> Text,
         created_at -> BigInt,
+        fence -> BigInt,
     }
 }
 

@@ -1,5 +1,6 @@
 //! Orders, from the buyer's request to the seller's reply.
 
+mod changes;
 mod failures;
 mod flow;
 mod idempotency;

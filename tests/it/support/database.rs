@@ -101,7 +101,9 @@ pub fn empty_tables_on_sqlite(file: &Path) -> Vec<String> {
     let connection = &mut SqliteConnection::establish(&file.to_string_lossy()).unwrap();
     let mut texts =
         |selection: &str| diesel::select(diesel::dsl::sql::<Text>(selection)).load::<String>(connection).unwrap();
-    let tables = texts("name FROM pragma_table_list WHERE schema = 'main' AND type <> 'shadow'");
+    // Unfiled rows come and go within a second.
+    let tables =
+        texts("name FROM pragma_table_list WHERE schema = 'main' AND type <> 'shadow' AND name NOT LIKE 'unfiled%'");
     tables.into_iter().filter(|table| texts(&format!("'row' FROM {table}")).is_empty()).collect()
 }
 

@@ -1,12 +1,16 @@
-//! Recomputes all money from the ledger and the open orders, on one snapshot.
+//! Compares all stored money with a recount, on one snapshot.
 
-use zam_core::{EntryKind, Millicents};
-use zam_store::{Db, Discrepancy};
+use std::collections::HashMap;
+
+use zam_core::{Account, Millicents, Uuid, WalletId};
+use zam_store::{Db, Span};
 use zam_wire::Audit;
 
+use super::recount::Recount;
 use crate::{Market, Operator, Result};
 
 const MAX_PROBLEMS: usize = 100;
+const WALLETS_AT_ONCE: i64 = 1000;
 
 impl Market {
     pub async fn audit(&self, _: &Operator) -> Result<Audit> {
@@ -15,13 +19,9 @@ impl Market {
 }
 
 fn audit(db: &mut Db) -> Result<Audit> {
-    let totals = db.ledger_totals()?;
-    let total = |kind| totals.iter().filter(|total| total.kind == kind).map(|total| total.amount).sum::<Millicents>();
-    let fee = |kind| totals.iter().filter(|total| total.kind == kind).map(|total| total.fee).sum::<Millicents>();
-    let (deposited, credited, withdrawn) =
-        (total(EntryKind::Deposit), total(EntryKind::SignupCredit), total(EntryKind::Withdrawal));
+    let Recount { deposited, credited, withdrawn, fees_earned, accounts, mispaid } = Recount::of(db)?;
     let (treasury, (available, held)) = (db.treasury()?, db.wallet_totals()?);
-    let fees = fee(EntryKind::Sale) - fee(EntryKind::Refund) - treasury.fees_withdrawn_millicents;
+    let fees = fees_earned - treasury.fees_withdrawn_millicents;
 
     let mut problems = Vec::new();
     let (entered, found) = (deposited + credited - withdrawn, available + held + fees);
@@ -37,10 +37,8 @@ fn audit(db: &mut Db) -> Result<Audit> {
     if fees < Millicents::ZERO {
         problems.push(format!("more fees were withdrawn than earned, by {}", -fees));
     }
-    problems.extend(db.discrepancies()?.into_iter().map(|Discrepancy { wallet, balance, held, fees }| {
-        format!("wallet {wallet} is off by {balance} in its balance, {held} in its holds and {fees} in its fees")
-    }));
-    problems.extend(db.mispaid_orders()?.into_iter().map(|id| format!("the ledger does not match order {id}")));
+    problems.extend(wrong_wallets(db, accounts)?);
+    problems.extend(mispaid.keys().take(MAX_PROBLEMS).map(|id| format!("the ledger does not match order {id}")));
     problems.truncate(MAX_PROBLEMS);
     Ok(Audit {
         ok: problems.is_empty(),
@@ -51,5 +49,30 @@ fn audit(db: &mut Db) -> Result<Audit> {
         held_millicents: held,
         fees_millicents: fees,
         problems,
+    })
+}
+
+fn wrong_wallets(db: &mut Db, mut due: HashMap<WalletId, Account>) -> Result<Vec<String>> {
+    let (mut problems, mut before) = (Vec::new(), Uuid::max());
+    while problems.len() < MAX_PROBLEMS {
+        let wallets = db.wallets(Span { before, rows: WALLETS_AT_ONCE })?;
+        if wallets.is_empty() {
+            let missing = due.into_iter().filter_map(|(id, due)| difference(id, Account::default(), due));
+            problems.extend(missing.take(MAX_PROBLEMS));
+            break;
+        }
+        for stored in wallets.into_iter().map(|wallet| wallet.balance) {
+            problems.extend(difference(stored.id, stored.account(), due.remove(&stored.id).unwrap_or_default()));
+            before = stored.id.0;
+        }
+    }
+    Ok(problems)
+}
+
+fn difference(wallet: WalletId, stored: Account, due: Account) -> Option<String> {
+    let Account { available, held, fees } = stored - due;
+    let balance = available + held;
+    (stored != due).then(|| {
+        format!("wallet {wallet} is off by {balance} in its balance, {held} in its holds and {fees} in its fees")
     })
 }

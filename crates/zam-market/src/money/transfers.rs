@@ -1,6 +1,6 @@
 //! Deposits and withdrawals. A reference moves money once, however often it is sent.
 
-use zam_core::{ActionKind, EntryKind, EventType, Millicents, Timestamp, limits, text};
+use zam_core::{Account, ActionKind, EntryKind, EventType, Millicents, Timestamp, limits, text};
 use zam_store::{Balance, EntryRow, Side, Treasury, Tx};
 use zam_wire::{ErrorCode, NewTransfer, Transfer};
 
@@ -101,8 +101,8 @@ fn move_money(tx: &mut Tx<'_>, treasury: &mut Treasury, wallet: Option<Balance>,
     }
     match wallet {
         Some(wallet) => {
-            let account = Balance { available_millicents: available + change, ..wallet }.account();
-            tx.sets().save_accounts(&[(wallet.id, account)])?.write()?
+            let added = Account { available: change, ..Account::default() };
+            tx.sets().add_to_accounts(&[(wallet.id, added)])?.write()?
         }
         None => treasury.fees_withdrawn_millicents -= change,
     }

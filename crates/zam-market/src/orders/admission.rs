@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use zam_core::admission::{self as rules, Means, Quota, Refusal};
-use zam_core::{Millicents, ProviderId, Scope, limits};
-use zam_store::{NewOrderRow, Progress, Result, Terms, Tx};
+use zam_core::admission::{self as rules, Means, Refusal};
+use zam_core::{Millicents, OrderId, Scope, WalletId, limits};
+use zam_store::{IdempotencyKey, NewOrderRow, Progress, Result, Terms};
 use zam_wire::{ErrorCode, RawJson};
 
-use super::offer::not_on_sale;
-use super::steps::{Ruling, Session};
+use super::session::Session;
+use super::steps::Ruling;
 use crate::{Error, Rules, auth};
 
 #[derive(Clone)]
@@ -17,6 +17,8 @@ pub(super) struct Admission {
     pub terms: Terms,
     /// Of the listing that the input was checked against.
     pub version: i64,
+    /// Whether that version has an invocation limit.
+    pub has_quota: bool,
     pub max_price: Option<Millicents>,
     pub idempotency_key: Option<String>,
     pub input: RawJson,
@@ -24,14 +26,16 @@ pub(super) struct Admission {
     pub claim: Option<i64>,
 }
 
-/// This is a batch's last step, and closes its books.
-pub(super) fn admit(tx: &mut Tx<'_>, mut session: Session<'_>, admissions: &[&Admission]) -> Result<Vec<Ruling>> {
-    let keys: Vec<_> =
-        admissions.iter().filter_map(|new| Some((new.terms.buyer_id, new.idempotency_key.as_deref()?))).collect();
-    let mut used_keys = tx.orders_by_key(&keys)?;
-    let mut quotas: HashMap<ProviderId, Quota> =
-        session.listings.values().filter_map(|standing| Some((standing.id, standing.quota()?))).collect();
+pub(super) fn idempotency_keys<'a>(admissions: &[&'a Admission]) -> Vec<IdempotencyKey<'a>> {
+    admissions.iter().filter_map(|new| Some((new.terms.buyer_id, new.idempotency_key.as_deref()?))).collect()
+}
 
+/// `used_keys` has the orders that these idempotency keys have made before.
+pub(super) fn admit(
+    session: &mut Session<'_>,
+    admissions: &[&Admission],
+    mut used_keys: HashMap<(WalletId, String), OrderId>,
+) -> Result<Vec<Ruling>> {
     let mut rulings = Vec::with_capacity(admissions.len());
     for new in admissions {
         let key = new.idempotency_key.clone().map(|key| (new.terms.buyer_id, key));
@@ -40,7 +44,7 @@ pub(super) fn admit(tx: &mut Tx<'_>, mut session: Session<'_>, admissions: &[&Ad
             Err(refusal) => Ruling::Refused(refusal),
             Ok(_) => match key.as_ref().and_then(|key| used_keys.get(key)) {
                 Some(earlier) => Ruling::Replay(*earlier),
-                None => judge(&mut session, quotas.get_mut(&new.terms.provider_id), new)?,
+                None => judge(session, new)?,
             },
         };
         if let (Ruling::Open(..), Some(key)) = (&ruling, key) {
@@ -48,34 +52,29 @@ pub(super) fn admit(tx: &mut Tx<'_>, mut session: Session<'_>, admissions: &[&Ad
         }
         rulings.push(ruling);
     }
-
-    let accepted = admissions.iter().zip(&rulings).filter_map(|(new, ruling)| {
-        let Ruling::Open(terms, progress) = ruling else { return None };
-        Some(NewOrderRow {
-            terms,
-            progress,
-            idempotency_key: new.idempotency_key.as_deref(),
-            request_body: new.input.as_ref(),
-        })
-    });
-    quotas.retain(|id, quota| session.listings.get(id).and_then(|standing| standing.quota()) != Some(*quota));
-    session.books.close_with(tx, &Vec::from_iter(accepted), &Vec::from_iter(quotas), session.now)?;
     Ok(rulings)
 }
 
-fn judge(session: &mut Session<'_>, quota: Option<&mut Quota>, new: &Admission) -> Result<Ruling> {
+pub(super) fn accepted<'a>(admissions: &[&'a Admission], rulings: &'a [Ruling]) -> Vec<NewOrderRow<'a>> {
+    let row = |(new, ruling): (&&'a Admission, &'a Ruling)| {
+        let Ruling::Open(terms, progress) = ruling else { return None };
+        let (idempotency_key, request_body) = (new.idempotency_key.as_deref(), new.input.as_ref());
+        Some(NewOrderRow { terms, progress, idempotency_key, request_body })
+    };
+    admissions.iter().zip(rulings).filter_map(row).collect()
+}
+
+fn judge(session: &mut Session<'_>, new: &Admission) -> Result<Ruling> {
     let terms = Terms { created_at: session.now, ..new.terms };
     if session.books.purse(terms.buyer_id)?.is_frozen() {
         return Ok(Ruling::Refused(auth::frozen()));
     }
-    if !session.is_current(terms.provider_id, new.version) {
-        return Ok(Ruling::Stale);
-    }
-    if session.books.purse(terms.seller_id)?.is_frozen() {
-        return Ok(Ruling::Refused(not_on_sale()));
+    if let Some(obstacle) = session.obstacle(terms.provider_id, new.version) {
+        return Ok(obstacle);
     }
     let (purse, allowance) = session.books.buyer(terms.buyer_id, terms.api_key_id)?;
     let ceilings = [new.max_price, allowance.grant.max_price_millicents];
+    let quota = session.quotas.get_mut(&terms.provider_id);
     let means = Means { account: &mut purse.account, budget: allowance.budget.as_mut(), quota };
     if let Err(refusal) = rules::admit(terms.price_millicents, ceilings, means, session.now) {
         return Ok(Ruling::Refused(explain(refusal, session.rules)));

@@ -3,9 +3,9 @@
 
 use std::collections::HashMap;
 
-use zam_core::admission::{Budget, Quota};
-use zam_core::{Account, ApiKeyId, EventType, OrderId, ProviderId, Timestamp, WalletId};
-use zam_store::{Balance, EntryRow, Error, Grant, NewOrderRow, Result, Tx};
+use zam_core::admission::Budget;
+use zam_core::{Account, ApiKeyId, EventType, OrderId, Timestamp, WalletId};
+use zam_store::{Balance, Changes, EntryRow, Error, Facts, Grant, Result, Subjects, Tx};
 
 use crate::webhooks::Outbox;
 
@@ -40,26 +40,25 @@ pub(super) fn distinct<T: Ord>(values: impl Iterator<Item = T>) -> Vec<T> {
 }
 
 impl Books {
-    /// Locks the wallets, and only then reads the keys, which a statement that waited for a lock would see as they were.
+    /// Locks the wallets.
     pub fn open(
         tx: &mut Tx<'_>,
         wallets: impl Iterator<Item = WalletId>,
         keys: impl Iterator<Item = ApiKeyId>,
     ) -> Result<Self> {
-        let balances = tx.lock_wallets(&distinct(wallets))?;
-        let grants = tx.grants(&distinct(keys))?;
-        Ok(Self {
-            purses: balances
-                .into_iter()
-                .map(|opening| (opening.id, Purse { account: opening.account(), opening }))
-                .collect(),
-            allowances: grants
-                .into_iter()
-                .map(|grant| (grant.id, Allowance { budget: grant.budget(), grant }))
-                .collect(),
+        let subjects = Subjects { wallets: distinct(wallets), keys: distinct(keys), ..Subjects::default() };
+        Ok(Self::new(&tx.lock_and_read(&subjects)?))
+    }
+
+    pub fn new(facts: &Facts) -> Self {
+        let purse = |&opening: &Balance| (opening.id, Purse { account: opening.account(), opening });
+        let allowance = |&grant: &Grant| (grant.id, Allowance { budget: grant.budget(), grant });
+        Self {
+            purses: facts.balances.iter().map(purse).collect(),
+            allowances: facts.grants.iter().map(allowance).collect(),
             entries: Vec::new(),
             outbox: Outbox::default(),
-        })
+        }
     }
 
     pub fn purse(&mut self, wallet: WalletId) -> Result<&mut Purse> {
@@ -77,23 +76,16 @@ impl Books {
     }
 
     pub fn close(self, tx: &mut Tx<'_>, now: Timestamp) -> Result<()> {
-        self.close_with(tx, &[], &[], now)
+        let (changes, outbox) = self.into_changes();
+        tx.save(&changes)?;
+        outbox.commit(tx, now)
     }
 
-    /// Also stores the new orders that the holds are for, and the quotas that they have used.
-    pub fn close_with(
-        self,
-        tx: &mut Tx<'_>,
-        orders: &[NewOrderRow<'_>],
-        quotas: &[(ProviderId, Quota)],
-        now: Timestamp,
-    ) -> Result<()> {
-        let purses = self.purses.into_iter().filter(|(_, purse)| purse.account != purse.opening.account());
-        let accounts: Vec<_> = purses.map(|(id, purse)| (id, purse.account)).collect();
+    pub fn into_changes<'a>(self) -> (Changes<'a>, Outbox) {
+        let added = self.purses.into_iter().map(|(id, purse)| (id, purse.account - purse.opening.account()));
+        let accounts = added.filter(|(_, added)| *added != Account::default()).collect();
         let allowances = self.allowances.into_iter().filter(|(_, key)| key.budget != key.grant.budget());
-        let budgets: Vec<_> = allowances.filter_map(|(id, key)| Some((id, key.budget?))).collect();
-        let money = tx.sets().save_accounts(&accounts)?.save_budgets(&budgets)?.append_entries(&self.entries)?;
-        money.insert_orders(orders)?.save_quotas(quotas)?.write()?;
-        self.outbox.commit(tx, now)
+        let budgets = allowances.filter_map(|(id, key)| Some((id, key.budget?))).collect();
+        (Changes { accounts, budgets, entries: self.entries, ..Changes::default() }, self.outbox)
     }
 }

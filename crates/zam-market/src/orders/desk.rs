@@ -1,12 +1,14 @@
 //! What one node keeps in memory about orders. None of it is needed after a crash.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use tokio_util::task::TaskTracker;
 use zam_core::{Clock, OrderId};
-use zam_store::Writer;
+use zam_store::{Store, Writer};
 
 use super::intake::Intake;
+use super::memory::Memory;
 use super::offer::Offers;
 use super::slots::Slots;
 use super::steps::Steps;
@@ -17,9 +19,13 @@ use crate::{Background, Market, Rules};
 
 /// The orders that a node has open at most, and the bytes of their inputs.
 pub(super) const OPEN_ORDERS: Load = Load { items: 12_000, bytes: 64 << 20 };
+/// A longer one makes filing cheaper, but orders wait for it longer and each page of a list looks through more.
+const FILING_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(crate) struct Desk {
-    pub(super) writer: Arc<Writer<Steps>>,
+    pub(super) admitter: Arc<Writer<Steps>>,
+    /// For claims and settlements. It is the same writer, unless the database can run two commits at once.
+    pub(super) mover: Arc<Writer<Steps>>,
     pub(super) offers: Offers,
     pub(super) gate: Arc<Gate>,
     pub(super) intake: Arc<Intake>,
@@ -30,9 +36,13 @@ pub(crate) struct Desk {
 }
 
 impl Desk {
-    pub fn new(rules: &Rules, clock: Clock, metrics: Arc<Metrics>) -> Self {
+    pub fn new(store: &Store, rules: &Rules, clock: Clock, metrics: Arc<Metrics>) -> Self {
+        let memory = Memory::for_store(store);
+        let steps = Steps { clock, rules: rules.clone(), metrics, memory };
+        let admitter = Writer::new(steps.clone());
         Self {
-            writer: Writer::new(Steps::new(rules, clock, metrics)),
+            mover: if store.is_exclusive() { Arc::clone(&admitter) } else { Writer::new(steps) },
+            admitter,
             offers: Offers::default(),
             gate: Gate::new("orders open", OPEN_ORDERS, 2),
             intake: Arc::default(),
@@ -46,8 +56,12 @@ impl Desk {
         [
             ("open_orders", self.gate.items()),
             ("pending_orders", self.waiters.queued_count()),
-            ("order_writer", self.writer.depth()),
+            ("order_writer", self.writers().map(|writer| writer.depth()).sum()),
         ]
+    }
+
+    fn writers(&self) -> impl Iterator<Item = &Arc<Writer<Steps>>> {
+        std::iter::once(&self.admitter).chain(Some(&self.mover).filter(|mover| !Arc::ptr_eq(mover, &self.admitter)))
     }
 
     /// For orders that ended in a commit other than the writer's.
@@ -63,8 +77,11 @@ impl Desk {
 
 impl Market {
     pub(crate) async fn start_orders(self: &Arc<Self>, background: &mut Background) -> zam_store::Result<()> {
-        background.spawn(Arc::clone(&self.desk.writer).run(self.store.clone()));
+        self.desk.writers().for_each(|writer| background.spawn(Arc::clone(writer).run(self.store.clone())));
         if self.store.is_exclusive() {
+            background.every(FILING_INTERVAL, "filing orders and ledger rows", self, |market| async move {
+                Ok(market.store.file_lists().await?)
+            });
             self.interrupt_all_running().await?;
         } else {
             background.every(waiters::POLL_EVERY, "looking for other nodes' results", self, Self::wake_for_other_nodes);

@@ -136,6 +136,7 @@ impl Market {
         let admission = Admission {
             terms,
             version: offer.version,
+            has_quota: offer.has_quota,
             max_price: wish.max_price,
             idempotency_key: wish.idempotency_key.clone(),
             input: wish.input.clone(),

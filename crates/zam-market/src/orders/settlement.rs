@@ -7,8 +7,8 @@ use zam_store::{Advance, EntryRow, OrderRow, Progress, Result, Terms, Tx};
 use zam_wire::RawJson;
 
 use super::books::Books;
-use super::offer::not_on_sale;
-use super::steps::{Ruling, Session};
+use super::session::Session;
+use super::steps::Ruling;
 
 /// Asks for the right to send a pending order.
 pub(super) struct Claim {
@@ -34,6 +34,10 @@ impl Settlement {
     pub fn is_failure(&self) -> bool {
         self.to.state == OrderState::Failed
     }
+
+    pub fn as_move(&self) -> Advance<'_> {
+        Advance { id: self.terms.id, from: self.from, to: &self.to, result: self.result.as_ref().map(AsRef::as_ref) }
+    }
 }
 
 /// Makes the moves, and says which took effect. Of two for one order, only the first is tried.
@@ -46,10 +50,16 @@ fn advance(tx: &mut Tx<'_>, moves: Vec<Option<Advance<'_>>>) -> Result<Vec<bool>
 }
 
 pub(super) fn settle(tx: &mut Tx<'_>, books: &mut Books, settlements: &[&Settlement]) -> Result<Vec<Ruling>> {
-    let moves = settlements.iter().map(|Settlement { terms, from, to, result }| {
-        Some(Advance { id: terms.id, from: *from, to, result: result.as_ref().map(AsRef::as_ref) })
-    });
-    let moved = advance(tx, moves.collect())?;
+    let moved = advance(tx, settlements.iter().map(|settlement| Some(settlement.as_move())).collect())?;
+    enter(books, settlements, moved)
+}
+
+/// Pays or releases the price of each order that `moved`.
+pub(super) fn enter(
+    books: &mut Books,
+    settlements: &[&Settlement],
+    moved: impl IntoIterator<Item = bool>,
+) -> Result<Vec<Ruling>> {
     let ruling = |(settlement, moved): (&&Settlement, bool)| {
         let terms = &settlement.terms;
         let (for_buyer, for_seller) = match (moved, settlement.is_failure()) {
@@ -92,17 +102,12 @@ fn pay(books: &mut Books, terms: &Terms, now: Timestamp) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn claim(tx: &mut Tx<'_>, session: &mut Session<'_>, claims: &[&Claim]) -> Result<Vec<Ruling>> {
-    let mut rulings = Vec::with_capacity(claims.len());
-    for Claim { terms, version, token } in claims {
-        rulings.push(if !session.is_current(terms.provider_id, *version) {
-            Ruling::Stale
-        } else if session.books.purse(terms.seller_id)?.is_frozen() {
-            Ruling::Refused(not_on_sale())
-        } else {
-            Ruling::Open(*terms, Box::new(session.running(*token)))
-        });
-    }
+pub(super) fn claim(tx: &mut Tx<'_>, session: &Session<'_>, claims: &[&Claim]) -> Result<Vec<Ruling>> {
+    let judge = |&&Claim { terms, version, token }: &&Claim| {
+        let open = || Ruling::Open(terms, Box::new(session.running(token)));
+        session.obstacle(terms.provider_id, version).unwrap_or_else(open)
+    };
+    let rulings: Vec<_> = claims.iter().map(judge).collect();
     let moves = rulings.iter().map(|ruling| match ruling {
         Ruling::Open(terms, to) => Some(Advance { id: terms.id, from: OrderState::Pending, to, result: None }),
         _ => None,

@@ -1,20 +1,20 @@
 //! What the group-commit writer does with a batch of order steps: settlements first, then claims, then admissions.
 
 use std::collections::HashMap;
+use std::iter::repeat;
 use std::sync::Arc;
 use std::time::Duration;
 
-use zam_core::{Clock, OrderId, ProviderId, Timestamp};
-use zam_store::{Batch, Progress, Result, Standing, Terms, Tx};
+use zam_core::{Clock, OrderId};
+use zam_store::{Batch, Changes, Db, Progress, Result, Subjects, Terms, Tx};
 
 use super::admission::{self, Admission};
-use super::books::{Books, distinct};
+use super::books::distinct;
+use super::memory::Memory;
+use super::session::Session;
 use super::settlement::{self, Claim, Settlement};
 use crate::metrics::Metrics;
 use crate::{Error, Rules};
-
-/// With a very short seller timeout, twice that would leave no time to settle.
-const LEAST_TIME_TO_SETTLE: Duration = Duration::from_secs(2);
 
 pub(super) enum Step {
     Admit(Box<Admission>),
@@ -37,45 +37,62 @@ pub(super) enum Ruling {
     Refused(Error),
 }
 
+#[derive(Clone)]
 pub(super) struct Steps {
-    clock: Clock,
-    rules: Rules,
-    metrics: Arc<Metrics>,
+    pub clock: Clock,
+    pub rules: Rules,
+    pub metrics: Arc<Metrics>,
+    pub memory: Option<Arc<Memory>>,
 }
 
-/// What a batch's steps are judged by.
-pub(super) struct Session<'a> {
-    pub books: Books,
-    pub listings: HashMap<ProviderId, Standing>,
-    pub now: Timestamp,
-    pub rules: &'a Rules,
+/// A batch's steps, by kind.
+#[derive(Default)]
+struct Work<'a> {
+    settlements: Vec<&'a Settlement>,
+    claims: Vec<&'a Claim>,
+    admissions: Vec<&'a Admission>,
 }
 
-impl Session<'_> {
-    pub fn running(&self, claim: i64) -> Progress {
-        let timeout = self.rules.seller_timeout;
-        Progress::running(claim, self.now, self.now + timeout + timeout.max(LEAST_TIME_TO_SETTLE))
+impl<'a> Work<'a> {
+    fn of(steps: &'a [Step]) -> Self {
+        let mut work = Self::default();
+        for step in steps {
+            match step {
+                Step::Admit(admission) => work.admissions.push(admission),
+                Step::Claim(claim) => work.claims.push(claim),
+                Step::Settle(settlement) => work.settlements.push(settlement),
+            }
+        }
+        work
     }
 
-    pub fn is_current(&self, listing: ProviderId, version: i64) -> bool {
-        self.listings.get(&listing).is_some_and(|standing| standing.version == version)
-    }
-}
-
-impl Steps {
-    pub fn new(rules: &Rules, clock: Clock, metrics: Arc<Metrics>) -> Self {
-        Self { clock, rules: rules.clone(), metrics }
-    }
-}
-
-impl Step {
-    fn terms(&self) -> &Terms {
-        match self {
-            Self::Admit(admission) => &admission.terms,
-            Self::Claim(claim) => &claim.terms,
-            Self::Settle(settlement) => &settlement.terms,
+    /// An admission changes nothing of its seller's but a quota, so it otherwise leaves that wallet to settlements.
+    fn subjects(&self) -> Subjects {
+        let (new, claimed) = (self.admissions.iter().map(|new| &new.terms), self.claims.iter().map(|old| &old.terms));
+        let moving = claimed.clone().chain(self.settlements.iter().map(|ending| &ending.terms));
+        let counted = self.admissions.iter().filter(|new| new.has_quota).map(|new| &new.terms);
+        let releasing = self.settlements.iter().filter(|ending| ending.is_failure()).map(|ending| &ending.terms);
+        let buyers = moving.clone().chain(new.clone()).map(|terms| terms.buyer_id);
+        Subjects {
+            wallets: distinct(buyers.chain(moving.chain(counted).map(|terms| terms.seller_id))),
+            keys: distinct(new.clone().chain(releasing).map(|terms| terms.api_key_id)),
+            listings: distinct(new.chain(claimed).map(|terms| terms.provider_id)),
         }
     }
+
+    fn settles_an_order_twice(&self) -> bool {
+        distinct(self.settlements.iter().map(|ending| ending.terms.id)).len() < self.settlements.len()
+    }
+}
+
+fn in_order_of(steps: &[Step], rulings: [Vec<Ruling>; 3]) -> Vec<Ruling> {
+    let [mut settled, mut claimed, mut admitted] = rulings.map(Vec::into_iter);
+    let ruling = |step: &Step| match step {
+        Step::Admit(_) => admitted.next(),
+        Step::Claim(_) => claimed.next(),
+        Step::Settle(_) => settled.next(),
+    };
+    steps.iter().filter_map(ruling).collect()
 }
 
 impl Batch for Steps {
@@ -88,32 +105,51 @@ impl Batch for Steps {
     }
 
     fn apply(&self, tx: &mut Tx<'_>, steps: &[Step]) -> Result<Vec<Ruling>> {
-        let (mut admissions, mut claims, mut settlements) = (Vec::new(), Vec::new(), Vec::new());
-        for step in steps {
-            match step {
-                Step::Admit(admission) => admissions.push(&**admission),
-                Step::Claim(claim) => claims.push(claim),
-                Step::Settle(settlement) => settlements.push(&**settlement),
-            }
-        }
-        let wallets = steps.iter().map(Step::terms).flat_map(|terms| [terms.buyer_id, terms.seller_id]);
-        let spending = admissions.iter().map(|admission| &admission.terms);
-        let releasing =
-            settlements.iter().filter(|settlement| settlement.is_failure()).map(|settlement| &settlement.terms);
-        let books = Books::open(tx, wallets, spending.chain(releasing).map(|terms| terms.api_key_id))?;
-        let starting = steps.iter().filter(|step| !matches!(step, Step::Settle(_)));
-        let listings = tx.standings(&distinct(starting.map(|step| step.terms().provider_id)))?;
-        let listings = listings.into_iter().map(|standing| (standing.id, standing)).collect();
-        let mut session = Session { books, listings, now: self.clock.now(), rules: &self.rules };
+        let work = Work::of(steps);
+        let facts = tx.lock_and_read(&work.subjects())?;
+        let now = self.clock.now();
+        let mut session = Session::new(&facts, now, &self.rules);
 
-        let mut settled = settlement::settle(tx, &mut session.books, &settlements)?.into_iter();
-        let mut claimed = settlement::claim(tx, &mut session, &claims)?.into_iter();
-        let mut admitted = admission::admit(tx, session, &admissions)?.into_iter();
-        let ruling = |step: &Step| match step {
-            Step::Admit(_) => admitted.next(),
-            Step::Claim(_) => claimed.next(),
-            Step::Settle(_) => settled.next(),
-        };
-        Ok(steps.iter().filter_map(ruling).collect())
+        let settled = settlement::settle(tx, &mut session.books, &work.settlements)?;
+        let claimed = settlement::claim(tx, &session, &work.claims)?;
+        let used_keys = tx.orders_by_key(&admission::idempotency_keys(&work.admissions))?;
+        let admitted = admission::admit(&mut session, &work.admissions, used_keys)?;
+
+        let (changes, outbox) = session.into_changes(admission::accepted(&work.admissions, &admitted));
+        tx.save(&changes)?;
+        outbox.commit(tx, now)?;
+        if let Some(memory) = &self.memory {
+            memory.learn(&facts);
+            memory.follow(&changes);
+        }
+        Ok(in_order_of(steps, [settled, claimed, admitted]))
+    }
+
+    /// Judges by the same rules, but from memory, and as if no key was used and no order has moved. A refusal must rest
+    /// on the database, and an event needs a read, so either leaves the batch to `apply`.
+    fn commit_directly(&self, db: &mut Db, steps: &[Step]) -> Result<Option<Vec<Ruling>>> {
+        let Some(memory) = &self.memory else { return Ok(None) };
+        let work = Work::of(steps);
+        if !work.claims.is_empty() || work.settles_an_order_twice() {
+            return Ok(None);
+        }
+        let Some(facts) = memory.recall(&work.subjects()) else { return Ok(None) };
+        let now = self.clock.now();
+        let mut session = Session::new(&facts, now, &self.rules);
+
+        let settled = settlement::enter(&mut session.books, &work.settlements, repeat(true))?;
+        let admitted = admission::admit(&mut session, &work.admissions, HashMap::new())?;
+        if !settled.iter().chain(&admitted).all(|ruling| matches!(ruling, Ruling::Open(..) | Ruling::Settled(false))) {
+            return Ok(None);
+        }
+
+        let (changes, _no_events) = session.into_changes(admission::accepted(&work.admissions, &admitted));
+        let changes = Changes { moves: work.settlements.iter().map(|ending| ending.as_move()).collect(), ..changes };
+        if !db.commit_if_still(&facts, &changes, now)? {
+            memory.note_miss();
+            return Ok(None);
+        }
+        memory.follow(&changes);
+        Ok(Some(in_order_of(steps, [settled, Vec::new(), admitted])))
     }
 }

@@ -1,4 +1,5 @@
-//! Group commit, on a real database. Only here can a test queue orders before the writer has started.
+//! Commits, on a real database. Only here can a test queue orders before the writer has started, see how a batch was
+//! committed, or choose when lists are filed.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -6,11 +7,16 @@ use std::time::Duration;
 
 use diesel::{Connection, PgConnection, RunQueryDsl};
 use futures_util::future::join_all;
-use zam_core::{Clock, Millicents, OrderId, Scopes, Timestamp, WalletId};
-use zam_store::{Balance, Batch, Grant, Lane, Location, Store, Terms, Tx, WalletRow, Writer};
+use tempfile::TempDir;
+use zam_core::{Clock, Millicents, OrderId, OrderState, Scopes, Timestamp, Uuid, WalletId};
+use zam_store::{
+    Balance, Batch, Db, Grant, Lane, Location, OrderFilter, Progress, Side, Span, Store, Terms, Tx, WalletRow, Writer,
+};
 use zam_wire::RawJson;
 
 use super::admission::Admission;
+use super::memory::Memory;
+use super::settlement::Settlement;
 use super::steps::{Ruling, Step, Steps};
 use crate::providers::Record;
 use crate::{Rules, tokens};
@@ -29,45 +35,99 @@ impl Batch for Counting {
         self.1.fetch_add(1, SeqCst);
         self.0.apply(tx, steps)
     }
+
+    fn commit_directly(&self, db: &mut Db, steps: &[Step]) -> zam_store::Result<Option<Vec<Ruling>>> {
+        self.0.commit_directly(db, steps)
+    }
+}
+
+struct Bench {
+    store: Store,
+    clock: Clock,
+    terms: Terms,
+    writer: Arc<Writer<Counting>>,
+    transactions: Arc<AtomicUsize>,
+    /// The server's URL, and the database's name.
+    postgres: Option<(String, String)>,
+    _folder: TempDir,
+}
+
+fn on_server(url: &str, sql: String) {
+    diesel::sql_query(sql).execute(&mut PgConnection::establish(url).unwrap()).unwrap();
+}
+
+impl Bench {
+    async fn new() -> Self {
+        let (folder, name) = (tempfile::tempdir().unwrap(), format!("zam_test_{}", OrderId::generate().0.simple()));
+        let server = std::env::var("ZAM_TEST_DATABASE_URL").ok().filter(|url| !url.is_empty());
+        let location = server.as_ref().map_or(Location::Sqlite(folder.path().join("zam.sqlite")), |server| {
+            on_server(server, format!("CREATE DATABASE {name} TEMPLATE template0"));
+            let mut url: url::Url = server.parse().unwrap();
+            url.set_path(&name);
+            Location::Postgres(url.into())
+        });
+        let store = Store::open(location).await.unwrap();
+        let terms = store.write(seed).await.unwrap();
+
+        let transactions = Arc::new(AtomicUsize::new(0));
+        let rules = Rules { seller_timeout: Duration::from_secs(30), ..Rules::default() };
+        let (metrics, memory) = (crate::metrics::Metrics::new(), Memory::for_store(&store));
+        let clock = Clock::default();
+        let steps = Steps { clock: clock.clone(), rules, metrics, memory };
+        let writer = Writer::new(Counting(steps, transactions.clone()));
+        Self { store, clock, terms, writer, transactions, postgres: server.map(|url| (url, name)), _folder: folder }
+    }
+
+    fn start_writer(&self) {
+        tokio::spawn(self.writer.clone().run(self.store.clone()));
+    }
+
+    fn admit(&self, terms: Terms) -> impl Future<Output = zam_store::Result<Ruling>> + use<> {
+        let (input, claim) = (RawJson::parse("{}").unwrap(), Some(1));
+        let admission =
+            Admission { terms, version: 1, has_quota: false, max_price: None, idempotency_key: None, input, claim };
+        self.writer.submit(Step::Admit(Box::new(admission)), 2, Lane::Ordinary)
+    }
+
+    /// Makes both commits of an order, and gives the transactions that they took.
+    async fn complete(&self, id: OrderId) -> usize {
+        let (before, terms, now) = (self.transactions.load(SeqCst), Terms { id, ..self.terms }, self.terms.created_at);
+        assert!(matches!(self.admit(terms).await, Ok(Ruling::Open(..))));
+        let to = Progress::running(1, now, now).completed(now);
+        let settlement = Arc::new(Settlement { terms, from: OrderState::Running, to, result: None });
+        assert!(matches!(
+            self.writer.submit(Step::Settle(settlement), 0, Lane::Reserved).await,
+            Ok(Ruling::Settled(_))
+        ));
+        self.transactions.load(SeqCst) - before
+    }
+
+    async fn balance(&self) -> Balance {
+        let id = self.terms.buyer_id;
+        self.store.read(move |db| db.wallet(id)).await.unwrap().unwrap().balance
+    }
+}
+
+impl Drop for Bench {
+    fn drop(&mut self) {
+        if let Some((server, name)) = &self.postgres {
+            on_server(server, format!("DROP DATABASE {name} WITH (FORCE)"));
+        }
+    }
 }
 
 /// Queues 64 orders, then starts the writer. Gives which were admitted, the transactions, and the money held.
 async fn admit_together(spoil: impl Fn(usize, &mut Terms)) -> (Vec<bool>, usize, Millicents) {
-    let (folder, name) = (tempfile::tempdir().unwrap(), format!("zam_test_{}", OrderId::generate().0.simple()));
-    let server = std::env::var("ZAM_TEST_DATABASE_URL").ok().filter(|url| !url.is_empty());
-    let on_server =
-        |url: &str, sql| diesel::sql_query(sql).execute(&mut PgConnection::establish(url).unwrap()).unwrap();
-    let location = server.as_ref().map_or(Location::Sqlite(folder.path().join("zam.sqlite")), |server| {
-        on_server(server, format!("CREATE DATABASE {name} TEMPLATE template0"));
-        let mut url: url::Url = server.parse().unwrap();
-        url.set_path(&name);
-        Location::Postgres(url.into())
-    });
-    let store = Store::open(location).await.unwrap();
-    let terms = store.write(seed).await.unwrap();
-
-    let transactions = Arc::new(AtomicUsize::new(0));
-    let rules = Rules { seller_timeout: Duration::from_secs(30), ..Rules::default() };
-    let writer = Writer::new(Counting(
-        Steps::new(&rules, Clock::default(), crate::metrics::Metrics::new()),
-        transactions.clone(),
-    ));
+    let bench = Bench::new().await;
     let submit = |number| {
-        let mut terms = Terms { id: OrderId::generate(), ..terms };
+        let mut terms = Terms { id: OrderId::generate(), ..bench.terms };
         spoil(number, &mut terms);
-        let input = RawJson::parse("{}").unwrap();
-        let admission = Admission { terms, version: 1, max_price: None, idempotency_key: None, input, claim: Some(1) };
-        writer.submit(Step::Admit(Box::new(admission)), 2, Lane::Ordinary)
+        bench.admit(terms)
     };
     let waiting: Vec<_> = (0..ORDERS).map(submit).collect();
-    tokio::spawn(writer.clone().run(store.clone()));
+    bench.start_writer();
     let admitted = join_all(waiting).await.iter().map(|ruling| matches!(ruling, Ok(Ruling::Open(..)))).collect();
-
-    let wallet = store.read(move |db| db.wallet(terms.buyer_id)).await.unwrap().unwrap();
-    if let Some(server) = server {
-        on_server(&server, format!("DROP DATABASE {name} WITH (FORCE)"));
-    }
-    (admitted, transactions.load(SeqCst), wallet.balance.held_millicents)
+    (admitted, bench.transactions.load(SeqCst), bench.balance().await.held_millicents)
 }
 
 /// A wallet with a key and a listing of its own.
@@ -103,4 +163,76 @@ async fn an_order_that_the_database_refuses_fails_alone() {
         admit_together(|number, terms| terms.fee_millicents.0 = if number == 37 { 11 } else { 0 }).await;
     assert_eq!(admitted, (0..ORDERS).map(|number| number != 37).collect::<Vec<_>>());
     assert_eq!(held, Millicents(630));
+}
+
+#[tokio::test]
+async fn on_postgres_a_known_buyers_commits_need_no_transaction_until_its_wallet_is_fenced() {
+    let bench = Bench::new().await;
+    bench.start_writer();
+    // So that no stall of the machine makes a decision late.
+    bench.clock.advance(Duration::from_secs(60));
+    let when_known = if bench.postgres.is_some() { 0 } else { 1 };
+    assert_eq!(bench.complete(OrderId::generate()).await, 1 + when_known);
+    assert_eq!(bench.complete(OrderId::generate()).await, 2 * when_known);
+
+    // What the writer now sends is what a commit that was delayed until after the fence would have said.
+    let buyer = bench.terms.buyer_id;
+    bench.store.write(move |tx| tx.fence_wallet(buyer)).await.unwrap();
+    assert_eq!(bench.complete(OrderId::generate()).await, 2);
+    assert_eq!(bench.balance().await.account(), Balance::opening(buyer, Millicents(10_000)).account());
+}
+
+#[tokio::test]
+async fn a_decision_that_reaches_the_database_late_is_made_again_under_the_lock() {
+    let bench = Bench::new().await;
+    bench.start_writer();
+    bench.complete(OrderId::generate()).await;
+    bench.clock.set(Timestamp(Timestamp::system_now().0 - 2000));
+    assert_eq!(bench.complete(OrderId::generate()).await, 2);
+}
+
+#[tokio::test]
+async fn lists_read_the_same_before_and_after_filing() {
+    let bench = Bench::new().await;
+    bench.start_writer();
+    let Terms { buyer_id: wallet, provider_id, api_key_id, .. } = bench.terms;
+    // Ids are made before their commits, so the unfiled ones need not be the newest.
+    let ids: Vec<_> = (0..9).map(|_| OrderId::generate()).collect();
+    let committed: Vec<_> = ids.iter().step_by(2).chain(ids.iter().skip(1).step_by(2)).copied().collect();
+    for (number, id) in committed.iter().enumerate() {
+        if number == 5 {
+            bench.store.file_lists().await.unwrap();
+        }
+        bench.complete(*id).await;
+    }
+
+    let check = move |db: &mut Db| {
+        let by_buyer = OrderFilter { buyer: Some(wallet), ..OrderFilter::default() };
+        for filter in [by_buyer, OrderFilter { provider: Some(provider_id), ..OrderFilter::default() }] {
+            let paged = in_pages(|span| db.orders(filter, span).unwrap(), |(row, _)| row.terms.id.0);
+            assert!(paged.iter().map(|(row, _)| &row.terms.id).eq(ids.iter().rev()));
+        }
+        for side in [Side::Payer, Side::Payee] {
+            let always = (Timestamp(0), Timestamp::NEVER);
+            let paged = in_pages(|span| db.entries(wallet, side, always, span).unwrap(), |row| row.id.0);
+            assert!(paged.iter().flat_map(|row| &row.order_id).eq(committed.iter().rev()));
+        }
+        let key = db.grants(&[api_key_id])?.remove(0);
+        db.spent_by(&key, Timestamp(0), Uuid::nil()..Uuid::max())
+    };
+    for _ in 0..2 {
+        assert_eq!(bench.store.read(check.clone()).await.unwrap(), Millicents(90));
+        bench.store.file_lists().await.unwrap();
+    }
+}
+
+fn in_pages<Row>(mut page: impl FnMut(Span) -> Vec<Row>, id: impl Fn(&Row) -> Uuid) -> Vec<Row> {
+    let mut rows = Vec::new();
+    loop {
+        let next = page(Span { before: rows.last().map_or(Uuid::max(), &id), rows: 2 });
+        if next.is_empty() {
+            return rows;
+        }
+        rows.extend(next);
+    }
 }

@@ -1,8 +1,10 @@
 //! All that differs between the engines.
 
 pub(crate) mod full_text;
+pub(crate) mod lists;
 pub(crate) mod postgres;
-mod prepared;
+mod premises;
+pub(crate) mod prepared;
 pub(crate) mod sets;
 pub(crate) mod sqlite;
 

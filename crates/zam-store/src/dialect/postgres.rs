@@ -15,15 +15,17 @@ pub(crate) const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 pub(crate) const BEGIN_SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL statement_timeout = '10min'; SET LOCAL enable_seqscan = on";
 /// The number is "zam" in ASCII.
 pub(crate) const LOCK_FOR_MIGRATION: &str = "SET LOCAL lock_timeout = '10min'; SET LOCAL statement_timeout = '1h'; \
-    SET LOCAL enable_seqscan = on; SELECT pg_advisory_xact_lock(8020333)";
+    SET LOCAL enable_seqscan = on; SET LOCAL enable_hashjoin = on; SELECT pg_advisory_xact_lock(8020333)";
 
 /// The timeouts keep a frozen node from holding its locks. A plan that was cached while a table was nearly empty
 /// would go on scanning it as it grows, so scans are a last resort.
 const SESSION: &str = "SET idle_in_transaction_session_timeout = '5s'; SET lock_timeout = '10s'; \
     SET statement_timeout = '20s'; SET enable_seqscan = off; SET jit = off; SET client_min_messages = error";
 
-/// A batch's statements all go by primary keys, and planning one anew takes longer than running it.
-pub(crate) const FOR_BATCHES: &str = "SET plan_cache_mode = force_generic_plan";
+/// A batch's statements all go by primary keys, and planning one anew takes longer than running it. The other joins
+/// would read a table whole if it was small when they were planned. A lone statement has no BEGIN to name its isolation.
+pub(crate) const FOR_BATCHES: &str = "SET plan_cache_mode = force_generic_plan; SET enable_hashjoin = off; \
+    SET enable_mergejoin = off; SET default_transaction_isolation = 'read committed'";
 
 const URL_DEFAULTS: [(&str, &str); 4] =
     [("application_name", "zam"), ("connect_timeout", "5"), ("tcp_user_timeout", "15000"), ("keepalives_idle", "10")];

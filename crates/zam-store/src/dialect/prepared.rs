@@ -8,7 +8,7 @@ use diesel::pg::Pg;
 use diesel::prelude::*;
 use diesel::query_builder::{AstPass, Query, QueryFragment, QueryId};
 use diesel::serialize::ToSql;
-use diesel::sql_types::HasSqlType;
+use diesel::sql_types::{Bool, HasSqlType};
 
 /// `$sql` must be a constant: the statement is known by a type that only this place in the code has.
 macro_rules! prepared {
@@ -19,10 +19,10 @@ macro_rules! prepared {
         $crate::dialect::prepared::Prepared::<$db, $row, ThisStatement>::new(&PIECES)
     }};
 }
-pub(super) use prepared;
+pub(crate) use prepared;
 
 /// A statement that gives rows of the SQL type `Row`. Each `?` in its text stands for the next bound value.
-pub(super) struct Prepared<'a, DB, Row, Id> {
+pub(crate) struct Prepared<'a, DB, Row, Id> {
     /// The text around the values.
     pieces: &'static [&'static str],
     values: Vec<Box<dyn QueryFragment<DB> + 'a>>,
@@ -30,11 +30,11 @@ pub(super) struct Prepared<'a, DB, Row, Id> {
 }
 
 impl<'a, DB: Backend + 'a, Row, Id> Prepared<'a, DB, Row, Id> {
-    pub(super) fn new(pieces: &'static [&'static str]) -> Self {
+    pub(crate) fn new(pieces: &'static [&'static str]) -> Self {
         Self { pieces, values: Vec::with_capacity(16), types: PhantomData }
     }
 
-    pub(super) fn bind<Sql: 'a>(mut self, value: impl ToSql<Sql, DB> + 'a) -> Self
+    pub(crate) fn bind<Sql: 'a>(mut self, value: impl ToSql<Sql, DB> + 'a) -> Self
     where
         DB: HasSqlType<Sql>,
     {
@@ -75,30 +75,52 @@ impl<DB, Row, Id> Query for Prepared<'_, DB, Row, Id> {
 impl<DB, Row, Id, Conn> RunQueryDsl<Conn> for Prepared<'_, DB, Row, Id> {}
 
 /// Statements that PostgreSQL gets in one round trip, as the parts of a `WITH`. It is kept under its whole text.
+/// Each part must change nothing unless `(TABLE allowed)`, which also makes it wait for the condition.
 #[derive(Default)]
-pub(super) struct Together<'a>(Vec<Box<dyn QueryFragment<Pg> + 'a>>);
+pub(super) struct Together<'a> {
+    condition: Option<Box<dyn QueryFragment<Pg> + 'a>>,
+    parts: Vec<Box<dyn QueryFragment<Pg> + 'a>>,
+}
 
 impl<'a> Together<'a> {
-    pub(super) fn add(&mut self, statement: impl QueryFragment<Pg> + 'a) {
-        self.0.push(Box::new(statement));
+    /// `condition` selects one boolean.
+    pub(super) fn only_if(condition: impl QueryFragment<Pg> + 'a) -> Self {
+        Self { condition: Some(Box::new(condition)), parts: Vec::new() }
     }
 
-    pub(super) fn send(self, conn: &mut PgConnection) -> QueryResult<()> {
-        if self.0.is_empty() { Ok(()) } else { conn.execute_returning_count(&self).map(drop) }
+    pub(super) fn add(&mut self, statement: impl QueryFragment<Pg> + 'a) {
+        self.parts.push(Box::new(statement));
+    }
+
+    /// Gives whether the condition held.
+    pub(super) fn send(self, conn: &mut PgConnection) -> QueryResult<bool> {
+        if self.condition.is_none() && self.parts.is_empty() { Ok(true) } else { self.get_result(conn) }
     }
 }
 
 impl QueryFragment<Pg> for Together<'_> {
     fn walk_ast<'b>(&'b self, mut pass: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
-        let Some((last, others)) = self.0.split_last() else { return Ok(()) };
-        for (number, statement) in others.iter().enumerate() {
-            pass.push_sql(&format!("{} part{number} AS (", if number == 0 { "WITH" } else { "," }));
-            statement.walk_ast(pass.reborrow())?;
-            pass.push_sql(") ");
+        match &self.condition {
+            Some(condition) => {
+                pass.push_sql("WITH allowed AS MATERIALIZED (");
+                condition.walk_ast(pass.reborrow())?;
+            }
+            None => pass.push_sql("WITH allowed AS NOT MATERIALIZED (SELECT true"),
         }
-        last.walk_ast(pass)
+        for (number, statement) in self.parts.iter().enumerate() {
+            pass.push_sql(&format!("), part{number} AS ("));
+            statement.walk_ast(pass.reborrow())?;
+        }
+        pass.push_sql(") TABLE allowed");
+        Ok(())
     }
 }
+
+impl Query for Together<'_> {
+    type SqlType = Bool;
+}
+
+impl RunQueryDsl<PgConnection> for Together<'_> {}
 
 impl QueryId for Together<'_> {
     type QueryId = ();

@@ -38,16 +38,27 @@ macro_rules! write_set {
     }};
 }
 
-/// Gives `$key` of each row that took effect, which the PostgreSQL statement must return.
+/// `$postgres` ends with its conditions.
+macro_rules! update_set {
+    ($sets:ident, $rows:expr, $postgres:expr, $sqlite:expr, |$row:pat_param| $values:tt) => {
+        write_set!($sets, $rows, concat!($postgres, " AND (TABLE allowed)"), $sqlite, |$row| $values)
+    };
+}
+
+/// Gives the field `$key` of each row that took effect. The PostgreSQL statement calls that `n.$key`.
 macro_rules! write_set_returning {
-    ($tx:expr, $rows:expr, $postgres:expr, $sqlite:expr, |$row:pat_param| $values:tt -> $key:expr) => {
+    ($tx:expr, $rows:expr, $postgres:expr, $sqlite:expr, |$row:pat_param| $values:tt -> $key:ident) => {
         Ok(match &mut $tx.conn {
             _ if $rows.is_empty() => Vec::new(),
-            AnyConnection::Postgres(conn) => over_arrays!(Binary, $postgres, $rows, |$row| $values).load(conn)?,
+            AnyConnection::Postgres(conn) => {
+                over_arrays!(Binary, concat!($postgres, " RETURNING n.", stringify!($key)), $rows, |$row| $values)
+                    .load(conn)?
+            }
             AnyConnection::Sqlite(conn) => {
                 let mut keys = Vec::with_capacity($rows.len());
-                for $row in $rows {
-                    keys.extend((for_row!($sqlite, $values).execute(conn)? == 1).then_some($key));
+                for row in $rows {
+                    let $row = row;
+                    keys.extend((for_row!($sqlite, $values).execute(conn)? == 1).then_some(row.$key));
                 }
                 keys
             }
@@ -61,9 +72,47 @@ macro_rules! insert_set {
         write_set!(
             $sets,
             $rows,
-            concat!("INSERT INTO ", $target, " SELECT * FROM unnest(", $marks, ") ", $rest),
-            concat!("INSERT INTO ", $target, " VALUES (", $marks, ") ", $rest),
+            concat!("INSERT INTO ", $target, " SELECT * FROM unnest(", $marks, ") WHERE (TABLE allowed) ", $rest),
+            // Any failure ends the transaction, so SQLite need not keep pages for undoing this statement alone.
+            concat!("INSERT OR FAIL INTO ", $target, " VALUES (", $marks, ") ", $rest),
             |$row| $values
+        )
+    };
+}
+
+macro_rules! order_moves {
+    ($write:ident, $target:ident, $rows:expr, $($rest:tt)*) => {
+        $write!(
+            $target, $rows,
+            "UPDATE orders SET state = n.state, claim = n.claim, deadline_at = n.deadline_at, \
+                started_at = n.started_at, completed_at = n.completed_at, failure_code = n.failure_code, \
+                upstream_status = n.upstream_status, upstream_content_type = n.upstream_content_type, \
+                result_encoding = n.result_encoding, output_valid = n.output_valid, \
+                failure_detail = n.failure_detail, upstream_body = n.upstream_body, result = n.result \
+                FROM unnest(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) AS n (state, claim, deadline_at, started_at, \
+                completed_at, failure_code, upstream_status, upstream_content_type, result_encoding, output_valid, \
+                failure_detail, upstream_body, result, id, was) \
+                WHERE orders.id = n.id AND orders.state = n.was",
+            "UPDATE orders SET state = ?, claim = ?, deadline_at = ?, started_at = ?, completed_at = ?, \
+                failure_code = ?, upstream_status = ?, upstream_content_type = ?, result_encoding = ?, \
+                output_valid = ?, failure_detail = ?, upstream_body = ?, result = ? WHERE id = ? AND state = ?",
+            |row| [
+                Text: row.to.state,
+                Nullable<BigInt>: row.to.claim,
+                Nullable<BigInt>: row.to.deadline_at,
+                Nullable<BigInt>: row.to.started_at,
+                Nullable<BigInt>: row.to.completed_at,
+                Nullable<Text>: row.to.failure_code,
+                Nullable<Integer>: row.to.upstream_status,
+                Nullable<Text>: row.to.upstream_content_type.as_deref(),
+                Nullable<Text>: row.to.result_encoding,
+                Nullable<Bool>: row.to.output_valid,
+                Nullable<Text>: row.to.failure_detail.as_deref(),
+                Nullable<Binary>: row.to.upstream_body.as_deref(),
+                Nullable<Binary>: row.result,
+                Binary: row.id,
+                Text: row.from,
+            ] $($rest)*
         )
     };
 }
@@ -72,30 +121,38 @@ macro_rules! insert_set {
 /// none sees what another writes.
 #[must_use = "nothing is sure to be written before `write`"]
 pub struct Sets<'a> {
-    conn: &'a mut AnyConnection,
-    held: Together<'a>,
+    pub(super) conn: &'a mut AnyConnection,
+    pub(super) held: Together<'a>,
 }
 
 impl<'a> Sets<'a> {
     pub fn write(self) -> Result<()> {
+        self.send().map(drop)
+    }
+
+    /// False if they had a condition that did not hold.
+    pub(super) fn send(self) -> Result<bool> {
         match self.conn {
             AnyConnection::Postgres(conn) => Ok(self.held.send(conn)?),
-            AnyConnection::Sqlite(_) => Ok(()),
+            AnyConnection::Sqlite(_) => Ok(true),
         }
     }
 
-    pub fn save_accounts(mut self, rows: &'a [(WalletId, Account)]) -> Result<Self> {
-        write_set!(
+    /// Adds to each wallet's amounts.
+    pub fn add_to_accounts(mut self, rows: &'a [(WalletId, Account)]) -> Result<Self> {
+        update_set!(
             self, rows,
-            "UPDATE wallets SET available_millicents = n.available, held_millicents = n.held, fees_millicents = n.fees \
+            "UPDATE wallets SET available_millicents = available_millicents + n.available, \
+                held_millicents = held_millicents + n.held, fees_millicents = fees_millicents + n.fees \
                 FROM unnest(?, ?, ?, ?) AS n (available, held, fees, id) WHERE wallets.id = n.id",
-            "UPDATE wallets SET available_millicents = ?, held_millicents = ?, fees_millicents = ? WHERE id = ?",
+            "UPDATE wallets SET available_millicents = available_millicents + ?, \
+                held_millicents = held_millicents + ?, fees_millicents = fees_millicents + ? WHERE id = ?",
             |(id, account)| [BigInt: account.available, BigInt: account.held, BigInt: account.fees, Binary: id]
         )
     }
 
     pub fn save_budgets(mut self, rows: &'a [(ApiKeyId, Budget)]) -> Result<Self> {
-        write_set!(
+        update_set!(
             self, rows,
             "UPDATE api_keys SET spent_millicents = n.spent, spent_since = n.since \
                 FROM unnest(?, ?, ?) AS n (spent, since, id) WHERE api_keys.id = n.id",
@@ -137,6 +194,11 @@ impl<'a> Sets<'a> {
         )
     }
 
+    /// For moves that are known to take effect.
+    pub(crate) fn advance_orders(mut self, rows: &'a [Advance<'_>]) -> Result<Self> {
+        order_moves!(update_set, self, rows,)
+    }
+
     pub fn append_entries(mut self, rows: &'a [EntryRow]) -> Result<Self> {
         insert_set!(
             self, rows,
@@ -168,7 +230,7 @@ impl<'a> Sets<'a> {
     // Here and in `finish_jobs` the no-op keeps PostgreSQL on the primary key. While the table is small it would as soon take an
     // index that starts with the kind, and go on reading every job of that kind for each row as the table grows.
     pub fn lease_jobs(mut self, rows: &'a [Lease], until: Timestamp) -> Result<Self> {
-        write_set!(
+        update_set!(
             self,
             rows,
             "UPDATE jobs SET lease = n.lease, due_at = n.until FROM unnest(?, ?, ?, ?) AS n (lease, until, subject, kind) \
@@ -215,7 +277,7 @@ impl<'a> Sets<'a> {
     }
 
     pub fn save_courses(mut self, rows: &'a [(DeliveryId, &Course)]) -> Result<Self> {
-        write_set!(
+        update_set!(
             self, rows,
             "UPDATE deliveries SET state = n.state, next_attempt_at = n.next, attempt_count = n.count, attempts = n.log \
                 FROM unnest(?, ?, ?, ?, ?) AS n (state, next, count, log, id) WHERE deliveries.id = n.id",
@@ -238,38 +300,7 @@ impl Tx<'_> {
 
     /// Gives the orders that did move. Each order may be named once.
     pub fn advance_orders(&mut self, rows: &[Advance<'_>]) -> Result<Vec<OrderId>> {
-        write_set_returning!(
-            self, rows,
-            "UPDATE orders SET state = n.state, claim = n.claim, deadline_at = n.deadline_at, \
-                started_at = n.started_at, completed_at = n.completed_at, failure_code = n.failure_code, \
-                upstream_status = n.upstream_status, upstream_content_type = n.upstream_content_type, \
-                result_encoding = n.result_encoding, output_valid = n.output_valid, \
-                failure_detail = n.failure_detail, upstream_body = n.upstream_body, result = n.result \
-                FROM unnest(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) AS n (state, claim, deadline_at, started_at, \
-                completed_at, failure_code, upstream_status, upstream_content_type, result_encoding, output_valid, \
-                failure_detail, upstream_body, result, id, was) \
-                WHERE orders.id = n.id AND orders.state = n.was RETURNING orders.id",
-            "UPDATE orders SET state = ?, claim = ?, deadline_at = ?, started_at = ?, completed_at = ?, \
-                failure_code = ?, upstream_status = ?, upstream_content_type = ?, result_encoding = ?, \
-                output_valid = ?, failure_detail = ?, upstream_body = ?, result = ? WHERE id = ? AND state = ?",
-            |row| [
-                Text: row.to.state,
-                Nullable<BigInt>: row.to.claim,
-                Nullable<BigInt>: row.to.deadline_at,
-                Nullable<BigInt>: row.to.started_at,
-                Nullable<BigInt>: row.to.completed_at,
-                Nullable<Text>: row.to.failure_code,
-                Nullable<Integer>: row.to.upstream_status,
-                Nullable<Text>: row.to.upstream_content_type.as_deref(),
-                Nullable<Text>: row.to.result_encoding,
-                Nullable<Bool>: row.to.output_valid,
-                Nullable<Text>: row.to.failure_detail.as_deref(),
-                Nullable<Binary>: row.to.upstream_body.as_deref(),
-                Nullable<Binary>: row.result,
-                Binary: row.id,
-                Text: row.from,
-            ] -> row.id
-        )
+        order_moves!(write_set_returning, self, rows, -> id)
     }
 
     /// Removes the jobs whose leases still hold, and gives their subjects.
@@ -277,10 +308,9 @@ impl Tx<'_> {
         write_set_returning!(
             self, rows,
             "DELETE FROM jobs USING unnest(?, ?, ?) AS n (kind, subject, lease) \
-                WHERE jobs.subject = n.subject AND jobs.kind || '' = n.kind AND jobs.lease = n.lease \
-                RETURNING jobs.subject",
+                WHERE jobs.subject = n.subject AND jobs.kind || '' = n.kind AND jobs.lease = n.lease",
             "DELETE FROM jobs WHERE kind = ? AND subject = ? AND lease = ?",
-            |lease| [Text: lease.kind, Binary: lease.subject, BigInt: lease.token] -> lease.subject
+            |lease| [Text: lease.kind, Binary: lease.subject, BigInt: lease.token] -> subject
         )
     }
 }

@@ -1,89 +1,72 @@
-//! Sums over whole tables, for the audit. The database does the adding, so memory does not grow with the ledger.
+//! Sums for the audit, over one stretch of ids at a time. The database adds by sorting, so one sum over a whole table
+//! would take more than twice as long for twice the rows.
+
+use std::ops::Range;
 
 use diesel::dsl::sql;
 use diesel::expression::SqlLiteral;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Binary, Text};
-use zam_core::{EntryKind, Millicents, OrderId, WalletId};
+use diesel::sql_types::{BigInt, Binary};
+use zam_core::{EntryId, EntryKind, Millicents, OrderId, Uuid, WalletId};
 
 use crate::connection::on_either;
-use crate::schema::wallets;
+use crate::dialect::prepared::prepared;
+use crate::schema::{ledger, orders};
 use crate::{Db, Result};
+
+const STRETCH_ROWS: i64 = 10_000;
 
 /// A sum as a 64-bit integer on both engines, and zero over no rows.
 pub(super) fn sum(column: &'static str) -> SqlLiteral<BigInt> {
     sql(&format!("CAST(COALESCE(SUM({column}), 0) AS BIGINT)"))
 }
 
-#[derive(Debug, QueryableByName)]
-pub struct KindTotal {
-    #[diesel(sql_type = Text)]
+/// The sum of the ledger's rows that have the same kind and sides.
+#[derive(Debug, Queryable)]
+pub struct Flow {
     pub kind: EntryKind,
-    #[diesel(sql_type = BigInt)]
+    pub payer: Option<WalletId>,
+    pub payee: Option<WalletId>,
     pub amount: Millicents,
-    #[diesel(sql_type = BigInt)]
     pub fee: Millicents,
 }
 
-/// By how much a wallet's stored amounts exceed what the ledger and the open orders make them.
-#[derive(Debug, QueryableByName)]
-pub struct Discrepancy {
-    #[diesel(sql_type = Binary)]
-    pub wallet: WalletId,
-    #[diesel(sql_type = BigInt)]
-    pub balance: Millicents,
-    #[diesel(sql_type = BigInt)]
-    pub held: Millicents,
-    #[diesel(sql_type = BigInt)]
-    pub fees: Millicents,
-}
-
-#[derive(QueryableByName)]
-struct Mispaid {
-    #[diesel(sql_type = Binary)]
-    id: OrderId,
-}
-
-const KIND_TOTALS: &str = "SELECT kind, CAST(SUM(amount_millicents) AS BIGINT) AS amount, \
-    CAST(SUM(fee_millicents) AS BIGINT) AS fee FROM ledger GROUP BY kind";
-
-// In a refund the seller pays, and gets back the fee that the sale cost it.
-const DISCREPANCIES: &str = "SELECT wallet, CAST(SUM(balance) AS BIGINT) AS balance, \
-    CAST(SUM(held) AS BIGINT) AS held, CAST(SUM(fees) AS BIGINT) AS fees FROM (
-        SELECT id AS wallet, available_millicents + held_millicents AS balance, held_millicents AS held,
-            fees_millicents AS fees FROM wallets
-        UNION ALL SELECT payer_id, SUM(amount_millicents - CASE kind WHEN 'refund' THEN fee_millicents ELSE 0 END), 0,
-            SUM(CASE kind WHEN 'refund' THEN fee_millicents ELSE 0 END)
-            FROM ledger WHERE payer_id IS NOT NULL GROUP BY payer_id
-        UNION ALL SELECT payee_id, -SUM(amount_millicents - CASE kind WHEN 'sale' THEN fee_millicents ELSE 0 END), 0,
-            -SUM(CASE kind WHEN 'sale' THEN fee_millicents ELSE 0 END)
-            FROM ledger WHERE payee_id IS NOT NULL GROUP BY payee_id
-        UNION ALL SELECT buyer_id, 0, -price_millicents, 0 FROM orders WHERE deadline_at IS NOT NULL
-    ) AS parts GROUP BY wallet HAVING SUM(balance) <> 0 OR SUM(held) <> 0 OR SUM(fees) <> 0 LIMIT 100";
-
-const MISPAID_ORDERS: &str = "SELECT id FROM (
-        SELECT id, price_millicents AS amount FROM orders WHERE state = 'completed' AND refunded_at IS NULL
-        UNION ALL SELECT order_id, CASE kind WHEN 'sale' THEN -amount_millicents ELSE amount_millicents END
-            FROM ledger WHERE order_id IS NOT NULL
-    ) AS parts GROUP BY id HAVING SUM(amount) <> 0 LIMIT 100";
-
 impl Db {
-    pub fn ledger_totals(&mut self) -> Result<Vec<KindTotal>> {
-        Ok(on_either!(&mut self.conn, |conn| diesel::sql_query(KIND_TOTALS).load(conn))?)
+    /// The next stretch of ids. It has a bounded number of orders and of ledger rows, and the last ends at the highest id.
+    pub fn stretch_from(&mut self, start: Uuid) -> Result<Range<Uuid>> {
+        let orders = orders::table.filter(orders::id.ge(OrderId(start))).order(orders::id).select(orders::id);
+        let entries = ledger::table.filter(ledger::id.ge(EntryId(start))).order(ledger::id).select(ledger::id);
+        let order: Option<OrderId> = orders.offset(STRETCH_ROWS).first(&mut self.conn).optional()?;
+        let entry: Option<EntryId> = entries.offset(STRETCH_ROWS).first(&mut self.conn).optional()?;
+        Ok(start..order.map_or(Uuid::max(), |id| id.0).min(entry.map_or(Uuid::max(), |id| id.0)))
     }
 
-    /// What all wallets have available, and on hold.
-    pub fn wallet_totals(&mut self) -> Result<(Millicents, Millicents)> {
-        Ok(wallets::table.select((sum("available_millicents"), sum("held_millicents"))).get_result(&mut self.conn)?)
+    pub fn flows(&mut self, ids: &Range<Uuid>) -> Result<Vec<Flow>> {
+        let rows = ledger::table.filter(ledger::id.ge(EntryId(ids.start))).filter(ledger::id.lt(EntryId(ids.end)));
+        let (kind, payer, payee) = (ledger::kind, ledger::payer_id, ledger::payee_id);
+        let sums = (kind, payer, payee, sum("amount_millicents"), sum("fee_millicents"));
+        Ok(rows.group_by((kind, payer, payee)).select(sums).load(&mut self.conn)?)
     }
 
-    pub fn discrepancies(&mut self) -> Result<Vec<Discrepancy>> {
-        Ok(on_either!(&mut self.conn, |conn| diesel::sql_query(DISCREPANCIES).load(conn))?)
+    /// What each order should have cost less what the ledger took for it, by the rows of this stretch, unless that is
+    /// nothing. An order's rows may lie in several stretches.
+    pub fn unpaid(&mut self, ids: &Range<Uuid>) -> Result<Vec<(OrderId, Millicents)>> {
+        const SQL: &str = "SELECT id, CAST(SUM(amount) AS BIGINT) FROM (
+                SELECT id, price_millicents AS amount FROM orders
+                    WHERE id >= ? AND id < ? AND state = 'completed' AND refunded_at IS NULL
+                UNION ALL SELECT order_id, CASE kind WHEN 'sale' THEN -amount_millicents ELSE amount_millicents END
+                    FROM ledger WHERE id >= ? AND id < ? AND order_id IS NOT NULL
+            ) AS parts GROUP BY id HAVING SUM(amount) <> 0";
+        let (start, end) = (OrderId(ids.start), OrderId(ids.end));
+        Ok(on_either!(&mut self.conn, |conn| {
+            let of_orders = prepared!(_, (Binary, BigInt), SQL).bind::<Binary>(start).bind::<Binary>(end);
+            of_orders.bind::<Binary>(start).bind::<Binary>(end).load(conn)
+        })?)
     }
 
-    /// Orders for which the ledger holds anything but one payment if completed, or none if not.
-    pub fn mispaid_orders(&mut self) -> Result<Vec<OrderId>> {
-        let rows: Vec<Mispaid> = on_either!(&mut self.conn, |conn| diesel::sql_query(MISPAID_ORDERS).load(conn))?;
-        Ok(rows.into_iter().map(|row| row.id).collect())
+    /// The buyer and the price of each open order.
+    pub fn holds(&mut self) -> Result<Vec<(WalletId, Millicents)>> {
+        let open = orders::table.filter(orders::deadline_at.is_not_null());
+        Ok(open.select((orders::buyer_id, orders::price_millicents)).load(&mut self.conn)?)
     }
 }

@@ -3,6 +3,7 @@
 use diesel::prelude::*;
 use zam_core::{EntryId, EntryKind, Millicents, OrderId, Timestamp, Uuid, WalletId};
 
+use crate::dialect::lists::{BY_PAYEE, BY_PAYER};
 use crate::schema::ledger;
 use crate::{Db, Result, Span};
 
@@ -67,12 +68,13 @@ impl Db {
         let timely = ledger::table.filter(ledger::created_at.ge(from)).filter(ledger::created_at.lt(to));
         let newest = timely.order(ledger::id.desc()).limit(span.rows).select(EntryRow::as_select());
         Ok(match side {
-            Side::Payer => newest
-                .filter(ledger::payer_id.eq(wallet))
-                .filter(ledger::id.lt(span.before::<EntryId>()))
-                .load(&mut self.conn),
+            Side::Payer => {
+                let paid = newest.filter(ledger::payer_id.eq(wallet)).filter(ledger::id.lt(span.before::<EntryId>()));
+                self.through(Some(BY_PAYER), paid).load(&mut self.conn)
+            }
             Side::Payee => {
-                newest.filter(ledger::payee_id.eq(wallet)).filter(ledger::id.lt(even(span.before))).load(&mut self.conn)
+                let received = newest.filter(ledger::payee_id.eq(wallet)).filter(ledger::id.lt(even(span.before)));
+                self.through(Some(BY_PAYEE), received).load(&mut self.conn)
             }
         }?)
     }

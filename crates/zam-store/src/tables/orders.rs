@@ -12,6 +12,7 @@ use zam_core::{
 };
 
 use super::audit::sum;
+use crate::dialect::lists::{BY_BUYER, BY_PROVIDER, PRICES_BY_BUYER};
 use crate::dialect::{for_set, load_by_keys};
 use crate::schema::orders;
 use crate::{Db, Grant, Result, Span, Tx};
@@ -181,10 +182,11 @@ impl Db {
         if let Some(state) = filter.state {
             query = query.filter(orders::state.eq(state));
         }
+        let list = filter.buyer.map(|_| BY_BUYER).or(filter.provider.map(|_| BY_PROVIDER)).filter(|_| open.is_none());
         if let Some(ids) = open {
             query = query.filter(orders::id.eq_any(ids));
         }
-        Ok(query.order(orders::id.desc()).limit(span.rows).load(&mut self.conn)?)
+        Ok(self.through(list, query.order(orders::id.desc()).limit(span.rows)).load(&mut self.conn)?)
     }
 
     /// The orders that these idempotency keys have made.
@@ -206,8 +208,8 @@ impl Db {
     }
 
     pub fn open_orders_of(&mut self, buyer: WalletId) -> Result<Vec<OrderRow>> {
-        // The no-op hides the index of all the buyer's orders, so that the small index of open ones is used.
-        let own = sql::<Bool>(self.by_engine("buyer_id || ''::bytea = ", "+buyer_id = ")).bind::<Binary, _>(buyer);
+        // The no-op hides PostgreSQL's index of all the buyer's orders, so that the small index of open ones is used.
+        let own = sql::<Bool>(self.by_engine("buyer_id || ''::bytea = ", "buyer_id = ")).bind::<Binary, _>(buyer);
         let open = orders::table.filter(orders::deadline_at.is_not_null()).filter(own);
         Ok(open.select(OrderRow::as_select()).load(&mut self.conn)?)
     }
@@ -232,7 +234,8 @@ impl Db {
         let own = orders::table.filter(orders::buyer_id.eq(key.wallet_id)).filter(orders::api_key_id.eq(key.id));
         let chosen = own.filter(orders::id.ge(OrderId(ids.start))).filter(orders::id.lt(OrderId(ids.end)));
         let kept = chosen.filter(orders::state.ne(OrderState::Failed)).filter(orders::refunded_at.is_null());
-        Ok(kept.filter(orders::created_at.ge(since)).select(sum("price_millicents")).get_result(&mut self.conn)?)
+        let spent = kept.filter(orders::created_at.ge(since)).select(sum("price_millicents"));
+        Ok(self.through(Some(PRICES_BY_BUYER), spent).get_result(&mut self.conn)?)
     }
 
     /// Those of these orders that have ended.

@@ -8,7 +8,7 @@ use zam_core::health::Probes;
 use zam_core::{ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
 
 use crate::dialect::load_by_keys;
-use crate::schema::{contracts, invocation_counts, providers};
+use crate::schema::{contracts, invocation_counts, providers, wallets};
 use crate::{Db, Result, Span, Tx};
 
 #[derive(Debug, Clone, PartialEq, Eq, Queryable, Selectable, Insertable, AsChangeset)]
@@ -93,10 +93,11 @@ impl ContractRow {
 pub struct Standing {
     pub id: ProviderId,
     pub version: i64,
+    pub seller_frozen: bool,
     limit_calls: Option<i64>,
     limit_period_seconds: Option<i64>,
-    used: Option<i64>,
-    since: Option<Timestamp>,
+    pub(crate) used: Option<i64>,
+    pub(crate) since: Option<Timestamp>,
 }
 
 impl Standing {
@@ -104,6 +105,10 @@ impl Standing {
         let window = Duration::from_secs(self.limit_period_seconds?.unsigned_abs());
         let (used, since) = self.used.zip(self.since).unwrap_or_default();
         Some(Quota { calls: self.limit_calls?, window, used, since })
+    }
+
+    pub fn with_quota(self, quota: &Quota) -> Self {
+        Self { used: Some(quota.used), since: Some(quota.since), ..self }
     }
 }
 
@@ -156,8 +161,9 @@ impl Db {
     pub fn standings(&mut self, ids: &[ProviderId]) -> Result<Vec<Standing>> {
         use providers::{id, limit_calls, limit_period_seconds, version};
         let (used, since) = (invocation_counts::used.nullable(), invocation_counts::since.nullable());
-        let columns = (id, version, limit_calls, limit_period_seconds, used, since);
-        Ok(load_by_keys!(self, providers::table.left_join(invocation_counts::table).select(columns), id, ids))
+        let columns = (id, version, wallets::frozen, limit_calls, limit_period_seconds, used, since);
+        let joined = providers::table.inner_join(wallets::table).left_join(invocation_counts::table);
+        Ok(load_by_keys!(self, joined.select(columns), id, ids))
     }
 }
 

@@ -3,6 +3,7 @@
 use diesel::prelude::*;
 use zam_core::{Account, ChallengeId, EventTypes, Millicents, ProviderState, Timestamp, WalletId};
 
+use super::audit::sum;
 use crate::connection::on_either;
 use crate::dialect::for_set;
 use crate::schema::{catalog, providers, spent_challenges, wallets};
@@ -19,6 +20,8 @@ pub struct Balance {
     pub frozen: bool,
     /// The events that any of its enabled endpoints wants.
     pub subscribed: EventTypes,
+    /// See [`Tx::fence_wallet`].
+    pub fence: i64,
 }
 
 impl Balance {
@@ -31,6 +34,7 @@ impl Balance {
             fees_millicents,
             frozen: false,
             subscribed: EventTypes::default(),
+            fence: 0,
         }
     }
 
@@ -64,6 +68,11 @@ impl Db {
         Ok(newest.limit(span.rows).select(WalletRow::as_select()).load(&mut self.conn)?)
     }
 
+    /// What all wallets have available, and on hold.
+    pub fn wallet_totals(&mut self) -> Result<(Millicents, Millicents)> {
+        Ok(wallets::table.select((sum("available_millicents"), sum("held_millicents"))).get_result(&mut self.conn)?)
+    }
+
     pub fn is_challenge_spent(&mut self, id: ChallengeId) -> Result<bool> {
         Ok(diesel::select(diesel::dsl::exists(spent_challenges::table.find(id))).get_result(&mut self.conn)?)
     }
@@ -77,6 +86,16 @@ impl Tx<'_> {
 
     pub fn lock_wallet(&mut self, id: WalletId) -> Result<Balance> {
         Ok(self.lock_wallets(&[id])?.pop().ok_or(diesel::NotFound)?)
+    }
+
+    /// Waits out any commit for this wallet that is under way, and voids any that is still on its way to the database.
+    pub fn fence_wallet(&mut self, id: WalletId) -> Result<()> {
+        // On SQLite none is on its way, and the write would fail on the full disk that raised the question.
+        if self.by_engine(true, false) {
+            let raised = wallets::fence.eq(wallets::fence + 1);
+            diesel::update(wallets::table.find(id)).set(raised).execute(&mut self.conn)?;
+        }
+        Ok(())
     }
 
     pub fn insert_wallet(&mut self, wallet: &WalletRow) -> Result<()> {
