@@ -26,6 +26,7 @@ class Counterparts:
     def __init__(self, history: History, random: Random) -> None:
         self.history = history
         self.random = random
+        self.calls_left_hanging = 0
 
     async def listen(self) -> str:
         self.server = await asyncio.start_server(self._serve, LOOPBACK, 0, backlog=1024)
@@ -57,6 +58,7 @@ class Counterparts:
             case "dropping":  # This is what tempts an HTTP client to send again.
                 return None
             case "hanging":
+                self.calls_left_hanging += 1
                 await reader.read()
                 return None
         return encode(OK, reply)

@@ -4,13 +4,14 @@ import asyncio
 import resource
 import signal
 from collections.abc import Awaitable, Callable
+from dataclasses import replace
 from functools import partial
 from random import Random
 from typing import NamedTuple
 
 from .cluster import Cluster
-from .counterparts import REPLY_PREFIX
-from .nodes import Node
+from .counterparts import REPLY_PREFIX, Counterparts
+from .nodes import Fleet, Node
 from .proxy import Loss, Proxy, Trap
 from .waiting import StormError, happens
 
@@ -35,6 +36,15 @@ async def end(how: signal.Signals, status: int, node: Node, _random: Random) -> 
         raise StormError(f"a node ended with status {ended_with} on {how.name}; see {node.log}")
     await node.start()
     return was_busy
+
+
+async def kill_all(fleet: Fleet, sellers: Counterparts, _node: Node, _random: Random) -> bool:
+    """Whichever node made the call, its order is interrupted. Other faults do that only by luck."""
+    before = sellers.calls_left_hanging
+    took_effect = await happens(lambda: sellers.calls_left_hanging > before, EVIDENCE_SECONDS)
+    await asyncio.gather(*(node.stop(signal.SIGKILL) for node in fleet.nodes))
+    await asyncio.gather(*(node.start() for node in fleet.nodes))
+    return took_effect
 
 
 async def freeze(least_seconds: float, node: Node, random: Random) -> bool:
@@ -73,15 +83,16 @@ async def cut_connections(proxy: Proxy, _node: Node, _random: Random) -> bool:
     return proxy.cut_all() > 0
 
 
-async def cut_commit(proxy: Proxy, marker: bytes, loss: Loss, _node: Node, _random: Random) -> bool:
-    proxy.trap = trap = Trap(marker, loss)
+async def cut_commit(proxy: Proxy, kind: Trap, _node: Node, _random: Random) -> bool:
+    proxy.trap = trap = replace(kind)
     took_effect = await happens(lambda: trap.sprung, EVIDENCE_SECONDS)
     proxy.trap = None
     return took_effect
 
 
-def process_faults() -> list[Fault]:
+def process_faults(fleet: Fleet, sellers: Counterparts) -> list[Fault]:
     return [
+        Fault("SIGKILL of every node during a call", 1, partial(kill_all, fleet, sellers)),
         Fault("SIGKILL", 12, partial(end, signal.SIGKILL, -signal.SIGKILL)),
         Fault("SIGTERM", 4, partial(end, signal.SIGTERM, 0)),
         Fault("freeze of up to 1 s", 6, partial(freeze, 0)),
@@ -90,20 +101,20 @@ def process_faults() -> list[Fault]:
 
 
 def sqlite_faults() -> list[Fault]:
-    return [*process_faults(), Fault("disk refuses writes", 10, fill_node_disk)]
+    return [Fault("disk refuses writes", 10, fill_node_disk)]
 
 
 def postgres_faults(cluster: Cluster, proxy: Proxy) -> list[Fault]:
     # Only an admission writes an order's input, and only a settlement its result.
     commits = {"an admission": b'{"purchase":', "a settlement": REPLY_PREFIX.encode()}
     return [
-        *process_faults(),
         Fault("disk refuses writes", 2, partial(fill_database_disk, cluster)),
         Fault("PostgreSQL restarts", 2, partial(restart_database, cluster, "fast")),
         Fault("PostgreSQL crashes", 2, partial(restart_database, cluster, "immediate")),
         Fault("all connections cut", 5, partial(cut_connections, proxy)),
         *(
-            Fault(f"COMMIT of {step} {loss.value}", 3, partial(cut_commit, proxy, marker, loss))
+            Fault(f"{form} of {step} {loss.value}", 2, partial(cut_commit, proxy, Trap(marker, loss, form == "COMMIT")))
+            for form in ["COMMIT", "sole statement"]
             for step, marker in commits.items()
             for loss in Loss
         ),

@@ -9,11 +9,15 @@ from .wire import LOOPBACK
 
 #: PostgreSQL's Query message and its CommandComplete message both end so.
 COMMIT = b"COMMIT\0"
+#: The Sync message that ends a statement with parameters, and the answer that no transaction is open.
+SYNC, IDLE = b"S\0\0\0\4", b"Z\0\0\0\5I"
+#: The row of a commit in one statement that took effect, and the end of any answer to it.
+STORED, ANSWERED = b"D\0\0\0\x0b\0\1\0\0\0\1\1", b"SELECT 1\0"
 LATE_BY_SECONDS = 0.3
 
 
 class Loss(enum.Enum):
-    """What becomes of a COMMIT. The node is cut off in each case, and cannot tell them apart."""
+    """What becomes of a commit. The node is cut off in each case, and cannot tell them apart."""
 
     REQUEST = "never arrives"
     DELAY = "arrives late"
@@ -22,11 +26,23 @@ class Loss(enum.Enum):
 
 @dataclass
 class Trap:
-    """For the next transaction that writes `marker`."""
+    """For the next commit that writes `marker`, in a transaction or else in one statement."""
 
     marker: bytes
     loss: Loss
+    in_transaction: bool
     sprung: bool = False
+
+    @property
+    def last_bytes(self) -> bytes:
+        return COMMIT if self.in_transaction else SYNC
+
+    @property
+    def evidence(self) -> bytes:
+        """A late statement should find that the node has voided it, so any answer will do."""
+        if self.in_transaction:
+            return COMMIT
+        return ANSWERED if self.loss is Loss.DELAY else STORED
 
 
 class Proxy:
@@ -50,6 +66,7 @@ class NodeSide(asyncio.Protocol):
     def __init__(self, proxy: Proxy) -> None:
         self.proxy = proxy
         self.database: asyncio.Transport | None = None
+        self.in_transaction = False
         #: The trap whose marker this transaction has written.
         self.marked: Trap | None = None
         #: The trap that waits for the database to confirm this transaction's commit.
@@ -73,9 +90,9 @@ class NodeSide(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         assert self.database
         trap = self.proxy.trap
-        if trap and trap.marker in data:
+        if trap and trap.marker in data and trap.in_transaction == self.in_transaction:
             self.marked = trap
-        elif trap and trap is self.marked and data.endswith(COMMIT):
+        if trap and trap is self.marked and data.endswith(trap.last_bytes):
             self.proxy.trap = None
             self._spring(trap, self.database, data)
             return
@@ -108,9 +125,10 @@ class DatabaseSide(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         if self.link.caught:
-            self.link.caught.sprung = COMMIT in data
+            self.link.caught.sprung = self.link.caught.evidence in data
             self.database.abort()
         elif not self.link.node.is_closing():
+            self.link.in_transaction = not data.endswith(IDLE)
             self.link.node.write(data)
 
     def connection_lost(self, _error: Exception | None) -> None:

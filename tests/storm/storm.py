@@ -76,7 +76,7 @@ def settings(plan: Plan) -> dict[str, str]:
 
 
 async def database(set_up: str) -> tuple[dict[str, str], list[faults.Fault]]:
-    """The settings that lead to it, and the faults that this set-up can have."""
+    """The settings that lead to it, and the faults that only this engine can have."""
     if set_up == "sqlite":
         return {}, faults.sqlite_faults()
     cluster, url = Cluster(), urlsplit(os.environ["ZAM_TEST_DATABASE_URL"])
@@ -124,7 +124,8 @@ async def rage(plan: Plan, kinds: list[faults.Fault], buyers: Buyers) -> tuple[C
 async def storm(plan: Plan) -> Report:
     started, seed = time.monotonic(), f"{plan.seed} {plan.set_up}"
     history = History(FEE_BPS)
-    counterparts = await Counterparts(history, Random(seed)).listen()
+    counterparts = Counterparts(history, Random(seed))
+    origin = await counterparts.listen()
     location, kinds = await database(plan.set_up)
     variables = settings(plan) | location
     fleet = Fleet([Node(plan.folder / f"node-{number}.log", variables) for number in range(NODES[plan.set_up])])
@@ -135,13 +136,13 @@ async def storm(plan: Plan) -> Report:
             running.push_async_callback(node.stop, signal.SIGKILL)
         assert fleet.nodes[0].client
         market = Market(f"http://{LOOPBACK}:{fleet.nodes[0].client.port}", variables["ZAM_ADMIN_TOKEN"])
-        cast = await asyncio.to_thread(assemble, market, counterparts, history)
+        cast = await asyncio.to_thread(assemble, market, origin, history)
 
         buyers = Buyers(fleet, cast, history, seed, plan.orders)
         async with asyncio.TaskGroup() as trading:
             for _ in range(plan.buyers):
                 trading.create_task(buyers.keep_buying())
-            hits, misses = await rage(plan, kinds, buyers)
+            hits, misses = await rage(plan, faults.process_faults(fleet, counterparts) + kinds, buyers)
             buyers.stopping = True
         await take_stock(fleet, cast, history)
 
