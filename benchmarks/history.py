@@ -9,9 +9,15 @@ from uuid import UUID
 from benchmarks.nginx import Nginx
 from benchmarks.node import INPUT, PRICE, Node, start_node
 from benchmarks.wrk import RUNS, order_rate, orders, spread
+from support.caller import wait_for
 
 SHORT, LONG = 200_000, 2_000_000
 PAGE_FETCHES = 30
+PAGES = {
+    "the first page": "/v1/orders",
+    "a deep page": f"/v1/orders?cursor={UUID(int=2000)}",
+    "a page of the ledger": "/v1/wallets/me/ledger",
+}
 ORDER_COLUMNS = """buyer_id, api_key_id, provider_id, seller_id, price_millicents, fee_millicents, created_at, state,
     started_at, completed_at, upstream_status, upstream_content_type, result_encoding, request_body, result"""
 ENTRY_COLUMNS = "kind, payer_id, payee_id, amount_millicents, fee_millicents, created_at"
@@ -28,6 +34,9 @@ class Aged:
         node.stop()
         _copy_first_order(node, range(1, size))
         node.start()
+        if not node.is_postgres:
+            unfiled = "SELECT EXISTS (SELECT 1 FROM unfiled_orders UNION ALL SELECT 1 FROM unfiled_entries)"
+            wait_for("the copies to be filed", lambda: not node.scalar(unfiled))
 
     def restart(self) -> float:
         self.node.stop()
@@ -35,8 +44,8 @@ class Aged:
         self.buyer.url = self.node.market.url
         return seconds
 
-    def page_ms(self, query: str) -> float:
-        return 1000 * _seconds(partial(self.buyer.get, f"/v1/orders{query}"))
+    def page_ms(self, path: str) -> float:
+        return 1000 * _seconds(partial(self.buyer.get, path))
 
 
 def long_history(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
@@ -50,10 +59,8 @@ def long_history(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
             yield f"  with {LONG:,}", spread([long for _, long in pairs], digits)
 
         yield from compare("seconds until ready", 3 * RUNS, 3, Aged.restart)
-        yield from compare("ms for the first page", PAGE_FETCHES, 1, lambda aged: aged.page_ms(""))
-        yield from compare(
-            "ms for a deep page", PAGE_FETCHES, 1, lambda aged: aged.page_ms(f"?cursor={UUID(int=2000)}")
-        )
+        for page, path in PAGES.items():
+            yield from compare(f"ms for {page}", PAGE_FETCHES, 1, partial(Aged.page_ms, path=path))
         yield from compare("seconds for the audit", RUNS, 2, lambda aged: _seconds(aged.node.market.is_settled))
         yield from compare("orders a second", RUNS, 0, lambda aged: order_rate(aged.node, aged.plan))
         auditing = background.submit(old.node.market.is_settled)

@@ -3,6 +3,7 @@
 import statistics
 import time
 from collections.abc import Iterator
+from random import Random
 
 from benchmarks.nginx import Nginx
 from benchmarks.node import Node, start_node
@@ -38,7 +39,9 @@ def many_buyers(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
     with start_node(database) as node:
         buyers, listings = node.buyers(BUYERS), [node.listing(f"{nginx.seller}/run") for _ in range(SELLERS)]
         alone = orders([(buyers[0], listings[0])])
-        crowd = orders((buyers[n % BUYERS], listings[(n + n // BUYERS) % SELLERS]) for n in range(10 * BUYERS))
+        # Taken in turn, a batch's wallets would share pages, and no two batches would want the same one.
+        random = Random(1)
+        crowd = orders((random.choice(buyers), random.choice(listings)) for _ in range(10 * BUYERS))
         order_rate(node, crowd, idempotent=True)
         pairs = [(order_rate(node, alone), order_rate(node, crowd, idempotent=True)) for _ in range(RUNS)]
         yield "orders a second, 1,000 buyers, 100 sellers, with keys", spread([many for _, many in pairs])
