@@ -8,9 +8,9 @@ use deadpool::managed::{self, Metrics, PoolError, RecycleError, RecycleResult};
 use crate::{Db, Error, FileLock, Location, OpenError, Result, Tx, files, migrate};
 
 const SQLITE_READERS: usize = 4;
-const POSTGRES_READERS: usize = 5;
+const POSTGRES_READERS: usize = 6;
 const POSTGRES_WRITERS: usize = 4;
-const POSTGRES_BATCH_WRITERS: usize = 3;
+const POSTGRES_BATCH_WRITERS: usize = 2;
 const CONNECTION_WAIT: Duration = Duration::from_secs(10);
 /// A connection that rested this long is pinged before use, since the server may have restarted.
 const PING_AFTER: Duration = Duration::from_millis(500);
