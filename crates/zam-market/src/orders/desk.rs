@@ -23,9 +23,7 @@ pub(super) const OPEN_ORDERS: Load = Load { items: 12_000, bytes: 64 << 20 };
 const FILING_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(crate) struct Desk {
-    pub(super) admitter: Arc<Writer<Steps>>,
-    /// For claims and settlements. It is the same writer, unless the database can run two commits at once.
-    pub(super) mover: Arc<Writer<Steps>>,
+    pub(super) writer: Arc<Writer<Steps>>,
     pub(super) offers: Offers,
     pub(super) gate: Arc<Gate>,
     pub(super) intake: Arc<Intake>,
@@ -38,11 +36,8 @@ pub(crate) struct Desk {
 impl Desk {
     pub fn new(store: &Store, rules: &Rules, clock: Clock, metrics: Arc<Metrics>) -> Self {
         let memory = Memory::for_store(store);
-        let steps = Steps { clock, rules: rules.clone(), metrics, memory };
-        let admitter = Writer::new(steps.clone());
         Self {
-            mover: if store.is_exclusive() { Arc::clone(&admitter) } else { Writer::new(steps) },
-            admitter,
+            writer: Writer::new(Steps { clock, rules: rules.clone(), metrics, memory }),
             offers: Offers::default(),
             gate: Gate::new("orders open", OPEN_ORDERS, 2),
             intake: Arc::default(),
@@ -56,12 +51,8 @@ impl Desk {
         [
             ("open_orders", self.gate.items()),
             ("pending_orders", self.waiters.queued_count()),
-            ("order_writer", self.writers().map(|writer| writer.depth()).sum()),
+            ("order_writer", self.writer.depth()),
         ]
-    }
-
-    fn writers(&self) -> impl Iterator<Item = &Arc<Writer<Steps>>> {
-        std::iter::once(&self.admitter).chain(Some(&self.mover).filter(|mover| !Arc::ptr_eq(mover, &self.admitter)))
     }
 
     /// For orders that ended in a commit other than the writer's.
@@ -77,7 +68,7 @@ impl Desk {
 
 impl Market {
     pub(crate) async fn start_orders(self: &Arc<Self>, background: &mut Background) -> zam_store::Result<()> {
-        self.desk.writers().for_each(|writer| background.spawn(Arc::clone(writer).run(self.store.clone())));
+        background.spawn(Arc::clone(&self.desk.writer).run(self.store.clone()));
         if self.store.is_exclusive() {
             background.every(FILING_INTERVAL, "filing orders and ledger rows", self, |market| async move {
                 Ok(market.store.file_lists().await?)

@@ -1,7 +1,6 @@
-//! Wallets, keys and listings as the writers last saw them. Any of it may be out of date: the commit that rests on it
+//! Wallets, keys and listings as the writer last saw them. Any of it may be out of date: the commit that rests on it
 //! confirms it.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use quick_cache::sync::Cache;
@@ -21,14 +20,12 @@ pub(super) struct Memory {
 
 impl Memory {
     /// None on SQLite, where a read is no round trip.
-    pub fn for_store(store: &Store) -> Option<Arc<Self>> {
-        (!store.is_exclusive()).then(|| {
-            Arc::new(Self {
-                balances: Cache::new(OF_EACH_KIND),
-                grants: Cache::new(OF_EACH_KIND),
-                standings: Cache::new(OF_EACH_KIND),
-                batches_to_skip: AtomicU32::new(0),
-            })
+    pub fn for_store(store: &Store) -> Option<Self> {
+        (!store.is_exclusive()).then(|| Self {
+            balances: Cache::new(OF_EACH_KIND),
+            grants: Cache::new(OF_EACH_KIND),
+            standings: Cache::new(OF_EACH_KIND),
+            batches_to_skip: AtomicU32::new(0),
         })
     }
 

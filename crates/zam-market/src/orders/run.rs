@@ -100,7 +100,7 @@ impl Market {
     ) {
         let (terms, claim, version, bytes) =
             (admission.terms, admission.claim, admission.version, admission.input.as_str().len());
-        let ruling = match self.desk.admitter.submit(Step::Admit(Box::new(admission)), bytes, Lane::Ordinary).await {
+        let ruling = match self.desk.writer.submit(Step::Admit(Box::new(admission)), bytes, Lane::Ordinary).await {
             Err(StoreError::OutcomeUnknown(_)) => Box::pin(self.look_up(terms, claim)).await,
             other => other.map_err(Error::from),
         };
@@ -168,11 +168,11 @@ impl Market {
                 (offer.version, self.prepare(&offer, terms.buyer_id, input).await?)
             }
         };
-        let ruling = match self.desk.mover.submit(Step::Claim(Claim { terms, version, token }), 0, Lane::Reserved).await
-        {
-            Err(StoreError::OutcomeUnknown(_)) => self.look_up(terms, Some(token)).await?,
-            other => other?,
-        };
+        let ruling =
+            match self.desk.writer.submit(Step::Claim(Claim { terms, version, token }), 0, Lane::Reserved).await {
+                Err(StoreError::OutcomeUnknown(_)) => self.look_up(terms, Some(token)).await?,
+                other => other?,
+            };
         match ruling {
             Ruling::Open(terms, progress) if progress.state == OrderState::Running => {
                 Ok(Some((OrderRow { terms, progress: *progress, refunded_at: None }, call)))
@@ -237,7 +237,7 @@ impl Market {
     pub(super) async fn settle(&self, settlement: &Arc<Settlement>, deadline: Timestamp) -> bool {
         let (id, bytes) = (settlement.terms.id, settlement.result.as_ref().map_or(0, |json| json.as_str().len()));
         loop {
-            match self.desk.mover.submit(Step::Settle(Arc::clone(settlement)), bytes, Lane::Reserved).await {
+            match self.desk.writer.submit(Step::Settle(Arc::clone(settlement)), bytes, Lane::Reserved).await {
                 Ok(ruling) => {
                     if let Ruling::Settled(made_event) = ruling {
                         self.metrics.count_order(settlement.to.failure_code.map_or("completed", FailureCode::as_str));

@@ -37,12 +37,11 @@ pub(super) enum Ruling {
     Refused(Error),
 }
 
-#[derive(Clone)]
 pub(super) struct Steps {
     pub clock: Clock,
     pub rules: Rules,
     pub metrics: Arc<Metrics>,
-    pub memory: Option<Arc<Memory>>,
+    pub memory: Option<Memory>,
 }
 
 /// A batch's steps, by kind.

@@ -8,6 +8,7 @@ use std::time::Duration;
 use diesel::{Connection, PgConnection, RunQueryDsl};
 use futures_util::future::join_all;
 use tempfile::TempDir;
+use tokio::task::JoinHandle;
 use zam_core::{Clock, Millicents, OrderId, OrderState, Scopes, Timestamp, Uuid, WalletId};
 use zam_store::{
     Balance, Batch, Db, Grant, Lane, Location, OrderFilter, Progress, Side, Span, Store, Terms, Tx, WalletRow, Writer,
@@ -78,8 +79,8 @@ impl Bench {
         Self { store, clock, terms, writer, transactions, postgres: server.map(|url| (url, name)), _folder: folder }
     }
 
-    fn start_writer(&self) {
-        tokio::spawn(self.writer.clone().run(self.store.clone()));
+    fn start_writer(&self) -> JoinHandle<()> {
+        tokio::spawn(self.writer.clone().run(self.store.clone()))
     }
 
     fn admit(&self, terms: Terms) -> impl Future<Output = zam_store::Result<Ruling>> + use<> {
@@ -89,16 +90,18 @@ impl Bench {
         self.writer.submit(Step::Admit(Box::new(admission)), 2, Lane::Ordinary)
     }
 
-    /// Makes both commits of an order, and gives the transactions that they took.
-    async fn complete(&self, id: OrderId) -> usize {
-        let (before, terms, now) = (self.transactions.load(SeqCst), Terms { id, ..self.terms }, self.terms.created_at);
-        assert!(matches!(self.admit(terms).await, Ok(Ruling::Open(..))));
+    fn settle(&self, terms: Terms) -> impl Future<Output = zam_store::Result<Ruling>> + use<> {
+        let now = terms.created_at;
         let to = Progress::running(1, now, now).completed(now);
         let settlement = Arc::new(Settlement { terms, from: OrderState::Running, to, result: None });
-        assert!(matches!(
-            self.writer.submit(Step::Settle(settlement), 0, Lane::Reserved).await,
-            Ok(Ruling::Settled(_))
-        ));
+        self.writer.submit(Step::Settle(settlement), 0, Lane::Reserved)
+    }
+
+    /// Makes both commits of an order, and gives the transactions that they took.
+    async fn complete(&self, id: OrderId) -> usize {
+        let (before, terms) = (self.transactions.load(SeqCst), Terms { id, ..self.terms });
+        assert!(matches!(self.admit(terms).await, Ok(Ruling::Open(..))));
+        assert!(matches!(self.settle(terms).await, Ok(Ruling::Settled(_))));
         self.transactions.load(SeqCst) - before
     }
 
@@ -180,6 +183,28 @@ async fn on_postgres_a_known_buyers_commits_need_no_transaction_until_its_wallet
     bench.store.write(move |tx| tx.fence_wallet(buyer)).await.unwrap();
     assert_eq!(bench.complete(OrderId::generate()).await, 2);
     assert_eq!(bench.balance().await.account(), Balance::opening(buyer, Millicents(10_000)).account());
+}
+
+#[tokio::test]
+async fn one_commit_ends_an_order_and_admits_another_on_the_money_that_it_earned() {
+    let bench = Bench::new().await;
+    bench.clock.advance(Duration::from_secs(60));
+    let all = bench.balance().await.available_millicents;
+    let [first, second] = [(); 2].map(|()| Terms { id: OrderId::generate(), price_millicents: all, ..bench.terms });
+    let writer = bench.start_writer();
+    assert!(matches!(bench.admit(first).await, Ok(Ruling::Open(..))));
+    writer.abort();
+    writer.await.unwrap_err();
+
+    let (settled, admitted) = (bench.settle(first), bench.admit(second));
+    bench.start_writer();
+    assert!(matches!((settled.await, admitted.await), (Ok(Ruling::Settled(_)), Ok(Ruling::Open(..)))));
+    let rows = bench.store.write(move |tx| tx.order_rows(&[first.id, second.id])).await.unwrap();
+    let state = |terms: Terms| rows.iter().find(|row| row.terms.id == terms.id).unwrap().progress.state;
+    assert_eq!([first, second].map(state), [OrderState::Completed, OrderState::Running]);
+    let balance = bench.balance().await;
+    assert_eq!((balance.available_millicents, balance.held_millicents), (Millicents::ZERO, all));
+    assert_eq!(bench.transactions.load(SeqCst) == 1, bench.postgres.is_some());
 }
 
 #[tokio::test]

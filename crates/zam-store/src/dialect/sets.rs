@@ -117,7 +117,7 @@ macro_rules! order_moves {
     };
 }
 
-/// Sets that are written together, which on PostgreSQL is in one statement. So each is for a table of its own, and
+/// Sets that are written together, which on PostgreSQL is in one statement. So no two may touch the same row, and
 /// none sees what another writes.
 #[must_use = "nothing is sure to be written before `write`"]
 pub struct Sets<'a> {
