@@ -12,13 +12,15 @@ from benchmarks.wrk import RUNS, order_rate, orders, send, spread
 BUYERS = 1000
 SELLERS = 100
 COMMITS = 300
+#: A ratio has the noise of both its sides, so it takes more runs.
+TURNS = 9
 
 
 def one_buyer(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
     with start_node(database) as node:
         [buyer] = node.buyers(1)
         plan = orders([(buyer, node.listing(f"{nginx.seller}/run"))])
-        pairs = [(send(f"{nginx.proxy}/run", plan).rate, order_rate(node, plan)) for _ in range(RUNS)]
+        pairs = [(send(f"{nginx.proxy}/run", plan).rate, order_rate(node, plan)) for _ in range(TURNS)]
         yield "nginx, requests a second", spread([proxied for proxied, _ in pairs])
         yield "orders a second", spread([ours for _, ours in pairs])
         yield "share of nginx's rate", spread([ours / proxied for proxied, ours in pairs], 3)
@@ -43,7 +45,7 @@ def many_buyers(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
         random = Random(1)
         crowd = orders((random.choice(buyers), random.choice(listings)) for _ in range(10 * BUYERS))
         order_rate(node, crowd, idempotent=True)
-        pairs = [(order_rate(node, alone), order_rate(node, crowd, idempotent=True)) for _ in range(RUNS)]
+        pairs = [(order_rate(node, alone), order_rate(node, crowd, idempotent=True)) for _ in range(TURNS)]
         yield "orders a second, 1,000 buyers, 100 sellers, with keys", spread([many for _, many in pairs])
         yield "share of one buyer's rate", spread([many / one for one, many in pairs], 2)
 
@@ -51,16 +53,19 @@ def many_buyers(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
 def one_connection(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
     with start_node(database) as node:
         plan = orders([(node.buyers(1)[0], node.listing(f"{nginx.seller}/run"))])
-        for what, url in [("a direct call", f"{nginx.seller}/run"), ("an order", f"{node.market.url}/v1/orders")]:
-            yield (
-                f"median ms of {what}",
-                spread([send(url, plan, connections=1, seconds=1).median_ms for _ in range(RUNS)], 2),
-            )
-        node.settle()
-        yield "median ms of a durable commit", spread([_commit_ms(node) for _ in range(RUNS)], 2)
+        urls = [f"{nginx.seller}/run", f"{node.market.url}/v1/orders"]
+        turns = [
+            [*(send(url, plan, connections=1, seconds=1).median_ms for url in urls), _commit_ms(node)]
+            for _ in range(TURNS)
+        ]
+        for column, what in enumerate(["a direct call", "an order", "a durable commit"]):
+            yield f"median ms of {what}", spread([turn[column] for turn in turns], 2)
+        excess = [order - direct - 2 * commit for direct, order, commit in turns]
+        yield "ms of an order beyond a direct call and two commits", spread(excess, 2)
 
 
 def _commit_ms(node: Node) -> float:
+    node.settle()
     with node.database() as database:
         if not node.is_postgres:
             database.execute("PRAGMA synchronous = FULL")
