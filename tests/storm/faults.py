@@ -28,6 +28,8 @@ class Fault(NamedTuple):
     name: str
     weight: int
     strike: Strike
+    #: Whether most buyers must pause for it.
+    needs_lull: bool = False
 
 
 async def end(how: signal.Signals, status: int, node: Node, _random: Random) -> bool:
@@ -112,9 +114,10 @@ def postgres_faults(cluster: Cluster, proxy: Proxy) -> list[Fault]:
         Fault("PostgreSQL restarts", 2, partial(restart_database, cluster, "fast")),
         Fault("PostgreSQL crashes", 2, partial(restart_database, cluster, "immediate")),
         Fault("all connections cut", 5, partial(cut_connections, proxy)),
+        # A crowd's batches nearly all have a refusal, a claim or an event in them, and so are transactions.
         *(
-            Fault(f"{form} of {step} {loss.value}", 2, partial(cut_commit, proxy, Trap(marker, loss, form == "COMMIT")))
-            for form in ["COMMIT", "sole statement"]
+            Fault(f"{form} of {step} {loss.value}", 2, partial(cut_commit, proxy, Trap(marker, loss, not sole)), sole)
+            for form, sole in [("COMMIT", False), ("sole statement", True)]
             for step, marker in commits.items()
             for loss in Loss
         ),

@@ -92,23 +92,24 @@ class NodeSide(asyncio.Protocol):
         trap = self.proxy.trap
         if trap and trap.marker in data and trap.in_transaction == self.in_transaction:
             self.marked = trap
-        if trap and trap is self.marked and data.endswith(trap.last_bytes):
-            self.proxy.trap = None
+        if trap and trap is self.marked and not trap.sprung and data.endswith(trap.last_bytes):
+            self.marked = None
             self._spring(trap, self.database, data)
             return
         self.database.write(data)
 
     def _spring(self, trap: Trap, database: asyncio.Transport, commit: bytes) -> None:
-        if trap.loss is Loss.REQUEST:
-            trap.sprung = True
-            self.node.abort()
+        if trap.loss is Loss.ANSWER:
+            self.caught = trap
+            database.write(commit)
             return
-        self.caught = trap
+        self.proxy.trap = None
+        self.node.abort()
         if trap.loss is Loss.DELAY:
-            self.node.abort()
+            self.caught = trap
             asyncio.get_running_loop().call_later(LATE_BY_SECONDS, database.write, commit)
         else:
-            database.write(commit)
+            trap.sprung = True
 
     def connection_lost(self, _error: Exception | None) -> None:
         self.proxy.links.discard(self)
@@ -124,10 +125,14 @@ class DatabaseSide(asyncio.Protocol):
         self.database = cast(asyncio.Transport, transport)
 
     def data_received(self, data: bytes) -> None:
-        if self.link.caught:
-            self.link.caught.sprung = self.link.caught.evidence in data
+        trap, self.link.caught = self.link.caught, None
+        if trap and trap.evidence in data:
+            trap.sprung = True
             self.database.abort()
-        elif not self.link.node.is_closing():
+        elif self.link.node.is_closing():
+            self.database.abort()
+        else:
+            # Also after a caught statement that stored nothing, whose trap then waits for another.
             self.link.in_transaction = not data.endswith(IDLE)
             self.link.node.write(data)
 
