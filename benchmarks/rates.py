@@ -7,7 +7,7 @@ from random import Random
 
 from benchmarks.nginx import Nginx
 from benchmarks.node import Node, start_node
-from benchmarks.wrk import RUNS, order_rate, orders, send, spread
+from benchmarks.wrk import order_rate, orders, send, spread
 
 BUYERS = 1000
 SELLERS = 100
@@ -28,7 +28,7 @@ def one_buyer(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
         half = statistics.median(ours for _, ours in pairs) / 2
         slow = orders([(buyer, node.listing(f"{nginx.seller}/sleep?s=0.01"))])
         url, inline = f"{node.market.url}/v1/orders", '"orderState":"completed"'
-        runs = [send(url, slow, connections=512, per_second=half, count=inline) for _ in range(RUNS)]
+        runs = [send(url, slow, connections=512, per_second=half, count=inline, lead_in=1) for _ in range(TURNS)]
         yield (
             f"% inline at {half:,.0f} a second to a 10 ms seller",
             spread([100 * run.counted / run.requests for run in runs], 2),

@@ -1,5 +1,6 @@
 -- Sends the requests of a plan in turn. The plan has a line for each: its key, a tab, and its body.
--- Arguments: the plan's file, 1 to add idempotency keys, requests a second (0 for no schedule), and a text to count.
+-- Arguments: the plan's file, 1 to add idempotency keys, requests a second (0 for no schedule), a text to count,
+-- and the seconds before the schedule starts.
 local ffi = require("ffi")
 ffi.cdef("typedef struct { long seconds; long micros; } moment; int gettimeofday(moment*, void*);")
 local moment = ffi.new("moment")
@@ -22,7 +23,7 @@ function init(args)
     table.insert(plan, before and { before, after } or { wrk.format("POST", nil, headers, body) })
   end
   if tonumber(args[3]) > 0 then
-    local began, gap, slots = now_ms(), 1000 / tonumber(args[3]), 0
+    local began, gap, slots = now_ms() + 1000 * tonumber(args[5]), 1000 / tonumber(args[3]), 0
     delay = function()
       slots = slots + 1
       return math.max(0, began + slots * gap - now_ms())

@@ -44,21 +44,25 @@ def send(
     idempotent: bool = False,
     per_second: float = 0,
     count: str = "",
+    lead_in: int = 0,
 ) -> Run:
+    """A schedule without seconds of `lead_in` falls behind while the connections open, and so starts with a burst."""
     with tempfile.NamedTemporaryFile("w") as file:
         file.writelines(f"{key}\t{body}\n" for key, body in plan)
         file.flush()
         options = [
             "-t1",
             f"-c{connections}",
-            f"-d{seconds}s",
+            f"-d{lead_in + seconds}s",
             "--timeout=60s",
             "-s",
             str(Path(__file__).with_suffix(".lua")),
         ]
-        command = ["wrk", *options, url, "--", file.name, str(int(idempotent)), str(per_second), count]
+        command = ["wrk", *options, url, "--", file.name, str(int(idempotent)), str(per_second), count, str(lead_in)]
         output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    return Run(**json.loads(output.splitlines()[-1]))
+    run = Run(**json.loads(output.splitlines()[-1]))
+    run.seconds -= lead_in
+    return run
 
 
 def order_rate(node: Node, plan: Plan, *, idempotent: bool = False) -> float:
