@@ -2,7 +2,7 @@
 //!
 //! A wallet's row is the lock for all that the wallet owns. A transaction locks its wallets first, in the order of
 //! their ids, and reads keys, providers, counters and orders only in later statements. [`Db::commit_if_still`] keeps
-//! that order inside one statement.
+//! that order inside one statement, by locking those rows too.
 //!
 //! This crate is internal to zam: any release may change its API.
 

@@ -7,6 +7,16 @@ use crate::webhooks::endpoint::Endpoint;
 /// Enough to outlast a node's pause after its memory was wrong.
 const HABIT: i64 = 10;
 
+// What other nodes do.
+const SPEND_ALL: &str = "UPDATE api_keys SET spent_millicents = limit_millicents WHERE limit_millicents > 0";
+/// In a window that has yet to begin, so that midnight cannot end it.
+const USE_UP_QUOTAS: &str = "UPDATE invocation_counts SET used = 1000, since = since + 2 * 86400000";
+const SWEEP: [&str; 2] = [
+    "UPDATE wallets SET available_millicents = available_millicents + held_millicents, held_millicents = 0",
+    "UPDATE orders SET state = 'failed', failure_code = 'interrupted', claim = NULL, deadline_at = NULL, \
+        completed_at = created_at WHERE deadline_at IS NOT NULL",
+];
+
 struct Regular {
     owner: Wallet,
     agent: Key,
@@ -39,6 +49,10 @@ impl Regular {
 
 fn limit(orders: i64) -> Value {
     json!({"spendLimit": {"amountMillicents": orders * PRICE, "period": "total"}})
+}
+
+fn quota() -> Value {
+    json!({"invocationLimit": {"calls": 1000, "periodSeconds": 86_400}})
 }
 
 #[tokio::test]
@@ -101,13 +115,11 @@ async fn what_another_node_has_counted_or_ended_holds_at_once() {
     let app = App::start().await;
 
     let regular = Regular::with(&app, limit(2 * HABIT), json!({})).await;
-    app.execute_sql("UPDATE api_keys SET spent_millicents = limit_millicents WHERE limit_millicents > 0");
+    app.execute_sql(SPEND_ALL);
     regular.is_refused(402, "spend_limit_reached").await;
 
-    let quota = json!({"invocationLimit": {"calls": 1000, "periodSeconds": 86_400}});
-    let regular = Regular::with(&app, json!({}), quota).await;
-    // In a window that has yet to begin, so that midnight cannot end it.
-    app.execute_sql("UPDATE invocation_counts SET used = 1000, since = since + 2 * 86400000");
+    let regular = Regular::with(&app, json!({}), quota()).await;
+    app.execute_sql(USE_UP_QUOTAS);
     regular.is_refused(429, "invocation_limit_reached").await;
 
     let regular = Regular::of(&app).await;
@@ -118,18 +130,61 @@ async fn what_another_node_has_counted_or_ended_holds_at_once() {
     let gate = regular.seller.mock.hold();
     let sweep = async {
         regular.seller.mock.wait_for_calls(usize::try_from(HABIT).unwrap() + 1).await;
-        app.execute_sql(&format!(
-            "UPDATE wallets SET available_millicents = available_millicents + {PRICE}, held_millicents = 0 \
-                WHERE held_millicents > 0"
-        ));
-        app.execute_sql(
-            "UPDATE orders SET state = 'failed', failure_code = 'interrupted', claim = NULL, deadline_at = NULL, \
-                completed_at = created_at WHERE deadline_at IS NOT NULL",
-        );
+        SWEEP.iter().for_each(|statement| app.execute_sql(statement));
         gate.open();
     };
     let (late, ()) = tokio::join!(async { regular.buy().await }, sweep);
     late.failed("interrupted");
     assert_eq!((regular.owner.balance().await, regular.seller.balance().await.0), ((HABIT * PRICE, 0), HABIT * PRICE));
+    app.finish().await;
+}
+
+#[tokio::test]
+async fn what_commits_while_an_admission_waits_for_its_wallet_holds_too() {
+    let app = App::start().await;
+    let Some(postgres) = app.postgres() else { return say_that_it_needs_postgres() };
+
+    let regular = Regular::of(&app).await;
+    let use_the_key = "UPDATE orders SET idempotency_key = 'twin' WHERE idempotency_key = '0'";
+    postgres.change_during(use_the_key, regular.buy().idempotent("twin")).await.ok();
+    assert_eq!(regular.owner.balance().await, (HABIT * PRICE, 0));
+
+    let regular = Regular::of(&app).await;
+    let harmless = "UPDATE wallets SET fence = fence; UPDATE api_keys SET last_used_at = 1";
+    postgres.change_during(harmless, regular.buy()).await.completed();
+    assert_eq!(regular.owner.balance().await, ((HABIT - 1) * PRICE, 0));
+
+    let lower_the_quota = "UPDATE providers SET limit_calls = 0, version = version + 1 WHERE limit_calls > 0";
+    for (key, listing, change, status, code) in [
+        (json!({}), json!({}), "UPDATE api_keys SET revoked_at = 1 WHERE name = 'agent'", 401, "unauthorized"),
+        (limit(2 * HABIT), json!({}), SPEND_ALL, 402, "spend_limit_reached"),
+        (json!({}), quota(), USE_UP_QUOTAS, 429, "invocation_limit_reached"),
+        (json!({}), quota(), lower_the_quota, 429, "invocation_limit_reached"),
+        (json!({}), json!({}), "UPDATE wallets SET frozen = true", 403, "wallet_frozen"),
+    ] {
+        let regular = Regular::with(&app, key, listing).await;
+        postgres.change_during(change, regular.buy()).await.error(status, code);
+        assert_eq!(regular.owner.balance().await, (HABIT * PRICE, 0));
+    }
+    app.finish().await;
+}
+
+#[tokio::test]
+async fn what_commits_while_a_settlement_waits_for_its_wallets_holds_too() {
+    let app = App::start().await;
+    let Some(postgres) = app.postgres() else { return say_that_it_needs_postgres() };
+    let harmless = "UPDATE wallets SET fence = fence; UPDATE orders SET claim = claim";
+    // The hold stays, as if for another order, so that only the order's state can stop the payment.
+    for (change, paid) in [(harmless, PRICE), (SWEEP[1], 0)] {
+        let regular = Regular::of(&app).await;
+        let gate = regular.seller.mock.hold();
+        let reply = async {
+            regular.seller.mock.wait_for_calls(usize::try_from(HABIT).unwrap() + 1).await;
+            postgres.change_during(change, async { gate.open() }).await;
+        };
+        tokio::join!(async { regular.buy().wait().await }, reply);
+        assert_eq!(regular.seller.balance().await.0, HABIT * PRICE + paid);
+    }
+    app.execute_sql(SWEEP[0]);
     app.finish().await;
 }

@@ -9,6 +9,8 @@ use diesel::sql_types::Text;
 use diesel::{Connection, PgConnection, RunQueryDsl, SqliteConnection};
 use url::Url;
 
+use super::wait_until;
+
 const TABLES: &str = "quote_ident(tablename) FROM pg_tables WHERE schemaname = current_schema()";
 
 pub struct Postgres {
@@ -40,6 +42,20 @@ impl Postgres {
         if !reachable {
             execute(server_url, &cut).unwrap();
         }
+    }
+
+    /// Locks every wallet, makes the change, and commits it only when a commit of `work` waits for one of them.
+    pub async fn change_during<T>(&self, change: &str, work: impl IntoFuture<Output = T>) -> T {
+        // Other waits cannot be told from those of background tasks, so they count only when they have lasted.
+        const WAITING: &str = "query FROM pg_stat_activity WHERE datname = current_database() \
+            AND wait_event_type = 'Lock' AND (query LIKE 'WITH allowed%' OR query_start < now() - interval '2s')";
+        let [mut holder, mut watcher] = [(); 2].map(|()| PgConnection::establish(&self.url()).unwrap());
+        holder.batch_execute(&format!("BEGIN; SELECT FROM wallets ORDER BY id FOR NO KEY UPDATE; {change}")).unwrap();
+        let commit = async {
+            wait_until("a commit to wait for its wallet", async || !texts(&mut watcher, WAITING).is_empty()).await;
+            holder.batch_execute("COMMIT").unwrap();
+        };
+        tokio::join!(work.into_future(), commit).0
     }
 
     /// As plain SQL, without the settings and `psql` commands that differ between versions.

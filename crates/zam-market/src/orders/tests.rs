@@ -137,7 +137,12 @@ async fn admit_together(spoil: impl Fn(usize, &mut Terms)) -> (Vec<bool>, usize,
 fn seed(tx: &mut Tx<'_>) -> crate::Result<Terms> {
     let (wallet, now) = (WalletId::generate(), Timestamp::system_now());
     let balance = Balance::opening(wallet, Millicents(10_000));
-    tx.insert_wallet(&WalletRow { balance, address: "zw_1".into(), phrase_hash: String::new(), created_at: now })?;
+    tx.insert_wallet(&WalletRow {
+        balance,
+        address: format!("zw_{wallet}"),
+        phrase_hash: String::new(),
+        created_at: now,
+    })?;
     let (key, _) = tokens::new_api_key(Grant::new(wallet, Scopes::all()), "key", now);
     tx.insert_key(&key)?;
     let mut listing = Record::blank(wallet, now);
@@ -205,6 +210,29 @@ async fn one_commit_ends_an_order_and_admits_another_on_the_money_that_it_earned
     let balance = bench.balance().await;
     assert_eq!((balance.available_millicents, balance.held_millicents), (Millicents::ZERO, all));
     assert_eq!(bench.transactions.load(SeqCst) == 1, bench.postgres.is_some());
+}
+
+#[tokio::test]
+async fn a_batch_is_judged_again_if_any_one_of_its_facts_has_changed() {
+    for revoked in [None, Some(0), Some(1), Some(2)] {
+        let bench = Bench::new().await;
+        bench.clock.advance(Duration::from_secs(60));
+        let buyers = join_all([(); 3].map(|()| async { bench.store.write(seed).await.unwrap() })).await;
+        let admit_all = async || {
+            let waiting: Vec<_> =
+                buyers.iter().map(|terms| bench.admit(Terms { id: OrderId::generate(), ..*terms })).collect();
+            let (writer, rulings) = (bench.start_writer(), join_all(waiting).await);
+            writer.abort();
+            writer.await.unwrap_err();
+            rulings.iter().position(|ruling| !matches!(ruling, Ok(Ruling::Open(..))))
+        };
+        assert_eq!(admit_all().await, None);
+        if let Some(&Terms { buyer_id, created_at, .. }) = revoked.and_then(|number| buyers.get(number)) {
+            bench.store.write(move |tx| tx.revoke_keys_of(buyer_id, created_at)).await.unwrap();
+        }
+        assert_eq!(admit_all().await, revoked);
+        assert_eq!(bench.transactions.load(SeqCst) == 1, bench.postgres.is_some() && revoked.is_none());
+    }
 }
 
 #[tokio::test]

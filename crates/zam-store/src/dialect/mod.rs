@@ -5,8 +5,10 @@ pub(crate) mod lists;
 pub(crate) mod postgres;
 mod premises;
 pub(crate) mod prepared;
+mod rows;
 pub(crate) mod sets;
 pub(crate) mod sqlite;
+mod together;
 
 /// Loads the rows of `$query` whose `$column` is one of `$keys`.
 macro_rules! load_by_keys {

@@ -4,12 +4,13 @@
 use std::collections::HashMap;
 
 use diesel::pg::Pg;
-use diesel::query_builder::QueryFragment;
-use diesel::sql_types::{Array, BigInt, Binary, Bool, Nullable, Text};
+use diesel::sql_types::{BigInt, Binary, Bool, Nullable, Text};
 use zam_core::{Millicents, Timestamp};
 
-use super::prepared::{Together, prepared};
+use super::prepared::prepared;
+use super::rows::{Form, rows};
 use super::sets::Sets;
+use super::together::{Fragment, Together};
 use crate::connection::AnyConnection;
 use crate::{Changes, Db, Error, Facts, Result};
 
@@ -23,7 +24,10 @@ impl Db {
             return Ok(false);
         }
         self.suspect = true;
-        let sets = Sets { conn: &mut self.conn, held: Together::only_if(confirmation(facts, changes, decided_at)) };
+        // One order has at most two rows in any set, so there are few such statements to keep.
+        let form = if changes.orders.len() + changes.moves.len() == 1 { Form::Values } else { Form::Arrays };
+        let sets =
+            Sets { conn: &mut self.conn, held: Together::unless(vetoes(facts, changes, decided_at, form)), form };
         let stored = match changes.add_to(sets).and_then(Sets::send) {
             Ok(stored) => stored,
             // Only a server that is still there has surely rolled the statement back.
@@ -34,25 +38,45 @@ impl Db {
     }
 }
 
-fn confirmation<'a>(facts: &'a Facts, changes: &'a Changes<'_>, decided_at: Timestamp) -> impl QueryFragment<Pg> + 'a {
-    macro_rules! with_columns {
-        ($statement:expr, $(|$row:pat_param| in $rows:expr => [$($type:ty: $value:expr),+ $(,)?];)+) => {
-            $statement $($(.bind::<Array<$type>>($rows.iter().map(|$row| $value).collect::<Vec<_>>()))+)+
+/// What would make the changes wrong, in the order of their locks.
+///
+/// The statement sees the database as it was before any wait for a wallet, but a row that it locks must also match as it
+/// is now. So it locks each row whose facts must be exact, which never waits once that row's wallet is locked.
+fn vetoes<'a>(facts: &'a Facts, changes: &'a Changes<'_>, decided_at: Timestamp, form: Form) -> Vec<Fragment<'a>> {
+    let mut vetoes = Vec::<Fragment<'a>>::new();
+    // `$check` gives true for a row `n` that is as it was believed to be.
+    macro_rules! confirm {
+        ($names:literal, $check:literal, $rows:expr, |$row:pat_param| $values:tt) => {
+            let rows = rows!(form, $rows, |$row| $values);
+            if !rows.is_empty() {
+                const SQL: &str =
+                    concat!("EXISTS (SELECT FROM ? AS n (", $names, ") WHERE (", $check, ") IS NOT TRUE)");
+                vetoes.push(Box::new(prepared!(Pg, Bool, SQL).embed(rows)));
+            }
         };
     }
-    const SQL: &str = "SELECT lock_and_confirm(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+
     let taken: HashMap<_, Millicents> = changes.accounts.iter().map(|(id, added)| (*id, -added.available)).collect();
-    let keyed: Vec<_> = changes.orders.iter().filter(|order| order.idempotency_key.is_some()).collect();
-    with_columns!(
-        prepared!(Pg, Bool, SQL).bind::<BigInt>(decided_at),
-        |wallet| in facts.balances => [
+    confirm!(
+        "id, need, frozen, subscribed, fence",
+        "SELECT true FROM wallets WHERE id = n.id AND available_millicents >= n.need \
+            AND (frozen, subscribed, fence) = (n.frozen, n.subscribed, n.fence) FOR NO KEY UPDATE",
+        facts.balances,
+        |wallet| [
             Binary: wallet.id,
             BigInt: taken.get(&wallet.id).copied().unwrap_or_default(),
             Bool: wallet.frozen,
             BigInt: wallet.subscribed,
             BigInt: wallet.fence,
-        ];
-        |key| in facts.grants => [
+        ]
+    );
+    confirm!(
+        "id, scopes, ceiling, spend_limit, period, spent, since, expiry, revocation",
+        "SELECT true FROM api_keys WHERE id = n.id AND (scopes, max_price_millicents, limit_millicents, limit_period, \
+            spent_millicents, spent_since, expires_at, revoked_at) IS NOT DISTINCT FROM \
+            (n.scopes, n.ceiling, n.spend_limit, n.period, n.spent, n.since, n.expiry, n.revocation) FOR NO KEY UPDATE",
+        facts.grants,
+        |key| [
             Binary: key.id,
             BigInt: key.scopes,
             Nullable<BigInt>: key.max_price_millicents,
@@ -62,15 +86,42 @@ fn confirmation<'a>(facts: &'a Facts, changes: &'a Changes<'_>, decided_at: Time
             BigInt: key.spent_since,
             Nullable<BigInt>: key.expires_at,
             Nullable<BigInt>: key.revoked_at,
-        ];
-        |listing| in facts.standings => [
-            Binary: listing.id,
-            BigInt: listing.version,
-            Bool: listing.seller_frozen,
-            Nullable<BigInt>: listing.used,
-            Nullable<BigInt>: listing.since,
-        ];
-        |order| in keyed => [Binary: order.terms.buyer_id, Nullable<Text>: order.idempotency_key];
-        |step| in changes.moves => [Binary: step.id, Text: step.from];
-    )
+        ]
+    );
+    // Not locked: without a quota, an order that overlaps a change to its listing counts as made before it.
+    confirm!(
+        "id, version, frozen",
+        "SELECT version = n.version AND (SELECT frozen FROM wallets WHERE id = wallet_id) = n.frozen \
+            FROM providers WHERE id = n.id",
+        facts.standings,
+        |listing| [Binary: listing.id, BigInt: listing.version, Bool: listing.seller_frozen]
+    );
+    // A count without a row is a veto, since a row that was inserted during a wait could not be seen.
+    let quotas: Vec<_> = facts.standings.iter().filter_map(|listing| Some((listing, listing.quota()?))).collect();
+    confirm!(
+        "id, version, used, since",
+        "SELECT true FROM providers JOIN invocation_counts ON provider_id = id \
+            WHERE (id, version, used, since) = (n.id, n.version, n.used, n.since) FOR NO KEY UPDATE",
+        quotas,
+        |(listing, quota)| [Binary: listing.id, BigInt: listing.version, BigInt: quota.used, BigInt: quota.since]
+    );
+    // The unique index refuses a key that is used during a wait. This spares the server's log an error for each replay.
+    let keyed: Vec<_> = changes.orders.iter().filter(|order| order.idempotency_key.is_some()).collect();
+    confirm!(
+        "buyer, key",
+        "(SELECT true FROM orders WHERE buyer_id = n.buyer AND idempotency_key = n.key) IS NULL",
+        keyed,
+        |order| [Binary: order.terms.buyer_id, Nullable<Text>: order.idempotency_key]
+    );
+    confirm!(
+        "id, state",
+        "SELECT true FROM orders WHERE id = n.id AND state = n.state FOR NO KEY UPDATE",
+        changes.moves,
+        |step| [Binary: step.id, Text: step.from]
+    );
+
+    // After a wait for a lock, or a delay on the way, the time that the caller went by is out of date too.
+    const IS_LATE: &str = "clock_timestamp() > to_timestamp((? + 1000)::FLOAT8 / 1000)";
+    vetoes.push(Box::new(prepared!(Pg, Bool, IS_LATE).bind::<BigInt>(decided_at)));
+    vetoes
 }

@@ -4,11 +4,10 @@
 use std::marker::PhantomData;
 
 use diesel::backend::Backend;
-use diesel::pg::Pg;
 use diesel::prelude::*;
 use diesel::query_builder::{AstPass, Query, QueryFragment, QueryId};
 use diesel::serialize::ToSql;
-use diesel::sql_types::{Bool, HasSqlType};
+use diesel::sql_types::HasSqlType;
 
 /// `$sql` must be a constant: the statement is known by a type that only this place in the code has.
 macro_rules! prepared {
@@ -31,14 +30,19 @@ pub(crate) struct Prepared<'a, DB, Row, Id> {
 
 impl<'a, DB: Backend + 'a, Row, Id> Prepared<'a, DB, Row, Id> {
     pub(crate) fn new(pieces: &'static [&'static str]) -> Self {
-        Self { pieces, values: Vec::with_capacity(16), types: PhantomData }
+        Self { pieces, values: Vec::with_capacity(pieces.len()), types: PhantomData }
     }
 
-    pub(crate) fn bind<Sql: 'a>(mut self, value: impl ToSql<Sql, DB> + 'a) -> Self
+    pub(crate) fn bind<Sql: 'a>(self, value: impl ToSql<Sql, DB> + 'a) -> Self
     where
         DB: HasSqlType<Sql>,
     {
-        self.values.push(Box::new(Bound(value, PhantomData::<Sql>)));
+        self.embed(Bound(value, PhantomData::<Sql>))
+    }
+
+    /// Puts SQL in place of the next `?`. If its text varies, the statement can only be a part of a larger one.
+    pub(crate) fn embed(mut self, fragment: impl QueryFragment<DB> + 'a) -> Self {
+        self.values.push(Box::new(fragment));
         self
     }
 }
@@ -73,56 +77,3 @@ impl<DB, Row, Id> Query for Prepared<'_, DB, Row, Id> {
 }
 
 impl<DB, Row, Id, Conn> RunQueryDsl<Conn> for Prepared<'_, DB, Row, Id> {}
-
-/// Statements that PostgreSQL gets in one round trip, as the parts of a `WITH`. It is kept under its whole text.
-/// Each part must change nothing unless `(TABLE allowed)`, which also makes it wait for the condition.
-#[derive(Default)]
-pub(super) struct Together<'a> {
-    condition: Option<Box<dyn QueryFragment<Pg> + 'a>>,
-    parts: Vec<Box<dyn QueryFragment<Pg> + 'a>>,
-}
-
-impl<'a> Together<'a> {
-    /// `condition` selects one boolean.
-    pub(super) fn only_if(condition: impl QueryFragment<Pg> + 'a) -> Self {
-        Self { condition: Some(Box::new(condition)), parts: Vec::new() }
-    }
-
-    pub(super) fn add(&mut self, statement: impl QueryFragment<Pg> + 'a) {
-        self.parts.push(Box::new(statement));
-    }
-
-    /// Gives whether the condition held.
-    pub(super) fn send(self, conn: &mut PgConnection) -> QueryResult<bool> {
-        if self.condition.is_none() && self.parts.is_empty() { Ok(true) } else { self.get_result(conn) }
-    }
-}
-
-impl QueryFragment<Pg> for Together<'_> {
-    fn walk_ast<'b>(&'b self, mut pass: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
-        match &self.condition {
-            Some(condition) => {
-                pass.push_sql("WITH allowed AS MATERIALIZED (");
-                condition.walk_ast(pass.reborrow())?;
-            }
-            None => pass.push_sql("WITH allowed AS NOT MATERIALIZED (SELECT true"),
-        }
-        for (number, statement) in self.parts.iter().enumerate() {
-            pass.push_sql(&format!("), part{number} AS ("));
-            statement.walk_ast(pass.reborrow())?;
-        }
-        pass.push_sql(") TABLE allowed");
-        Ok(())
-    }
-}
-
-impl Query for Together<'_> {
-    type SqlType = Bool;
-}
-
-impl RunQueryDsl<PgConnection> for Together<'_> {}
-
-impl QueryId for Together<'_> {
-    type QueryId = ();
-    const HAS_STATIC_QUERY_ID: bool = false;
-}

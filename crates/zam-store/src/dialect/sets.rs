@@ -1,25 +1,18 @@
-//! Writes a set of rows. That is one statement over arrays on PostgreSQL, where each statement is a round trip, and one
-//! kept statement for each row on SQLite, where it is a function call. Both take the same values in the same order.
+//! Writes a set of rows. On PostgreSQL, where each statement is a round trip, that is one, whose `?` stands for all the
+//! rows. On SQLite, where it is a function call, it is one for each row. Both take the same values in the same order.
 
 use diesel::pg::Pg;
 use diesel::prelude::*;
-use diesel::sql_types::{Array, BigInt, Binary, Bool, Integer, Nullable, Text};
+use diesel::sql_types::{BigInt, Binary, Bool, Integer, Nullable, Text};
 use diesel::sqlite::Sqlite;
 use zam_core::admission::{Budget, Quota};
 use zam_core::{Account, ApiKeyId, DeliveryId, OrderId, ProviderId, SubjectId, Timestamp, WalletId};
 
-use super::prepared::{Together, prepared};
+use super::prepared::prepared;
+use super::rows::{Form, rows};
+use super::together::Together;
 use crate::connection::AnyConnection;
 use crate::{Advance, Course, DeliveryRow, EntryRow, Job, Lease, NewOrderRow, Payload, Result, Tally, Tx};
-
-macro_rules! over_arrays {
-    ($result:ty, $sql:expr, $rows:expr, |$row:pat_param| [$($type:ty: $value:expr),+ $(,)?]) => {{
-        #[allow(unused_variables, reason = "each column uses its own part of the row")]
-        let statement = prepared!(Pg, $result, $sql)
-            $(.bind::<Array<$type>>($rows.iter().map(|$row| $value).collect::<Vec<_>>()))+;
-        statement
-    }};
-}
 
 macro_rules! for_row {
     ($sql:expr, [$($type:ty: $value:expr),+ $(,)?]) => { prepared!(Sqlite, (), $sql)$(.bind::<$type>($value))+ };
@@ -29,7 +22,9 @@ macro_rules! write_set {
     ($sets:ident, $rows:expr, $postgres:expr, $sqlite:expr, |$row:pat_param| $values:tt) => {{
         match &mut *$sets.conn {
             _ if $rows.is_empty() => {}
-            AnyConnection::Postgres(_) => $sets.held.add(over_arrays!((), $postgres, $rows, |$row| $values)),
+            AnyConnection::Postgres(_) => {
+                $sets.held.add(prepared!(Pg, (), $postgres).embed(rows!($sets.form, $rows, |$row| $values)))
+            }
             AnyConnection::Sqlite(conn) => {
                 $rows.iter().try_for_each(|$row| for_row!($sqlite, $values).execute(conn).map(drop))?
             }
@@ -51,7 +46,8 @@ macro_rules! write_set_returning {
         Ok(match &mut $tx.conn {
             _ if $rows.is_empty() => Vec::new(),
             AnyConnection::Postgres(conn) => {
-                over_arrays!(Binary, concat!($postgres, " RETURNING n.", stringify!($key)), $rows, |$row| $values)
+                prepared!(Pg, Binary, concat!($postgres, " RETURNING n.", stringify!($key)))
+                    .embed(rows!(Form::Arrays, $rows, |$row| $values))
                     .load(conn)?
             }
             AnyConnection::Sqlite(conn) => {
@@ -72,7 +68,7 @@ macro_rules! insert_set {
         write_set!(
             $sets,
             $rows,
-            concat!("INSERT INTO ", $target, " SELECT * FROM unnest(", $marks, ") WHERE (TABLE allowed) ", $rest),
+            concat!("INSERT INTO ", $target, " SELECT * FROM ? AS n WHERE (TABLE allowed) ", $rest),
             // Any failure ends the transaction, so SQLite need not keep pages for undoing this statement alone.
             concat!("INSERT OR FAIL INTO ", $target, " VALUES (", $marks, ") ", $rest),
             |$row| $values
@@ -89,9 +85,8 @@ macro_rules! order_moves {
                 upstream_status = n.upstream_status, upstream_content_type = n.upstream_content_type, \
                 result_encoding = n.result_encoding, output_valid = n.output_valid, \
                 failure_detail = n.failure_detail, upstream_body = n.upstream_body, result = n.result \
-                FROM unnest(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) AS n (state, claim, deadline_at, started_at, \
-                completed_at, failure_code, upstream_status, upstream_content_type, result_encoding, output_valid, \
-                failure_detail, upstream_body, result, id, was) \
+                FROM ? AS n (state, claim, deadline_at, started_at, completed_at, failure_code, upstream_status, \
+                upstream_content_type, result_encoding, output_valid, failure_detail, upstream_body, result, id, was) \
                 WHERE orders.id = n.id AND orders.state = n.was",
             "UPDATE orders SET state = ?, claim = ?, deadline_at = ?, started_at = ?, completed_at = ?, \
                 failure_code = ?, upstream_status = ?, upstream_content_type = ?, result_encoding = ?, \
@@ -123,6 +118,7 @@ macro_rules! order_moves {
 pub struct Sets<'a> {
     pub(super) conn: &'a mut AnyConnection,
     pub(super) held: Together<'a>,
+    pub(super) form: Form,
 }
 
 impl<'a> Sets<'a> {
@@ -130,7 +126,7 @@ impl<'a> Sets<'a> {
         self.send().map(drop)
     }
 
-    /// False if they had a condition that did not hold.
+    /// False if they met a veto.
     pub(super) fn send(self) -> Result<bool> {
         match self.conn {
             AnyConnection::Postgres(conn) => Ok(self.held.send(conn)?),
@@ -144,7 +140,7 @@ impl<'a> Sets<'a> {
             self, rows,
             "UPDATE wallets SET available_millicents = available_millicents + n.available, \
                 held_millicents = held_millicents + n.held, fees_millicents = fees_millicents + n.fees \
-                FROM unnest(?, ?, ?, ?) AS n (available, held, fees, id) WHERE wallets.id = n.id",
+                FROM ? AS n (available, held, fees, id) WHERE wallets.id = n.id",
             "UPDATE wallets SET available_millicents = available_millicents + ?, \
                 held_millicents = held_millicents + ?, fees_millicents = fees_millicents + ? WHERE id = ?",
             |(id, account)| [BigInt: account.available, BigInt: account.held, BigInt: account.fees, Binary: id]
@@ -155,7 +151,7 @@ impl<'a> Sets<'a> {
         update_set!(
             self, rows,
             "UPDATE api_keys SET spent_millicents = n.spent, spent_since = n.since \
-                FROM unnest(?, ?, ?) AS n (spent, since, id) WHERE api_keys.id = n.id",
+                FROM ? AS n (spent, since, id) WHERE api_keys.id = n.id",
             "UPDATE api_keys SET spent_millicents = ?, spent_since = ? WHERE id = ?",
             |(id, budget)| [BigInt: budget.spent, BigInt: budget.since, Binary: id]
         )
@@ -233,7 +229,7 @@ impl<'a> Sets<'a> {
         update_set!(
             self,
             rows,
-            "UPDATE jobs SET lease = n.lease, due_at = n.until FROM unnest(?, ?, ?, ?) AS n (lease, until, subject, kind) \
+            "UPDATE jobs SET lease = n.lease, due_at = n.until FROM ? AS n (lease, until, subject, kind) \
                 WHERE jobs.subject = n.subject AND jobs.kind || '' = n.kind",
             "UPDATE jobs SET lease = ?, due_at = ? WHERE subject = ? AND kind = ?",
             |lease| [BigInt: lease.token, BigInt: until, Binary: lease.subject, Text: lease.kind]
@@ -280,7 +276,7 @@ impl<'a> Sets<'a> {
         update_set!(
             self, rows,
             "UPDATE deliveries SET state = n.state, next_attempt_at = n.next, attempt_count = n.count, attempts = n.log \
-                FROM unnest(?, ?, ?, ?, ?) AS n (state, next, count, log, id) WHERE deliveries.id = n.id",
+                FROM ? AS n (state, next, count, log, id) WHERE deliveries.id = n.id",
             "UPDATE deliveries SET state = ?, next_attempt_at = ?, attempt_count = ?, attempts = ? WHERE id = ?",
             |(id, course)| [
                 Text: course.state,
@@ -295,7 +291,7 @@ impl<'a> Sets<'a> {
 
 impl Tx<'_> {
     pub fn sets(&mut self) -> Sets<'_> {
-        Sets { conn: &mut self.conn, held: Together::default() }
+        Sets { conn: &mut self.conn, held: Together::default(), form: Form::Arrays }
     }
 
     /// Gives the orders that did move. Each order may be named once.
@@ -307,7 +303,7 @@ impl Tx<'_> {
     pub fn finish_jobs(&mut self, rows: &[Lease]) -> Result<Vec<SubjectId>> {
         write_set_returning!(
             self, rows,
-            "DELETE FROM jobs USING unnest(?, ?, ?) AS n (kind, subject, lease) \
+            "DELETE FROM jobs USING ? AS n (kind, subject, lease) \
                 WHERE jobs.subject = n.subject AND jobs.kind || '' = n.kind AND jobs.lease = n.lease",
             "DELETE FROM jobs WHERE kind = ? AND subject = ? AND lease = ?",
             |lease| [Text: lease.kind, Binary: lease.subject, BigInt: lease.token] -> subject

@@ -96,8 +96,8 @@ pub struct Standing {
     pub seller_frozen: bool,
     limit_calls: Option<i64>,
     limit_period_seconds: Option<i64>,
-    pub(crate) used: Option<i64>,
-    pub(crate) since: Option<Timestamp>,
+    used: Option<i64>,
+    since: Option<Timestamp>,
 }
 
 impl Standing {
