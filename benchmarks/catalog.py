@@ -6,8 +6,8 @@ import json
 import random
 import statistics
 import time
-from collections.abc import Iterator
-from urllib.parse import quote_plus, urlsplit
+from collections.abc import Callable, Iterator
+from urllib.parse import urlencode, urlsplit
 
 from benchmarks.nginx import Nginx
 from benchmarks.node import Node, start_node
@@ -15,7 +15,8 @@ from benchmarks.wrk import send
 
 SIZES = [10_000, 100_000]
 LISTINGS_PER_SELLER = 500
-SEARCHES = 60
+SEARCHES = 200
+TOP_PRICE = 10_000
 SYLLABLES = [consonant + vowel for consonant in "bdfgklmnprtvz" for vowel in "aou"]
 # By rank. With Zipf's law, the first is in nearly every listing and the 5,000th in about one of 2,000.
 WORDS = random.Random(1).sample(["".join(parts) for parts in itertools.product(SYLLABLES, repeat=3)], 20_000)
@@ -24,13 +25,29 @@ WEIGHTS = list(itertools.accumulate(1 / rank for rank in range(1, len(WORDS) + 1
 
 def search(database: str, _: Nginx) -> Iterator[tuple[str, str]]:
     chance = random.Random(2)
-    common, rare = WORDS[:20], WORDS[5000:]
-    kinds = {
-        "a common word": [chance.choice(common) for _ in range(SEARCHES)],
-        "two common words": [" ".join(chance.sample(common, 2)) for _ in range(SEARCHES)],
-        "a rare word": [chance.choice(rare) for _ in range(SEARCHES)],
-        "a rare and a common word": [f"{chance.choice(rare)} {chance.choice(common)}" for _ in range(SEARCHES)],
+
+    def common() -> str:
+        return chance.choice(WORDS[:20])
+
+    def middling() -> str:
+        return WORDS[int(20 * 100 ** chance.random())]
+
+    def rare() -> str:
+        return chance.choice(WORDS[5000:])
+
+    makers: dict[str, Callable[[], dict[str, str]]] = {
+        "a common word": lambda: {"query": common()},
+        "two common words": lambda: {"query": f"{common()} {common()}"},
+        "a middling word": lambda: {"query": middling()},
+        "a rare word": lambda: {"query": rare()},
+        "a rare and a common word": lambda: {"query": f"{rare()} {common()}"},
+        "the start of a word": lambda: {"query": rare()[:3]},
+        "a common word, by price": lambda: {"query": common(), "sort": "price"},
+        "a middling word, by price": lambda: {"query": middling(), "sort": "price"},
+        "a common word, in the cheaper half": lambda: {"query": common(), "maxPriceMillicents": str(TOP_PRICE // 2)},
+        "a common word, in the cheapest 1%": lambda: {"query": common(), "maxPriceMillicents": str(TOP_PRICE // 100)},
     }
+    kinds = {kind: [make() for _ in range(SEARCHES)] for kind, make in makers.items()}
     with start_node(database) as node:
         for size in SIZES:
             _fill(node, size, chance)
@@ -46,7 +63,8 @@ def _fill(node: Node, size: int, chance: random.Random) -> None:
 
     def listing() -> str:
         text = {"title": " ".join(words(3)), "description": " ".join(words(25)), "tags": words(2)}
-        return json.dumps(text | {"listingState": "published"})
+        price = {"amountMillicents": chance.randint(1, TOP_PRICE)}
+        return json.dumps({**text, "price": price, "listingState": "published"})
 
     while (missing := size - node.scalar("SELECT count(*) FROM catalog")) > 0:
         count = min(missing + 1, 10_000)
@@ -64,11 +82,11 @@ def _fill(node: Node, size: int, chance: random.Random) -> None:
             connection.execute("VACUUM ANALYZE")
 
 
-def _milliseconds(node: Node, queries: list[str]) -> Iterator[float]:
+def _milliseconds(node: Node, queries: list[dict[str, str]]) -> Iterator[float]:
     connection = http.client.HTTPConnection(urlsplit(node.market.url).netloc)
     for query in queries:
         began = time.perf_counter()
-        connection.request("GET", f"/v1/marketplace/listings?query={quote_plus(query)}")
+        connection.request("GET", f"/v1/marketplace/listings?{urlencode(query)}")
         reply = connection.getresponse()
         body = reply.read()
         assert reply.status == 200, body

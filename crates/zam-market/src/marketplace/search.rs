@@ -1,5 +1,5 @@
-//! Finds listings. Relevance is a ladder of tiers, and each tier is one indexed query that stops at a full page, so a
-//! common word costs no more than a rare one and a cursor stays exact.
+//! Finds listings. Relevance is a ladder of tiers that are searched in turn until the page is full, so no match needs a
+//! score and a cursor stays exact.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -83,14 +83,14 @@ fn climb(
     let mut hits = Vec::new();
     for (tier, terms) in tiers.into_iter().enumerate().skip(cursor.map_or(0, |cursor| cursor.tier)) {
         let search = Search {
-            terms,
+            terms: terms.as_ref(),
             health: query.health,
             max_price: query.max_price_millicents,
             sort: query.sort.unwrap_or(Sort::Relevance),
             after: cursor.filter(|cursor| cursor.tier == tier).map(|cursor| (cursor.key, cursor.seq)),
             rows: rows - hits.len(),
         };
-        hits.extend(db.search(&search)?.into_iter().map(|hit| (Cursor { tier, key: hit.key, seq: hit.seq }, hit)));
+        hits.extend(db.search(search)?.into_iter().map(|hit| (Cursor { tier, key: hit.key, seq: hit.seq }, hit)));
         if hits.len() >= rows {
             break;
         }

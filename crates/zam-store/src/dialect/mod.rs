@@ -6,6 +6,7 @@ pub(crate) mod postgres;
 mod premises;
 pub(crate) mod prepared;
 mod rows;
+pub(crate) mod search;
 pub(crate) mod sets;
 pub(crate) mod sqlite;
 mod together;

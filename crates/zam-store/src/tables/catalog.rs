@@ -6,7 +6,7 @@ use diesel::sql_types::{BigInt, Binary};
 use zam_core::{HealthStatus, Millicents, ProviderId, Sort};
 
 use crate::connection::{AnyConnection, on_either};
-use crate::dialect::{full_text, load_by_keys};
+use crate::dialect::{full_text, load_by_keys, search};
 use crate::schema::{catalog, catalog_words, providers, wallets};
 use crate::{Db, ProviderRow, Result, Tx};
 
@@ -53,9 +53,9 @@ pub enum Match {
     Except(Box<Match>, Box<Match>),
 }
 
-#[derive(Debug)]
-pub struct Search {
-    pub terms: Option<Match>,
+#[derive(Debug, Clone, Copy)]
+pub struct Search<'a> {
+    pub terms: Option<&'a Match>,
     pub health: Option<HealthStatus>,
     pub max_price: Option<Millicents>,
     /// Relevance is the caller's to express, so here it means newest.
@@ -77,10 +77,10 @@ pub struct Hit {
 }
 
 impl Db {
-    pub fn search(&mut self, search: &Search) -> Result<Vec<Hit>> {
+    pub fn search(&mut self, wanted: Search<'_>) -> Result<Vec<Hit>> {
         Ok(match &mut self.conn {
-            AnyConnection::Postgres(conn) => full_text::search_postgres(conn, search),
-            AnyConnection::Sqlite(conn) => full_text::search_sqlite(conn, search),
+            AnyConnection::Postgres(conn) => search::on_postgres(conn, wanted),
+            AnyConnection::Sqlite(conn) => search::on_sqlite(conn, wanted),
         }?)
     }
 

@@ -1,0 +1,131 @@
+//! Finds a page of a search's hits, in the same order on both engines.
+//!
+//! A full-text index cannot sort by price or popularity, and GIN cannot sort at all, so a page from the index alone
+//! takes all the matches. A common word fills it sooner from a window: the next rows of the catalog, in the page's order.
+
+use diesel::prelude::*;
+use diesel::sql_query;
+use diesel::sql_types::Text;
+use zam_core::Sort;
+
+use super::full_text::{FTS5, TSQUERY};
+use crate::{Hit, Search};
+
+/// The rows of each window that is tried. The first is small, since it is wasted on a rare word.
+const WINDOWS: [usize; 3] = [400, 2000, 6000];
+/// With 100,000 listings, reading all matches is quicker once a page would take more rows than this.
+const ROWS_WORTH_READING: usize = 5000;
+/// The same where each row's terms must be looked up.
+const ROWS_WORTH_LOOKING_UP: usize = 2000;
+
+pub(crate) fn on_sqlite(conn: &mut SqliteConnection, search: Search<'_>) -> QueryResult<Vec<Hit>> {
+    // CROSS JOIN keeps the index in the outer loop, where it streams its matches newest first.
+    const MATCHES: &str = "catalog_terms t CROSS JOIN catalog c ON c.seq = t.rowid WHERE catalog_terms MATCH ?";
+    let Some(terms) = search.terms else { return sql_query(without_terms(search)).load(conn) };
+    let mut run = |search, source: &str| {
+        sql_query(statement(search, source, "t.rowid")).bind::<Text, _>(FTS5.write(terms)).load(conn)
+    };
+    if sort_key(search).is_none() {
+        return run(search, MATCHES);
+    }
+    through_windows(search, ROWS_WORTH_READING, |rest, window| match window {
+        // The plus keeps FTS5 from starting its query anew for each row.
+        Some(rows) => run(rest, &format!("{MATCHES} AND +t.rowid IN ({})", next_rows("c.seq", rest, rows))),
+        None => run(rest, MATCHES),
+    })
+}
+
+/// The planner cannot tell how many rows match, so the subqueries leave it no choice.
+pub(crate) fn on_postgres(conn: &mut PgConnection, search: Search<'_>) -> QueryResult<Vec<Hit>> {
+    const IS_MATCH: &str = "terms @@ $1::tsquery";
+    let Some(terms) = search.terms else { return sql_query(without_terms(search)).load(conn) };
+    let is_by_age = sort_key(search).is_none();
+    let in_catalog = |matches: String| {
+        format!("({matches}) t, LATERAL (SELECT * FROM catalog WHERE seq = t.seq OFFSET 0) c WHERE TRUE")
+    };
+    let worth = if is_by_age { ROWS_WORTH_READING } else { ROWS_WORTH_LOOKING_UP };
+    through_windows(search, worth, |rest, window| {
+        let source = match window {
+            Some(rows) if is_by_age => {
+                let before = rest.after.map_or(i64::MAX, |(_, seq)| seq);
+                let newest = format!("SELECT * FROM catalog_terms WHERE seq < {before} ORDER BY seq DESC LIMIT {rows}");
+                in_catalog(format!("SELECT seq FROM ({newest}) AS newest WHERE {IS_MATCH}"))
+            }
+            Some(rows) => {
+                let next = next_rows("*", rest, rows);
+                format!("({next}) c WHERE (SELECT {IS_MATCH} FROM catalog_terms WHERE seq = c.seq)")
+            }
+            None => {
+                let all = format!("SELECT seq FROM catalog_terms WHERE {IS_MATCH} OFFSET 0");
+                in_catalog(format!("SELECT seq FROM ({all}) AS matches ORDER BY seq DESC OFFSET 0"))
+            }
+        };
+        sql_query(statement(rest, &source, "t.seq")).bind::<Text, _>(TSQUERY.write(terms)).load(conn)
+    })
+}
+
+/// Tries windows while their hits promise a full page within `worth` rows, and then takes the rest from all matches.
+/// `find` gives the first hits within a window of so many rows, or with no window.
+fn through_windows<'a>(
+    search: Search<'a>,
+    worth: usize,
+    mut find: impl FnMut(Search<'a>, Option<usize>) -> QueryResult<Vec<Hit>>,
+) -> QueryResult<Vec<Hit>> {
+    let (mut hits, mut rest) = (Vec::new(), search);
+    for window in WINDOWS {
+        let found = find(rest, Some(window))?;
+        rest.rows -= found.len();
+        rest.after = found.last().map(|hit| (hit.key, hit.seq)).or(rest.after);
+        hits.extend(&found);
+        if rest.rows == 0 {
+            return Ok(hits);
+        }
+        if rest.rows * window > found.len() * worth {
+            break;
+        }
+    }
+    hits.extend(find(rest, None)?);
+    Ok(hits)
+}
+
+/// The column that is sorted by before age, its direction, and the comparison that leads further down a page.
+fn sort_key(search: Search<'_>) -> Option<(&'static str, &'static str, char)> {
+    match search.sort {
+        Sort::Price => Some(("c.price_millicents", "ASC", '>')),
+        Sort::Popular => Some(("c.orders", "DESC", '<')),
+        _ => None,
+    }
+}
+
+/// Ends a statement with the cursor's condition and the page's order. `seq` is the column that gives age most cheaply.
+fn listed_in_order(search: Search<'_>, seq: &str) -> String {
+    let after = search.after.map_or_else(String::new, |(last_key, last_seq)| match sort_key(search) {
+        Some((key, _, beyond)) => {
+            format!("AND {key} {beyond}= {last_key} AND ({key} <> {last_key} OR c.seq < {last_seq})")
+        }
+        None => format!("AND {seq} < {last_seq}"),
+    });
+    match sort_key(search) {
+        Some((key, direction, _)) => format!("c.listed {after} ORDER BY {key} {direction}, c.seq DESC"),
+        None => format!("c.listed {after} ORDER BY {seq} DESC"),
+    }
+}
+
+/// A window leaves the filters out, so that it reads no more rows than it holds.
+fn next_rows(columns: &str, search: Search<'_>, rows: usize) -> String {
+    format!("SELECT {columns} FROM catalog c WHERE {} LIMIT {rows}", listed_in_order(search, "c.seq"))
+}
+
+/// `source` joins the catalog as `c` and ends in a condition. Only numbers and names of our own are written into the text.
+fn statement(search: Search<'_>, source: &str, seq: &str) -> String {
+    let key = sort_key(search).map_or("c.seq", |(key, ..)| key);
+    let health = search.health.map(|health| format!("c.health = '{health}' AND "));
+    let price = search.max_price.map(|price| format!("c.price_millicents <= {} AND ", price.0));
+    let filters: String = health.into_iter().chain(price).collect();
+    let (in_order, rows) = (listed_in_order(search, seq), search.rows);
+    format!("SELECT c.provider_id, {key} AS key, c.seq FROM {source} AND {filters}{in_order} LIMIT {rows}")
+}
+
+fn without_terms(search: Search<'_>) -> String {
+    statement(search, "catalog c WHERE TRUE", "c.seq")
+}
