@@ -35,6 +35,7 @@ def search(database: str, _: Nginx) -> Iterator[tuple[str, str]]:
     def rare() -> str:
         return chance.choice(WORDS[5000:])
 
+    cheaper, cheapest = ({"maxPriceMillicents": str(TOP_PRICE // part)} for part in (2, 100))
     makers: dict[str, Callable[[], dict[str, str]]] = {
         "a common word": lambda: {"query": common()},
         "two common words": lambda: {"query": f"{common()} {common()}"},
@@ -44,8 +45,9 @@ def search(database: str, _: Nginx) -> Iterator[tuple[str, str]]:
         "the start of a word": lambda: {"query": rare()[:3]},
         "a common word, by price": lambda: {"query": common(), "sort": "price"},
         "a middling word, by price": lambda: {"query": middling(), "sort": "price"},
-        "a common word, in the cheaper half": lambda: {"query": common(), "maxPriceMillicents": str(TOP_PRICE // 2)},
-        "a common word, in the cheapest 1%": lambda: {"query": common(), "maxPriceMillicents": str(TOP_PRICE // 100)},
+        "a common word, in the cheaper half": lambda: {"query": common(), **cheaper},
+        "a common word, in the cheapest 1%": lambda: {"query": common(), **cheapest},
+        "a common word, by price, in the cheapest 1%": lambda: {"query": common(), "sort": "price", **cheapest},
     }
     kinds = {kind: [make() for _ in range(SEARCHES)] for kind, make in makers.items()}
     with start_node(database) as node:

@@ -202,31 +202,42 @@ async fn the_start_of_a_word_finds_all_that_it_can_stand_for_however_many() {
     assert_finds(&app, "sensor9", &["Sensor9y", "Crowd"]).await;
 }
 
-/// The catalog is longer than two windows, and the words' frequencies end a page in each window and beyond them.
+/// A search reads the catalog in windows before it reads all matches. These words fill a page in the first window, in the
+/// second, and only after the last.
 #[tokio::test]
 async fn a_long_catalog_gives_every_match_in_order_however_common_the_word() {
     const WORDS: [(&str, usize); 4] = [("common", 3), ("middling", 14), ("sparse", 55), ("rare", 700)];
     let (app, wallet, mock) = stocked(json!([])).await;
-    let listing = |number: usize| {
+    let price = |number: usize| 1 + number % 17;
+    let is_draft = |number: usize| number % 11 == 5;
+    let title = |number: usize| {
         let words = WORDS.iter().filter(|(_, every)| number.is_multiple_of(*every)).map(|(word, _)| *word);
         // A word of the oldest and the newest alone promises a page that no window holds.
-        let title: Vec<_> = words.chain((!(30..2470).contains(&number)).then_some("bunched")).collect();
-        json!({"title": format!("Item {number} {}", title.join(" ")), "price": {"amountMillicents": 1 + number % 17}})
+        let words: Vec<_> = words.chain((!(30..2470).contains(&number)).then_some("bunched")).collect();
+        format!("Item {number} {}", words.join(" ")).trim().to_owned()
     };
-    for first in (0..2500).step_by(10) {
-        join_all((first..first + 10).map(|number| wallet.publish(&mock, listing(number)))).await;
+    for number in 0..2500 {
+        let state = if is_draft(number) { "draft" } else { "published" };
+        let changes =
+            json!({"title": title(number), "price": {"amountMillicents": price(number)}, "listingState": state});
+        wallet.publish(&mock, changes).await;
     }
-    app.execute_sql("UPDATE catalog SET orders = seq % 23");
+    app.execute_sql("UPDATE catalog SET orders = price_millicents % 4");
+    app.execute_sql("UPDATE catalog SET health = 'healthy' WHERE price_millicents > 12");
 
     for sort in ["relevance", "price", "popular"] {
-        for filter in ["", "&maxPriceMillicents=5"] {
-            let path = format!("/v1/marketplace/listings?sort={sort}{filter}");
-            let whole = titles(&app.pages(&format!("{path}&limit=100")).await);
-            assert_eq!(whole.len(), if filter.is_empty() { 2500 } else { 736 });
+        let mut ordered: Vec<_> = (0..2500).rev().filter(|number| !is_draft(*number)).collect();
+        ordered.sort_by_key(|number| match sort {
+            "price" => price(*number),
+            "popular" => 3 - price(*number) % 4,
+            _ => 0,
+        });
+        for (filter, prices) in [("", 1..=17), ("&maxPriceMillicents=5", 1..=5), ("&health=healthy", 13..=17)] {
+            let allowed = ordered.iter().copied().filter(|number| prices.contains(&price(*number)));
             for word in WORDS.map(|(word, _)| word).into_iter().chain(["bunched"]) {
-                let expected: Vec<_> = whole.iter().filter(|title| title.as_str().unwrap().contains(word)).collect();
-                let found = titles(&app.pages(&format!("{path}&query={word}")).await);
-                assert_eq!(json!(found), json!(expected), "{word}, by {sort}{filter}");
+                let expected: Vec<_> = allowed.clone().map(title).filter(|title| title.contains(word)).collect();
+                let pages = app.pages(&format!("/v1/marketplace/listings?sort={sort}{filter}&query={word}")).await;
+                assert_eq!(titles(&pages), expected, "{word}, by {sort}{filter}");
             }
         }
     }

@@ -18,14 +18,16 @@ pub(crate) const LOCK_FOR_MIGRATION: &str = "SET LOCAL lock_timeout = '10min'; S
     SET LOCAL enable_seqscan = on; SET LOCAL enable_hashjoin = on; SELECT pg_advisory_xact_lock(8020333)";
 
 /// The timeouts keep a frozen node from holding its locks. A plan that was cached while a table was nearly empty
-/// would go on scanning it as it grows, so scans are a last resort.
+/// would go on scanning it as it grows, so scans are a last resort. So are the joins that read a table whole, which
+/// the planner also picks over a thousand look-ups that take a fifth of the time.
 const SESSION: &str = "SET idle_in_transaction_session_timeout = '5s'; SET lock_timeout = '10s'; \
-    SET statement_timeout = '20s'; SET enable_seqscan = off; SET jit = off; SET client_min_messages = error";
+    SET statement_timeout = '20s'; SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; \
+    SET jit = off; SET client_min_messages = error";
 
-/// A batch's statements all go by primary keys, and planning one anew takes longer than running it. The other joins
-/// would read a table whole if it was small when they were planned. A lone statement has no BEGIN to name its isolation.
-pub(crate) const FOR_BATCHES: &str = "SET plan_cache_mode = force_generic_plan; SET enable_hashjoin = off; \
-    SET enable_mergejoin = off; SET default_transaction_isolation = 'read committed'";
+/// A batch's statements all go by primary keys, and planning one anew takes longer than running it. A lone
+/// statement has no BEGIN to name its isolation.
+pub(crate) const FOR_BATCHES: &str =
+    "SET plan_cache_mode = force_generic_plan; SET default_transaction_isolation = 'read committed'";
 
 const URL_DEFAULTS: [(&str, &str); 4] =
     [("application_name", "zam"), ("connect_timeout", "5"), ("tcp_user_timeout", "15000"), ("keepalives_idle", "10")];

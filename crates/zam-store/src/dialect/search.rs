@@ -1,7 +1,7 @@
 //! Finds a page of a search's hits, in the same order on both engines.
 //!
 //! A full-text index cannot sort by price or popularity, and GIN cannot sort at all, so a page from the index alone
-//! takes all the matches. A common word fills it sooner from a window: the next rows of the catalog, in the page's order.
+//! looks up every match. A common word fills it sooner from a window: the catalog's next rows, in the page's order.
 
 use diesel::prelude::*;
 use diesel::sql_query;
@@ -11,11 +11,11 @@ use zam_core::Sort;
 use super::full_text::{FTS5, TSQUERY};
 use crate::{Hit, Search};
 
-/// The rows of each window that is tried. The first is small, since it is wasted on a rare word.
-const WINDOWS: [usize; 3] = [400, 2000, 6000];
-/// With 100,000 listings, reading all matches is quicker once a page would take more rows than this.
+/// The first is small, since it is wasted on a rare word. The last has room for an estimate that was too hopeful.
+const WINDOW_ROWS: [usize; 3] = [400, 2000, 6000];
+/// With 100,000 listings, looking up every match is quicker once a page would take more rows than this.
 const ROWS_WORTH_READING: usize = 5000;
-/// The same where each row's terms must be looked up.
+/// The same where each row's terms must be looked up too.
 const ROWS_WORTH_LOOKING_UP: usize = 2000;
 
 pub(crate) fn on_sqlite(conn: &mut SqliteConnection, search: Search<'_>) -> QueryResult<Vec<Hit>> {
@@ -25,7 +25,8 @@ pub(crate) fn on_sqlite(conn: &mut SqliteConnection, search: Search<'_>) -> Quer
     let mut run = |search, source: &str| {
         sql_query(statement(search, source, "t.rowid")).bind::<Text, _>(FTS5.write(terms)).load(conn)
     };
-    if sort_key(search).is_none() {
+    // Each window streams all matches, and saves only their look-ups. A filter could leave several windows short.
+    if sort_key(search).is_none() || !filters(search).is_empty() {
         return run(search, MATCHES);
     }
     through_windows(search, ROWS_WORTH_READING, |rest, window| match window {
@@ -35,32 +36,41 @@ pub(crate) fn on_sqlite(conn: &mut SqliteConnection, search: Search<'_>) -> Quer
     })
 }
 
-/// The planner cannot tell how many rows match, so the subqueries leave it no choice.
+/// The planner overrates a rare word, and would walk the whole catalog for its page. It cannot merge a subquery that
+/// has a LIMIT or `OFFSET 0` into the rest, so those leave it no such choice.
 pub(crate) fn on_postgres(conn: &mut PgConnection, search: Search<'_>) -> QueryResult<Vec<Hit>> {
     const IS_MATCH: &str = "terms @@ $1::tsquery";
     let Some(terms) = search.terms else { return sql_query(without_terms(search)).load(conn) };
-    let is_by_age = sort_key(search).is_none();
-    let in_catalog = |matches: String| {
-        format!("({matches}) t, LATERAL (SELECT * FROM catalog WHERE seq = t.seq OFFSET 0) c WHERE TRUE")
+    let (is_by_age, filters) = (sort_key(search).is_none(), filters(search));
+    let look_up_as_needed = |newest_first: String| {
+        (
+            format!("({newest_first}) t, LATERAL (SELECT * FROM catalog WHERE seq = t.seq OFFSET 0) c WHERE TRUE"),
+            "t.seq",
+        )
     };
     let worth = if is_by_age { ROWS_WORTH_READING } else { ROWS_WORTH_LOOKING_UP };
     through_windows(search, worth, |rest, window| {
-        let source = match window {
+        let (source, seq) = match window {
             Some(rows) if is_by_age => {
                 let before = rest.after.map_or(i64::MAX, |(_, seq)| seq);
                 let newest = format!("SELECT * FROM catalog_terms WHERE seq < {before} ORDER BY seq DESC LIMIT {rows}");
-                in_catalog(format!("SELECT seq FROM ({newest}) AS newest WHERE {IS_MATCH}"))
+                look_up_as_needed(format!("SELECT seq FROM ({newest}) AS newest WHERE {IS_MATCH}"))
             }
             Some(rows) => {
                 let next = next_rows("*", rest, rows);
-                format!("({next}) c WHERE (SELECT {IS_MATCH} FROM catalog_terms WHERE seq = c.seq)")
+                (format!("({next}) c WHERE (SELECT {IS_MATCH} FROM catalog_terms WHERE seq = c.seq)"), "c.seq")
             }
-            None => {
+            None if is_by_age && filters.is_empty() => {
                 let all = format!("SELECT seq FROM catalog_terms WHERE {IS_MATCH} OFFSET 0");
-                in_catalog(format!("SELECT seq FROM ({all}) AS matches ORDER BY seq DESC OFFSET 0"))
+                look_up_as_needed(format!("SELECT seq FROM ({all}) AS matches ORDER BY seq DESC OFFSET 0"))
+            }
+            // The planner starts from the words or from a filter, whichever leaves fewer rows.
+            None => {
+                let both = format!("catalog c JOIN catalog_terms USING (seq) WHERE {filters}c.listed AND {IS_MATCH}");
+                (format!("(SELECT c.* FROM {both} OFFSET 0) c WHERE TRUE"), "c.seq")
             }
         };
-        sql_query(statement(rest, &source, "t.seq")).bind::<Text, _>(TSQUERY.write(terms)).load(conn)
+        sql_query(statement(rest, &source, seq)).bind::<Text, _>(TSQUERY.write(terms)).load(conn)
     })
 }
 
@@ -72,7 +82,7 @@ fn through_windows<'a>(
     mut find: impl FnMut(Search<'a>, Option<usize>) -> QueryResult<Vec<Hit>>,
 ) -> QueryResult<Vec<Hit>> {
     let (mut hits, mut rest) = (Vec::new(), search);
-    for window in WINDOWS {
+    for window in WINDOW_ROWS {
         let found = find(rest, Some(window))?;
         rest.rows -= found.len();
         rest.after = found.last().map(|hit| (hit.key, hit.seq)).or(rest.after);
@@ -80,7 +90,8 @@ fn through_windows<'a>(
         if rest.rows == 0 {
             return Ok(hits);
         }
-        if rest.rows * window > found.len() * worth {
+        let promised = found.len() * worth / window;
+        if promised < rest.rows {
             break;
         }
     }
@@ -88,11 +99,11 @@ fn through_windows<'a>(
     Ok(hits)
 }
 
-/// The column that is sorted by before age, its direction, and the comparison that leads further down a page.
-fn sort_key(search: Search<'_>) -> Option<(&'static str, &'static str, char)> {
+/// The column that is sorted by before age, and its direction.
+fn sort_key(search: Search<'_>) -> Option<(&'static str, &'static str)> {
     match search.sort {
-        Sort::Price => Some(("c.price_millicents", "ASC", '>')),
-        Sort::Popular => Some(("c.orders", "DESC", '<')),
+        Sort::Price => Some(("c.price_millicents", "ASC")),
+        Sort::Popular => Some(("c.orders", "DESC")),
         _ => None,
     }
 }
@@ -100,29 +111,33 @@ fn sort_key(search: Search<'_>) -> Option<(&'static str, &'static str, char)> {
 /// Ends a statement with the cursor's condition and the page's order. `seq` is the column that gives age most cheaply.
 fn listed_in_order(search: Search<'_>, seq: &str) -> String {
     let after = search.after.map_or_else(String::new, |(last_key, last_seq)| match sort_key(search) {
-        Some((key, _, beyond)) => {
-            format!("AND {key} {beyond}= {last_key} AND ({key} <> {last_key} OR c.seq < {last_seq})")
-        }
+        // An index can seek to a pair only if both its columns run the same way.
+        Some((key, "DESC")) => format!("AND ({key}, c.seq) < ({last_key}, {last_seq})"),
+        Some((key, _)) => format!("AND {key} >= {last_key} AND ({key} <> {last_key} OR c.seq < {last_seq})"),
         None => format!("AND {seq} < {last_seq}"),
     });
     match sort_key(search) {
-        Some((key, direction, _)) => format!("c.listed {after} ORDER BY {key} {direction}, c.seq DESC"),
+        Some((key, direction)) => format!("c.listed {after} ORDER BY {key} {direction}, c.seq DESC"),
         None => format!("c.listed {after} ORDER BY {seq} DESC"),
     }
 }
 
-/// A window leaves the filters out, so that it reads no more rows than it holds.
+/// A window leaves the filters out, since a strict one would have it read the whole catalog.
 fn next_rows(columns: &str, search: Search<'_>, rows: usize) -> String {
     format!("SELECT {columns} FROM catalog c WHERE {} LIMIT {rows}", listed_in_order(search, "c.seq"))
 }
 
-/// `source` joins the catalog as `c` and ends in a condition. Only numbers and names of our own are written into the text.
-fn statement(search: Search<'_>, source: &str, seq: &str) -> String {
-    let key = sort_key(search).map_or("c.seq", |(key, ..)| key);
+/// Each condition ends in AND.
+fn filters(search: Search<'_>) -> String {
     let health = search.health.map(|health| format!("c.health = '{health}' AND "));
     let price = search.max_price.map(|price| format!("c.price_millicents <= {} AND ", price.0));
-    let filters: String = health.into_iter().chain(price).collect();
-    let (in_order, rows) = (listed_in_order(search, seq), search.rows);
+    health.into_iter().chain(price).collect()
+}
+
+/// `source` joins the catalog as `c` and ends in a condition. Only numbers and names of our own go into the text.
+fn statement(search: Search<'_>, source: &str, seq: &str) -> String {
+    let key = sort_key(search).map_or("c.seq", |(key, _)| key);
+    let (filters, in_order, rows) = (filters(search), listed_in_order(search, seq), search.rows);
     format!("SELECT c.provider_id, {key} AS key, c.seq FROM {source} AND {filters}{in_order} LIMIT {rows}")
 }
 
