@@ -12,7 +12,7 @@ use super::full_text::{FTS5, TSQUERY};
 use crate::{Hit, Search};
 
 /// The first is small, since it is wasted on a rare word. The last has room for an estimate that was too hopeful.
-const WINDOW_ROWS: [usize; 3] = [400, 2000, 6000];
+const WINDOW_ROWS: [usize; 3] = [400, 2000, 12_000];
 /// With 100,000 listings, looking up every match is quicker once a page would take more rows than this.
 const ROWS_WORTH_READING: usize = 5000;
 /// The same where each row's terms must be looked up too.
@@ -26,7 +26,7 @@ pub(crate) fn on_sqlite(conn: &mut SqliteConnection, search: Search<'_>) -> Quer
         sql_query(statement(search, source, "t.rowid")).bind::<Text, _>(FTS5.write(terms)).load(conn)
     };
     // Each window streams all matches, and saves only their look-ups. A filter could leave several windows short.
-    if sort_key(search).is_none() || !filters(search).is_empty() {
+    if sort_key(search).is_none() || is_filtered(search) {
         return run(search, MATCHES);
     }
     through_windows(search, ROWS_WORTH_READING, |rest, window| match window {
@@ -41,7 +41,7 @@ pub(crate) fn on_sqlite(conn: &mut SqliteConnection, search: Search<'_>) -> Quer
 pub(crate) fn on_postgres(conn: &mut PgConnection, search: Search<'_>) -> QueryResult<Vec<Hit>> {
     const IS_MATCH: &str = "terms @@ $1::tsquery";
     let Some(terms) = search.terms else { return sql_query(without_terms(search)).load(conn) };
-    let (is_by_age, filters) = (sort_key(search).is_none(), filters(search));
+    let is_by_age = sort_key(search).is_none();
     let look_up_as_needed = |newest_first: String| {
         (
             format!("({newest_first}) t, LATERAL (SELECT * FROM catalog WHERE seq = t.seq OFFSET 0) c WHERE TRUE"),
@@ -49,7 +49,8 @@ pub(crate) fn on_postgres(conn: &mut PgConnection, search: Search<'_>) -> QueryR
         )
     };
     let worth = if is_by_age { ROWS_WORTH_READING } else { ROWS_WORTH_LOOKING_UP };
-    through_windows(search, worth, |rest, window| {
+    // Under a filter, each hit stands for several matches.
+    through_windows(search, if is_filtered(search) { 2 * worth } else { worth }, |rest, window| {
         let (source, seq) = match window {
             Some(rows) if is_by_age => {
                 let before = rest.after.map_or(i64::MAX, |(_, seq)| seq);
@@ -60,14 +61,14 @@ pub(crate) fn on_postgres(conn: &mut PgConnection, search: Search<'_>) -> QueryR
                 let next = next_rows("*", rest, rows);
                 (format!("({next}) c WHERE (SELECT {IS_MATCH} FROM catalog_terms WHERE seq = c.seq)"), "c.seq")
             }
-            None if is_by_age && filters.is_empty() => {
+            None if is_by_age && rest.max_price.is_none() => {
                 let all = format!("SELECT seq FROM catalog_terms WHERE {IS_MATCH} OFFSET 0");
                 look_up_as_needed(format!("SELECT seq FROM ({all}) AS matches ORDER BY seq DESC OFFSET 0"))
             }
-            // The planner starts from the words or from a filter, whichever leaves fewer rows.
+            // The planner starts from the words, the ceiling or the cursor, whichever leaves the fewest rows.
             None => {
-                let both = format!("catalog c JOIN catalog_terms USING (seq) WHERE {filters}c.listed AND {IS_MATCH}");
-                (format!("(SELECT c.* FROM {both} OFFSET 0) c WHERE TRUE"), "c.seq")
+                let both = format!("catalog c JOIN catalog_terms USING (seq) WHERE {}", conditions(rest, "c.seq"));
+                (format!("(SELECT c.* FROM {both} AND {IS_MATCH} OFFSET 0) c WHERE TRUE"), "c.seq")
             }
         };
         sql_query(statement(rest, &source, seq)).bind::<Text, _>(TSQUERY.write(terms)).load(conn)
@@ -108,37 +109,40 @@ fn sort_key(search: Search<'_>) -> Option<(&'static str, &'static str)> {
     }
 }
 
-/// Ends a statement with the cursor's condition and the page's order. `seq` is the column that gives age most cheaply.
-fn listed_in_order(search: Search<'_>, seq: &str) -> String {
-    let after = search.after.map_or_else(String::new, |(last_key, last_seq)| match sort_key(search) {
+fn is_filtered(search: Search<'_>) -> bool {
+    search.health.is_some() || search.max_price.is_some()
+}
+
+/// What a row of the catalog `c` must meet. Only numbers and names of our own go into the text.
+fn conditions(search: Search<'_>, seq: &str) -> String {
+    let mut all = vec!["c.listed".to_owned()];
+    all.extend(search.health.map(|health| format!("c.health = '{health}'")));
+    all.extend(search.max_price.map(|price| format!("c.price_millicents <= {}", price.0)));
+    all.extend(search.after.map(|(last_key, last_seq)| match sort_key(search) {
         // An index can seek to a pair only if both its columns run the same way.
-        Some((key, "DESC")) => format!("AND ({key}, c.seq) < ({last_key}, {last_seq})"),
-        Some((key, _)) => format!("AND {key} >= {last_key} AND ({key} <> {last_key} OR c.seq < {last_seq})"),
-        None => format!("AND {seq} < {last_seq}"),
-    });
-    match sort_key(search) {
-        Some((key, direction)) => format!("c.listed {after} ORDER BY {key} {direction}, c.seq DESC"),
-        None => format!("c.listed {after} ORDER BY {seq} DESC"),
-    }
+        Some((key, "DESC")) => format!("({key}, c.seq) < ({last_key}, {last_seq})"),
+        Some((key, _)) => format!("{key} >= {last_key} AND ({key} <> {last_key} OR c.seq < {last_seq})"),
+        None => format!("{seq} < {last_seq}"),
+    }));
+    all.join(" AND ")
+}
+
+fn order(search: Search<'_>, seq: &str) -> String {
+    sort_key(search).map_or_else(|| format!("{seq} DESC"), |(key, direction)| format!("{key} {direction}, c.seq DESC"))
 }
 
 /// A window leaves the filters out, since a strict one would have it read the whole catalog.
 fn next_rows(columns: &str, search: Search<'_>, rows: usize) -> String {
-    format!("SELECT {columns} FROM catalog c WHERE {} LIMIT {rows}", listed_in_order(search, "c.seq"))
+    let (conditions, order) =
+        (conditions(Search { health: None, max_price: None, ..search }, "c.seq"), order(search, "c.seq"));
+    format!("SELECT {columns} FROM catalog c WHERE {conditions} ORDER BY {order} LIMIT {rows}")
 }
 
-/// Each condition ends in AND.
-fn filters(search: Search<'_>) -> String {
-    let health = search.health.map(|health| format!("c.health = '{health}' AND "));
-    let price = search.max_price.map(|price| format!("c.price_millicents <= {} AND ", price.0));
-    health.into_iter().chain(price).collect()
-}
-
-/// `source` joins the catalog as `c` and ends in a condition. Only numbers and names of our own go into the text.
+/// `source` joins the catalog as `c` and ends in a condition. `seq` is the column that gives age most cheaply.
 fn statement(search: Search<'_>, source: &str, seq: &str) -> String {
     let key = sort_key(search).map_or("c.seq", |(key, _)| key);
-    let (filters, in_order, rows) = (filters(search), listed_in_order(search, seq), search.rows);
-    format!("SELECT c.provider_id, {key} AS key, c.seq FROM {source} AND {filters}{in_order} LIMIT {rows}")
+    let (conditions, order, rows) = (conditions(search, seq), order(search, seq), search.rows);
+    format!("SELECT c.provider_id, {key} AS key, c.seq FROM {source} AND {conditions} ORDER BY {order} LIMIT {rows}")
 }
 
 fn without_terms(search: Search<'_>) -> String {
