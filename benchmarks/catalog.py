@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 
 from benchmarks.nginx import Nginx
 from benchmarks.node import Node, start_node
-from benchmarks.wrk import send
+from benchmarks.wrk import RUNS, send, spread
 
 SIZES = [10_000, 100_000]
 LISTINGS_PER_SELLER = 500
@@ -49,14 +49,15 @@ def search(database: str, _: Nginx) -> Iterator[tuple[str, str]]:
         "a common word, in the cheapest 1%": lambda: {"query": common(), **cheapest},
         "a common word, by price, in the cheapest 1%": lambda: {"query": common(), "sort": "price", **cheapest},
     }
-    kinds = {kind: [make() for _ in range(SEARCHES)] for kind, make in makers.items()}
+    # Each run has its own words, since a repeated search would find its pages cached.
+    runs = [{kind: [make() for _ in range(SEARCHES)] for kind, make in makers.items()} for _ in range(RUNS)]
     with start_node(database) as node:
         for size in SIZES:
             _fill(node, size, chance)
             count = node.scalar("SELECT count(*) FROM catalog")
-            for kind, queries in kinds.items():
-                times = list(_milliseconds(node, queries))
-                yield f"{count:,} listings, {kind}: p95 ms", f"{statistics.quantiles(times, n=20)[-1]:.1f}"
+            timed = [{kind: _p95_ms(node, queries) for kind, queries in run.items()} for run in runs]
+            for kind in makers:
+                yield f"{count:,} listings, {kind}: p95 ms", spread([run[kind] for run in timed], 1)
 
 
 def _fill(node: Node, size: int, chance: random.Random) -> None:
@@ -82,6 +83,10 @@ def _fill(node: Node, size: int, chance: random.Random) -> None:
     if node.is_postgres:
         with node.database() as connection:
             connection.execute("VACUUM ANALYZE")
+
+
+def _p95_ms(node: Node, queries: list[dict[str, str]]) -> float:
+    return statistics.quantiles(_milliseconds(node, queries), n=20)[-1]
 
 
 def _milliseconds(node: Node, queries: list[dict[str, str]]) -> Iterator[float]:

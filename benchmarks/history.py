@@ -47,9 +47,16 @@ class Aged:
     def page_ms(self, path: str) -> float:
         return 1000 * _seconds(partial(self.buyer.get, path))
 
+    def rate_during_audit(self) -> float:
+        with ThreadPoolExecutor(1) as background:
+            auditing = background.submit(self.node.market.is_settled)
+            rate = order_rate(self.node, self.plan)
+            auditing.result()
+        return rate
+
 
 def long_history(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
-    with start_node(database) as one, start_node(database) as other, ThreadPoolExecutor(1) as background:
+    with start_node(database) as one, start_node(database) as other:
         young, old = Aged(one, f"{nginx.seller}/run", SHORT), Aged(other, f"{nginx.seller}/run", LONG)
 
         def compare(what: str, runs: int, digits: int, measure: Callable[[Aged], float]) -> Iterator[tuple[str, str]]:
@@ -63,9 +70,7 @@ def long_history(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
             yield from compare(f"ms for {page}", PAGE_FETCHES, 1, partial(Aged.page_ms, path=path))
         yield from compare("seconds for the audit", RUNS, 2, lambda aged: _seconds(aged.node.market.is_settled))
         yield from compare("orders a second", RUNS, 0, lambda aged: order_rate(aged.node, aged.plan))
-        auditing = background.submit(old.node.market.is_settled)
-        yield "  during the audit", f"{order_rate(old.node, old.plan):,.0f}"
-        auditing.result()
+        yield "  during the audit", spread([old.rate_during_audit() for _ in range(RUNS)])
 
 
 def _seconds(work: Callable[[], object]) -> float:
