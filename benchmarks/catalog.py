@@ -49,7 +49,7 @@ def search(database: str, _: Nginx) -> Iterator[tuple[str, str]]:
         "a common word, in the cheapest 1%": lambda: {"query": common(), **cheapest},
         "a common word, by price, in the cheapest 1%": lambda: {"query": common(), "sort": "price", **cheapest},
     }
-    # Each run has its own words, since a repeated search would find its pages cached.
+    # Each run draws anew, since a repeated search would find its pages cached.
     runs = [{kind: [make() for _ in range(SEARCHES)] for kind, make in makers.items()} for _ in range(RUNS)]
     with start_node(database) as node:
         for size in SIZES:
