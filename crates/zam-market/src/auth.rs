@@ -9,7 +9,7 @@ use quick_cache::sync::Cache;
 use secrecy::{ExposeSecret, SecretString};
 use subtle::ConstantTimeEq;
 use zam_core::{Scope, Timestamp, WalletId};
-use zam_store::{Balance, Grant, Tx};
+use zam_store::{KeyLimits, Tx, WalletState};
 use zam_wire::{API_KEY_HEADER, ErrorCode};
 
 use crate::tokens::{self, TokenHash};
@@ -64,21 +64,21 @@ pub struct Operator(());
 /// A key that passed its check, and what it was checked for.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Key {
-    pub grant: Grant,
+    pub limits: KeyLimits,
     hash: TokenHash,
     any_of: &'static [Scope],
 }
 
 impl Key {
     pub fn wallet_id(&self) -> WalletId {
-        self.grant.wallet_id
+        self.limits.wallet_id
     }
 }
 
 /// The caller of a write, as it stands under its wallet's lock.
 pub(crate) struct Actor {
-    pub grant: Grant,
-    pub wallet: Balance,
+    pub limits: KeyLimits,
+    pub wallet: WalletState,
     pub now: Timestamp,
 }
 
@@ -96,7 +96,7 @@ pub(crate) struct Credentials {
     admin_token: TokenHash,
     /// Keys as they were when last read. Rate limits go by these, and so does the start of an order, whose commit
     /// checks again.
-    remembered: Cache<TokenHash, (Grant, Instant)>,
+    remembered: Cache<TokenHash, (KeyLimits, Instant)>,
 }
 
 impl Credentials {
@@ -110,36 +110,36 @@ impl Credentials {
         if hash.ct_eq(&self.admin_token).into() {
             return Some(Party::Operator);
         }
-        check(self.grant(&hash), &[], now).ok().map(|grant| grant.wallet_id.into())
+        check(self.limits(&hash), &[], now).ok().map(|limits| limits.wallet_id.into())
     }
 
-    fn grant(&self, hash: &TokenHash) -> Option<Grant> {
-        self.remembered.get(hash).map(|(grant, _)| grant)
+    fn limits(&self, hash: &TokenHash) -> Option<KeyLimits> {
+        self.remembered.get(hash).map(|(limits, _)| limits)
     }
 
-    fn remember(&self, hash: TokenHash, grant: Grant) {
-        self.remembered.insert(hash, (grant, Instant::now()));
+    fn remember(&self, hash: TokenHash, limits: KeyLimits) {
+        self.remembered.insert(hash, (limits, Instant::now()));
     }
 }
 
-/// Gives the grant if it is in force and has one of the scopes.
-pub(crate) fn check(grant: Option<Grant>, any_of: &[Scope], now: Timestamp) -> Result<Grant> {
+/// Gives the limits if it is in force and has one of the scopes.
+pub(crate) fn check(limits: Option<KeyLimits>, any_of: &[Scope], now: Timestamp) -> Result<KeyLimits> {
     let refused = |why: &str| Error::new(ErrorCode::Unauthorized, format!("This API key {why}."));
-    let grant = grant.ok_or_else(|| refused("is not known here"))?;
-    if grant.revoked_at.is_some() {
+    let limits = limits.ok_or_else(|| refused("is not known here"))?;
+    if limits.revoked_at.is_some() {
         return Err(refused("was revoked"));
     }
-    if let Some(expiry) = grant.expires_at.filter(|expiry| *expiry <= now) {
+    if let Some(expiry) = limits.expires_at.filter(|expiry| *expiry <= now) {
         return Err(refused(&format!("expired at {expiry}")));
     }
-    if !any_of.is_empty() && !any_of.iter().any(|scope| grant.scopes.contains(*scope)) {
+    if !any_of.is_empty() && !any_of.iter().any(|scope| limits.scopes.contains(*scope)) {
         let names: Vec<_> = any_of.iter().map(|scope| scope.as_str()).collect();
         return Err(Error::new(
             ErrorCode::MissingScope,
             format!("This takes a key with the scope {}.", names.join(" or ")),
         ));
     }
-    Ok(grant)
+    Ok(limits)
 }
 
 impl Market {
@@ -150,12 +150,12 @@ impl Market {
             Error::new(ErrorCode::Unauthorized, message)
         })?;
         let (hash, any_of) = (tokens::hash(token), N::ANY_OF);
-        let remembered = (any_of == needs::OrderCreate::ANY_OF).then(|| self.credentials.grant(&hash)).flatten();
-        let key = match remembered.and_then(|grant| check(Some(grant), any_of, self.clock.now()).ok()) {
-            Some(grant) => Key { grant, hash, any_of },
+        let remembered = (any_of == needs::OrderCreate::ANY_OF).then(|| self.credentials.limits(&hash)).flatten();
+        let key = match remembered.and_then(|limits| check(Some(limits), any_of, self.clock.now()).ok()) {
+            Some(limits) => Key { limits, hash, any_of },
             None => self.load_key(hash, any_of).await?,
         };
-        self.last_use.note(&key.grant, self.clock.now());
+        self.last_use.note(&key.limits, self.clock.now());
         Ok(Permit { key, need: PhantomData })
     }
 
@@ -184,8 +184,8 @@ impl Market {
         let checked = move |tx: &mut Tx<'_>| {
             let wallet = tx.lock_wallet(key.wallet_id())?;
             let now = clock.now();
-            let grant = check(tx.grants(&[key.grant.id])?.pop(), key.any_of, now)?;
-            work(tx, &Actor { grant, wallet, now })
+            let limits = check(tx.key_limits(&[key.limits.id])?.pop(), key.any_of, now)?;
+            work(tx, &Actor { limits, wallet, now })
         };
         self.store.write(checked).await
     }
@@ -195,18 +195,18 @@ impl Market {
     pub(crate) fn refresh_key(self: &Arc<Self>, token: &str) {
         let hash = tokens::hash(token);
         let old = self.credentials.remembered.get(&hash).filter(|(_, read_at)| read_at.elapsed() > REREAD_KEY_AFTER);
-        if let Some((grant, _)) = old {
-            self.credentials.remember(hash, grant);
+        if let Some((limits, _)) = old {
+            self.credentials.remember(hash, limits);
             let market = Arc::clone(self);
             tokio::spawn(async move { market.load_key(hash, &[]).await.is_ok() });
         }
     }
 
     async fn load_key(&self, hash: TokenHash, any_of: &'static [Scope]) -> Result<Key> {
-        let stored = self.store.read(move |db| db.grant_by_hash(&hash)).await?;
-        if let Some(grant) = stored {
-            self.credentials.remember(hash, grant);
+        let stored = self.store.read(move |db| db.key_limits_by_hash(&hash)).await?;
+        if let Some(limits) = stored {
+            self.credentials.remember(hash, limits);
         }
-        Ok(Key { grant: check(stored, any_of, self.clock.now())?, hash, any_of })
+        Ok(Key { limits: check(stored, any_of, self.clock.now())?, hash, any_of })
     }
 }

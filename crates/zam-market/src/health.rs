@@ -7,7 +7,7 @@ use http::{HeaderMap, Method};
 use url::Url;
 use zam_core::{EventType, HealthStatus, JobKind, ProviderId, health, text};
 use zam_outbound::Request;
-use zam_store::{Lease, Tx, Vitals};
+use zam_store::{Lease, ProviderHealth, Tx};
 
 use crate::jobs::Worker;
 use crate::marketplace::Event;
@@ -39,22 +39,22 @@ impl Worker for Prober {
             if !tx.finish_job(lease)? || record.health_endpoint()?.as_ref() != Some(&url) {
                 return Ok(false);
             }
-            let before = std::mem::take(&mut record.row.vitals);
+            let before = std::mem::take(&mut record.row.health);
             let probes = before.probes.and(passed);
             let health_reason = fault.or(before.health_reason).filter(|_| probes.status() != HealthStatus::Healthy);
-            record.row.vitals = Vitals { probes, health_checked_at: Some(now), health_reason };
-            tx.save_vitals(id, &record.row.vitals)?;
-            if record.row.vitals.probes.status() != before.probes.status() {
+            record.row.health = ProviderHealth { probes, health_checked_at: Some(now), health_reason };
+            tx.save_health(id, &record.row.health)?;
+            if record.row.health.probes.status() != before.probes.status() {
                 tx.save_in_catalog(&record.catalog_row(&seller))?;
-                Outbox::send(tx, &seller, EventType::ProviderHealthChanged, now, || record.clone().provider_view())?;
+                Outbox::emit(tx, &seller, EventType::ProviderHealthChanged, now, || record.clone().provider_view())?;
             }
             let next = record.job(JobKind::Probe, &url, health::next_probe(id, interval, now));
-            tx.sets().schedule_jobs(&[next])?.write()?;
+            tx.bulk_write().schedule_jobs(&[next])?.write()?;
             Ok(true)
         };
         if market.store.write(commit).await? {
             market.tallies.count(id, Event::Probe { passed }, now);
-            market.alarms.ring(JobKind::Delivery);
+            market.job_wakers.wake(JobKind::Delivery);
         }
         Ok(())
     }

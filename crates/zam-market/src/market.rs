@@ -14,9 +14,9 @@ use zam_wire::ErrorCode;
 
 use crate::auth::Credentials;
 use crate::gate::{Gate, Load};
-use crate::jobs::{self, Alarms};
+use crate::jobs::{self, JobWakers};
 use crate::keys::LastUse;
-use crate::marketplace::Tallies;
+use crate::marketplace::StatsRollup;
 use crate::metrics::Metrics;
 use crate::orders::Desk;
 use crate::throttle::Throttle;
@@ -25,7 +25,7 @@ use crate::wallets::Hasher;
 use crate::{Config, Error, Result, Rules, StartError, health, review, webhooks};
 
 /// Imports, test calls and reviews that a seller waits for. A wallet gets a quarter.
-const ERRANDS: Load = Load { items: 256, bytes: 0 };
+const SELLER_REQUESTS: Load = Load { items: 256, bytes: 0 };
 const BOOKKEEPING_INTERVAL: Duration = Duration::from_secs(1);
 const PRUNING_INTERVAL: Duration = Duration::from_secs(5);
 const CLOCK_INTERVAL: Duration = Duration::from_secs(10);
@@ -44,11 +44,11 @@ pub struct Market {
     pub(crate) metrics: Arc<Metrics>,
     pub(crate) hasher: Hasher,
     pub(crate) desk: Desk,
-    pub(crate) errands: Arc<Gate>,
+    pub(crate) seller_requests: Arc<Gate>,
     pub(crate) last_use: LastUse,
-    pub(crate) tallies: Tallies,
+    pub(crate) tallies: StatsRollup,
     pub(crate) delivery_results: Arc<Writer<webhooks::Results>>,
-    pub(crate) alarms: Alarms,
+    pub(crate) job_wakers: JobWakers,
     pub(crate) draining: CancellationToken,
 }
 
@@ -74,11 +74,11 @@ impl Market {
             schemas: Checker::new(config.schema_worker),
             credentials: Credentials::new(&config.admin_token),
             hasher: Hasher::default(),
-            errands: Gate::new("imports, reviews and test calls under way", ERRANDS, 4),
+            seller_requests: Gate::new("imports, reviews and test calls under way", SELLER_REQUESTS, 4),
             last_use: LastUse::default(),
-            tallies: Tallies::default(),
+            tallies: StatsRollup::default(),
             delivery_results: Writer::new(webhooks::Results),
-            alarms: Alarms::default(),
+            job_wakers: JobWakers::default(),
             draining: CancellationToken::new(),
         });
         market.follow_database_clock().await?;
@@ -86,7 +86,7 @@ impl Market {
         market.start_orders(&mut background).await?;
         background.spawn(jobs::run::<review::Reviewer>(Arc::clone(&market)));
         background.spawn(jobs::run::<health::Prober>(Arc::clone(&market)));
-        background.spawn(jobs::run::<webhooks::Courier>(Arc::clone(&market)));
+        background.spawn(jobs::run::<webhooks::WebhookSender>(Arc::clone(&market)));
         background.spawn(Arc::clone(&market.delivery_results).run(market.store.clone()));
         background.every(PRUNING_INTERVAL, "pruning the log of deliveries", &market, Self::prune_deliveries);
         background.every(PRUNING_INTERVAL, "forgetting idle callers", &market, |market| async move {
@@ -94,7 +94,7 @@ impl Market {
             Ok(())
         });
         background.every(BOOKKEEPING_INTERVAL, "writing the keys' last use", &market, Self::write_last_use);
-        background.every(BOOKKEEPING_INTERVAL, "writing statistics", &market, Self::write_tallies);
+        background.every(BOOKKEEPING_INTERVAL, "writing statistics", &market, Self::write_stats);
         background.every(CLOCK_INTERVAL, "reading the database's clock", &market, |market| async move {
             Ok(market.follow_database_clock().await?)
         });
@@ -112,7 +112,7 @@ impl Market {
     pub async fn drain(self: &Arc<Self>) {
         self.draining.cancel();
         self.desk.finish().await;
-        if let Err(error) = Arc::clone(self).write_tallies().await {
+        if let Err(error) = Arc::clone(self).write_stats().await {
             tracing::warn!(%error, "the last statistics were not written");
         }
     }

@@ -1,7 +1,7 @@
 //! Keyset paging. A cursor is the id of the last item shown, so rows that come meanwhile move nothing.
 
 use zam_core::{Uuid, limits};
-use zam_store::Span;
+use zam_store::PageRange;
 use zam_wire::{Page, PageQuery};
 
 use crate::{Error, Result};
@@ -19,14 +19,14 @@ pub(crate) fn bad_cursor() -> Error {
 }
 
 /// The rows to read for a page: one more than it shows, which tells whether another follows.
-pub(crate) fn span(query: &PageQuery) -> Result<Span> {
+pub(crate) fn range(query: &PageQuery) -> Result<PageRange> {
     let before = query.cursor.as_deref().map_or(Ok(Uuid::max()), Uuid::try_parse).map_err(|_| bad_cursor())?;
-    Ok(Span { before, rows: i64::from(limit(query)?) + 1 })
+    Ok(PageRange { before, rows: i64::from(limit(query)?) + 1 })
 }
 
-/// The page that was read for `span`.
-pub(crate) fn page<Row>(mut rows: Vec<Row>, span: Span, id: impl Fn(&Row) -> Uuid) -> Page<Row> {
-    let shown = usize::try_from(span.rows - 1).unwrap_or_default();
+/// The page that was read for `range`.
+pub(crate) fn page<Row>(mut rows: Vec<Row>, range: PageRange, id: impl Fn(&Row) -> Uuid) -> Page<Row> {
+    let shown = usize::try_from(range.rows - 1).unwrap_or_default();
     let more = rows.len() > shown;
     rows.truncate(shown);
     Page { next_cursor: rows.last().filter(|_| more).map(|last| id(last).to_string()), items: rows }

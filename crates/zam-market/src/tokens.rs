@@ -6,7 +6,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use sha2::{Digest, Sha256};
 use zam_core::{Timestamp, limits};
-use zam_store::{Grant, KeyRow};
+use zam_store::{KeyLimits, KeyRow};
 
 use crate::{Error, Result};
 
@@ -23,10 +23,10 @@ pub(crate) fn is_api_key(token: &str) -> bool {
 }
 
 /// The row to store, which cannot give the key back, and the key to show once.
-pub(crate) fn new_api_key(grant: Grant, name: &str, now: Timestamp) -> (KeyRow, String) {
+pub(crate) fn new_api_key(limits: KeyLimits, name: &str, now: Timestamp) -> (KeyRow, String) {
     let key = format!("zam_{}", hex::encode(rand::random::<[u8; 20]>()));
     let row = KeyRow {
-        grant,
+        limits,
         key_hash: hash(&key).to_vec(),
         key_prefix: key.chars().take(KEY_PREFIX_CHARS).collect(),
         name: name.to_owned(),

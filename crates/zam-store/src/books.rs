@@ -3,7 +3,7 @@
 use zam_core::admission::{Budget, Quota};
 use zam_core::{Account, ApiKeyId, ProviderId, WalletId};
 
-use crate::{Advance, Balance, EntryRow, Grant, NewOrderRow, Result, Sets, Standing, Tx};
+use crate::{BulkWrite, EntryRow, KeyLimits, ListingStatus, NewOrderRow, OrderUpdate, Result, Tx, WalletState};
 
 /// Whose facts are wanted. Each list is in order, and has no id twice.
 #[derive(Default)]
@@ -14,9 +14,9 @@ pub struct Subjects {
 }
 
 pub struct Facts {
-    pub balances: Vec<Balance>,
-    pub grants: Vec<Grant>,
-    pub standings: Vec<Standing>,
+    pub balances: Vec<WalletState>,
+    pub grants: Vec<KeyLimits>,
+    pub standings: Vec<ListingStatus>,
 }
 
 #[derive(Default)]
@@ -28,11 +28,11 @@ pub struct Changes<'a> {
     pub entries: Vec<EntryRow>,
     pub orders: Vec<NewOrderRow<'a>>,
     /// Only for [`Db::commit_if_still`](crate::Db::commit_if_still), which confirms that each takes effect.
-    pub moves: Vec<Advance<'a>>,
+    pub moves: Vec<OrderUpdate<'a>>,
 }
 
 impl Changes<'_> {
-    pub(crate) fn add_to<'s>(&'s self, sets: Sets<'s>) -> Result<Sets<'s>> {
+    pub(crate) fn add_to<'s>(&'s self, sets: BulkWrite<'s>) -> Result<BulkWrite<'s>> {
         let money = sets.add_to_accounts(&self.accounts)?.save_budgets(&self.budgets)?.append_entries(&self.entries)?;
         money.advance_orders(&self.moves)?.insert_orders(&self.orders)?.save_quotas(&self.quotas)
     }
@@ -42,10 +42,14 @@ impl Tx<'_> {
     /// Locks the wallets, and only then reads the rest, which a statement that waited for a lock would see as it was.
     pub fn lock_and_read(&mut self, subjects: &Subjects) -> Result<Facts> {
         let balances = self.lock_wallets(&subjects.wallets)?;
-        Ok(Facts { balances, grants: self.grants(&subjects.keys)?, standings: self.standings(&subjects.listings)? })
+        Ok(Facts {
+            balances,
+            grants: self.key_limits(&subjects.keys)?,
+            standings: self.listing_statuses(&subjects.listings)?,
+        })
     }
 
     pub fn save(&mut self, changes: &Changes<'_>) -> Result<()> {
-        changes.add_to(self.sets())?.write()
+        changes.add_to(self.bulk_write())?.write()
     }
 }

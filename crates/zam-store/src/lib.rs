@@ -7,21 +7,17 @@
 //! This crate is internal to zam: any release may change its API.
 
 mod books;
-mod connection;
-mod dialect;
+mod engine;
 mod error;
-mod files;
-mod migrate;
 mod schema;
-mod store;
+mod sql;
 mod tables;
-mod writer;
 
 pub use books::{Changes, Facts, Subjects};
-pub use connection::{Db, Location, Tx};
-pub use dialect::sets::Sets;
+pub use engine::connection::{Db, Location, Tx};
+pub use engine::files::{FileLock, copy_database, move_database, with_suffix};
+pub use engine::pool::Store;
+pub use engine::writer::{Batch, Priority, Writer};
 pub use error::{Error, OpenError, Result};
-pub use files::{FileLock, copy_database, move_database, with_suffix};
-pub use store::Store;
+pub use sql::bulk_write::BulkWrite;
 pub use tables::*;
-pub use writer::{Batch, Lane, Writer};

@@ -33,21 +33,21 @@ pub(crate) trait Worker: 'static {
 }
 
 /// Wakes this node's runners.
-pub(crate) struct Alarms(HashMap<JobKind, Notify>);
+pub(crate) struct JobWakers(HashMap<JobKind, Notify>);
 
-impl Default for Alarms {
+impl Default for JobWakers {
     fn default() -> Self {
         Self(JobKind::ALL.iter().map(|kind| (*kind, Notify::new())).collect())
     }
 }
 
-impl Alarms {
+impl JobWakers {
     /// Call it after a commit that may have scheduled jobs.
-    pub fn ring_all(&self) {
+    pub fn wake_all(&self) {
         self.0.values().for_each(Notify::notify_one);
     }
 
-    pub fn ring(&self, kind: JobKind) {
+    pub fn wake(&self, kind: JobKind) {
         if let Some(alarm) = self.0.get(&kind) {
             alarm.notify_one();
         }
@@ -94,7 +94,7 @@ pub(crate) async fn run<W: Worker>(market: Arc<Market>) {
         }
         tokio::select! {
             () = tokio::time::sleep(pause) => {}
-            () = market.alarms.rung(W::KIND) => {}
+            () = market.job_wakers.rung(W::KIND) => {}
             Some(ended) = running.tasks.join_next_with_id() => running.forget(ended),
         }
     }
@@ -122,7 +122,7 @@ async fn start_due<W: Worker>(market: &Arc<Market>, running: &mut Running) -> Re
         let now = clock.now();
         let jobs = backlog.choose(tx, W::KIND, capacity, now)?;
         let leases = jobs.iter().map(|job| Lease { kind: job.kind, subject: job.subject, token });
-        tx.sets().lease_jobs(&leases.collect::<Vec<_>>(), now + LEASE)?.write()?;
+        tx.bulk_write().lease_jobs(&leases.collect::<Vec<_>>(), now + LEASE)?.write()?;
         Ok((jobs, backlog))
     };
     let jobs;

@@ -1,7 +1,7 @@
 //! Applies an owner's changes to a key, within what the key that asks may give.
 
 use zam_core::{Millicents, Scope, Timestamp, limits, text};
-use zam_store::{Grant, KeyRow};
+use zam_store::{KeyLimits, KeyRow};
 use zam_wire::{ApiKeyInput, ErrorCode};
 
 use crate::auth::Actor;
@@ -11,7 +11,7 @@ use crate::{Error, Result};
 const ESCAPES: [Scope; 2] = [Scope::ApiKeyCreate, Scope::ApiKeyUpdate];
 
 pub(super) fn apply(key: &mut KeyRow, input: ApiKeyInput, actor: &Actor) -> Result<()> {
-    let grant = &mut key.grant;
+    let limits = &mut key.limits;
     if let Some(name) = input.name.change() {
         key.name = name.unwrap_or_default().trim().to_owned();
     }
@@ -19,24 +19,24 @@ pub(super) fn apply(key: &mut KeyRow, input: ApiKeyInput, actor: &Actor) -> Resu
         return Err(Error::invalid("/name", text::NAME_RULE));
     }
     if let Some(scopes) = input.scopes.change() {
-        grant.scopes = scopes.ok_or_else(|| Error::invalid("/scopes", "expected an array"))?.into_iter().collect();
+        limits.scopes = scopes.ok_or_else(|| Error::invalid("/scopes", "expected an array"))?.into_iter().collect();
     }
-    if let Some(expiry) = input.expires_at.change().filter(|expiry| *expiry != grant.expires_at) {
+    if let Some(expiry) = input.expires_at.change().filter(|expiry| *expiry != limits.expires_at) {
         if expiry.is_some_and(|expiry| expiry <= actor.now) {
             return Err(Error::invalid("/expiresAt", "expected a time in the future"));
         }
-        grant.expires_at = expiry;
+        limits.expires_at = expiry;
     }
     if let Some(limit) = input.spend_limit.change() {
-        grant.limit_millicents = amount("/spendLimit/amountMillicents", limit.map(|limit| limit.amount_millicents))?;
-        grant.limit_period = limit.map(|limit| limit.period);
+        limits.limit_millicents = amount("/spendLimit/amountMillicents", limit.map(|limit| limit.amount_millicents))?;
+        limits.limit_period = limit.map(|limit| limit.period);
     }
     if let Some(ceiling) = input.max_price_millicents.change() {
-        grant.max_price_millicents = amount("/maxPriceMillicents", ceiling)?;
+        limits.max_price_millicents = amount("/maxPriceMillicents", ceiling)?;
     }
-    ensure_no_wider(grant, actor)?;
-    let is_limited = grant.limit_millicents.is_some() || grant.max_price_millicents.is_some();
-    match ESCAPES.into_iter().find(|scope| is_limited && grant.scopes.contains(*scope)) {
+    ensure_no_wider(limits, actor)?;
+    let is_limited = limits.limit_millicents.is_some() || limits.max_price_millicents.is_some();
+    match ESCAPES.into_iter().find(|scope| is_limited && limits.scopes.contains(*scope)) {
         Some(scope) => {
             Err(Error::invalid("/scopes", format!("a key with a spend limit or a price ceiling cannot have {scope}")))
         }
@@ -44,12 +44,12 @@ pub(super) fn apply(key: &mut KeyRow, input: ApiKeyInput, actor: &Actor) -> Resu
     }
 }
 
-pub(super) fn ensure_no_wider(grant: &Grant, actor: &Actor) -> Result<()> {
-    if let Some(scope) = grant.scopes.iter().find(|scope| !actor.grant.scopes.contains(*scope)) {
+pub(super) fn ensure_no_wider(limits: &KeyLimits, actor: &Actor) -> Result<()> {
+    if let Some(scope) = limits.scopes.iter().find(|scope| !actor.limits.scopes.contains(*scope)) {
         let message = format!("A key manages only keys that are no wider than itself, and this one lacks {scope}.");
         return Err(Error::new(ErrorCode::MissingScope, message));
     }
-    match actor.grant.expires_at.filter(|own| grant.expires_at.unwrap_or(Timestamp::NEVER) > *own) {
+    match actor.limits.expires_at.filter(|own| limits.expires_at.unwrap_or(Timestamp::NEVER) > *own) {
         Some(own) => Err(Error::new(
             ErrorCode::KeyTooWide,
             format!("This key manages only keys whose expiresAt is {own} or earlier."),

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 use zam_core::{ApiKeyId, Timestamp, WalletId};
-use zam_store::{Grant, Tx};
+use zam_store::{KeyLimits, Tx};
 
 use crate::{Market, Result};
 
@@ -25,13 +25,13 @@ struct Uses {
 }
 
 impl LastUse {
-    pub fn note(&self, grant: &Grant, now: Timestamp) {
+    pub fn note(&self, limits: &KeyLimits, now: Timestamp) {
         let (mut uses, minute) = (self.0.lock(), now.window_start(PRECISION));
         if uses.minute != minute {
             (uses.minute, uses.seen_this_minute) = (minute, HashSet::new());
         }
-        if uses.seen_this_minute.insert(grant.id) {
-            uses.unwritten.push((grant.wallet_id, grant.id));
+        if uses.seen_this_minute.insert(limits.id) {
+            uses.unwritten.push((limits.wallet_id, limits.id));
         }
     }
 }

@@ -5,7 +5,7 @@ mod last_use;
 mod spending;
 
 use zam_core::{ApiKeyId, Scopes, Timestamp, WalletId, limits};
-use zam_store::{Db, Grant, KeyRow};
+use zam_store::{Db, KeyLimits, KeyRow};
 use zam_wire::{ApiKey, ApiKeyInput, ErrorCode, NewApiKey, Page, PageQuery, Patch, SpendLimit};
 
 pub(crate) use self::last_use::LastUse;
@@ -20,7 +20,7 @@ impl Market {
                 return Err(Error::invalid("/scopes", "this field is required"));
             }
             let (mut key, plaintext_key) =
-                tokens::new_api_key(Grant::new(actor.wallet.id, Scopes::default()), "", actor.now);
+                tokens::new_api_key(KeyLimits::new(actor.wallet.id, Scopes::default()), "", actor.now);
             edit::apply(&mut key, input, actor)?;
             if tx.count_keys(actor.wallet.id)? >= limits::KEYS_PER_WALLET {
                 let message = format!("A wallet has at most {} keys. Delete one first.", limits::KEYS_PER_WALLET);
@@ -37,7 +37,7 @@ impl Market {
         let spending = match input.spend_limit {
             Patch::Set(SpendLimit { period, .. }) => {
                 let count = move |db: &mut Db| {
-                    owned(db, wallet, id).and_then(|key| Spending::settled(db, &key.grant, period, now))
+                    owned(db, wallet, id).and_then(|key| Spending::settled(db, &key.limits, period, now))
                 };
                 Some(self.store.read(count).await?)
             }
@@ -45,10 +45,10 @@ impl Market {
         };
         self.write_as(&permit.key, move |tx, actor| {
             let mut key = owned(tx, wallet, id)?;
-            edit::ensure_no_wider(&key.grant, actor)?;
+            edit::ensure_no_wider(&key.limits, actor)?;
             edit::apply(&mut key, input, actor)?;
             if let Some(spending) = spending {
-                spending.complete(tx, &mut key.grant)?;
+                spending.complete(tx, &mut key.limits)?;
             }
             tx.update_key(&key)?;
             Ok(view(key, actor.now))
@@ -59,17 +59,17 @@ impl Market {
     pub async fn delete_key(&self, permit: &Permit<ApiKeyDelete>, id: ApiKeyId) -> Result<()> {
         self.write_as(&permit.key, move |tx, actor| {
             let mut key = owned(tx, actor.wallet.id, id)?;
-            edit::ensure_no_wider(&key.grant, actor)?;
-            key.grant.revoked_at = Some(actor.now);
+            edit::ensure_no_wider(&key.limits, actor)?;
+            key.limits.revoked_at = Some(actor.now);
             Ok(tx.update_key(&key)?)
         })
         .await
     }
 
     pub async fn keys(&self, permit: &Permit<ApiKeyRead>, page: PageQuery) -> Result<Page<ApiKey>> {
-        let (wallet, span, now) = (permit.key.wallet_id(), paging::span(&page)?, self.clock.now());
-        let rows = self.store.read(move |db| db.keys_of(wallet, span)).await?;
-        paging::page(rows, span, |key| key.grant.id.0).try_map(|key| Ok(view(key, now)))
+        let (wallet, range, now) = (permit.key.wallet_id(), paging::range(&page)?, self.clock.now());
+        let rows = self.store.read(move |db| db.keys_of(wallet, range)).await?;
+        paging::page(rows, range, |key| key.limits.id.0).try_map(|key| Ok(view(key, now)))
     }
 
     pub async fn key(&self, permit: &Permit<ApiKeyRead>, id: ApiKeyId) -> Result<ApiKey> {
@@ -77,7 +77,7 @@ impl Market {
     }
 
     pub async fn current_key(&self, permit: &Permit<AnyKey>) -> Result<ApiKey> {
-        self.own_key(permit.key.wallet_id(), permit.key.grant.id).await
+        self.own_key(permit.key.wallet_id(), permit.key.limits.id).await
     }
 
     async fn own_key(&self, wallet: WalletId, id: ApiKeyId) -> Result<ApiKey> {
@@ -90,18 +90,18 @@ fn owned(db: &mut Db, wallet: WalletId, id: ApiKeyId) -> Result<KeyRow> {
 }
 
 fn view(key: KeyRow, now: Timestamp) -> ApiKey {
-    let (grant, budget) = (key.grant, key.grant.budget());
+    let (limits, budget) = (key.limits, key.limits.budget());
     ApiKey {
-        id: grant.id,
+        id: limits.id,
         name: key.name,
         key_prefix: key.key_prefix,
-        scopes: grant.scopes.iter().collect(),
+        scopes: limits.scopes.iter().collect(),
         spend_limit: budget.map(|budget| SpendLimit { amount_millicents: budget.limit, period: budget.period }),
-        max_price_millicents: grant.max_price_millicents,
+        max_price_millicents: limits.max_price_millicents,
         remaining_millicents: budget.map(|budget| budget.remaining(now)),
         resets_at: budget.and_then(|budget| budget.period.end(now)),
         last_used_at: key.last_used_at,
-        expires_at: grant.expires_at,
+        expires_at: limits.expires_at,
         created_at: key.created_at,
     }
 }

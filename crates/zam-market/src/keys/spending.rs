@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use zam_core::{Millicents, SpendPeriod, Timestamp, Uuid};
-use zam_store::{Db, Grant, Tx};
+use zam_store::{Db, KeyLimits, Tx};
 
 use crate::Result;
 
@@ -19,16 +19,16 @@ pub(super) struct Spending {
 }
 
 impl Spending {
-    pub fn settled(db: &mut Db, grant: &Grant, period: SpendPeriod, now: Timestamp) -> Result<Self> {
+    pub fn settled(db: &mut Db, limits: &KeyLimits, period: SpendPeriod, now: Timestamp) -> Result<Self> {
         let recent = (Timestamp::system_now() - ID_AGE_AT_COMMIT).first_id();
-        let oldest_open = db.open_orders_of(grant.wallet_id)?.iter().map(|order| order.terms.id.0).min();
+        let oldest_open = db.open_orders_of(limits.wallet_id)?.iter().map(|order| order.terms.id.0).min();
         let (since, counted_until) = (period.start(now), oldest_open.map_or(recent, |open| open.min(recent)));
-        Ok(Self { since, counted_until, spent: db.spent_by(grant, since, Uuid::nil()..counted_until)? })
+        Ok(Self { since, counted_until, spent: db.spent_by(limits, since, Uuid::nil()..counted_until)? })
     }
 
-    pub fn complete(self, tx: &mut Tx<'_>, grant: &mut Grant) -> Result<()> {
-        grant.spent_millicents = self.spent + tx.spent_by(grant, self.since, self.counted_until..Uuid::max())?;
-        grant.spent_since = self.since;
+    pub fn complete(self, tx: &mut Tx<'_>, limits: &mut KeyLimits) -> Result<()> {
+        limits.spent_millicents = self.spent + tx.spent_by(limits, self.since, self.counted_until..Uuid::max())?;
+        limits.spent_since = self.since;
         Ok(())
     }
 }

@@ -58,7 +58,7 @@ pub(super) fn view(
         price_millicents: row.price_millicents,
         strict_output: row.strict_output,
         seller_address,
-        health: Health { status: row.vitals.probes.status(), checked_at: row.vitals.health_checked_at },
+        health: Health { status: row.health.probes.status(), checked_at: row.health.health_checked_at },
         stats: stats::view(week),
         run_contract: contract.map(public_contract).transpose()?,
     })

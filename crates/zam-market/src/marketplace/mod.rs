@@ -8,4 +8,4 @@ pub(crate) mod terms;
 mod words;
 
 pub(crate) use stats::Event;
-pub(crate) use tallies::Tallies;
+pub(crate) use tallies::StatsRollup;

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::time::Duration;
 
 use zam_core::ListingRef;
-use zam_store::{Db, Tally, Week};
+use zam_store::{Db, StatsRow, WeeklyStats};
 use zam_wire::{Hour, Stats};
 
 use super::listings::find;
@@ -45,21 +45,21 @@ pub(super) fn is_call(bucket: i32) -> bool {
     bucket >= FAILED_CALL
 }
 
-fn count(tallies: &[Tally], bucket: impl Fn(i32) -> bool) -> i64 {
+fn count(tallies: &[StatsRow], bucket: impl Fn(i32) -> bool) -> i64 {
     tallies.iter().filter(|tally| bucket(tally.bucket)).map(|tally| tally.amount).sum()
 }
 
 /// `tallies` are in the order of their buckets.
-pub(super) fn summary(tallies: &[Tally]) -> Week {
+pub(super) fn summary(tallies: &[StatsRow]) -> WeeklyStats {
     let (successes, mut seen) = (count(tallies, |bucket| bucket >= 0), 0);
     let median = tallies.iter().filter(|tally| tally.bucket >= 0 && tally.amount > 0).find(|tally| {
         seen += tally.amount;
         seen * 2 >= successes
     });
-    Week { orders: count(tallies, is_call), successes, median_ms: median.map(|tally| tally.bucket.into()) }
+    WeeklyStats { orders: count(tallies, is_call), successes, median_ms: median.map(|tally| tally.bucket.into()) }
 }
 
-pub(super) fn view(week: Week) -> Stats {
+pub(super) fn view(week: WeeklyStats) -> Stats {
     let success_rate = (week.orders > 0).then(|| week.successes as f64 / week.orders as f64);
     Stats { orders: week.orders, success_rate, median_ms: week.median_ms }
 }
@@ -70,11 +70,11 @@ impl Market {
         let since = self.clock.now() - KEPT;
         let read = move |db: &mut Db| -> Result<_> {
             let id = find(db, &name)?.row.id;
-            Ok(db.tallies_since(id, since)?)
+            Ok(db.stats_since(id, since)?)
         };
         let mut tallies = self.store.read(read).await?;
         tallies.sort_unstable_by_key(|tally| (Reverse(tally.hour), tally.bucket));
-        let hour = |tallies: &[Tally]| {
+        let hour = |tallies: &[StatsRow]| {
             let Stats { orders, success_rate, median_ms } = view(summary(tallies));
             let (probes, probes_passed) =
                 (count(tallies, |bucket| !is_call(bucket)), count(tallies, |bucket| bucket == PASSED_PROBE));

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 use zam_core::{ProviderId, Timestamp};
-use zam_store::{ALL_HOURS, Tally, Tx};
+use zam_store::{ALL_HOURS, StatsRow, Tx};
 
 use super::stats::{self, Event};
 use crate::{Market, Result};
@@ -19,26 +19,26 @@ const EXPIRED_AT_ONCE: i64 = 500;
 type Slot = (ProviderId, Timestamp, i32);
 
 #[derive(Default)]
-pub(crate) struct Tallies(Mutex<HashMap<Slot, i64>>);
+pub(crate) struct StatsRollup(Mutex<HashMap<Slot, i64>>);
 
-impl Tallies {
+impl StatsRollup {
     pub fn count(&self, provider: ProviderId, event: Event, now: Timestamp) {
         *self.0.lock().entry((provider, now.window_start(HOUR), event.bucket())).or_default() += 1;
     }
 }
 
 impl Market {
-    pub(crate) async fn write_tallies(self: Arc<Self>) -> Result<()> {
+    pub(crate) async fn write_stats(self: Arc<Self>) -> Result<()> {
         let (counted, oldest) = (take(&mut *self.tallies.0.lock()), self.clock.now() - stats::KEPT);
-        if counted.is_empty() && self.store.read(move |db| db.tallies_until(oldest, 1)).await?.is_empty() {
+        if counted.is_empty() && self.store.read(move |db| db.stats_until(oldest, 1)).await?.is_empty() {
             return Ok(());
         }
         let commit = move |tx: &mut Tx<'_>| {
             tx.lock_treasury()?;
-            let expired = tx.tallies_until(oldest, EXPIRED_AT_ONCE)?;
+            let expired = tx.stats_until(oldest, EXPIRED_AT_ONCE)?;
             let removals = expired.iter().map(|old| ((old.provider_id, old.hour, old.bucket), -old.amount));
             add(tx, counted.into_iter().chain(removals))?;
-            tx.remove_empty_tallies(&expired.iter().map(|old| old.provider_id).collect::<Vec<_>>())
+            tx.remove_empty_stats(&expired.iter().map(|old| old.provider_id).collect::<Vec<_>>())
         };
         Ok(self.store.write(commit).await?)
     }
@@ -54,16 +54,16 @@ fn add(tx: &mut Tx<'_>, changes: impl Iterator<Item = (Slot, i64)>) -> zam_store
     }
     let rows: Vec<_> = amounts
         .into_iter()
-        .map(|((provider_id, hour, bucket), amount)| Tally { provider_id, hour, bucket, amount })
+        .map(|((provider_id, hour, bucket), amount)| StatsRow { provider_id, hour, bucket, amount })
         .collect();
-    tx.sets().add_tallies(&rows)?.write()?;
+    tx.bulk_write().add_stats(&rows)?.write()?;
 
     let mut called: Vec<_> = rows.iter().filter(|row| row.hour == ALL_HOURS).map(|row| row.provider_id).collect();
     called.dedup();
-    let mut sums = tx.tally_sums(&called)?;
+    let mut sums = tx.stats_totals(&called)?;
     sums.sort_unstable_by_key(|sum| (sum.provider_id, sum.bucket));
     for (provider, own) in called.into_iter().zip(sums.chunk_by(|one, other| one.provider_id == other.provider_id)) {
-        tx.save_week(provider, stats::summary(own))?;
+        tx.save_weekly_stats(provider, stats::summary(own))?;
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use zam_core::{Account, Millicents, Uuid, WalletId};
-use zam_store::{Db, Span};
+use zam_store::{Db, PageRange};
 use zam_wire::Audit;
 
 use super::recount::Recount;
@@ -55,13 +55,13 @@ fn audit(db: &mut Db) -> Result<Audit> {
 fn wrong_wallets(db: &mut Db, mut due: HashMap<WalletId, Account>) -> Result<Vec<String>> {
     let (mut problems, mut before) = (Vec::new(), Uuid::max());
     while problems.len() < MAX_PROBLEMS {
-        let wallets = db.wallets(Span { before, rows: WALLETS_AT_ONCE })?;
+        let wallets = db.wallets(PageRange { before, rows: WALLETS_AT_ONCE })?;
         if wallets.is_empty() {
             let missing = due.into_iter().filter_map(|(id, due)| difference(id, Account::default(), due));
             problems.extend(missing.take(MAX_PROBLEMS));
             break;
         }
-        for stored in wallets.into_iter().map(|wallet| wallet.balance) {
+        for stored in wallets.into_iter().map(|wallet| wallet.state) {
             problems.extend(difference(stored.id, stored.account(), due.remove(&stored.id).unwrap_or_default()));
             before = stored.id.0;
         }

@@ -1,7 +1,7 @@
 //! Deposits and withdrawals. A reference moves money once, however often it is sent.
 
 use zam_core::{Account, ActionKind, EntryKind, EventType, Millicents, Timestamp, limits, text};
-use zam_store::{Balance, EntryRow, Side, Treasury, Tx};
+use zam_store::{EntryRow, Side, Treasury, Tx, WalletState};
 use zam_wire::{ErrorCode, NewTransfer, Transfer};
 
 use crate::wallets::entry_view;
@@ -39,14 +39,14 @@ impl Market {
             return Err(Error::invalid("/address", "fees can only be withdrawn; deposit to a wallet's address"));
         }
         let now = self.clock.now();
-        self.store.write(move |tx| commit(tx, kind, asked, now)).await.inspect(|_| self.alarms.ring_all())
+        self.store.write(move |tx| commit(tx, kind, asked, now)).await.inspect(|_| self.job_wakers.wake_all())
     }
 }
 
 fn commit(tx: &mut Tx<'_>, kind: EntryKind, asked: NewTransfer, now: Timestamp) -> Result<Transferred> {
     let NewTransfer { address, amount_millicents, reference } = asked;
     let wallet = match tx.wallet_at(&address)? {
-        Some(wallet) => Some(tx.lock_wallet(wallet.balance.id)?),
+        Some(wallet) => Some(tx.lock_wallet(wallet.state.id)?),
         None if address == FEES => None,
         None => return Err(Error::new(ErrorCode::NotFound, "No wallet has this address.")),
     };
@@ -71,11 +71,11 @@ fn commit(tx: &mut Tx<'_>, kind: EntryKind, asked: NewTransfer, now: Timestamp) 
         None => {
             let change = if kind == EntryKind::Deposit { amount_millicents } else { -amount_millicents };
             move_money(tx, &mut treasury, wallet, change)?;
-            tx.sets().append_entries(std::slice::from_ref(&entry))?.write()?;
+            tx.bulk_write().append_entries(std::slice::from_ref(&entry))?.write()?;
             let action = if kind == EntryKind::Deposit { ActionKind::Deposit } else { ActionKind::Withdrawal };
             tx.record_action(action, &address, Some(reference.clone()), now)?;
             if let Some(wallet) = wallet.filter(|_| kind == EntryKind::Deposit) {
-                Outbox::send(tx, &wallet, EventType::WalletCredited, now, || {
+                Outbox::emit(tx, &wallet, EventType::WalletCredited, now, || {
                     Ok(entry_view(entry.clone(), Side::Payee))
                 })?;
             }
@@ -86,7 +86,7 @@ fn commit(tx: &mut Tx<'_>, kind: EntryKind, asked: NewTransfer, now: Timestamp) 
     Ok(Transferred { transfer, replayed: earlier.is_some() })
 }
 
-fn move_money(tx: &mut Tx<'_>, treasury: &mut Treasury, wallet: Option<Balance>, change: Millicents) -> Result<()> {
+fn move_money(tx: &mut Tx<'_>, treasury: &mut Treasury, wallet: Option<WalletState>, change: Millicents) -> Result<()> {
     let available = match wallet {
         Some(wallet) => wallet.available_millicents,
         None => tx.fees_earned()? - treasury.fees_withdrawn_millicents,
@@ -102,7 +102,7 @@ fn move_money(tx: &mut Tx<'_>, treasury: &mut Treasury, wallet: Option<Balance>,
     match wallet {
         Some(wallet) => {
             let added = Account { available: change, ..Account::default() };
-            tx.sets().add_to_accounts(&[(wallet.id, added)])?.write()?
+            tx.bulk_write().add_to_accounts(&[(wallet.id, added)])?.write()?
         }
         None => treasury.fees_withdrawn_millicents -= change,
     }

@@ -10,9 +10,9 @@ use crate::{Error, Market, Operator, Result, paging};
 
 impl Market {
     pub async fn all_wallets(&self, _: &Operator, page: PageQuery) -> Result<Page<Wallet>> {
-        let span = paging::span(&page)?;
-        let rows = self.store.read(move |db| db.wallets(span)).await?;
-        paging::page(rows, span, |row| row.balance.id.0).try_map(|row| Ok(wallet_view(row)))
+        let range = paging::range(&page)?;
+        let rows = self.store.read(move |db| db.wallets(range)).await?;
+        paging::page(rows, range, |row| row.state.id.0).try_map(|row| Ok(wallet_view(row)))
     }
 
     /// `name` is an id or an address.
@@ -36,10 +36,10 @@ impl Market {
     }
 
     pub async fn actions(&self, _: &Operator, page: PageQuery) -> Result<Page<Action>> {
-        let span = paging::span(&page)?;
+        let range = paging::range(&page)?;
         let view =
             |ActionRow { id, kind, subject, reason, created_at }| Ok(Action { id, kind, subject, reason, created_at });
-        paging::page(self.store.read(move |db| db.actions(span)).await?, span, |row| row.id.0).try_map(view)
+        paging::page(self.store.read(move |db| db.actions(range)).await?, range, |row| row.id.0).try_map(view)
     }
 }
 

@@ -30,7 +30,7 @@ impl Market {
     async fn set_frozen(&self, name: String, action: ActionKind, why: Justification) -> Result<Wallet> {
         let (reason, now) = (super::reason(why)?, self.clock.now());
         let commit = move |tx: &mut Tx<'_>| {
-            let id = find_wallet(tx, &name)?.balance.id;
+            let id = find_wallet(tx, &name)?.state.id;
             tx.lock_wallet(id)?;
             // Statistics change many rows of the catalog too, under this lock.
             tx.lock_treasury()?;
@@ -53,6 +53,6 @@ impl Market {
             tx.record_action(action, record.row.id, reason, now)?;
             record.provider_view()
         };
-        self.store.write(commit).await.inspect(|_| self.alarms.ring_all())
+        self.store.write(commit).await.inspect(|_| self.job_wakers.wake_all())
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use zam_core::admission::{self as rules, Means, Refusal};
 use zam_core::{Millicents, OrderId, Scope, WalletId, limits};
-use zam_store::{IdempotencyKey, NewOrderRow, Progress, Result, Terms};
+use zam_store::{IdempotencyKey, NewOrderRow, OrderProgress, OrderTerms, Result};
 use zam_wire::{ErrorCode, RawJson};
 
 use super::session::Session;
@@ -14,7 +14,7 @@ use crate::{Error, Rules, auth};
 #[derive(Clone)]
 pub(super) struct Admission {
     /// Its time is set when it is admitted.
-    pub terms: Terms,
+    pub terms: OrderTerms,
     /// Of the listing that the input was checked against.
     pub version: i64,
     /// Whether that version has an invocation limit.
@@ -40,7 +40,7 @@ pub(super) fn admit(
     for new in admissions {
         let key = new.idempotency_key.clone().map(|key| (new.terms.buyer_id, key));
         let (_, allowance) = session.books.buyer(new.terms.buyer_id, new.terms.api_key_id)?;
-        let ruling = match auth::check(Some(allowance.grant), &[Scope::OrderCreate], session.now) {
+        let ruling = match auth::check(Some(allowance.limits), &[Scope::OrderCreate], session.now) {
             Err(refusal) => Ruling::Refused(refusal),
             Ok(_) => match key.as_ref().and_then(|key| used_keys.get(key)) {
                 Some(earlier) => Ruling::Replay(*earlier),
@@ -65,7 +65,7 @@ pub(super) fn accepted<'a>(admissions: &[&'a Admission], rulings: &'a [Ruling]) 
 }
 
 fn judge(session: &mut Session<'_>, new: &Admission) -> Result<Ruling> {
-    let terms = Terms { created_at: session.now, ..new.terms };
+    let terms = OrderTerms { created_at: session.now, ..new.terms };
     if session.books.purse(terms.buyer_id)?.is_frozen() {
         return Ok(Ruling::Refused(auth::frozen()));
     }
@@ -73,13 +73,13 @@ fn judge(session: &mut Session<'_>, new: &Admission) -> Result<Ruling> {
         return Ok(obstacle);
     }
     let (purse, allowance) = session.books.buyer(terms.buyer_id, terms.api_key_id)?;
-    let ceilings = [new.max_price, allowance.grant.max_price_millicents];
+    let ceilings = [new.max_price, allowance.limits.max_price_millicents];
     let quota = session.quotas.get_mut(&terms.provider_id);
     let means = Means { account: &mut purse.account, budget: allowance.budget.as_mut(), quota };
     if let Err(refusal) = rules::admit(terms.price_millicents, ceilings, means, session.now) {
         return Ok(Ruling::Refused(explain(refusal, session.rules)));
     }
-    let waiting = || Progress::pending(session.now + limits::QUEUE_WAIT);
+    let waiting = || OrderProgress::pending(session.now + limits::QUEUE_WAIT);
     Ok(Ruling::Open(terms, Box::new(new.claim.map_or_else(waiting, |claim| session.running(claim)))))
 }
 

@@ -5,13 +5,13 @@ use std::collections::HashMap;
 
 use zam_core::admission::Budget;
 use zam_core::{Account, ApiKeyId, EventType, OrderId, Timestamp, WalletId};
-use zam_store::{Balance, Changes, EntryRow, Error, Facts, Grant, Result, Subjects, Tx};
+use zam_store::{Changes, EntryRow, Error, Facts, KeyLimits, Result, Subjects, Tx, WalletState};
 
 use crate::webhooks::Outbox;
 
 pub(super) struct Purse {
     pub account: Account,
-    pub opening: Balance,
+    pub opening: WalletState,
 }
 
 impl Purse {
@@ -21,7 +21,7 @@ impl Purse {
 }
 
 pub(super) struct Allowance {
-    pub grant: Grant,
+    pub limits: KeyLimits,
     pub budget: Option<Budget>,
 }
 
@@ -51,8 +51,8 @@ impl Books {
     }
 
     pub fn new(facts: &Facts) -> Self {
-        let purse = |&opening: &Balance| (opening.id, Purse { account: opening.account(), opening });
-        let allowance = |&grant: &Grant| (grant.id, Allowance { budget: grant.budget(), grant });
+        let purse = |&opening: &WalletState| (opening.id, Purse { account: opening.account(), opening });
+        let allowance = |&limits: &KeyLimits| (limits.id, Allowance { budget: limits.budget(), limits });
         Self {
             purses: facts.balances.iter().map(purse).collect(),
             allowances: facts.grants.iter().map(allowance).collect(),
@@ -84,7 +84,7 @@ impl Books {
     pub fn into_changes<'a>(self) -> (Changes<'a>, Outbox) {
         let added = self.purses.into_iter().map(|(id, purse)| (id, purse.account - purse.opening.account()));
         let accounts = added.filter(|(_, added)| *added != Account::default()).collect();
-        let allowances = self.allowances.into_iter().filter(|(_, key)| key.budget != key.grant.budget());
+        let allowances = self.allowances.into_iter().filter(|(_, key)| key.budget != key.limits.budget());
         let budgets = allowances.filter_map(|(id, key)| Some((id, key.budget?))).collect();
         (Changes { accounts, budgets, entries: self.entries, ..Changes::default() }, self.outbox)
     }

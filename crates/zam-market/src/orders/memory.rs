@@ -5,16 +5,16 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use quick_cache::sync::Cache;
 use zam_core::{ApiKeyId, ProviderId, WalletId};
-use zam_store::{Balance, Changes, Facts, Grant, Standing, Store, Subjects};
+use zam_store::{Changes, Facts, KeyLimits, ListingStatus, Store, Subjects, WalletState};
 
 const OF_EACH_KIND: usize = 20_000;
 /// Nodes that keep outdating each other's memory thus waste one attempt for this many batches.
 const BATCHES_AFTER_A_MISS: u32 = 16;
 
 pub(super) struct Memory {
-    balances: Cache<WalletId, Balance>,
-    grants: Cache<ApiKeyId, Grant>,
-    standings: Cache<ProviderId, Standing>,
+    balances: Cache<WalletId, WalletState>,
+    grants: Cache<ApiKeyId, KeyLimits>,
+    standings: Cache<ProviderId, ListingStatus>,
     batches_to_skip: AtomicU32,
 }
 
@@ -47,15 +47,16 @@ impl Memory {
 
     pub fn learn(&self, facts: &Facts) {
         facts.balances.iter().for_each(|balance| self.balances.insert(balance.id, *balance));
-        facts.grants.iter().for_each(|grant| self.grants.insert(grant.id, *grant));
+        facts.grants.iter().for_each(|limits| self.grants.insert(limits.id, *limits));
         facts.standings.iter().for_each(|standing| self.standings.insert(standing.id, *standing));
     }
 
     /// Keeps up the counts that a commit needs to be exact. A balance need only be enough.
     pub fn follow(&self, changes: &Changes<'_>) {
         for (id, budget) in &changes.budgets {
-            if let Some(grant) = self.grants.get(id) {
-                self.grants.insert(*id, Grant { spent_millicents: budget.spent, spent_since: budget.since, ..grant });
+            if let Some(limits) = self.grants.get(id) {
+                self.grants
+                    .insert(*id, KeyLimits { spent_millicents: budget.spent, spent_since: budget.since, ..limits });
             }
         }
         for (id, quota) in &changes.quotas {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::sync::oneshot;
 use tokio::time::Instant;
 use zam_core::{ListingRef, Millicents, OrderId, Scope, Timestamp, json, limits, text};
-use zam_store::{Db, Grant, Terms};
+use zam_store::{Db, KeyLimits, OrderTerms};
 use zam_wire::{ErrorCode, NewOrder, Order, RawJson};
 
 use super::admission::Admission;
@@ -33,7 +33,7 @@ pub struct Placed {
 }
 
 struct Wish {
-    buyer: Grant,
+    buyer: KeyLimits,
     /// None for text that can name no listing.
     listing: Option<ListingRef>,
     input: RawJson,
@@ -43,7 +43,7 @@ struct Wish {
 }
 
 impl Wish {
-    fn new(buyer: Grant, Placement { order, idempotency_key, wait }: Placement) -> Result<Self> {
+    fn new(buyer: KeyLimits, Placement { order, idempotency_key, wait }: Placement) -> Result<Self> {
         if order.max_price_millicents.is_some_and(|ceiling| ceiling < Millicents::ZERO) {
             return Err(Error::invalid("/maxPriceMillicents", "expected 0 or more"));
         }
@@ -71,7 +71,7 @@ fn is_overload(refusal: &Error) -> bool {
 
 impl Market {
     pub async fn place_order(self: &Arc<Self>, permit: &Permit<OrderCreate>, placement: Placement) -> Result<Placed> {
-        let wish = match Wish::new(permit.key.grant, placement) {
+        let wish = match Wish::new(permit.key.limits, placement) {
             Ok(wish) => wish,
             Err(refusal) => return self.confirm(permit).await.and(Err(refusal)),
         };
@@ -123,7 +123,7 @@ impl Market {
         let pass = self.desk.gate.enter(buyer_id, wish.input.as_str().len())?;
         let call = self.prepare(offer, buyer_id, &wish.input).await?;
         let ticket = self.desk.slots.join(offer.id, offer.seller_id)?;
-        let terms = Terms {
+        let terms = OrderTerms {
             id: OrderId::generate(),
             buyer_id,
             api_key_id: wish.buyer.id,
@@ -171,7 +171,7 @@ impl Market {
         let read = move |db: &mut Db| {
             let (row, bodies) = db.order(id)?.ok_or_else(|| Error::not_found("order"))?;
             if row.terms.api_key_id != key_id {
-                auth::check(db.grants(&[key_id])?.pop(), &[Scope::OrderRead], now)?;
+                auth::check(db.key_limits(&[key_id])?.pop(), &[Scope::OrderRead], now)?;
             }
             let named = listing.map(|name| db.provider_id(&name)).transpose()?.flatten();
             let same_input =

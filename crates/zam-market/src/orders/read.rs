@@ -31,13 +31,13 @@ impl Market {
         page: PageQuery,
         view: fn(OrderRow, Bodies) -> Result<View>,
     ) -> Result<Page<View>> {
-        let span = paging::span(&page)?;
+        let range = paging::range(&page)?;
         let read = move |db: &mut Db| {
             let rows = match listing.map(|name| db.provider_id(&name)).transpose()? {
                 Some(None) => Vec::new(),
-                named => db.orders(OrderFilter { provider: named.flatten(), ..filter }, span)?,
+                named => db.orders(OrderFilter { provider: named.flatten(), ..filter }, range)?,
             };
-            paging::page(rows, span, |(row, _)| row.terms.id.0).try_map(|(row, bodies)| view(row, bodies))
+            paging::page(rows, range, |(row, _)| row.terms.id.0).try_map(|(row, bodies)| view(row, bodies))
         };
         self.store.read(read).await
     }

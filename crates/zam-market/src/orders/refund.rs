@@ -1,7 +1,7 @@
 //! Gives a buyer its price back: the seller returns what it earned, and the marketplace its fee.
 
 use zam_core::{ActionKind, EntryKind, EventType, Millicents, OrderId, OrderState, Timestamp};
-use zam_store::{EntryRow, Side, Terms, Tx};
+use zam_store::{EntryRow, OrderTerms, Side, Tx};
 use zam_wire::{ErrorCode, Justification, Sale};
 
 use super::books::Books;
@@ -31,11 +31,11 @@ impl Market {
             }
             view::sale(order, bodies)
         };
-        self.store.write(commit).await.inspect(|_| self.alarms.ring_all())
+        self.store.write(commit).await.inspect(|_| self.job_wakers.wake_all())
     }
 }
 
-fn give_back(tx: &mut Tx<'_>, mut books: Books, terms: &Terms, now: Timestamp) -> Result<()> {
+fn give_back(tx: &mut Tx<'_>, mut books: Books, terms: &OrderTerms, now: Timestamp) -> Result<()> {
     let (price, fee) = (terms.price_millicents, terms.fee_millicents);
     if price == Millicents::ZERO {
         return Ok(());
@@ -63,7 +63,7 @@ fn give_back(tx: &mut Tx<'_>, mut books: Books, terms: &Terms, now: Timestamp) -
         ..EntryRow::new(EntryKind::Refund, price, now)
     };
     let buyer = books.purse(terms.buyer_id)?.opening;
-    Outbox::send(tx, &buyer, EventType::WalletCredited, now, || Ok(entry_view(entry.clone(), Side::Payee)))?;
+    Outbox::emit(tx, &buyer, EventType::WalletCredited, now, || Ok(entry_view(entry.clone(), Side::Payee)))?;
     books.entries.push(entry);
     Ok(books.close(tx, now)?)
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use tokio::sync::oneshot;
 use tokio::time::{Instant, sleep, timeout, timeout_at};
 use zam_core::{FailureCode, JobKind, ListingRef, OrderId, OrderState, Timestamp};
-use zam_store::{Error as StoreError, Lane, OrderRow, Terms, Tx};
+use zam_store::{Error as StoreError, OrderRow, OrderTerms, Priority, Tx};
 use zam_wire::{ErrorCode, Order, RawJson};
 
 use super::admission::Admission;
@@ -100,7 +100,7 @@ impl Market {
     ) {
         let (terms, claim, version, bytes) =
             (admission.terms, admission.claim, admission.version, admission.input.as_str().len());
-        let ruling = match self.desk.writer.submit(Step::Admit(Box::new(admission)), bytes, Lane::Ordinary).await {
+        let ruling = match self.desk.writer.submit(Step::Admit(Box::new(admission)), bytes, Priority::Normal).await {
             Err(StoreError::OutcomeUnknown(_)) => Box::pin(self.look_up(terms, claim)).await,
             other => other.map_err(Error::from),
         };
@@ -169,7 +169,7 @@ impl Market {
             }
         };
         let ruling =
-            match self.desk.writer.submit(Step::Claim(Claim { terms, version, token }), 0, Lane::Reserved).await {
+            match self.desk.writer.submit(Step::Claim(Claim { terms, version, token }), 0, Priority::High).await {
                 Err(StoreError::OutcomeUnknown(_)) => self.look_up(terms, Some(token)).await?,
                 other => other?,
             };
@@ -237,12 +237,12 @@ impl Market {
     pub(super) async fn settle(&self, settlement: &Arc<Settlement>, deadline: Timestamp) -> bool {
         let (id, bytes) = (settlement.terms.id, settlement.result.as_ref().map_or(0, |json| json.as_str().len()));
         loop {
-            match self.desk.writer.submit(Step::Settle(Arc::clone(settlement)), bytes, Lane::Reserved).await {
+            match self.desk.writer.submit(Step::Settle(Arc::clone(settlement)), bytes, Priority::High).await {
                 Ok(ruling) => {
                     if let Ruling::Settled(made_event) = ruling {
                         self.metrics.count_order(settlement.to.failure_code.map_or("completed", FailureCode::as_str));
                         if made_event {
-                            self.alarms.ring(JobKind::Delivery);
+                            self.job_wakers.wake(JobKind::Delivery);
                         }
                     }
                     // A pending order that was missed is running elsewhere; a running one has ended.
@@ -261,7 +261,7 @@ impl Market {
     }
 
     /// Learns what a commit did to an order. Behind the buyer's fence, that commit has either ended or never will.
-    async fn look_up(&self, terms: Terms, claim: Option<i64>) -> Result<Ruling> {
+    async fn look_up(&self, terms: OrderTerms, claim: Option<i64>) -> Result<Ruling> {
         let find = move |tx: &mut Tx<'_>| tx.fence_wallet(terms.buyer_id).and_then(|_| tx.order_rows(&[terms.id]));
         let give_up = Instant::now() + LOOK_UP_TIME;
         loop {

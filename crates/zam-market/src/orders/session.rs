@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use zam_core::admission::Quota;
 use zam_core::{ProviderId, Timestamp};
-use zam_store::{Changes, Facts, NewOrderRow, Progress, Standing};
+use zam_store::{Changes, Facts, ListingStatus, NewOrderRow, OrderProgress};
 
 use super::books::Books;
 use super::offer::not_on_sale;
@@ -19,7 +19,7 @@ const LEAST_TIME_TO_SETTLE: Duration = Duration::from_secs(2);
 pub(super) struct Session<'a> {
     pub books: Books,
     pub quotas: HashMap<ProviderId, Quota>,
-    listings: HashMap<ProviderId, Standing>,
+    listings: HashMap<ProviderId, ListingStatus>,
     pub now: Timestamp,
     pub rules: &'a Rules,
 }
@@ -35,9 +35,9 @@ impl<'a> Session<'a> {
         }
     }
 
-    pub fn running(&self, claim: i64) -> Progress {
+    pub fn running(&self, claim: i64) -> OrderProgress {
         let timeout = self.rules.seller_timeout;
-        Progress::running(claim, self.now, self.now + timeout + timeout.max(LEAST_TIME_TO_SETTLE))
+        OrderProgress::running(claim, self.now, self.now + timeout + timeout.max(LEAST_TIME_TO_SETTLE))
     }
 
     /// Why an order for this version of a listing cannot go on.
@@ -50,7 +50,8 @@ impl<'a> Session<'a> {
 
     /// `orders` are the new ones that its holds are for.
     pub fn into_changes<'o>(self, orders: Vec<NewOrderRow<'o>>) -> (Changes<'o>, Outbox) {
-        let is_changed = |(id, quota): &(_, Quota)| self.listings.get(id).and_then(Standing::quota) != Some(*quota);
+        let is_changed =
+            |(id, quota): &(_, Quota)| self.listings.get(id).and_then(ListingStatus::quota) != Some(*quota);
         let quotas = self.quotas.into_iter().filter(is_changed).collect();
         let (changes, outbox) = self.books.into_changes();
         (Changes { orders, quotas, ..changes }, outbox)

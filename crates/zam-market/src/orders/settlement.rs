@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use zam_core::{EntryKind, EventType, FailureCode, Millicents, OrderId, OrderState, Timestamp};
-use zam_store::{Advance, EntryRow, OrderRow, Progress, Result, Terms, Tx};
+use zam_store::{EntryRow, OrderProgress, OrderRow, OrderTerms, OrderUpdate, Result, Tx};
 use zam_wire::RawJson;
 
 use super::books::Books;
@@ -12,7 +12,7 @@ use super::steps::Ruling;
 
 /// Asks for the right to send a pending order.
 pub(super) struct Claim {
-    pub terms: Terms,
+    pub terms: OrderTerms,
     /// Of the listing that the call was prepared for.
     pub version: i64,
     pub token: i64,
@@ -20,9 +20,9 @@ pub(super) struct Claim {
 
 /// Ends an order, if it is still in the state `from`.
 pub(super) struct Settlement {
-    pub terms: Terms,
+    pub terms: OrderTerms,
     pub from: OrderState,
-    pub to: Progress,
+    pub to: OrderProgress,
     pub result: Option<RawJson>,
 }
 
@@ -35,13 +35,18 @@ impl Settlement {
         self.to.state == OrderState::Failed
     }
 
-    pub fn as_move(&self) -> Advance<'_> {
-        Advance { id: self.terms.id, from: self.from, to: &self.to, result: self.result.as_ref().map(AsRef::as_ref) }
+    pub fn as_move(&self) -> OrderUpdate<'_> {
+        OrderUpdate {
+            id: self.terms.id,
+            from: self.from,
+            to: &self.to,
+            result: self.result.as_ref().map(AsRef::as_ref),
+        }
     }
 }
 
 /// Makes the moves, and says which took effect. Of two for one order, only the first is tried.
-fn advance(tx: &mut Tx<'_>, moves: Vec<Option<Advance<'_>>>) -> Result<Vec<bool>> {
+fn advance(tx: &mut Tx<'_>, moves: Vec<Option<OrderUpdate<'_>>>) -> Result<Vec<bool>> {
     let mut seen = HashSet::new();
     let moves: Vec<_> = moves.into_iter().map(|step| step.filter(|step| seen.insert(step.id))).collect();
     let ids: Vec<Option<OrderId>> = moves.iter().map(|step| step.as_ref().map(|step| step.id)).collect();
@@ -77,7 +82,7 @@ pub(super) fn enter(
     settlements.iter().zip(moved).map(ruling).collect()
 }
 
-fn release(books: &mut Books, terms: &Terms) -> Result<()> {
+fn release(books: &mut Books, terms: &OrderTerms) -> Result<()> {
     let (purse, allowance) = books.buyer(terms.buyer_id, terms.api_key_id)?;
     purse.account.release(terms.price_millicents);
     if let Some(budget) = &mut allowance.budget {
@@ -86,7 +91,7 @@ fn release(books: &mut Books, terms: &Terms) -> Result<()> {
     Ok(())
 }
 
-fn pay(books: &mut Books, terms: &Terms, now: Timestamp) -> Result<()> {
+fn pay(books: &mut Books, terms: &OrderTerms, now: Timestamp) -> Result<()> {
     let (price, fee) = (terms.price_millicents, terms.fee_millicents);
     if price > Millicents::ZERO {
         books.purse(terms.buyer_id)?.account.pay_from_hold(price);
@@ -109,7 +114,7 @@ pub(super) fn claim(tx: &mut Tx<'_>, session: &Session<'_>, claims: &[&Claim]) -
     };
     let rulings: Vec<_> = claims.iter().map(judge).collect();
     let moves = rulings.iter().map(|ruling| match ruling {
-        Ruling::Open(terms, to) => Some(Advance { id: terms.id, from: OrderState::Pending, to, result: None }),
+        Ruling::Open(terms, to) => Some(OrderUpdate { id: terms.id, from: OrderState::Pending, to, result: None }),
         _ => None,
     });
     let moved = advance(tx, moves.collect())?;

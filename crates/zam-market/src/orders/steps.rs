@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use zam_core::{Clock, OrderId};
-use zam_store::{Batch, Changes, Db, Progress, Result, Subjects, Terms, Tx};
+use zam_store::{Batch, Changes, Db, OrderProgress, OrderTerms, Result, Subjects, Tx};
 
 use super::admission::{self, Admission};
 use super::books::distinct;
@@ -25,7 +25,7 @@ pub(super) enum Step {
 /// What came of a step.
 pub(super) enum Ruling {
     /// The order is now in this state.
-    Open(Terms, Box<Progress>),
+    Open(OrderTerms, Box<OrderProgress>),
     /// With whether that made an event.
     Settled(bool),
     /// The order had left the state that the step expected.

@@ -23,14 +23,14 @@ impl Market {
         if record.row.state == ProviderState::Archived || record.row.suspended_reason.is_some() {
             return Err(Error::new(ErrorCode::InvalidTransition, "An archived or suspended provider is not called."));
         }
-        if self.store.read(move |db| db.wallet(wallet)).await?.is_some_and(|wallet| wallet.balance.frozen) {
+        if self.store.read(move |db| db.wallet(wallet)).await?.is_some_and(|wallet| wallet.state.frozen) {
             return Err(auth::frozen());
         }
         let endpoint = Arc::new(Endpoint::of(&record, &self.vault)?.ok_or_else(no_contract)?);
         let example = record.contract.as_ref().and_then(|contract| contract.request_example.as_deref());
         let input = test.request_body.map_or_else(|| RawJson::parse(example.unwrap_or("{}")), Ok)?;
 
-        let _pass = self.errands.enter(wallet, 0)?;
+        let _pass = self.seller_requests.enter(wallet, 0)?;
         let call = self.prepare_call(&endpoint, wallet, &input).await?;
         let receipt =
             Receipt { order_id: OrderId::generate(), buyer_id: wallet, status: "test", amount: Millicents::ZERO };

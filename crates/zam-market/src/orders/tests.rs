@@ -11,7 +11,8 @@ use tempfile::TempDir;
 use tokio::task::JoinHandle;
 use zam_core::{Clock, Millicents, OrderId, OrderState, Scopes, Timestamp, Uuid, WalletId};
 use zam_store::{
-    Balance, Batch, Db, Grant, Lane, Location, OrderFilter, Progress, Side, Span, Store, Terms, Tx, WalletRow, Writer,
+    Batch, Db, KeyLimits, Location, OrderFilter, OrderProgress, OrderTerms, PageRange, Priority, Side, Store, Tx,
+    WalletRow, WalletState, Writer,
 };
 use zam_wire::RawJson;
 
@@ -45,7 +46,7 @@ impl Batch for Counting {
 struct Bench {
     store: Store,
     clock: Clock,
-    terms: Terms,
+    terms: OrderTerms,
     writer: Arc<Writer<Counting>>,
     transactions: Arc<AtomicUsize>,
     /// The server's URL, and the database's name.
@@ -83,31 +84,31 @@ impl Bench {
         tokio::spawn(self.writer.clone().run(self.store.clone()))
     }
 
-    fn admit(&self, terms: Terms) -> impl Future<Output = zam_store::Result<Ruling>> + use<> {
+    fn admit(&self, terms: OrderTerms) -> impl Future<Output = zam_store::Result<Ruling>> + use<> {
         let (input, claim) = (RawJson::parse("{}").unwrap(), Some(1));
         let admission =
             Admission { terms, version: 1, has_quota: false, max_price: None, idempotency_key: None, input, claim };
-        self.writer.submit(Step::Admit(Box::new(admission)), 2, Lane::Ordinary)
+        self.writer.submit(Step::Admit(Box::new(admission)), 2, Priority::Normal)
     }
 
-    fn settle(&self, terms: Terms) -> impl Future<Output = zam_store::Result<Ruling>> + use<> {
+    fn settle(&self, terms: OrderTerms) -> impl Future<Output = zam_store::Result<Ruling>> + use<> {
         let now = terms.created_at;
-        let to = Progress::running(1, now, now).completed(now);
+        let to = OrderProgress::running(1, now, now).completed(now);
         let settlement = Arc::new(Settlement { terms, from: OrderState::Running, to, result: None });
-        self.writer.submit(Step::Settle(settlement), 0, Lane::Reserved)
+        self.writer.submit(Step::Settle(settlement), 0, Priority::High)
     }
 
     /// Makes both commits of an order, and gives the transactions that they took.
     async fn complete(&self, id: OrderId) -> usize {
-        let (before, terms) = (self.transactions.load(SeqCst), Terms { id, ..self.terms });
+        let (before, terms) = (self.transactions.load(SeqCst), OrderTerms { id, ..self.terms });
         assert!(matches!(self.admit(terms).await, Ok(Ruling::Open(..))));
         assert!(matches!(self.settle(terms).await, Ok(Ruling::Settled(_))));
         self.transactions.load(SeqCst) - before
     }
 
-    async fn balance(&self) -> Balance {
+    async fn balance(&self) -> WalletState {
         let id = self.terms.buyer_id;
-        self.store.read(move |db| db.wallet(id)).await.unwrap().unwrap().balance
+        self.store.read(move |db| db.wallet(id)).await.unwrap().unwrap().state
     }
 }
 
@@ -120,10 +121,10 @@ impl Drop for Bench {
 }
 
 /// Queues 64 orders, then starts the writer. Gives which were admitted, the transactions, and the money held.
-async fn admit_together(spoil: impl Fn(usize, &mut Terms)) -> (Vec<bool>, usize, Millicents) {
+async fn admit_together(spoil: impl Fn(usize, &mut OrderTerms)) -> (Vec<bool>, usize, Millicents) {
     let bench = Bench::new().await;
     let submit = |number| {
-        let mut terms = Terms { id: OrderId::generate(), ..bench.terms };
+        let mut terms = OrderTerms { id: OrderId::generate(), ..bench.terms };
         spoil(number, &mut terms);
         bench.admit(terms)
     };
@@ -134,23 +135,23 @@ async fn admit_together(spoil: impl Fn(usize, &mut Terms)) -> (Vec<bool>, usize,
 }
 
 /// A wallet with a key and a listing of its own.
-fn seed(tx: &mut Tx<'_>) -> crate::Result<Terms> {
+fn seed(tx: &mut Tx<'_>) -> crate::Result<OrderTerms> {
     let (wallet, now) = (WalletId::generate(), Timestamp::system_now());
-    let balance = Balance::opening(wallet, Millicents(10_000));
+    let balance = WalletState::opening(wallet, Millicents(10_000));
     tx.insert_wallet(&WalletRow {
-        balance,
+        state: balance,
         address: format!("zw_{wallet}"),
         phrase_hash: String::new(),
         created_at: now,
     })?;
-    let (key, _) = tokens::new_api_key(Grant::new(wallet, Scopes::all()), "key", now);
+    let (key, _) = tokens::new_api_key(KeyLimits::new(wallet, Scopes::all()), "key", now);
     tx.insert_key(&key)?;
     let mut listing = Record::blank(wallet, now);
     listing.save(tx, None, &balance, now)?;
-    Ok(Terms {
+    Ok(OrderTerms {
         id: OrderId::generate(),
         buyer_id: wallet,
-        api_key_id: key.grant.id,
+        api_key_id: key.limits.id,
         provider_id: listing.row.id,
         seller_id: wallet,
         price_millicents: PRICE,
@@ -187,7 +188,7 @@ async fn on_postgres_a_known_buyers_commits_need_no_transaction_until_its_wallet
     let buyer = bench.terms.buyer_id;
     bench.store.write(move |tx| tx.fence_wallet(buyer)).await.unwrap();
     assert_eq!(bench.complete(OrderId::generate()).await, 2);
-    assert_eq!(bench.balance().await.account(), Balance::opening(buyer, Millicents(10_000)).account());
+    assert_eq!(bench.balance().await.account(), WalletState::opening(buyer, Millicents(10_000)).account());
 }
 
 #[tokio::test]
@@ -195,7 +196,8 @@ async fn one_commit_ends_an_order_and_admits_another_on_the_money_that_it_earned
     let bench = Bench::new().await;
     bench.clock.advance(Duration::from_secs(60));
     let all = bench.balance().await.available_millicents;
-    let [first, second] = [(); 2].map(|()| Terms { id: OrderId::generate(), price_millicents: all, ..bench.terms });
+    let [first, second] =
+        [(); 2].map(|()| OrderTerms { id: OrderId::generate(), price_millicents: all, ..bench.terms });
     let writer = bench.start_writer();
     assert!(matches!(bench.admit(first).await, Ok(Ruling::Open(..))));
     writer.abort();
@@ -205,7 +207,7 @@ async fn one_commit_ends_an_order_and_admits_another_on_the_money_that_it_earned
     bench.start_writer();
     assert!(matches!((settled.await, admitted.await), (Ok(Ruling::Settled(_)), Ok(Ruling::Open(..)))));
     let rows = bench.store.write(move |tx| tx.order_rows(&[first.id, second.id])).await.unwrap();
-    let state = |terms: Terms| rows.iter().find(|row| row.terms.id == terms.id).unwrap().progress.state;
+    let state = |terms: OrderTerms| rows.iter().find(|row| row.terms.id == terms.id).unwrap().progress.state;
     assert_eq!([first, second].map(state), [OrderState::Completed, OrderState::Running]);
     let balance = bench.balance().await;
     assert_eq!((balance.available_millicents, balance.held_millicents), (Millicents::ZERO, all));
@@ -220,14 +222,14 @@ async fn a_batch_is_judged_again_if_any_one_of_its_facts_has_changed() {
         let buyers = join_all([(); 3].map(|()| async { bench.store.write(seed).await.unwrap() })).await;
         let admit_all = async || {
             let waiting: Vec<_> =
-                buyers.iter().map(|terms| bench.admit(Terms { id: OrderId::generate(), ..*terms })).collect();
+                buyers.iter().map(|terms| bench.admit(OrderTerms { id: OrderId::generate(), ..*terms })).collect();
             let (writer, rulings) = (bench.start_writer(), join_all(waiting).await);
             writer.abort();
             writer.await.unwrap_err();
             rulings.iter().position(|ruling| !matches!(ruling, Ok(Ruling::Open(..))))
         };
         assert_eq!(admit_all().await, None);
-        if let Some(&Terms { buyer_id, created_at, .. }) = revoked.and_then(|number| buyers.get(number)) {
+        if let Some(&OrderTerms { buyer_id, created_at, .. }) = revoked.and_then(|number| buyers.get(number)) {
             bench.store.write(move |tx| tx.revoke_keys_of(buyer_id, created_at)).await.unwrap();
         }
         assert_eq!(admit_all().await, revoked);
@@ -248,7 +250,7 @@ async fn a_decision_that_reaches_the_database_late_is_made_again_under_the_lock(
 async fn lists_read_the_same_before_and_after_filing() {
     let bench = Bench::new().await;
     bench.start_writer();
-    let Terms { buyer_id: wallet, provider_id, api_key_id, .. } = bench.terms;
+    let OrderTerms { buyer_id: wallet, provider_id, api_key_id, .. } = bench.terms;
     // Ids are made before their commits, so the unfiled ones need not be the newest.
     let ids: Vec<_> = (0..9).map(|_| OrderId::generate()).collect();
     let committed: Vec<_> = ids.iter().step_by(2).chain(ids.iter().skip(1).step_by(2)).copied().collect();
@@ -262,15 +264,15 @@ async fn lists_read_the_same_before_and_after_filing() {
     let check = move |db: &mut Db| {
         let by_buyer = OrderFilter { buyer: Some(wallet), ..OrderFilter::default() };
         for filter in [by_buyer, OrderFilter { provider: Some(provider_id), ..OrderFilter::default() }] {
-            let paged = in_pages(|span| db.orders(filter, span).unwrap(), |(row, _)| row.terms.id.0);
+            let paged = in_pages(|range| db.orders(filter, range).unwrap(), |(row, _)| row.terms.id.0);
             assert!(paged.iter().map(|(row, _)| &row.terms.id).eq(ids.iter().rev()));
         }
         for side in [Side::Payer, Side::Payee] {
             let always = (Timestamp(0), Timestamp::NEVER);
-            let paged = in_pages(|span| db.entries(wallet, side, always, span).unwrap(), |row| row.id.0);
+            let paged = in_pages(|range| db.entries(wallet, side, always, range).unwrap(), |row| row.id.0);
             assert!(paged.iter().flat_map(|row| &row.order_id).eq(committed.iter().rev()));
         }
-        let key = db.grants(&[api_key_id])?.remove(0);
+        let key = db.key_limits(&[api_key_id])?.remove(0);
         db.spent_by(&key, Timestamp(0), Uuid::nil()..Uuid::max())
     };
     for _ in 0..2 {
@@ -279,10 +281,10 @@ async fn lists_read_the_same_before_and_after_filing() {
     }
 }
 
-fn in_pages<Row>(mut page: impl FnMut(Span) -> Vec<Row>, id: impl Fn(&Row) -> Uuid) -> Vec<Row> {
+fn in_pages<Row>(mut page: impl FnMut(PageRange) -> Vec<Row>, id: impl Fn(&Row) -> Uuid) -> Vec<Row> {
     let mut rows = Vec::new();
     loop {
-        let next = page(Span { before: rows.last().map_or(Uuid::max(), &id), rows: 2 });
+        let next = page(PageRange { before: rows.last().map_or(Uuid::max(), &id), rows: 2 });
         if next.is_empty() {
             return rows;
         }

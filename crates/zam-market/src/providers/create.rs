@@ -54,6 +54,6 @@ impl Market {
             record.save(tx, None, &actor.wallet, actor.now)?;
             Ok(record)
         });
-        stored.await.inspect(|_| self.alarms.ring_all())
+        stored.await.inspect(|_| self.job_wakers.wake_all())
     }
 }

@@ -41,7 +41,7 @@ impl Market {
 
     async fn read_service(&self, key: &Key, import: Import) -> Result<(Preview, Record)> {
         let (base, document_url) = locate(&import.service_url)?;
-        let _pass = self.errands.enter(key.wallet_id(), 0)?;
+        let _pass = self.seller_requests.enter(key.wallet_id(), 0)?;
         let body = self.fetch(document_url).await?;
         let not_json = |detail| {
             Error::with_details(ErrorCode::InvalidJson, "The service's /contract cannot be read", vec![detail])

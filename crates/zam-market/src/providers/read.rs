@@ -48,9 +48,9 @@ impl Market {
     }
 
     pub(crate) async fn records(&self, filter: ProviderFilter, page: PageQuery) -> Result<Page<Record>> {
-        let span = paging::span(&page)?;
+        let range = paging::range(&page)?;
         let read = move |db: &mut Db| {
-            let rows = paging::page(db.providers(filter, span)?, span, |row| row.id.0);
+            let rows = paging::page(db.providers(filter, range)?, range, |row| row.id.0);
             with_contracts(db, rows, |row| row, |row| row.id.to_string())
         };
         self.store.read(read).await?.try_map(|(row, contract)| Ok(Record { row, contract }))

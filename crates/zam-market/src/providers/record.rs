@@ -3,7 +3,7 @@
 use secrecy::ExposeSecret;
 use url::Url;
 use zam_core::{ListingRef, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
-use zam_store::{ContractRow, Db, ProviderRow, Vitals};
+use zam_store::{ContractRow, Db, ProviderHealth, ProviderRow};
 use zam_wire::UpstreamHeaders;
 
 use crate::vault::Vault;
@@ -31,7 +31,7 @@ impl Record {
             start_paused: false,
             price_millicents: Millicents::ZERO,
             strict_output: false,
-            vitals: Vitals::default(),
+            health: ProviderHealth::default(),
             created_at: now,
             updated_at: now,
             sealed_secret: None,

@@ -2,7 +2,7 @@
 
 use url::Url;
 use zam_core::{EventType, JobKind, ProviderState, SubjectId, Timestamp};
-use zam_store::{Balance, CatalogRow, Job, ProviderRow, Tx, Vitals};
+use zam_store::{CatalogRow, Job, ProviderHealth, ProviderRow, Tx, WalletState};
 
 use super::Record;
 use crate::Result;
@@ -11,13 +11,13 @@ use crate::webhooks::Outbox;
 
 impl Record {
     /// Stores this as the version after `before`. `seller` is the record's wallet, which the caller has locked.
-    pub fn save(&mut self, tx: &mut Tx<'_>, before: Option<&Self>, seller: &Balance, now: Timestamp) -> Result<()> {
+    pub fn save(&mut self, tx: &mut Tx<'_>, before: Option<&Self>, seller: &WalletState, now: Timestamp) -> Result<()> {
         self.row.version += 1;
         self.row.updated_at = now;
         let (health_endpoint, probed_before) =
             (self.health_endpoint()?, before.map(Self::health_endpoint).transpose()?.flatten());
         if health_endpoint != probed_before {
-            self.row.vitals = Vitals::default();
+            self.row.health = ProviderHealth::default();
         }
         match before {
             None => tx.insert_provider(&self.row)?,
@@ -30,11 +30,11 @@ impl Record {
         if searchable_text(&self.row) != before.and_then(|before| searchable_text(&before.row)) {
             let terms = if self.row.state.is_live() { terms::of(self)? } else { Vec::new() };
             tx.save_terms(self.row.id, &terms)?;
-            tx.sets().add_words(&terms::words_in(&terms))?.write()?;
+            tx.bulk_write().add_words(&terms::words_in(&terms))?.write()?;
         }
 
         if let Some(event) = self.news(before) {
-            Outbox::send(tx, seller, event, now, || self.clone().provider_view())?;
+            Outbox::emit(tx, seller, event, now, || self.clone().provider_view())?;
         }
 
         let mut jobs = Vec::new();
@@ -44,7 +44,7 @@ impl Record {
         if self.is_on_sale() && (!before.is_some_and(Self::is_on_sale) || health_endpoint != probed_before) {
             jobs.extend(health_endpoint.map(|url| self.job(JobKind::Probe, &url, now)));
         }
-        Ok(tx.sets().schedule_jobs(&jobs)?.write()?)
+        Ok(tx.bulk_write().schedule_jobs(&jobs)?.write()?)
     }
 
     fn news(&self, before: Option<&Self>) -> Option<EventType> {
@@ -55,12 +55,12 @@ impl Record {
         became(|record| record.row.rejection_reason.is_some()).then_some(EventType::ProviderRejected)
     }
 
-    pub fn catalog_row(&self, seller: &Balance) -> CatalogRow<'_> {
+    pub fn catalog_row(&self, seller: &WalletState) -> CatalogRow<'_> {
         CatalogRow {
             provider_id: self.row.id,
             listed: self.is_on_sale() && !seller.frozen,
             price_millicents: self.row.price_millicents,
-            health: self.row.vitals.probes.status(),
+            health: self.row.health.probes.status(),
             category: self.row.category.as_deref(),
             category_key: self.row.category.as_deref().map(terms::folded),
         }

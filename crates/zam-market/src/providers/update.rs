@@ -64,12 +64,12 @@ impl Market {
                 if current.row.version != before.row.version {
                     return Ok(None);
                 }
-                after.row.vitals = current.row.vitals.clone();
+                after.row.health = current.row.health.clone();
                 after.save(tx, Some(&current), &actor.wallet, actor.now)?;
                 Ok(Some(after))
             });
             if let Some(record) = committed.await? {
-                self.alarms.ring_all();
+                self.job_wakers.wake_all();
                 return Ok(record);
             }
             if Instant::now() > give_up {

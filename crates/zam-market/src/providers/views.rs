@@ -31,9 +31,9 @@ macro_rules! view {
             review_rejection_reason: row.rejection_reason,
             review_checks: serde_json::from_str(&row.review_checks)?,
             health: SellerHealth {
-                status: row.vitals.probes.status(),
-                checked_at: row.vitals.health_checked_at,
-                reason: row.vitals.health_reason,
+                status: row.health.probes.status(),
+                checked_at: row.health.health_checked_at,
+                reason: row.health.health_reason,
             },
             suspended_reason: row.suspended_reason,
             created_at: row.created_at,

@@ -36,7 +36,7 @@ impl Verdict {
 impl Market {
     /// Reviews a record while its seller waits. Of an edit to a `live` version, only what it touches is checked.
     pub(crate) async fn review_now(&self, record: &mut Record, live: Option<&Record>) -> Result<()> {
-        let _pass = self.errands.enter(record.row.wallet_id, 0)?;
+        let _pass = self.seller_requests.enter(record.row.wallet_id, 0)?;
         let verdict = self.review(record, live).await?;
         let details: Vec<_> = verdict.failures().map(|message| Detail { path: String::new(), message }).collect();
         if !details.is_empty() {

@@ -34,6 +34,6 @@ impl Worker for Reviewer {
             }
             record.save(tx, Some(&before), &seller, now)
         };
-        market.store.write(commit).await.inspect(|()| market.alarms.ring_all())
+        market.store.write(commit).await.inspect(|()| market.job_wakers.wake_all())
     }
 }

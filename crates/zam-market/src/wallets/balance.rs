@@ -21,28 +21,28 @@ impl Market {
         query: LedgerQuery,
         page: PageQuery,
     ) -> Result<Page<LedgerEntry>> {
-        let (wallet, span) = (permit.key.wallet_id(), paging::span(&page)?);
+        let (wallet, range) = (permit.key.wallet_id(), paging::range(&page)?);
         let times = (query.from.unwrap_or(Timestamp(0)), query.to.unwrap_or(Timestamp::NEVER));
         let read = move |db: &mut Db| -> Result<_> {
             let mut entries = Vec::new();
             for side in [Side::Payer, Side::Payee] {
-                entries.extend(db.entries(wallet, side, times, span)?.into_iter().map(|row| entry_view(row, side)));
+                entries.extend(db.entries(wallet, side, times, range)?.into_iter().map(|row| entry_view(row, side)));
             }
             entries.sort_unstable_by_key(|entry| Reverse(entry.id));
-            Ok(paging::page(entries, span, |entry| entry.id.0))
+            Ok(paging::page(entries, range, |entry| entry.id.0))
         };
         self.store.snapshot(read).await
     }
 }
 
-pub(crate) fn wallet_view(WalletRow { balance, address, created_at, .. }: WalletRow) -> Wallet {
+pub(crate) fn wallet_view(WalletRow { state, address, created_at, .. }: WalletRow) -> Wallet {
     Wallet {
-        id: balance.id,
+        id: state.id,
         address,
         currency: CURRENCY.to_owned(),
-        available_millicents: balance.available_millicents,
-        held_millicents: balance.held_millicents,
-        frozen: balance.frozen,
+        available_millicents: state.available_millicents,
+        held_millicents: state.held_millicents,
+        frozen: state.frozen,
         created_at,
     }
 }

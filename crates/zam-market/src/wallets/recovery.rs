@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 
 use zam_core::Scopes;
-use zam_store::{Grant, Tx};
+use zam_store::{KeyLimits, Tx};
 use zam_wire::{ErrorCode, RecoveredWallet, Recovery};
 
 use super::phrase::Phrase;
@@ -19,8 +19,8 @@ impl Market {
         if !self.hasher.verify(&phrase, wallet.phrase_hash).await? {
             return Err(unknown());
         }
-        let (id, now) = (wallet.balance.id, self.clock.now());
-        let (key, api_key) = tokens::new_api_key(Grant::new(id, Scopes::all()), "Recovered key", now);
+        let (id, now) = (wallet.state.id, self.clock.now());
+        let (key, api_key) = tokens::new_api_key(KeyLimits::new(id, Scopes::all()), "Recovered key", now);
         let commit = move |tx: &mut Tx<'_>| -> Result<_> {
             let wallets = [orders::awaited_sellers(tx, id)?, vec![id]].concat();
             tx.lock_wallets(&wallets)?;
@@ -30,7 +30,7 @@ impl Market {
             Ok(orders::cancel_pending(tx, id, wallets, now)?)
         };
         self.desk.announce_ends(self.store.write(commit).await?);
-        self.alarms.ring_all();
+        self.job_wakers.wake_all();
         Ok(RecoveredWallet { id, address: wallet.address, api_key })
     }
 }

@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 
 use zam_core::{EntryKind, Millicents, Scopes, WalletId, limits};
-use zam_store::{Balance, EntryRow, Grant, Tx, WalletRow};
+use zam_store::{EntryRow, KeyLimits, Tx, WalletRow, WalletState};
 use zam_wire::{ErrorCode, NewWallet, SignUp};
 
 use super::phrase::Phrase;
@@ -22,18 +22,22 @@ impl Market {
         let phrase_hash = self.hasher.hash(&phrase).await?;
         let (id, address, now, credit) =
             (WalletId::generate(), phrase.address(), self.clock.now(), self.rules.signup_credit);
-        let (key, api_key) = tokens::new_api_key(Grant::new(id, Scopes::all()), "First key", now);
-        let mut wallet =
-            WalletRow { balance: Balance::opening(id, credit), address: address.clone(), phrase_hash, created_at: now };
+        let (key, api_key) = tokens::new_api_key(KeyLimits::new(id, Scopes::all()), "First key", now);
+        let mut wallet = WalletRow {
+            state: WalletState::opening(id, credit),
+            address: address.clone(),
+            phrase_hash,
+            created_at: now,
+        };
         let store = move |tx: &mut Tx<'_>| {
             if !tx.spend_challenge(challenge)? {
                 return Err(used());
             }
             if credit > Millicents::ZERO && take_credit(tx, credit)? {
                 let entry = EntryRow { payee_id: Some(id), ..EntryRow::new(EntryKind::SignupCredit, credit, now) };
-                tx.sets().append_entries(&[entry])?.write()?;
+                tx.bulk_write().append_entries(&[entry])?.write()?;
             } else {
-                wallet.balance.available_millicents = Millicents::ZERO;
+                wallet.state.available_millicents = Millicents::ZERO;
             }
             tx.insert_wallet(&wallet)?;
             Ok(tx.insert_key(&key)?)

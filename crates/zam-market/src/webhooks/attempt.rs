@@ -9,7 +9,7 @@ use secrecy::ExposeSecret;
 use url::Url;
 use zam_core::{DeliveryId, DeliveryState, EventType, JobKind, Timestamp, WebhookScheme, text};
 use zam_outbound::{Reply, Request};
-use zam_store::{Db, DeliveryRow, Lane, Lease, WebhookRow};
+use zam_store::{Db, DeliveryRow, Lease, Priority, WebhookRow};
 use zam_verify::webhook::{self as signature, ID_HEADER, Message, STANDARD_SIGNATURE_HEADER, Scheme, TIMESTAMP_HEADER};
 use zam_wire::{Attempt, Event, RawJson};
 
@@ -22,9 +22,9 @@ const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(3600);
 const KEPT_REPLY_BYTES: usize = 500;
 const KEPT_ATTEMPTS: usize = 20;
 
-pub(crate) struct Courier;
+pub(crate) struct WebhookSender;
 
-impl Worker for Courier {
+impl Worker for WebhookSender {
     const KIND: JobKind = JobKind::Delivery;
     const AT_ONCE: usize = 1536;
     const PER_TARGET: usize = 24;
@@ -36,11 +36,11 @@ impl Worker for Courier {
                 market.attempt(delivery, endpoint, data.take()).await?
             }
             Some((delivery, ..)) => {
-                (delivery.course.state, delivery.course.next_attempt_at) = (DeliveryState::Failed, None)
+                (delivery.progress.state, delivery.progress.next_attempt_at) = (DeliveryState::Failed, None)
             }
             None => {}
         }
-        Ok(market.delivery_results.submit((lease, record.map(|(delivery, ..)| delivery)), 0, Lane::Reserved).await?)
+        Ok(market.delivery_results.submit((lease, record.map(|(delivery, ..)| delivery)), 0, Priority::High).await?)
     }
 }
 
@@ -73,8 +73,8 @@ impl Market {
         let (reply, now) = (exchange.as_ref().ok(), self.clock.now());
         let status = reply.map(|reply| reply.status);
 
-        let course = &mut delivery.course;
-        let mut attempts: Vec<Attempt> = serde_json::from_str(&course.attempts)?;
+        let progress = &mut delivery.progress;
+        let mut attempts: Vec<Attempt> = serde_json::from_str(&progress.attempts)?;
         attempts.drain(..attempts.len().saturating_sub(KEPT_ATTEMPTS - 1));
         attempts.push(Attempt {
             started_at,
@@ -83,11 +83,11 @@ impl Market {
             response_body: reply.map(|reply| kept_text(reply, &url)),
             error: exchange.as_ref().err().map(|failure| text::excerpt(&failure.to_string(), KEPT_REPLY_BYTES)),
         });
-        course.attempts = serde_json::to_string(&attempts)?;
+        progress.attempts = serde_json::to_string(&attempts)?;
 
-        let delay = usize::try_from(course.attempt_count).ok().and_then(|made| self.rules.webhook_retry.get(made));
-        course.attempt_count = course.attempt_count.saturating_add(1);
-        (course.state, course.next_attempt_at) = match (status.map(|status| status.as_u16()), delay) {
+        let delay = usize::try_from(progress.attempt_count).ok().and_then(|made| self.rules.webhook_retry.get(made));
+        progress.attempt_count = progress.attempt_count.saturating_add(1);
+        (progress.state, progress.next_attempt_at) = match (status.map(|status| status.as_u16()), delay) {
             (Some(200..=299), _) => (DeliveryState::Delivered, None),
             (Some(410), _) | (_, None) => (DeliveryState::Failed, None),
             (_, Some(delay)) => {
@@ -95,7 +95,7 @@ impl Market {
                 (DeliveryState::Pending, Some(now + delay.mul_f64(rand::random_range(1.0..1.2)).max(asked)))
             }
         };
-        self.metrics.count_attempt(course.state.as_str());
+        self.metrics.count_attempt(progress.state.as_str());
         self.note_standing(endpoint, status, now).await
     }
 

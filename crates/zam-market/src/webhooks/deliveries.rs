@@ -20,24 +20,24 @@ impl Market {
         id: WebhookId,
         page: PageQuery,
     ) -> Result<Page<Delivery>> {
-        let (key, span) = (permit.key.grant, paging::span(&page)?);
+        let (key, range) = (permit.key.limits, paging::range(&page)?);
         let read = move |db: &mut Db| {
             // The endpoint is read last, so that it knows of every event in the rows.
-            let rows = db.deliveries_to(id, span)?;
+            let rows = db.deliveries_to(id, range)?;
             readable(db, &key, id)?;
-            paging::page(rows, span, |row| row.id.0).try_map(view)
+            paging::page(rows, range, |row| row.id.0).try_map(view)
         };
         self.store.read(read).await
     }
 
     pub async fn test_webhook(&self, permit: &Permit<WebhookWrite>, id: WebhookId) -> Result<Delivery> {
         let queued = self.write_as(&permit.key, move |tx, actor| {
-            ensure_enabled(&readable(tx, &actor.grant, id)?)?;
+            ensure_enabled(&readable(tx, &actor.limits, id)?)?;
             let row = outbox::new_delivery(id, EventId::generate(), EventType::WebhookTest, actor.now);
             outbox::enqueue(tx, &[(row.clone(), &Payload { order_id: None, data: None })])?;
             view(row)
         });
-        queued.await.inspect(|_| self.alarms.ring_all())
+        queued.await.inspect(|_| self.job_wakers.wake_all())
     }
 
     pub async fn retry_delivery(
@@ -47,27 +47,27 @@ impl Market {
         delivery: DeliveryId,
     ) -> Result<Delivery> {
         let queued = self.write_as(&permit.key, move |tx, actor| {
-            ensure_enabled(&readable(tx, &actor.grant, id)?)?;
+            ensure_enabled(&readable(tx, &actor.limits, id)?)?;
             let find = |db: &mut Db| -> Result<DeliveryRow> {
                 let (mut row, _) = db
                     .delivery(delivery)?
                     .filter(|(row, _)| row.webhook_id == id)
                     .ok_or_else(|| Error::not_found("delivery"))?;
                 // An attempt ahead of its time must not use up a step of the schedule.
-                if row.course.next_attempt_at.is_some_and(|due_at| due_at > actor.now) {
-                    row.course.attempt_count = (row.course.attempt_count - 1).max(0);
+                if row.progress.next_attempt_at.is_some_and(|due_at| due_at > actor.now) {
+                    row.progress.attempt_count = (row.progress.attempt_count - 1).max(0);
                 }
-                (row.course.state, row.course.next_attempt_at) = (DeliveryState::Pending, Some(actor.now));
+                (row.progress.state, row.progress.next_attempt_at) = (DeliveryState::Pending, Some(actor.now));
                 Ok(row)
             };
             // Scheduling waits out an attempt that is being recorded, so the log is read again after it.
             let job = outbox::job(&find(tx)?);
-            tx.sets().schedule_jobs(job.as_slice())?.write()?;
+            tx.bulk_write().schedule_jobs(job.as_slice())?.write()?;
             let row = find(tx)?;
-            tx.sets().save_courses(&[(delivery, &row.course)])?.write()?;
+            tx.bulk_write().save_delivery_progress(&[(delivery, &row.progress)])?.write()?;
             view(row)
         });
-        queued.await.inspect(|_| self.alarms.ring_all())
+        queued.await.inspect(|_| self.job_wakers.wake_all())
     }
 
     pub(crate) async fn prune_deliveries(self: Arc<Self>) -> Result<()> {
@@ -97,9 +97,9 @@ fn view(row: DeliveryRow) -> Result<Delivery> {
         webhook_id: row.webhook_id,
         event_id: row.event_id,
         event_type: row.event_type,
-        state: row.course.state,
-        attempts: serde_json::from_str(&row.course.attempts)?,
-        next_attempt_at: row.course.next_attempt_at,
+        state: row.progress.state,
+        attempts: serde_json::from_str(&row.progress.attempts)?,
+        next_attempt_at: row.progress.next_attempt_at,
         created_at: row.created_at,
     })
 }

@@ -2,7 +2,7 @@
 
 use secrecy::ExposeSecret;
 use zam_core::{Timestamp, WalletId, WebhookId, limits};
-use zam_store::{Db, Grant, WebhookRow};
+use zam_store::{Db, KeyLimits, WebhookRow};
 use zam_wire::{ErrorCode, Page, PageQuery, Patch, Webhook, WebhookInput, WebhookRotation, WebhookWithSecret};
 
 use super::edit;
@@ -24,7 +24,7 @@ impl Market {
             let (mut row, secret) = (edit::blank(actor.wallet.id, actor.now), tokens::new_signing_secret());
             row.sealed_secret = vault.seal(row.id.0, &secret)?;
             edit::apply(&mut row, input, &vault, actor.now)?;
-            ensure_may_read(&row, &actor.grant)?;
+            ensure_may_read(&row, &actor.limits)?;
             if tx.webhooks_of(actor.wallet.id)?.len() >= limits::WEBHOOKS_PER_WALLET {
                 let message =
                     format!("A wallet has at most {} endpoints. Delete one first.", limits::WEBHOOKS_PER_WALLET);
@@ -46,7 +46,7 @@ impl Market {
         self.write_as(&permit.key, move |tx, actor| {
             let mut row = owned(tx, actor.wallet.id, id)?;
             edit::apply(&mut row, input, &vault, actor.now)?;
-            ensure_may_read(&row, &actor.grant)?;
+            ensure_may_read(&row, &actor.limits)?;
             tx.save_webhook(&row)?;
             view(row, &vault, actor.now)
         })
@@ -62,7 +62,7 @@ impl Market {
         let (overlap, vault) =
             (tokens::rotation_time("/overlapSeconds", rotation.overlap_seconds)?, self.vault.clone());
         self.write_as(&permit.key, move |tx, actor| {
-            let (mut row, secret) = (readable(tx, &actor.grant, id)?, tokens::new_signing_secret());
+            let (mut row, secret) = (readable(tx, &actor.limits, id)?, tokens::new_signing_secret());
             let old = std::mem::replace(&mut row.sealed_secret, vault.seal(id.0, &secret)?);
             (row.sealed_old_secret, row.overlap_ends_at) =
                 (!overlap.is_zero()).then_some((old, actor.now + overlap)).unzip();
@@ -87,10 +87,10 @@ impl Market {
     }
 
     pub async fn webhooks(&self, permit: &Permit<WebhookRead>, page: PageQuery) -> Result<Page<Webhook>> {
-        let (wallet, span) = (permit.key.wallet_id(), paging::span(&page)?);
+        let (wallet, range) = (permit.key.wallet_id(), paging::range(&page)?);
         let mut rows = self.store.read(move |db| db.webhooks_of(wallet)).await?;
-        rows.retain(|row| row.id.0 < span.before);
-        paging::page(rows, span, |row| row.id.0).try_map(|row| view(row, &self.vault, self.clock.now()))
+        rows.retain(|row| row.id.0 < range.before);
+        paging::page(rows, range, |row| row.id.0).try_map(|row| view(row, &self.vault, self.clock.now()))
     }
 }
 
@@ -98,12 +98,12 @@ fn owned(db: &mut Db, wallet: WalletId, id: WebhookId) -> Result<WebhookRow> {
     db.webhook(id)?.filter(|row| row.wallet_id == wallet).ok_or_else(|| Error::not_found("webhook endpoint"))
 }
 
-pub(super) fn readable(db: &mut Db, key: &Grant, id: WebhookId) -> Result<WebhookRow> {
+pub(super) fn readable(db: &mut Db, key: &KeyLimits, id: WebhookId) -> Result<WebhookRow> {
     let row = owned(db, key.wallet_id, id)?;
     ensure_may_read(&row, key).map(|()| row)
 }
 
-fn ensure_may_read(row: &WebhookRow, key: &Grant) -> Result<()> {
+fn ensure_may_read(row: &WebhookRow, key: &KeyLimits) -> Result<()> {
     let hidden = row
         .past_events
         .iter()

@@ -8,7 +8,7 @@ mod outbox;
 mod results;
 mod standing;
 
-pub(crate) use attempt::Courier;
+pub(crate) use attempt::WebhookSender;
 pub(crate) use outbox::Outbox;
 pub(crate) use results::Results;
 pub(crate) use standing::disable_all;

@@ -5,7 +5,7 @@ use serde::Serialize;
 use zam_core::{
     DeliveryId, DeliveryState, EventId, EventType, JobKind, OrderId, SubjectId, Timestamp, WalletId, WebhookId,
 };
-use zam_store::{Balance, Course, DeliveryRow, Job, Payload, Tx};
+use zam_store::{DeliveryProgress, DeliveryRow, Job, Payload, Tx, WalletState};
 
 use crate::Result;
 
@@ -14,16 +14,16 @@ pub(crate) struct Outbox(Vec<(WalletId, EventType, Payload)>);
 
 impl Outbox {
     /// True if the wallet listens.
-    pub fn add_order(&mut self, wallet: &Balance, event: EventType, order: OrderId) -> bool {
+    pub fn add_order(&mut self, wallet: &WalletState, event: EventType, order: OrderId) -> bool {
         let listens = wallet.subscribed.contains(event);
         self.0.extend(listens.then_some((wallet.id, event, Payload { order_id: Some(order), data: None })));
         listens
     }
 
     /// Commits one event with the caller's transaction.
-    pub fn send<Data: Serialize>(
+    pub fn emit<Data: Serialize>(
         tx: &mut Tx<'_>,
-        wallet: &Balance,
+        wallet: &WalletState,
         event: EventType,
         now: Timestamp,
         data: impl FnOnce() -> Result<Data>,
@@ -58,23 +58,23 @@ pub(super) fn new_delivery(
     event_type: EventType,
     now: Timestamp,
 ) -> DeliveryRow {
-    let course = Course {
+    let progress = DeliveryProgress {
         state: DeliveryState::Pending,
         next_attempt_at: Some(now),
         attempt_count: 0,
         attempts: "[]".to_owned(),
     };
-    DeliveryRow { id: DeliveryId::generate(), webhook_id, event_id, event_type, created_at: now, course }
+    DeliveryRow { id: DeliveryId::generate(), webhook_id, event_id, event_type, created_at: now, progress }
 }
 
 pub(super) fn enqueue(tx: &mut Tx<'_>, rows: &[(DeliveryRow, &Payload)]) -> zam_store::Result<()> {
     let jobs: Vec<_> = rows.iter().filter_map(|(row, _)| job(row)).collect();
-    tx.sets().insert_deliveries(rows)?.schedule_jobs(&jobs)?.write()
+    tx.bulk_write().insert_deliveries(rows)?.schedule_jobs(&jobs)?.write()
 }
 
 /// The job for a delivery's next attempt, if it has one.
 pub(super) fn job(delivery: &DeliveryRow) -> Option<Job> {
-    let due_at = delivery.course.next_attempt_at?;
+    let due_at = delivery.progress.next_attempt_at?;
     Some(Job {
         kind: JobKind::Delivery,
         subject: SubjectId(delivery.id.0),

@@ -22,9 +22,9 @@ impl Batch for Results {
             .filter_map(|(_, delivery)| delivery.as_ref());
         // Of two attempts at one delivery, one had lost its lease. The later result stands.
         let deliveries: HashMap<_, _> = deliveries.map(|delivery| (delivery.id, delivery)).collect();
-        let courses: Vec<_> = deliveries.values().map(|delivery| (delivery.id, &delivery.course)).collect();
+        let progress: Vec<_> = deliveries.values().map(|delivery| (delivery.id, &delivery.progress)).collect();
         let jobs: Vec<_> = deliveries.into_values().filter_map(outbox::job).collect();
-        tx.sets().save_courses(&courses)?.schedule_jobs(&jobs)?.write()?;
+        tx.bulk_write().save_delivery_progress(&progress)?.schedule_jobs(&jobs)?.write()?;
         Ok(vec![(); items.len()])
     }
 }

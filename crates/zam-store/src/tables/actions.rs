@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use zam_core::{ActionId, ActionKind, Timestamp};
 
 use crate::schema::actions;
-use crate::{Db, Result, Span, Tx};
+use crate::{Db, PageRange, Result, Tx};
 
 #[derive(Debug, Clone, Queryable, Selectable, Insertable)]
 #[diesel(table_name = actions, treat_none_as_default_value = false)]
@@ -17,9 +17,9 @@ pub struct ActionRow {
 }
 
 impl Db {
-    pub fn actions(&mut self, span: Span) -> Result<Vec<ActionRow>> {
-        let newest = actions::table.filter(actions::id.lt(span.before::<ActionId>())).order(actions::id.desc());
-        Ok(newest.limit(span.rows).select(ActionRow::as_select()).load(&mut self.conn)?)
+    pub fn actions(&mut self, range: PageRange) -> Result<Vec<ActionRow>> {
+        let newest = actions::table.filter(actions::id.lt(range.before::<ActionId>())).order(actions::id.desc());
+        Ok(newest.limit(range.rows).select(ActionRow::as_select()).load(&mut self.conn)?)
     }
 }
 

@@ -9,9 +9,9 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Binary};
 use zam_core::{EntryId, EntryKind, Millicents, OrderId, Uuid, WalletId};
 
-use crate::connection::on_either;
-use crate::dialect::prepared::prepared;
+use crate::engine::connection::on_either;
 use crate::schema::{ledger, orders};
+use crate::sql::prepared::prepared;
 use crate::{Db, Result};
 
 const STRETCH_ROWS: i64 = 10_000;

@@ -5,9 +5,10 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Binary};
 use zam_core::{HealthStatus, Millicents, ProviderId, Sort};
 
-use crate::connection::{AnyConnection, on_either};
-use crate::dialect::{full_text, load_by_keys, search};
+use crate::engine::connection::{AnyConnection, on_either};
+use crate::engine::{full_text, search};
 use crate::schema::{catalog, catalog_words, providers, wallets};
+use crate::sql::load_by_keys;
 use crate::{Db, ProviderRow, Result, Tx};
 
 const MAX_CATEGORIES: i64 = 500;
@@ -28,7 +29,7 @@ pub struct CatalogRow<'a> {
 /// A listing's last seven days.
 #[derive(Debug, Clone, Copy, Default, Queryable, Selectable, AsChangeset)]
 #[diesel(table_name = catalog, treat_none_as_null = true)]
-pub struct Week {
+pub struct WeeklyStats {
     pub orders: i64,
     pub successes: i64,
     pub median_ms: Option<i64>,
@@ -38,7 +39,7 @@ pub struct Week {
 #[derive(Debug, Queryable)]
 pub struct Listed {
     pub row: ProviderRow,
-    pub week: Week,
+    pub week: WeeklyStats,
     pub seller_address: String,
 }
 
@@ -99,7 +100,7 @@ impl Db {
         let found = joined.filter(catalog::listed);
         Ok(load_by_keys!(
             self,
-            found.select((ProviderRow::as_select(), Week::as_select(), wallets::address)),
+            found.select((ProviderRow::as_select(), WeeklyStats::as_select(), wallets::address)),
             providers::id,
             ids
         ))
@@ -132,7 +133,7 @@ impl Tx<'_> {
         }?)
     }
 
-    pub fn save_week(&mut self, provider: ProviderId, week: Week) -> Result<()> {
+    pub fn save_weekly_stats(&mut self, provider: ProviderId, week: WeeklyStats) -> Result<()> {
         diesel::update(catalog::table.filter(catalog::provider_id.eq(provider))).set(week).execute(&mut self.conn)?;
         Ok(())
     }

@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 use zam_core::{JobKind, SubjectId, Timestamp};
 
-use crate::connection::AnyConnection;
+use crate::engine::connection::AnyConnection;
 use crate::schema::jobs;
 use crate::{Db, Result, Tx};
 

@@ -4,14 +4,14 @@ use diesel::prelude::*;
 use zam_core::admission::Budget;
 use zam_core::{ApiKeyId, Millicents, Scopes, SpendPeriod, Timestamp, WalletId};
 
-use crate::dialect::load_by_keys;
 use crate::schema::api_keys;
-use crate::{Db, Result, Span, Tx};
+use crate::sql::load_by_keys;
+use crate::{Db, PageRange, Result, Tx};
 
 /// What a key may do, which is all that checking a request needs.
 #[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = api_keys, treat_none_as_default_value = false, treat_none_as_null = true)]
-pub struct Grant {
+pub struct KeyLimits {
     pub id: ApiKeyId,
     pub wallet_id: WalletId,
     pub scopes: Scopes,
@@ -25,8 +25,8 @@ pub struct Grant {
     pub revoked_at: Option<Timestamp>,
 }
 
-impl Grant {
-    /// A new key's grant, without limit or expiry.
+impl KeyLimits {
+    /// A new key's limits, without limit or expiry.
     pub fn new(wallet_id: WalletId, scopes: Scopes) -> Self {
         Self {
             id: ApiKeyId::generate(),
@@ -52,7 +52,7 @@ impl Grant {
 #[diesel(table_name = api_keys, treat_none_as_default_value = false)]
 pub struct KeyRow {
     #[diesel(embed)]
-    pub grant: Grant,
+    pub limits: KeyLimits,
     pub key_hash: Vec<u8>,
     pub key_prefix: String,
     pub name: String,
@@ -61,13 +61,13 @@ pub struct KeyRow {
 }
 
 impl Db {
-    pub fn grant_by_hash(&mut self, key_hash: &[u8]) -> Result<Option<Grant>> {
-        let found = api_keys::table.filter(api_keys::key_hash.eq(key_hash)).select(Grant::as_select());
+    pub fn key_limits_by_hash(&mut self, key_hash: &[u8]) -> Result<Option<KeyLimits>> {
+        let found = api_keys::table.filter(api_keys::key_hash.eq(key_hash)).select(KeyLimits::as_select());
         Ok(found.get_result(&mut self.conn).optional()?)
     }
 
-    pub fn grants(&mut self, ids: &[ApiKeyId]) -> Result<Vec<Grant>> {
-        Ok(load_by_keys!(self, api_keys::table.select(Grant::as_select()), api_keys::id, ids))
+    pub fn key_limits(&mut self, ids: &[ApiKeyId]) -> Result<Vec<KeyLimits>> {
+        Ok(load_by_keys!(self, api_keys::table.select(KeyLimits::as_select()), api_keys::id, ids))
     }
 
     /// A revoked key is not found.
@@ -79,9 +79,9 @@ impl Db {
             .optional()?)
     }
 
-    pub fn keys_of(&mut self, wallet: WalletId, span: Span) -> Result<Vec<KeyRow>> {
-        let newest = in_force(wallet).filter(api_keys::id.lt(span.before::<ApiKeyId>())).order(api_keys::id.desc());
-        Ok(newest.limit(span.rows).select(KeyRow::as_select()).load(&mut self.conn)?)
+    pub fn keys_of(&mut self, wallet: WalletId, range: PageRange) -> Result<Vec<KeyRow>> {
+        let newest = in_force(wallet).filter(api_keys::id.lt(range.before::<ApiKeyId>())).order(api_keys::id.desc());
+        Ok(newest.limit(range.rows).select(KeyRow::as_select()).load(&mut self.conn)?)
     }
 
     pub fn count_keys(&mut self, wallet: WalletId) -> Result<i64> {
@@ -101,8 +101,8 @@ impl Tx<'_> {
     }
 
     pub fn update_key(&mut self, key: &KeyRow) -> Result<()> {
-        let changes = (&key.grant, api_keys::name.eq(&key.name));
-        diesel::update(api_keys::table.find(key.grant.id)).set(changes).execute(&mut self.conn)?;
+        let changes = (&key.limits, api_keys::name.eq(&key.name));
+        diesel::update(api_keys::table.find(key.limits.id)).set(changes).execute(&mut self.conn)?;
         Ok(())
     }
 

@@ -3,9 +3,9 @@
 use diesel::prelude::*;
 use zam_core::{EntryId, EntryKind, Millicents, OrderId, Timestamp, Uuid, WalletId};
 
-use crate::dialect::lists::{BY_PAYEE, BY_PAYER};
+use crate::engine::lists::{BY_PAYEE, BY_PAYER};
 use crate::schema::ledger;
-use crate::{Db, Result, Span};
+use crate::{Db, PageRange, Result};
 
 /// One move of money. A side without a wallet is the world outside, or the marketplace's fees.
 #[derive(Debug, Clone, Queryable, Selectable)]
@@ -63,17 +63,17 @@ impl Db {
         wallet: WalletId,
         side: Side,
         (from, to): (Timestamp, Timestamp),
-        span: Span,
+        range: PageRange,
     ) -> Result<Vec<EntryRow>> {
         let timely = ledger::table.filter(ledger::created_at.ge(from)).filter(ledger::created_at.lt(to));
-        let newest = timely.order(ledger::id.desc()).limit(span.rows).select(EntryRow::as_select());
+        let newest = timely.order(ledger::id.desc()).limit(range.rows).select(EntryRow::as_select());
         Ok(match side {
             Side::Payer => {
-                let paid = newest.filter(ledger::payer_id.eq(wallet)).filter(ledger::id.lt(span.before::<EntryId>()));
+                let paid = newest.filter(ledger::payer_id.eq(wallet)).filter(ledger::id.lt(range.before::<EntryId>()));
                 self.through(Some(BY_PAYER), paid).load(&mut self.conn)
             }
             Side::Payee => {
-                let received = newest.filter(ledger::payee_id.eq(wallet)).filter(ledger::id.lt(even(span.before)));
+                let received = newest.filter(ledger::payee_id.eq(wallet)).filter(ledger::id.lt(even(range.before)));
                 self.through(Some(BY_PAYEE), received).load(&mut self.conn)
             }
         }?)

@@ -8,7 +8,7 @@ mod keys;
 mod ledger;
 mod orders;
 mod providers;
-mod tallies;
+mod stats;
 mod treasury;
 mod wallets;
 mod webhooks;
@@ -21,7 +21,7 @@ pub use keys::*;
 pub use ledger::*;
 pub use orders::*;
 pub use providers::*;
-pub use tallies::*;
+pub use stats::*;
 pub use treasury::*;
 pub use wallets::*;
 pub use webhooks::*;
@@ -29,13 +29,13 @@ use zam_core::Uuid;
 
 /// A stretch of a list that runs from the newest id down.
 #[derive(Debug, Clone, Copy)]
-pub struct Span {
+pub struct PageRange {
     /// Only lower ids are wanted.
     pub before: Uuid,
     pub rows: i64,
 }
 
-impl Span {
+impl PageRange {
     fn before<Id: From<Uuid>>(self) -> Id {
         self.before.into()
     }

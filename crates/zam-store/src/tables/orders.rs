@@ -12,15 +12,15 @@ use zam_core::{
 };
 
 use super::audit::sum;
-use crate::dialect::lists::{BY_BUYER, BY_PROVIDER, PRICES_BY_BUYER};
-use crate::dialect::{for_set, load_by_keys};
+use crate::engine::lists::{BY_BUYER, BY_PROVIDER, PRICES_BY_BUYER};
 use crate::schema::orders;
-use crate::{Db, Grant, Result, Span, Tx};
+use crate::sql::{for_set, load_by_keys};
+use crate::{Db, KeyLimits, PageRange, Result, Tx};
 
 /// What was agreed when the order was accepted. It never changes.
 #[derive(Debug, Clone, Copy, Queryable, Selectable)]
 #[diesel(table_name = orders)]
-pub struct Terms {
+pub struct OrderTerms {
     pub id: OrderId,
     pub buyer_id: WalletId,
     pub api_key_id: ApiKeyId,
@@ -34,7 +34,7 @@ pub struct Terms {
 /// How far an order has come.
 #[derive(Debug, Clone, Queryable, Selectable)]
 #[diesel(table_name = orders)]
-pub struct Progress {
+pub struct OrderProgress {
     pub state: OrderState,
     /// While running: a random number that only the task which may call the seller knows.
     pub claim: Option<i64>,
@@ -53,7 +53,7 @@ pub struct Progress {
     pub upstream_body: Option<Vec<u8>>,
 }
 
-impl Progress {
+impl OrderProgress {
     pub fn pending(deadline_at: Timestamp) -> Self {
         Self {
             state: OrderState::Pending,
@@ -89,9 +89,9 @@ impl Progress {
 #[diesel(table_name = orders)]
 pub struct OrderRow {
     #[diesel(embed)]
-    pub terms: Terms,
+    pub terms: OrderTerms,
     #[diesel(embed)]
-    pub progress: Progress,
+    pub progress: OrderProgress,
     pub refunded_at: Option<Timestamp>,
 }
 
@@ -105,17 +105,17 @@ pub struct Bodies {
 }
 
 pub struct NewOrderRow<'a> {
-    pub terms: &'a Terms,
-    pub progress: &'a Progress,
+    pub terms: &'a OrderTerms,
+    pub progress: &'a OrderProgress,
     pub idempotency_key: Option<&'a str>,
     pub request_body: &'a [u8],
 }
 
 /// A move of one order, which happens only if it is still in the state `from`.
-pub struct Advance<'a> {
+pub struct OrderUpdate<'a> {
     pub id: OrderId,
     pub from: OrderState,
-    pub to: &'a Progress,
+    pub to: &'a OrderProgress,
     pub result: Option<&'a [u8]>,
 }
 
@@ -164,12 +164,12 @@ impl Db {
     }
 
     /// The newest orders, without reading any large body.
-    pub fn orders(&mut self, filter: OrderFilter, span: Span) -> Result<Vec<(OrderRow, Bodies)>> {
+    pub fn orders(&mut self, filter: OrderFilter, range: PageRange) -> Result<Vec<(OrderRow, Bodies)>> {
         // The few open orders are found by their own index, not by walking a long history.
         let open =
-            filter.state.filter(|state| !state.is_final()).map(|_| self.newest_open(filter, span)).transpose()?;
+            filter.state.filter(|state| !state.is_final()).map(|_| self.newest_open(filter, range)).transpose()?;
         let columns = (OrderRow::as_select(), listed_bodies!());
-        let mut query = orders::table.filter(orders::id.lt(span.before::<OrderId>())).select(columns).into_boxed();
+        let mut query = orders::table.filter(orders::id.lt(range.before::<OrderId>())).select(columns).into_boxed();
         if let Some(buyer) = filter.buyer {
             query = query.filter(orders::buyer_id.eq(buyer));
         }
@@ -186,7 +186,7 @@ impl Db {
         if let Some(ids) = open {
             query = query.filter(orders::id.eq_any(ids));
         }
-        Ok(self.through(list, query.order(orders::id.desc()).limit(span.rows)).load(&mut self.conn)?)
+        Ok(self.through(list, query.order(orders::id.desc()).limit(range.rows)).load(&mut self.conn)?)
     }
 
     /// The orders that these idempotency keys have made.
@@ -214,23 +214,24 @@ impl Db {
         Ok(open.select(OrderRow::as_select()).load(&mut self.conn)?)
     }
 
-    fn newest_open(&mut self, filter: OrderFilter, span: Span) -> Result<Vec<OrderId>> {
-        let open = orders::table.filter(orders::deadline_at.is_not_null()).select((Terms::as_select(), orders::state));
-        let wanted = open.load::<(Terms, OrderState)>(&mut self.conn)?.into_iter().filter(|(terms, state)| {
+    fn newest_open(&mut self, filter: OrderFilter, range: PageRange) -> Result<Vec<OrderId>> {
+        let open =
+            orders::table.filter(orders::deadline_at.is_not_null()).select((OrderTerms::as_select(), orders::state));
+        let wanted = open.load::<(OrderTerms, OrderState)>(&mut self.conn)?.into_iter().filter(|(terms, state)| {
             filter.state == Some(*state)
-                && terms.id < span.before()
+                && terms.id < range.before()
                 && filter.buyer.is_none_or(|buyer| buyer == terms.buyer_id)
                 && filter.provider.is_none_or(|provider| provider == terms.provider_id)
                 && filter.api_key.is_none_or(|key| key == terms.api_key_id)
         });
         let mut ids: Vec<_> = wanted.map(|(terms, _)| terms.id).collect();
         ids.sort_unstable_by(|one, other| other.cmp(one));
-        ids.truncate(span.rows.try_into().unwrap_or_default());
+        ids.truncate(range.rows.try_into().unwrap_or_default());
         Ok(ids)
     }
 
     /// What a key holds or has paid for its orders with these ids that were made at or after `since`.
-    pub fn spent_by(&mut self, key: &Grant, since: Timestamp, ids: Range<Uuid>) -> Result<Millicents> {
+    pub fn spent_by(&mut self, key: &KeyLimits, since: Timestamp, ids: Range<Uuid>) -> Result<Millicents> {
         let own = orders::table.filter(orders::buyer_id.eq(key.wallet_id)).filter(orders::api_key_id.eq(key.id));
         let chosen = own.filter(orders::id.ge(OrderId(ids.start))).filter(orders::id.lt(OrderId(ids.end)));
         let kept = chosen.filter(orders::state.ne(OrderState::Failed)).filter(orders::refunded_at.is_null());

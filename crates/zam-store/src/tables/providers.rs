@@ -7,9 +7,9 @@ use zam_core::admission::Quota;
 use zam_core::health::Probes;
 use zam_core::{ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
 
-use crate::dialect::load_by_keys;
 use crate::schema::{contracts, invocation_counts, providers, wallets};
-use crate::{Db, Result, Span, Tx};
+use crate::sql::load_by_keys;
+use crate::{Db, PageRange, Result, Tx};
 
 #[derive(Debug, Clone, PartialEq, Eq, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = providers, treat_none_as_default_value = false, treat_none_as_null = true)]
@@ -30,7 +30,7 @@ pub struct ProviderRow {
     pub price_millicents: Millicents,
     pub strict_output: bool,
     #[diesel(embed)]
-    pub vitals: Vitals,
+    pub health: ProviderHealth,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
     pub sealed_secret: Option<Vec<u8>>,
@@ -55,7 +55,7 @@ pub struct ProviderRow {
 /// What the probes have found.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = providers, treat_none_as_default_value = false, treat_none_as_null = true)]
-pub struct Vitals {
+pub struct ProviderHealth {
     pub probes: Probes,
     pub health_checked_at: Option<Timestamp>,
     pub health_reason: Option<String>,
@@ -90,7 +90,7 @@ impl ContractRow {
 
 /// What admitting an order must know about a listing at the moment of its commit.
 #[derive(Debug, Clone, Copy, Queryable)]
-pub struct Standing {
+pub struct ListingStatus {
     pub id: ProviderId,
     pub version: i64,
     pub seller_frozen: bool,
@@ -100,7 +100,7 @@ pub struct Standing {
     since: Option<Timestamp>,
 }
 
-impl Standing {
+impl ListingStatus {
     pub fn quota(&self) -> Option<Quota> {
         let window = Duration::from_secs(self.limit_period_seconds?.unsigned_abs());
         let (used, since) = self.used.zip(self.since).unwrap_or_default();
@@ -138,8 +138,8 @@ impl Db {
         })
     }
 
-    pub fn providers(&mut self, filter: ProviderFilter, span: Span) -> Result<Vec<ProviderRow>> {
-        let mut query = providers::table.filter(providers::id.lt(span.before::<ProviderId>())).into_boxed();
+    pub fn providers(&mut self, filter: ProviderFilter, range: PageRange) -> Result<Vec<ProviderRow>> {
+        let mut query = providers::table.filter(providers::id.lt(range.before::<ProviderId>())).into_boxed();
         if let Some(wallet) = filter.wallet {
             query = query.filter(providers::wallet_id.eq(wallet));
         }
@@ -149,7 +149,7 @@ impl Db {
         if filter.listings_only {
             query = query.filter(providers::has_listing);
         }
-        Ok(query.order(providers::id.desc()).limit(span.rows).select(ProviderRow::as_select()).load(&mut self.conn)?)
+        Ok(query.order(providers::id.desc()).limit(range.rows).select(ProviderRow::as_select()).load(&mut self.conn)?)
     }
 
     /// How many of a wallet's records are not archived.
@@ -158,7 +158,7 @@ impl Db {
         Ok(own.filter(providers::state.ne(ProviderState::Archived)).count().get_result(&mut self.conn)?)
     }
 
-    pub fn standings(&mut self, ids: &[ProviderId]) -> Result<Vec<Standing>> {
+    pub fn listing_statuses(&mut self, ids: &[ProviderId]) -> Result<Vec<ListingStatus>> {
         use providers::{id, limit_calls, limit_period_seconds, version};
         let (used, since) = (invocation_counts::used.nullable(), invocation_counts::since.nullable());
         let columns = (id, version, wallets::frozen, limit_calls, limit_period_seconds, used, since);
@@ -178,8 +178,8 @@ impl Tx<'_> {
         Ok(())
     }
 
-    pub fn save_vitals(&mut self, provider: ProviderId, vitals: &Vitals) -> Result<()> {
-        diesel::update(providers::table.find(provider)).set(vitals).execute(&mut self.conn)?;
+    pub fn save_health(&mut self, provider: ProviderId, health: &ProviderHealth) -> Result<()> {
+        diesel::update(providers::table.find(provider)).set(health).execute(&mut self.conn)?;
         Ok(())
     }
 

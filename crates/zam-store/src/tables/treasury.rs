@@ -4,8 +4,8 @@ use diesel::prelude::*;
 use zam_core::{Millicents, Timestamp};
 
 use super::audit::sum;
-use crate::connection::AnyConnection;
-use crate::dialect::postgres;
+use crate::engine::connection::AnyConnection;
+use crate::engine::postgres;
 use crate::schema::{treasury, wallets};
 use crate::{Db, Result, Tx};
 

@@ -4,15 +4,15 @@ use diesel::prelude::*;
 use zam_core::{Account, ChallengeId, EventTypes, Millicents, ProviderState, Timestamp, WalletId};
 
 use super::audit::sum;
-use crate::connection::on_either;
-use crate::dialect::for_set;
+use crate::engine::connection::on_either;
 use crate::schema::{catalog, providers, spent_challenges, wallets};
-use crate::{Db, Result, Span, Tx};
+use crate::sql::for_set;
+use crate::{Db, PageRange, Result, Tx};
 
 /// The part of a wallet that its lock guards.
 #[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable)]
 #[diesel(table_name = wallets, treat_none_as_default_value = false)]
-pub struct Balance {
+pub struct WalletState {
     pub id: WalletId,
     pub available_millicents: Millicents,
     pub held_millicents: Millicents,
@@ -24,7 +24,7 @@ pub struct Balance {
     pub fence: i64,
 }
 
-impl Balance {
+impl WalletState {
     pub fn opening(id: WalletId, available_millicents: Millicents) -> Self {
         let (held_millicents, fees_millicents) = Default::default();
         Self {
@@ -47,7 +47,7 @@ impl Balance {
 #[diesel(table_name = wallets, treat_none_as_default_value = false)]
 pub struct WalletRow {
     #[diesel(embed)]
-    pub balance: Balance,
+    pub state: WalletState,
     pub address: String,
     pub phrase_hash: String,
     pub created_at: Timestamp,
@@ -63,9 +63,9 @@ impl Db {
         Ok(found.get_result(&mut self.conn).optional()?)
     }
 
-    pub fn wallets(&mut self, span: Span) -> Result<Vec<WalletRow>> {
-        let newest = wallets::table.filter(wallets::id.lt(span.before::<WalletId>())).order(wallets::id.desc());
-        Ok(newest.limit(span.rows).select(WalletRow::as_select()).load(&mut self.conn)?)
+    pub fn wallets(&mut self, range: PageRange) -> Result<Vec<WalletRow>> {
+        let newest = wallets::table.filter(wallets::id.lt(range.before::<WalletId>())).order(wallets::id.desc());
+        Ok(newest.limit(range.rows).select(WalletRow::as_select()).load(&mut self.conn)?)
     }
 
     /// What all wallets have available, and on hold.
@@ -80,11 +80,11 @@ impl Db {
 
 impl Tx<'_> {
     /// Locks these wallets, and all that they own, until the transaction ends. Call it once, before any other read.
-    pub fn lock_wallets(&mut self, ids: &[WalletId]) -> Result<Vec<Balance>> {
+    pub fn lock_wallets(&mut self, ids: &[WalletId]) -> Result<Vec<WalletState>> {
         for_set!(self, lock_wallets, ids)
     }
 
-    pub fn lock_wallet(&mut self, id: WalletId) -> Result<Balance> {
+    pub fn lock_wallet(&mut self, id: WalletId) -> Result<WalletState> {
         Ok(self.lock_wallets(&[id])?.pop().ok_or(diesel::NotFound)?)
     }
 

@@ -5,9 +5,9 @@ use zam_core::{
     DeliveryId, DeliveryState, EventId, EventType, EventTypes, OrderId, Timestamp, WalletId, WebhookId, WebhookScheme,
 };
 
-use crate::dialect::load_by_keys;
 use crate::schema::{deliveries, wallets, webhooks};
-use crate::{Db, Result, Span, Tx};
+use crate::sql::load_by_keys;
+use crate::{Db, PageRange, Result, Tx};
 
 #[derive(Debug, Clone, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = webhooks, treat_none_as_default_value = false, treat_none_as_null = true)]
@@ -50,13 +50,13 @@ pub struct DeliveryRow {
     pub event_type: EventType,
     pub created_at: Timestamp,
     #[diesel(embed)]
-    pub course: Course,
+    pub progress: DeliveryProgress,
 }
 
 /// How a delivery has gone so far.
 #[derive(Debug, Clone, Queryable, Selectable)]
 #[diesel(table_name = deliveries)]
-pub struct Course {
+pub struct DeliveryProgress {
     pub state: DeliveryState,
     pub next_attempt_at: Option<Timestamp>,
     pub attempt_count: i32,
@@ -94,10 +94,10 @@ impl Db {
         Ok(whole.get_result(&mut self.conn).optional()?)
     }
 
-    pub fn deliveries_to(&mut self, webhook: WebhookId, span: Span) -> Result<Vec<DeliveryRow>> {
+    pub fn deliveries_to(&mut self, webhook: WebhookId, range: PageRange) -> Result<Vec<DeliveryRow>> {
         let own = deliveries::table.filter(deliveries::webhook_id.eq(webhook));
-        let newest = own.filter(deliveries::id.lt(span.before::<DeliveryId>())).order(deliveries::id.desc());
-        Ok(newest.limit(span.rows).select(DeliveryRow::as_select()).load(&mut self.conn)?)
+        let newest = own.filter(deliveries::id.lt(range.before::<DeliveryId>())).order(deliveries::id.desc());
+        Ok(newest.limit(range.rows).select(DeliveryRow::as_select()).load(&mut self.conn)?)
     }
 
     pub fn oldest_deliveries(&mut self, limit: i64) -> Result<Vec<(DeliveryId, Timestamp)>> {

@@ -7,7 +7,7 @@ use http::header::{CONTENT_TYPE, LOCATION};
 use zam_core::{FailureCode, ResultEncoding, Timestamp, text};
 use zam_outbound::{Failure, Reply};
 use zam_schema::{Fault, Finding};
-use zam_store::Progress;
+use zam_store::OrderProgress;
 use zam_wire::RawJson;
 
 use super::{Endpoint, Prepared, decoding};
@@ -37,10 +37,10 @@ impl Outcome {
     }
 
     /// The final state of an order that ended so, and its result.
-    pub fn close(self, open: &Progress, now: Timestamp) -> (Progress, Option<RawJson>) {
+    pub fn close(self, open: &OrderProgress, now: Timestamp) -> (OrderProgress, Option<RawJson>) {
         let (result_encoding, result) = self.result.unzip();
         let (code, cause) = self.failure.unzip();
-        let progress = Progress {
+        let progress = OrderProgress {
             upstream_status: self.status,
             upstream_content_type: self.content_type,
             upstream_body: self.error_body.map(String::into_bytes),

@@ -1,23 +1,19 @@
-//! All that differs between the engines.
+//! Helpers for statements that read or write many rows at once.
 
-pub(crate) mod full_text;
-pub(crate) mod lists;
-pub(crate) mod postgres;
-mod premises;
+pub(crate) mod bulk_write;
+pub(crate) mod multi_statement;
 pub(crate) mod prepared;
-mod rows;
-pub(crate) mod search;
-pub(crate) mod sets;
-pub(crate) mod sqlite;
-mod together;
+pub(crate) mod rows;
 
 /// Loads the rows of `$query` whose `$column` is one of `$keys`.
 macro_rules! load_by_keys {
     ($db:expr, $query:expr, $column:expr, $keys:expr) => {
         match &mut $db.conn {
             _ if $keys.is_empty() => Vec::new(),
-            $crate::connection::AnyConnection::Postgres(conn) => $query.filter($column.eq_any($keys)).load(conn)?,
-            $crate::connection::AnyConnection::Sqlite(conn) => {
+            $crate::engine::connection::AnyConnection::Postgres(conn) => {
+                $query.filter($column.eq_any($keys)).load(conn)?
+            }
+            $crate::engine::connection::AnyConnection::Sqlite(conn) => {
                 let mut rows = Vec::with_capacity($keys.len());
                 for key in $keys {
                     rows.append(&mut $query.filter($column.eq(key)).load(conn)?);
@@ -33,8 +29,12 @@ macro_rules! for_set {
     ($db:expr, $function:ident, $rows:expr) => {
         match &mut $db.conn {
             _ if $rows.is_empty() => Ok(Default::default()),
-            $crate::connection::AnyConnection::Postgres(conn) => Ok($crate::dialect::postgres::$function(conn, $rows)?),
-            $crate::connection::AnyConnection::Sqlite(conn) => Ok($crate::dialect::sqlite::$function(conn, $rows)?),
+            $crate::engine::connection::AnyConnection::Postgres(conn) => {
+                Ok($crate::engine::postgres::$function(conn, $rows)?)
+            }
+            $crate::engine::connection::AnyConnection::Sqlite(conn) => {
+                Ok($crate::engine::sqlite::$function(conn, $rows)?)
+            }
         }
     };
 }

@@ -12,33 +12,33 @@ use diesel::sql_types::{Array, HasSqlType};
 macro_rules! rows {
     ($form:expr, $rows:expr, |$row:pat_param| [$($type:ty: $value:expr),+ $(,)?]) => {{
         #[allow(unused_variables, reason = "each column uses its own part of the row")]
-        let rows = $crate::dialect::rows::Rows::new($form, $rows.len())
+        let rows = $crate::sql::rows::Rows::new($form, $rows.len())
             $(.column::<$type, _>($rows.iter().map(|$row| $value).collect()))+;
         rows
     }};
 }
-pub(super) use rows;
+pub(crate) use rows;
 
 #[derive(Clone, Copy)]
-pub(super) enum Form {
+pub(crate) enum Form {
     /// One text, and so one kept plan, serves any number of rows.
     Arrays,
     /// Quicker to run, but each number of rows has its own text, whose plan the connection keeps for good.
     Values,
 }
 
-pub(super) struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     form: Form,
     count: usize,
     columns: Vec<Box<dyn Column + 'a>>,
 }
 
 impl<'a> Rows<'a> {
-    pub(super) fn new(form: Form, count: usize) -> Self {
+    pub(crate) fn new(form: Form, count: usize) -> Self {
         Self { form, count, columns: Vec::with_capacity(16) }
     }
 
-    pub(super) fn column<Sql: 'static, Value: ToSql<Sql, Pg> + 'a>(mut self, values: Vec<Value>) -> Self
+    pub(crate) fn column<Sql: 'static, Value: ToSql<Sql, Pg> + 'a>(mut self, values: Vec<Value>) -> Self
     where
         Pg: HasSqlType<Sql>,
     {
@@ -46,7 +46,7 @@ impl<'a> Rows<'a> {
         self
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.count == 0
     }
 }

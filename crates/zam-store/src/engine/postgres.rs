@@ -6,9 +6,9 @@ use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Binary, Text};
 use zam_core::{OrderId, Timestamp, WalletId};
 
-use super::prepared::prepared;
 use crate::schema::wallets;
-use crate::{Balance, Error, IdempotencyKey, Result};
+use crate::sql::prepared::prepared;
+use crate::{Error, IdempotencyKey, Result, WalletState};
 
 pub(crate) const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 /// A snapshot is for work that reads whole tables.
@@ -53,9 +53,9 @@ pub(crate) fn now(conn: &mut PgConnection) -> QueryResult<Timestamp> {
     prepared!(Pg, BigInt, "SELECT (extract(epoch FROM clock_timestamp()) * 1000)::bigint").get_result(conn)
 }
 
-pub(crate) fn lock_wallets(conn: &mut PgConnection, ids: &[WalletId]) -> QueryResult<Vec<Balance>> {
+pub(crate) fn lock_wallets(conn: &mut PgConnection, ids: &[WalletId]) -> QueryResult<Vec<WalletState>> {
     let chosen = wallets::table.filter(wallets::id.eq_any(ids)).order(wallets::id);
-    chosen.select(Balance::as_select()).for_no_key_update().load(conn)
+    chosen.select(WalletState::as_select()).for_no_key_update().load(conn)
 }
 
 pub(crate) fn orders_by_key(

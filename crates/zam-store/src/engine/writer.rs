@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 use tokio::runtime::Handle;
 use tokio::sync::{Notify, oneshot};
 
-use crate::store::connection;
+use crate::engine::pool::connection;
 use crate::{Db, Error, Result, Store, Tx};
 
 /// What each lane may put into one batch, so that neither starves the other.
@@ -39,11 +39,11 @@ pub trait Batch: Send + Sync + 'static {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Lane {
+pub enum Priority {
     /// Goes first and is never refused: for finishing work whose amount was bounded when it began.
-    Reserved,
+    High,
     /// Refused when the queue is full.
-    Ordinary,
+    Normal,
 }
 
 struct Answer<T> {
@@ -76,16 +76,21 @@ impl<B: Batch> Writer<B> {
     }
 
     /// Queues the item at once. The future gives its output after the commit; dropping it cancels nothing.
-    pub fn submit(&self, item: B::Item, bytes: usize, lane: Lane) -> impl Future<Output = Result<B::Output>> + use<B> {
+    pub fn submit(
+        &self,
+        item: B::Item,
+        bytes: usize,
+        lane: Priority,
+    ) -> impl Future<Output = Result<B::Output>> + use<B> {
         let (sender, answered) = oneshot::channel();
         let answer = Answer { sender, runtime: Handle::current() };
         let mut queues = self.queues.lock();
         match lane {
-            Lane::Reserved => queues.reserved.push_back(Waiting { item, bytes, answer }),
-            Lane::Ordinary if queues.ordinary.len() < QUEUE_ITEMS => {
+            Priority::High => queues.reserved.push_back(Waiting { item, bytes, answer }),
+            Priority::Normal if queues.ordinary.len() < QUEUE_ITEMS => {
                 queues.ordinary.push_back(Waiting { item, bytes, answer });
             }
-            Lane::Ordinary => drop(answer.sender.send(Err(Error::Unavailable("the write queue is full".to_owned())))),
+            Priority::Normal => drop(answer.sender.send(Err(Error::Unavailable("the write queue is full".to_owned())))),
         }
         drop(queues);
         self.arrived.notify_one();

@@ -15,7 +15,7 @@ macro_rules! prepared {
         struct ThisStatement;
         const TEXT: &str = $sql;
         static PIECES: std::sync::LazyLock<Vec<&str>> = std::sync::LazyLock::new(|| TEXT.split('?').collect());
-        $crate::dialect::prepared::Prepared::<$db, $row, ThisStatement>::new(&PIECES)
+        $crate::sql::prepared::Prepared::<$db, $row, ThisStatement>::new(&PIECES)
     }};
 }
 pub(crate) use prepared;

@@ -7,7 +7,7 @@ use diesel::prelude::*;
 use zam_core::{OrderId, WalletId};
 
 use crate::schema::{orders, wallets};
-use crate::{Balance, Error, IdempotencyKey, Result};
+use crate::{Error, IdempotencyKey, Result, WalletState};
 
 /// A deferred transaction fails when it reads and then writes, whatever the busy timeout.
 pub(crate) const BEGIN_WRITE: &str = "BEGIN IMMEDIATE";
@@ -27,8 +27,8 @@ pub(crate) fn connect(path: &Path) -> Result<SqliteConnection> {
     Ok(conn)
 }
 
-pub(crate) fn lock_wallets(conn: &mut SqliteConnection, ids: &[WalletId]) -> QueryResult<Vec<Balance>> {
-    let find = |id| wallets::table.find(id).select(Balance::as_select()).get_result(conn).optional().transpose();
+pub(crate) fn lock_wallets(conn: &mut SqliteConnection, ids: &[WalletId]) -> QueryResult<Vec<WalletState>> {
+    let find = |id| wallets::table.find(id).select(WalletState::as_select()).get_result(conn).optional().transpose();
     ids.iter().filter_map(find).collect()
 }
 

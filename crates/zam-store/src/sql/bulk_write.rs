@@ -8,11 +8,13 @@ use diesel::sqlite::Sqlite;
 use zam_core::admission::{Budget, Quota};
 use zam_core::{Account, ApiKeyId, DeliveryId, OrderId, ProviderId, SubjectId, Timestamp, WalletId};
 
+use super::multi_statement::MultiStatement;
 use super::prepared::prepared;
 use super::rows::{Form, rows};
-use super::together::Together;
-use crate::connection::AnyConnection;
-use crate::{Advance, Course, DeliveryRow, EntryRow, Job, Lease, NewOrderRow, Payload, Result, Tally, Tx};
+use crate::engine::connection::AnyConnection;
+use crate::{
+    DeliveryProgress, DeliveryRow, EntryRow, Job, Lease, NewOrderRow, OrderUpdate, Payload, Result, StatsRow, Tx,
+};
 
 macro_rules! for_row {
     ($sql:expr, [$($type:ty: $value:expr),+ $(,)?]) => { prepared!(Sqlite, (), $sql)$(.bind::<$type>($value))+ };
@@ -115,19 +117,19 @@ macro_rules! order_moves {
 /// Sets that are written together, which on PostgreSQL is in one statement. So no two may touch the same row, and
 /// none sees what another writes.
 #[must_use = "nothing is sure to be written before `write`"]
-pub struct Sets<'a> {
-    pub(super) conn: &'a mut AnyConnection,
-    pub(super) held: Together<'a>,
-    pub(super) form: Form,
+pub struct BulkWrite<'a> {
+    pub(crate) conn: &'a mut AnyConnection,
+    pub(crate) held: MultiStatement<'a>,
+    pub(crate) form: Form,
 }
 
-impl<'a> Sets<'a> {
+impl<'a> BulkWrite<'a> {
     pub fn write(self) -> Result<()> {
         self.send().map(drop)
     }
 
     /// False if they met a veto.
-    pub(super) fn send(self) -> Result<bool> {
+    pub(crate) fn send(self) -> Result<bool> {
         match self.conn {
             AnyConnection::Postgres(conn) => Ok(self.held.send(conn)?),
             AnyConnection::Sqlite(_) => Ok(true),
@@ -191,7 +193,7 @@ impl<'a> Sets<'a> {
     }
 
     /// For moves that are known to take effect.
-    pub(crate) fn advance_orders(mut self, rows: &'a [Advance<'_>]) -> Result<Self> {
+    pub(crate) fn advance_orders(mut self, rows: &'a [OrderUpdate<'_>]) -> Result<Self> {
         order_moves!(update_set, self, rows,)
     }
 
@@ -237,7 +239,7 @@ impl<'a> Sets<'a> {
     }
 
     /// Adds each amount to its row, which may be named once. Nodes take turns at this by the treasury's lock.
-    pub fn add_tallies(mut self, rows: &'a [Tally]) -> Result<Self> {
+    pub fn add_stats(mut self, rows: &'a [StatsRow]) -> Result<Self> {
         insert_set!(
             self, rows, "tallies (provider_id, hour, bucket, amount)", "?, ?, ?, ?",
             "ON CONFLICT (provider_id, hour, bucket) DO UPDATE SET amount = tallies.amount + excluded.amount",
@@ -262,27 +264,27 @@ impl<'a> Sets<'a> {
                 Binary: row.event_id,
                 Text: row.event_type,
                 BigInt: row.created_at,
-                Text: row.course.state,
-                Nullable<BigInt>: row.course.next_attempt_at,
-                Integer: row.course.attempt_count,
-                Text: &row.course.attempts,
+                Text: row.progress.state,
+                Nullable<BigInt>: row.progress.next_attempt_at,
+                Integer: row.progress.attempt_count,
+                Text: &row.progress.attempts,
                 Nullable<Binary>: payload.order_id,
                 Nullable<Text>: payload.data.as_deref(),
             ]
         )
     }
 
-    pub fn save_courses(mut self, rows: &'a [(DeliveryId, &Course)]) -> Result<Self> {
+    pub fn save_delivery_progress(mut self, rows: &'a [(DeliveryId, &DeliveryProgress)]) -> Result<Self> {
         update_set!(
             self, rows,
             "UPDATE deliveries SET state = n.state, next_attempt_at = n.next, attempt_count = n.count, attempts = n.log \
                 FROM ? AS n (state, next, count, log, id) WHERE deliveries.id = n.id",
             "UPDATE deliveries SET state = ?, next_attempt_at = ?, attempt_count = ?, attempts = ? WHERE id = ?",
-            |(id, course)| [
-                Text: course.state,
-                Nullable<BigInt>: course.next_attempt_at,
-                Integer: course.attempt_count,
-                Text: &course.attempts,
+            |(id, progress)| [
+                Text: progress.state,
+                Nullable<BigInt>: progress.next_attempt_at,
+                Integer: progress.attempt_count,
+                Text: &progress.attempts,
                 Binary: id,
             ]
         )
@@ -290,12 +292,12 @@ impl<'a> Sets<'a> {
 }
 
 impl Tx<'_> {
-    pub fn sets(&mut self) -> Sets<'_> {
-        Sets { conn: &mut self.conn, held: Together::default(), form: Form::Arrays }
+    pub fn bulk_write(&mut self) -> BulkWrite<'_> {
+        BulkWrite { conn: &mut self.conn, held: MultiStatement::default(), form: Form::Arrays }
     }
 
     /// Gives the orders that did move. Each order may be named once.
-    pub fn advance_orders(&mut self, rows: &[Advance<'_>]) -> Result<Vec<OrderId>> {
+    pub fn advance_orders(&mut self, rows: &[OrderUpdate<'_>]) -> Result<Vec<OrderId>> {
         order_moves!(write_set_returning, self, rows, -> id)
     }
 

@@ -6,8 +6,8 @@ use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Text};
 use diesel::sqlite::Sqlite;
 
-use super::prepared::prepared;
 use crate::Match;
+use crate::sql::prepared::prepared;
 
 /// How an engine writes a query: its quote, its mark for a prefix, and its three operators.
 pub(super) struct Syntax {

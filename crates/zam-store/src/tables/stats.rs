@@ -3,8 +3,8 @@
 use diesel::prelude::*;
 use zam_core::{ProviderId, Timestamp};
 
-use crate::dialect::load_by_keys;
 use crate::schema::tallies;
+use crate::sql::load_by_keys;
 use crate::{Db, Result, Tx};
 
 /// The `hour` of the rows that hold the sum of all hours that are kept.
@@ -12,7 +12,7 @@ pub const ALL_HOURS: Timestamp = Timestamp(0);
 
 #[derive(Debug, Clone, Copy, Queryable, Selectable)]
 #[diesel(table_name = tallies)]
-pub struct Tally {
+pub struct StatsRow {
     pub provider_id: ProviderId,
     pub hour: Timestamp,
     pub bucket: i32,
@@ -20,24 +20,24 @@ pub struct Tally {
 }
 
 impl Db {
-    pub fn tallies_since(&mut self, provider: ProviderId, time: Timestamp) -> Result<Vec<Tally>> {
+    pub fn stats_since(&mut self, provider: ProviderId, time: Timestamp) -> Result<Vec<StatsRow>> {
         let recent = tallies::table.filter(tallies::provider_id.eq(provider)).filter(tallies::hour.gt(time));
-        Ok(recent.select(Tally::as_select()).load(&mut self.conn)?)
+        Ok(recent.select(StatsRow::as_select()).load(&mut self.conn)?)
     }
 
-    pub fn tally_sums(&mut self, providers: &[ProviderId]) -> Result<Vec<Tally>> {
+    pub fn stats_totals(&mut self, providers: &[ProviderId]) -> Result<Vec<StatsRow>> {
         let sums = tallies::table.filter(tallies::hour.eq(ALL_HOURS));
-        Ok(load_by_keys!(self, sums.select(Tally::as_select()), tallies::provider_id, providers))
+        Ok(load_by_keys!(self, sums.select(StatsRow::as_select()), tallies::provider_id, providers))
     }
 
-    pub fn tallies_until(&mut self, time: Timestamp, limit: i64) -> Result<Vec<Tally>> {
+    pub fn stats_until(&mut self, time: Timestamp, limit: i64) -> Result<Vec<StatsRow>> {
         let old = tallies::table.filter(tallies::hour.gt(ALL_HOURS)).filter(tallies::hour.le(time));
-        Ok(old.limit(limit).select(Tally::as_select()).load(&mut self.conn)?)
+        Ok(old.limit(limit).select(StatsRow::as_select()).load(&mut self.conn)?)
     }
 }
 
 impl Tx<'_> {
-    pub fn remove_empty_tallies(&mut self, providers: &[ProviderId]) -> Result<()> {
+    pub fn remove_empty_stats(&mut self, providers: &[ProviderId]) -> Result<()> {
         let empty = tallies::table.filter(tallies::provider_id.eq_any(providers)).filter(tallies::amount.eq(0));
         diesel::delete(empty).execute(&mut self.conn)?;
         Ok(())

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use diesel::connection::{AnsiTransactionManager, SimpleConnection, TransactionManager};
 use diesel::prelude::*;
 
-use crate::dialect::{postgres, sqlite};
+use crate::engine::{postgres, sqlite};
 use crate::{Error, Result};
 
 /// Where the data is. It has no `Debug`, since a URL may hold a password.
@@ -26,8 +26,8 @@ pub(crate) enum AnyConnection {
 macro_rules! on_either {
     ($any:expr, |$conn:ident| $body:expr) => {
         match $any {
-            $crate::connection::AnyConnection::Postgres($conn) => $body,
-            $crate::connection::AnyConnection::Sqlite($conn) => $body,
+            $crate::engine::connection::AnyConnection::Postgres($conn) => $body,
+            $crate::engine::connection::AnyConnection::Sqlite($conn) => $body,
         }
     };
 }

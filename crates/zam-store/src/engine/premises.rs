@@ -7,11 +7,11 @@ use diesel::pg::Pg;
 use diesel::sql_types::{BigInt, Binary, Bool, Nullable, Text};
 use zam_core::{Millicents, Timestamp};
 
-use super::prepared::prepared;
-use super::rows::{Form, rows};
-use super::sets::Sets;
-use super::together::{Fragment, Together};
-use crate::connection::AnyConnection;
+use crate::engine::connection::AnyConnection;
+use crate::sql::bulk_write::BulkWrite;
+use crate::sql::multi_statement::{Fragment, MultiStatement};
+use crate::sql::prepared::prepared;
+use crate::sql::rows::{Form, rows};
 use crate::{Changes, Db, Error, Facts, Result};
 
 impl Db {
@@ -26,9 +26,12 @@ impl Db {
         self.suspect = true;
         // One order has at most two rows in any set, so there are few such statements to keep.
         let form = if changes.orders.len() + changes.moves.len() == 1 { Form::Values } else { Form::Arrays };
-        let sets =
-            Sets { conn: &mut self.conn, held: Together::unless(vetoes(facts, changes, decided_at, form)), form };
-        let stored = match changes.add_to(sets).and_then(Sets::send) {
+        let sets = BulkWrite {
+            conn: &mut self.conn,
+            held: MultiStatement::unless(vetoes(facts, changes, decided_at, form)),
+            form,
+        };
+        let stored = match changes.add_to(sets).and_then(BulkWrite::send) {
             Ok(stored) => stored,
             // Only a server that is still there has surely rolled the statement back.
             Err(error) => self.ping().map(|()| false).map_err(|_| Error::OutcomeUnknown(error.to_string()))?,

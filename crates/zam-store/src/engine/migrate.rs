@@ -5,8 +5,8 @@ use diesel::connection::SimpleConnection;
 use diesel::migration::MigrationSource;
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness};
 
-use crate::connection::AnyConnection;
-use crate::dialect::postgres;
+use crate::engine::connection::AnyConnection;
+use crate::engine::postgres;
 use crate::{Db, Error, OpenError};
 
 pub(crate) fn run(db: &mut Db) -> Result<(), OpenError> {

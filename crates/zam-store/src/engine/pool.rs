@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use deadpool::managed::{self, Metrics, PoolError, RecycleError, RecycleResult};
 
-use crate::{Db, Error, FileLock, Location, OpenError, Result, Tx, files, migrate};
+use super::{files, migrate};
+use crate::{Db, Error, FileLock, Location, OpenError, Result, Tx};
 
 const SQLITE_READERS: usize = 4;
 const POSTGRES_READERS: usize = 6;

@@ -5,33 +5,33 @@ use diesel::prelude::*;
 use diesel::query_builder::{AstPass, Query, QueryFragment, QueryId};
 use diesel::sql_types::Bool;
 
-pub(super) type Fragment<'a> = Box<dyn QueryFragment<Pg> + 'a>;
+pub(crate) type Fragment<'a> = Box<dyn QueryFragment<Pg> + 'a>;
 
 /// It is kept under its whole text. Each part must change nothing unless `(TABLE allowed)`, which also makes it wait
 /// for the vetoes.
 #[derive(Default)]
-pub(super) struct Together<'a> {
+pub(crate) struct MultiStatement<'a> {
     vetoes: Vec<Fragment<'a>>,
     parts: Vec<Fragment<'a>>,
 }
 
-impl<'a> Together<'a> {
+impl<'a> MultiStatement<'a> {
     /// Each veto is a boolean. They are tried in order, until one is true.
-    pub(super) fn unless(vetoes: Vec<Fragment<'a>>) -> Self {
+    pub(crate) fn unless(vetoes: Vec<Fragment<'a>>) -> Self {
         Self { vetoes, parts: Vec::new() }
     }
 
-    pub(super) fn add(&mut self, statement: impl QueryFragment<Pg> + 'a) {
+    pub(crate) fn add(&mut self, statement: impl QueryFragment<Pg> + 'a) {
         self.parts.push(Box::new(statement));
     }
 
     /// False if there was a veto.
-    pub(super) fn send(self, conn: &mut PgConnection) -> QueryResult<bool> {
+    pub(crate) fn send(self, conn: &mut PgConnection) -> QueryResult<bool> {
         if self.vetoes.is_empty() && self.parts.is_empty() { Ok(true) } else { self.get_result(conn) }
     }
 }
 
-impl QueryFragment<Pg> for Together<'_> {
+impl QueryFragment<Pg> for MultiStatement<'_> {
     fn walk_ast<'b>(&'b self, mut pass: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
         if self.vetoes.is_empty() {
             pass.push_sql("WITH allowed AS NOT MATERIALIZED (SELECT true");
@@ -54,13 +54,13 @@ impl QueryFragment<Pg> for Together<'_> {
     }
 }
 
-impl Query for Together<'_> {
+impl Query for MultiStatement<'_> {
     type SqlType = Bool;
 }
 
-impl RunQueryDsl<PgConnection> for Together<'_> {}
+impl RunQueryDsl<PgConnection> for MultiStatement<'_> {}
 
-impl QueryId for Together<'_> {
+impl QueryId for MultiStatement<'_> {
     type QueryId = ();
     const HAS_STATIC_QUERY_ID: bool = false;
 }

@@ -1,0 +1,13 @@
+//! Connections, migration and the group-commit writer, and all that differs between SQLite and PostgreSQL.
+
+pub(crate) mod connection;
+pub(crate) mod files;
+pub(crate) mod full_text;
+pub(crate) mod lists;
+mod migrate;
+pub(crate) mod pool;
+pub(crate) mod postgres;
+mod premises;
+pub(crate) mod search;
+pub(crate) mod sqlite;
+pub(crate) mod writer;
