@@ -63,7 +63,7 @@ impl Market {
         vault.claim(&store).await?;
         let metrics = Metrics::new();
         let market = Arc::new(Self {
-            desk: Desk::new(&store, &config.rules, config.clock.clone(), Arc::clone(&metrics)),
+            desk: Desk::new(&config.rules, config.clock.clone(), Arc::clone(&metrics)),
             metrics,
             throttle: Throttle::new(config.rules.rate_limit),
             rules: config.rules,

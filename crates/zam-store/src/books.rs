@@ -3,7 +3,7 @@
 use zam_core::admission::{Budget, Quota};
 use zam_core::{Account, ApiKeyId, ProviderId, WalletId};
 
-use crate::{BulkWrite, EntryRow, KeyLimits, ListingStatus, NewOrderRow, OrderUpdate, Result, Tx, WalletState};
+use crate::{BulkWrite, EntryRow, KeyLimits, ListingStatus, NewOrderRow, Result, Tx, WalletState};
 
 /// Whose facts are wanted. Each list is in order, and has no id twice.
 #[derive(Default)]
@@ -27,14 +27,12 @@ pub struct Changes<'a> {
     pub quotas: Vec<(ProviderId, Quota)>,
     pub entries: Vec<EntryRow>,
     pub orders: Vec<NewOrderRow<'a>>,
-    /// Only for [`Db::commit_if_still`](crate::Db::commit_if_still), which confirms that each takes effect.
-    pub moves: Vec<OrderUpdate<'a>>,
 }
 
 impl Changes<'_> {
     pub(crate) fn add_to<'s>(&'s self, sets: BulkWrite<'s>) -> Result<BulkWrite<'s>> {
         let money = sets.add_to_accounts(&self.accounts)?.save_budgets(&self.budgets)?.append_entries(&self.entries)?;
-        money.advance_orders(&self.moves)?.insert_orders(&self.orders)?.save_quotas(&self.quotas)
+        money.insert_orders(&self.orders)?.save_quotas(&self.quotas)
     }
 }
 

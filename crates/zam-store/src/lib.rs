@@ -1,8 +1,7 @@
 //! The zam marketplace's storage on SQLite and PostgreSQL: its tables, its transactions and its group-commit writer.
 //!
 //! A wallet's row is the lock for all that the wallet owns. A transaction locks its wallets first, in the order of
-//! their ids, and reads keys, providers, counters and orders only in later statements. [`Db::commit_if_still`] keeps
-//! that order inside one statement, by locking those rows too.
+//! their ids, and reads keys, providers, counters and orders only in later statements.
 //!
 //! This crate is internal to zam: any release may change its API.
 
@@ -16,7 +15,9 @@ mod tables;
 pub use books::{Changes, Facts, Subjects};
 pub use engine::connection::{Db, Location, Tx};
 pub use engine::files::{FileLock, copy_database, move_database, with_suffix};
+pub use engine::full_text::Match;
 pub use engine::pool::Store;
+pub use engine::search::{Hit, Search};
 pub use engine::writer::{Batch, Priority, Writer};
 pub use error::{Error, OpenError, Result};
 pub use sql::bulk_write::BulkWrite;

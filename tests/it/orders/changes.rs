@@ -150,7 +150,7 @@ async fn what_commits_while_an_admission_waits_for_its_wallet_holds_too() {
     assert_eq!(regular.owner.balance().await, (HABIT * PRICE, 0));
 
     let regular = Regular::of(&app).await;
-    let harmless = "UPDATE wallets SET fence = fence; UPDATE api_keys SET last_used_at = 1";
+    let harmless = "UPDATE wallets SET frozen = frozen; UPDATE api_keys SET last_used_at = 1";
     postgres.change_during(harmless, regular.buy()).await.completed();
     assert_eq!(regular.owner.balance().await, ((HABIT - 1) * PRICE, 0));
 
@@ -173,7 +173,7 @@ async fn what_commits_while_an_admission_waits_for_its_wallet_holds_too() {
 async fn what_commits_while_a_settlement_waits_for_its_wallets_holds_too() {
     let app = App::start().await;
     let Some(postgres) = app.postgres() else { return say_that_it_needs_postgres() };
-    let harmless = "UPDATE wallets SET fence = fence; UPDATE orders SET claim = claim";
+    let harmless = "UPDATE wallets SET frozen = frozen; UPDATE orders SET claim = claim";
     // The hold stays, as if for another order, so that only the order's state can stop the payment.
     for (change, paid) in [(harmless, PRICE), (SWEEP[1], 0)] {
         let regular = Regular::of(&app).await;

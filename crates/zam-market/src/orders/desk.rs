@@ -5,10 +5,9 @@ use std::time::Duration;
 
 use tokio_util::task::TaskTracker;
 use zam_core::{Clock, OrderId};
-use zam_store::{Store, Writer};
+use zam_store::Writer;
 
 use super::intake::Intake;
-use super::memory::Memory;
 use super::offer::Offers;
 use super::slots::Slots;
 use super::steps::Steps;
@@ -34,10 +33,9 @@ pub(crate) struct Desk {
 }
 
 impl Desk {
-    pub fn new(store: &Store, rules: &Rules, clock: Clock, metrics: Arc<Metrics>) -> Self {
-        let memory = Memory::for_store(store);
+    pub fn new(rules: &Rules, clock: Clock, metrics: Arc<Metrics>) -> Self {
         Self {
-            writer: Writer::new(Steps { clock, rules: rules.clone(), metrics, memory }),
+            writer: Writer::new(Steps { clock, rules: rules.clone(), metrics }),
             offers: Offers::default(),
             gate: Gate::new("orders open", OPEN_ORDERS, 2),
             intake: Arc::default(),

@@ -12,7 +12,6 @@ mod books;
 mod cancel;
 mod desk;
 mod intake;
-mod memory;
 mod offer;
 mod place;
 mod read;

@@ -260,9 +260,9 @@ impl Market {
         }
     }
 
-    /// Learns what a commit did to an order. Behind the buyer's fence, that commit has either ended or never will.
+    /// Learns what a commit did to an order. That commit holds the buyer's lock until it has ended.
     async fn look_up(&self, terms: OrderTerms, claim: Option<i64>) -> Result<Ruling> {
-        let find = move |tx: &mut Tx<'_>| tx.fence_wallet(terms.buyer_id).and_then(|_| tx.order_rows(&[terms.id]));
+        let find = move |tx: &mut Tx<'_>| tx.lock_wallet(terms.buyer_id).and_then(|_| tx.order_rows(&[terms.id]));
         let give_up = Instant::now() + LOOK_UP_TIME;
         loop {
             match self.store.write(find).await.map(|mut rows| rows.pop()) {

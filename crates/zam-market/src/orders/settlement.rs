@@ -35,23 +35,21 @@ impl Settlement {
         self.to.state == OrderState::Failed
     }
 
-    pub fn as_move(&self) -> OrderUpdate<'_> {
-        OrderUpdate {
-            id: self.terms.id,
-            from: self.from,
-            to: &self.to,
-            result: self.result.as_ref().map(AsRef::as_ref),
-        }
+    pub fn as_move(&self) -> (OrderState, OrderUpdate<'_>) {
+        let result = self.result.as_ref().map(AsRef::as_ref);
+        (self.from, OrderUpdate { id: self.terms.id, to: &self.to, result })
     }
 }
 
-/// Makes the moves, and says which took effect. Of two for one order, only the first is tried.
-fn advance(tx: &mut Tx<'_>, moves: Vec<Option<OrderUpdate<'_>>>) -> Result<Vec<bool>> {
-    let mut seen = HashSet::new();
-    let moves: Vec<_> = moves.into_iter().map(|step| step.filter(|step| seen.insert(step.id))).collect();
-    let ids: Vec<Option<OrderId>> = moves.iter().map(|step| step.as_ref().map(|step| step.id)).collect();
-    let moved: HashSet<_> = tx.advance_orders(&moves.into_iter().flatten().collect::<Vec<_>>())?.into_iter().collect();
-    Ok(ids.into_iter().map(|id| id.is_some_and(|id| moved.contains(&id))).collect())
+/// Makes the updates whose order is still in the expected state, and says which those are.
+fn advance(tx: &mut Tx<'_>, moves: Vec<Option<(OrderState, OrderUpdate<'_>)>>) -> Result<Vec<bool>> {
+    let ids: Vec<OrderId> = moves.iter().flatten().map(|(_, update)| update.id).collect();
+    let mut states: HashSet<_> = tx.order_states(&ids)?.into_iter().collect();
+    let moves: Vec<_> =
+        moves.into_iter().map(|step| step.filter(|(from, update)| states.remove(&(update.id, *from)))).collect();
+    let moved = moves.iter().map(Option::is_some).collect();
+    let updates: Vec<_> = moves.into_iter().flatten().map(|(_, update)| update).collect();
+    tx.bulk_write().update_orders(&updates)?.write().map(|()| moved)
 }
 
 pub(super) fn settle(tx: &mut Tx<'_>, books: &mut Books, settlements: &[&Settlement]) -> Result<Vec<Ruling>> {
@@ -114,7 +112,7 @@ pub(super) fn claim(tx: &mut Tx<'_>, session: &Session<'_>, claims: &[&Claim]) -
     };
     let rulings: Vec<_> = claims.iter().map(judge).collect();
     let moves = rulings.iter().map(|ruling| match ruling {
-        Ruling::Open(terms, to) => Some(OrderUpdate { id: terms.id, from: OrderState::Pending, to, result: None }),
+        Ruling::Open(terms, to) => Some((OrderState::Pending, OrderUpdate { id: terms.id, to, result: None })),
         _ => None,
     });
     let moved = advance(tx, moves.collect())?;

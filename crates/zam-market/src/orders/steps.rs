@@ -1,16 +1,13 @@
 //! What the group-commit writer does with a batch of order steps: settlements first, then claims, then admissions.
 
-use std::collections::HashMap;
-use std::iter::repeat;
 use std::sync::Arc;
 use std::time::Duration;
 
 use zam_core::{Clock, OrderId};
-use zam_store::{Batch, Changes, Db, OrderProgress, OrderTerms, Result, Subjects, Tx};
+use zam_store::{Batch, OrderProgress, OrderTerms, Result, Subjects, Tx};
 
 use super::admission::{self, Admission};
 use super::books::distinct;
-use super::memory::Memory;
 use super::session::Session;
 use super::settlement::{self, Claim, Settlement};
 use crate::metrics::Metrics;
@@ -41,7 +38,6 @@ pub(super) struct Steps {
     pub clock: Clock,
     pub rules: Rules,
     pub metrics: Arc<Metrics>,
-    pub memory: Option<Memory>,
 }
 
 /// A batch's steps, by kind.
@@ -78,10 +74,6 @@ impl<'a> Work<'a> {
             listings: distinct(new.chain(claimed).map(|terms| terms.provider_id)),
         }
     }
-
-    fn settles_an_order_twice(&self) -> bool {
-        distinct(self.settlements.iter().map(|ending| ending.terms.id)).len() < self.settlements.len()
-    }
 }
 
 fn in_order_of(steps: &[Step], rulings: [Vec<Ruling>; 3]) -> Vec<Ruling> {
@@ -117,38 +109,6 @@ impl Batch for Steps {
         let (changes, outbox) = session.into_changes(admission::accepted(&work.admissions, &admitted));
         tx.save(&changes)?;
         outbox.commit(tx, now)?;
-        if let Some(memory) = &self.memory {
-            memory.learn(&facts);
-            memory.follow(&changes);
-        }
         Ok(in_order_of(steps, [settled, claimed, admitted]))
-    }
-
-    /// Judges by the same rules, but from memory, and as if no key was used and no order has moved. A refusal must rest
-    /// on the database, and an event needs a read, so either leaves the batch to `apply`.
-    fn commit_directly(&self, db: &mut Db, steps: &[Step]) -> Result<Option<Vec<Ruling>>> {
-        let Some(memory) = &self.memory else { return Ok(None) };
-        let work = Work::of(steps);
-        if !work.claims.is_empty() || work.settles_an_order_twice() {
-            return Ok(None);
-        }
-        let Some(facts) = memory.recall(&work.subjects()) else { return Ok(None) };
-        let now = self.clock.now();
-        let mut session = Session::new(&facts, now, &self.rules);
-
-        let settled = settlement::enter(&mut session.books, &work.settlements, repeat(true))?;
-        let admitted = admission::admit(&mut session, &work.admissions, HashMap::new())?;
-        if !settled.iter().chain(&admitted).all(|ruling| matches!(ruling, Ruling::Open(..) | Ruling::Settled(false))) {
-            return Ok(None);
-        }
-
-        let (changes, _no_events) = session.into_changes(admission::accepted(&work.admissions, &admitted));
-        let changes = Changes { moves: work.settlements.iter().map(|ending| ending.as_move()).collect(), ..changes };
-        if !db.commit_if_still(&facts, &changes, now)? {
-            memory.note_miss();
-            return Ok(None);
-        }
-        memory.follow(&changes);
-        Ok(Some(in_order_of(steps, [settled, Vec::new(), admitted])))
     }
 }

@@ -17,7 +17,6 @@ use zam_store::{
 use zam_wire::RawJson;
 
 use super::admission::Admission;
-use super::memory::Memory;
 use super::settlement::Settlement;
 use super::steps::{Ruling, Step, Steps};
 use crate::providers::Record;
@@ -36,10 +35,6 @@ impl Batch for Counting {
     fn apply(&self, tx: &mut Tx<'_>, steps: &[Step]) -> zam_store::Result<Vec<Ruling>> {
         self.1.fetch_add(1, SeqCst);
         self.0.apply(tx, steps)
-    }
-
-    fn commit_directly(&self, db: &mut Db, steps: &[Step]) -> zam_store::Result<Option<Vec<Ruling>>> {
-        self.0.commit_directly(db, steps)
     }
 }
 
@@ -73,9 +68,9 @@ impl Bench {
 
         let transactions = Arc::new(AtomicUsize::new(0));
         let rules = Rules { seller_timeout: Duration::from_secs(30), ..Rules::default() };
-        let (metrics, memory) = (crate::metrics::Metrics::new(), Memory::for_store(&store));
+        let metrics = crate::metrics::Metrics::new();
         let clock = Clock::default();
-        let steps = Steps { clock: clock.clone(), rules, metrics, memory };
+        let steps = Steps { clock: clock.clone(), rules, metrics };
         let writer = Writer::new(Counting(steps, transactions.clone()));
         Self { store, clock, terms, writer, transactions, postgres: server.map(|url| (url, name)), _folder: folder }
     }
@@ -175,23 +170,6 @@ async fn an_order_that_the_database_refuses_fails_alone() {
 }
 
 #[tokio::test]
-async fn on_postgres_a_known_buyers_commits_need_no_transaction_until_its_wallet_is_fenced() {
-    let bench = Bench::new().await;
-    bench.start_writer();
-    // So that no stall of the machine makes a decision late.
-    bench.clock.advance(Duration::from_secs(60));
-    let when_known = if bench.postgres.is_some() { 0 } else { 1 };
-    assert_eq!(bench.complete(OrderId::generate()).await, 1 + when_known);
-    assert_eq!(bench.complete(OrderId::generate()).await, 2 * when_known);
-
-    // What the writer now sends is what a commit that was delayed until after the fence would have said.
-    let buyer = bench.terms.buyer_id;
-    bench.store.write(move |tx| tx.fence_wallet(buyer)).await.unwrap();
-    assert_eq!(bench.complete(OrderId::generate()).await, 2);
-    assert_eq!(bench.balance().await.account(), WalletState::opening(buyer, Millicents(10_000)).account());
-}
-
-#[tokio::test]
 async fn one_commit_ends_an_order_and_admits_another_on_the_money_that_it_earned() {
     let bench = Bench::new().await;
     bench.clock.advance(Duration::from_secs(60));
@@ -211,39 +189,6 @@ async fn one_commit_ends_an_order_and_admits_another_on_the_money_that_it_earned
     assert_eq!([first, second].map(state), [OrderState::Completed, OrderState::Running]);
     let balance = bench.balance().await;
     assert_eq!((balance.available_millicents, balance.held_millicents), (Millicents::ZERO, all));
-    assert_eq!(bench.transactions.load(SeqCst) == 1, bench.postgres.is_some());
-}
-
-#[tokio::test]
-async fn a_batch_is_judged_again_if_any_one_of_its_facts_has_changed() {
-    for revoked in [None, Some(0), Some(1), Some(2)] {
-        let bench = Bench::new().await;
-        bench.clock.advance(Duration::from_secs(60));
-        let buyers = join_all([(); 3].map(|()| async { bench.store.write(seed).await.unwrap() })).await;
-        let admit_all = async || {
-            let waiting: Vec<_> =
-                buyers.iter().map(|terms| bench.admit(OrderTerms { id: OrderId::generate(), ..*terms })).collect();
-            let (writer, rulings) = (bench.start_writer(), join_all(waiting).await);
-            writer.abort();
-            writer.await.unwrap_err();
-            rulings.iter().position(|ruling| !matches!(ruling, Ok(Ruling::Open(..))))
-        };
-        assert_eq!(admit_all().await, None);
-        if let Some(&OrderTerms { buyer_id, created_at, .. }) = revoked.and_then(|number| buyers.get(number)) {
-            bench.store.write(move |tx| tx.revoke_keys_of(buyer_id, created_at)).await.unwrap();
-        }
-        assert_eq!(admit_all().await, revoked);
-        assert_eq!(bench.transactions.load(SeqCst) == 1, bench.postgres.is_some() && revoked.is_none());
-    }
-}
-
-#[tokio::test]
-async fn a_decision_that_reaches_the_database_late_is_made_again_under_the_lock() {
-    let bench = Bench::new().await;
-    bench.start_writer();
-    bench.complete(OrderId::generate()).await;
-    bench.clock.set(Timestamp(Timestamp::system_now().0 - 2000));
-    assert_eq!(bench.complete(OrderId::generate()).await, 2);
 }
 
 #[tokio::test]

@@ -6,8 +6,18 @@ use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Text};
 use diesel::sqlite::Sqlite;
 
-use crate::Match;
 use crate::sql::prepared::prepared;
+
+/// A condition on a listing's terms. A term holds only letters and digits, so it is never syntax.
+#[derive(Debug, Clone)]
+pub enum Match {
+    Term(String),
+    Prefix(String),
+    All(Vec<Match>),
+    Any(Vec<Match>),
+    /// The first, and not the second.
+    Except(Box<Match>, Box<Match>),
+}
 
 /// How an engine writes a query: its quote, its mark for a prefix, and its three operators.
 pub(super) struct Syntax {

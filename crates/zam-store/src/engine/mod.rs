@@ -7,7 +7,6 @@ pub(crate) mod lists;
 mod migrate;
 pub(crate) mod pool;
 pub(crate) mod postgres;
-mod premises;
 pub(crate) mod search;
 pub(crate) mod sqlite;
 pub(crate) mod writer;

@@ -1,14 +1,13 @@
-//! PostgreSQL: session settings, row locks, and statements over arrays.
+//! PostgreSQL: connecting, and session settings.
 
 use diesel::connection::SimpleConnection;
 use diesel::pg::Pg;
 use diesel::prelude::*;
-use diesel::sql_types::{Array, BigInt, Binary, Text};
-use zam_core::{OrderId, Timestamp, WalletId};
+use diesel::sql_types::BigInt;
+use zam_core::Timestamp;
 
-use crate::schema::wallets;
 use crate::sql::prepared::prepared;
-use crate::{Error, IdempotencyKey, Result, WalletState};
+use crate::{Error, Result};
 
 pub(crate) const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 /// A snapshot is for work that reads whole tables.
@@ -24,10 +23,8 @@ const SESSION: &str = "SET idle_in_transaction_session_timeout = '5s'; SET lock_
     SET statement_timeout = '20s'; SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; \
     SET jit = off; SET client_min_messages = error";
 
-/// A batch's statements all go by primary keys, and planning one anew takes longer than running it. A lone
-/// statement has no BEGIN to name its isolation.
-pub(crate) const FOR_BATCHES: &str =
-    "SET plan_cache_mode = force_generic_plan; SET default_transaction_isolation = 'read committed'";
+/// A batch's statements all go by primary keys, and planning one anew takes longer than running it.
+pub(crate) const FOR_BATCHES: &str = "SET plan_cache_mode = force_generic_plan";
 
 const URL_DEFAULTS: [(&str, &str); 4] =
     [("application_name", "zam"), ("connect_timeout", "5"), ("tcp_user_timeout", "15000"), ("keepalives_idle", "10")];
@@ -51,20 +48,4 @@ pub(crate) fn connect(url: &str) -> Result<PgConnection> {
 
 pub(crate) fn now(conn: &mut PgConnection) -> QueryResult<Timestamp> {
     prepared!(Pg, BigInt, "SELECT (extract(epoch FROM clock_timestamp()) * 1000)::bigint").get_result(conn)
-}
-
-pub(crate) fn lock_wallets(conn: &mut PgConnection, ids: &[WalletId]) -> QueryResult<Vec<WalletState>> {
-    let chosen = wallets::table.filter(wallets::id.eq_any(ids)).order(wallets::id);
-    chosen.select(WalletState::as_select()).for_no_key_update().load(conn)
-}
-
-pub(crate) fn orders_by_key(
-    conn: &mut PgConnection,
-    keys: &[IdempotencyKey<'_>],
-) -> QueryResult<Vec<(WalletId, String, OrderId)>> {
-    // The LIMIT keeps the planner from anything but one index look-up for each key.
-    const SQL: &str = "SELECT n.buyer, n.key, found.id FROM unnest(?, ?) AS n (buyer, key), \
-        LATERAL (SELECT id FROM orders WHERE buyer_id = n.buyer AND idempotency_key = n.key LIMIT 1) AS found";
-    let (buyers, keys): (Vec<_>, Vec<_>) = keys.iter().copied().unzip();
-    prepared!(Pg, (Binary, Text, Binary), SQL).bind::<Array<Binary>>(buyers).bind::<Array<Text>>(keys).load(conn)
 }

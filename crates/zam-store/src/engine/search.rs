@@ -5,11 +5,10 @@
 
 use diesel::prelude::*;
 use diesel::sql_query;
-use diesel::sql_types::Text;
-use zam_core::Sort;
+use diesel::sql_types::{BigInt, Binary, Text};
+use zam_core::{HealthStatus, Millicents, ProviderId, Sort};
 
-use super::full_text::{FTS5, TSQUERY};
-use crate::{Hit, Search};
+use super::full_text::{FTS5, Match, TSQUERY};
 
 /// The first is small, since it is wasted on a rare word. The last has room for an estimate that was too hopeful.
 const WINDOW_ROWS: [usize; 3] = [400, 2000, 12_000];
@@ -17,6 +16,29 @@ const WINDOW_ROWS: [usize; 3] = [400, 2000, 12_000];
 const ROWS_WORTH_READING: usize = 5000;
 /// The same where each row's terms must be looked up too.
 const ROWS_WORTH_LOOKING_UP: usize = 2000;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Search<'a> {
+    pub terms: Option<&'a Match>,
+    pub health: Option<HealthStatus>,
+    pub max_price: Option<Millicents>,
+    /// Relevance is the caller's to express, so here it means newest.
+    pub sort: Sort,
+    /// The `key` and `seq` of the last hit that was shown.
+    pub after: Option<(i64, i64)>,
+    pub rows: usize,
+}
+
+#[derive(Debug, Clone, Copy, QueryableByName)]
+pub struct Hit {
+    #[diesel(sql_type = Binary)]
+    pub provider_id: ProviderId,
+    /// The value that is sorted by.
+    #[diesel(sql_type = BigInt)]
+    pub key: i64,
+    #[diesel(sql_type = BigInt)]
+    pub seq: i64,
+}
 
 pub(crate) fn on_sqlite(conn: &mut SqliteConnection, search: Search<'_>) -> QueryResult<Vec<Hit>> {
     // CROSS JOIN keeps the index in the outer loop, where it streams its matches newest first.

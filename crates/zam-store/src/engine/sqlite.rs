@@ -1,13 +1,11 @@
-//! SQLite: connection settings, and sets read row by row. One writer at a time makes row locks needless.
+//! SQLite: connection settings. One writer at a time makes row locks needless.
 
 use std::path::Path;
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
-use zam_core::{OrderId, WalletId};
 
-use crate::schema::{orders, wallets};
-use crate::{Error, IdempotencyKey, Result, WalletState};
+use crate::{Error, Result};
 
 /// A deferred transaction fails when it reads and then writes, whatever the busy timeout.
 pub(crate) const BEGIN_WRITE: &str = "BEGIN IMMEDIATE";
@@ -25,20 +23,4 @@ pub(crate) fn connect(path: &Path) -> Result<SqliteConnection> {
     let mut conn = SqliteConnection::establish(&path.to_string_lossy()).map_err(|error| unusable(&error))?;
     conn.batch_execute(SESSION).map_err(|error| unusable(&error))?;
     Ok(conn)
-}
-
-pub(crate) fn lock_wallets(conn: &mut SqliteConnection, ids: &[WalletId]) -> QueryResult<Vec<WalletState>> {
-    let find = |id| wallets::table.find(id).select(WalletState::as_select()).get_result(conn).optional().transpose();
-    ids.iter().filter_map(find).collect()
-}
-
-pub(crate) fn orders_by_key(
-    conn: &mut SqliteConnection,
-    keys: &[IdempotencyKey<'_>],
-) -> QueryResult<Vec<(WalletId, String, OrderId)>> {
-    let find = |&(buyer, key): &IdempotencyKey<'_>| {
-        let used = orders::table.filter(orders::buyer_id.eq(buyer)).filter(orders::idempotency_key.eq(key));
-        used.select(orders::id).get_result(conn).map(|id| (buyer, key.to_owned(), id)).optional().transpose()
-    };
-    keys.iter().filter_map(find).collect()
 }

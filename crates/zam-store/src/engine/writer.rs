@@ -29,11 +29,6 @@ pub trait Batch: Send + Sync + 'static {
     /// Gives one output for each item, in order. It may run again after a rollback, so its only lasting effect is on `tx`.
     fn apply(&self, tx: &mut Tx<'_>, items: &[Self::Item]) -> Result<Vec<Self::Output>>;
 
-    /// Is asked first, and may commit the batch in its own way. It gives no outputs if it has stored nothing.
-    fn commit_directly(&self, _db: &mut Db, _items: &[Self::Item]) -> Result<Option<Vec<Self::Output>>> {
-        Ok(None)
-    }
-
     /// Hears of each commit, with its number of items and its time.
     fn committed(&self, _items: usize, _time: Duration) {}
 }
@@ -153,10 +148,7 @@ impl<B: Batch> Writer<B> {
     /// A refused statement splits the batch, so that a bad item fails alone.
     fn commit(&self, db: &mut Db, items: &[B::Item], split_until: Instant) -> Vec<Result<B::Output>> {
         let started = Instant::now();
-        let write = || match self.batch.commit_directly(db, items)? {
-            Some(outputs) => Ok(outputs),
-            None => db.write(|tx| self.batch.apply(tx, items)),
-        };
+        let write = || db.write(|tx| self.batch.apply(tx, items));
         // A bug that one batch meets must not end the writer.
         let written = catch_unwind(AssertUnwindSafe(write));
         match written.unwrap_or_else(|_| Err(Error::OutcomeUnknown("a batch was abandoned".to_owned()))) {

@@ -5,6 +5,10 @@ pub(crate) mod multi_statement;
 pub(crate) mod prepared;
 pub(crate) mod rows;
 
+use diesel::dsl::sql;
+use diesel::expression::SqlLiteral;
+use diesel::sql_types::BigInt;
+
 /// Loads the rows of `$query` whose `$column` is one of `$keys`.
 macro_rules! load_by_keys {
     ($db:expr, $query:expr, $column:expr, $keys:expr) => {
@@ -24,19 +28,9 @@ macro_rules! load_by_keys {
     };
 }
 
-/// Calls the engine's own version of a function, unless there is no row to work on.
-macro_rules! for_set {
-    ($db:expr, $function:ident, $rows:expr) => {
-        match &mut $db.conn {
-            _ if $rows.is_empty() => Ok(Default::default()),
-            $crate::engine::connection::AnyConnection::Postgres(conn) => {
-                Ok($crate::engine::postgres::$function(conn, $rows)?)
-            }
-            $crate::engine::connection::AnyConnection::Sqlite(conn) => {
-                Ok($crate::engine::sqlite::$function(conn, $rows)?)
-            }
-        }
-    };
-}
+pub(crate) use load_by_keys;
 
-pub(crate) use {for_set, load_by_keys};
+/// A sum as a 64-bit integer on both engines, and zero over no rows.
+pub(crate) fn sum(column: &'static str) -> SqlLiteral<BigInt> {
+    sql(&format!("CAST(COALESCE(SUM({column}), 0) AS BIGINT)"))
+}

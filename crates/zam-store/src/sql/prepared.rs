@@ -1,5 +1,5 @@
-//! SQL text with bound values whose plan the connection keeps. Diesel prepares its own `sql_query` and every
-//! UPDATE anew each time, and writes an INSERT's text anew to look it up.
+//! SQL text with bound values, whose plan the connection caches. Diesel prepares its own `sql_query` and every
+//! UPDATE again for each use, and rebuilds an INSERT's text to look it up.
 
 use std::marker::PhantomData;
 
@@ -9,7 +9,7 @@ use diesel::query_builder::{AstPass, Query, QueryFragment, QueryId};
 use diesel::serialize::ToSql;
 use diesel::sql_types::HasSqlType;
 
-/// `$sql` must be a constant: the statement is known by a type that only this place in the code has.
+/// `$sql` must be a constant: the cache key is a type that is unique to the place of the call.
 macro_rules! prepared {
     ($db:ty, $row:ty, $sql:expr) => {{
         struct ThisStatement;
@@ -47,7 +47,7 @@ impl<'a, DB: Backend + 'a, Row, Id> Prepared<'a, DB, Row, Id> {
     }
 }
 
-struct Bound<Value, Sql>(Value, PhantomData<Sql>);
+pub(super) struct Bound<Value, Sql>(pub Value, pub PhantomData<Sql>);
 
 impl<DB: Backend + HasSqlType<Sql>, Sql, Value: ToSql<Sql, DB>> QueryFragment<DB> for Bound<Value, Sql> {
     fn walk_ast<'b>(&'b self, mut pass: AstPass<'_, 'b, DB>) -> QueryResult<()> {

@@ -3,8 +3,6 @@
 
 use std::ops::Range;
 
-use diesel::dsl::sql;
-use diesel::expression::SqlLiteral;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Binary};
 use zam_core::{EntryId, EntryKind, Millicents, OrderId, Uuid, WalletId};
@@ -12,14 +10,10 @@ use zam_core::{EntryId, EntryKind, Millicents, OrderId, Uuid, WalletId};
 use crate::engine::connection::on_either;
 use crate::schema::{ledger, orders};
 use crate::sql::prepared::prepared;
+use crate::sql::sum;
 use crate::{Db, Result};
 
 const STRETCH_ROWS: i64 = 10_000;
-
-/// A sum as a 64-bit integer on both engines, and zero over no rows.
-pub(super) fn sum(column: &'static str) -> SqlLiteral<BigInt> {
-    sql(&format!("CAST(COALESCE(SUM({column}), 0) AS BIGINT)"))
-}
 
 /// The sum of the ledger's rows that have the same kind and sides.
 #[derive(Debug, Queryable)]

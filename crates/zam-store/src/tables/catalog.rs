@@ -2,14 +2,15 @@
 
 use diesel::dsl::{count_star, min};
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Binary};
-use zam_core::{HealthStatus, Millicents, ProviderId, Sort};
+use diesel::sql_types::Text;
+use zam_core::{HealthStatus, Millicents, ProviderId};
 
 use crate::engine::connection::{AnyConnection, on_either};
 use crate::engine::{full_text, search};
 use crate::schema::{catalog, catalog_words, providers, wallets};
+use crate::sql::bulk_write::bulk_insert;
 use crate::sql::load_by_keys;
-use crate::{Db, ProviderRow, Result, Tx};
+use crate::{BulkWrite, Db, Hit, ProviderRow, Result, Search, Tx};
 
 const MAX_CATEGORIES: i64 = 500;
 
@@ -41,40 +42,6 @@ pub struct Listed {
     pub row: ProviderRow,
     pub week: WeeklyStats,
     pub seller_address: String,
-}
-
-/// A condition on a listing's terms. A term holds only letters and digits, so it is never syntax.
-#[derive(Debug, Clone)]
-pub enum Match {
-    Term(String),
-    Prefix(String),
-    All(Vec<Match>),
-    Any(Vec<Match>),
-    /// The first, and not the second.
-    Except(Box<Match>, Box<Match>),
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Search<'a> {
-    pub terms: Option<&'a Match>,
-    pub health: Option<HealthStatus>,
-    pub max_price: Option<Millicents>,
-    /// Relevance is the caller's to express, so here it means newest.
-    pub sort: Sort,
-    /// The `key` and `seq` of the last hit that was shown.
-    pub after: Option<(i64, i64)>,
-    pub rows: usize,
-}
-
-#[derive(Debug, Clone, Copy, QueryableByName)]
-pub struct Hit {
-    #[diesel(sql_type = Binary)]
-    pub provider_id: ProviderId,
-    /// The value that is sorted by.
-    #[diesel(sql_type = BigInt)]
-    pub key: i64,
-    #[diesel(sql_type = BigInt)]
-    pub seq: i64,
 }
 
 impl Db {
@@ -136,5 +103,12 @@ impl Tx<'_> {
     pub fn save_weekly_stats(&mut self, provider: ProviderId, week: WeeklyStats) -> Result<()> {
         diesel::update(catalog::table.filter(catalog::provider_id.eq(provider))).set(week).execute(&mut self.conn)?;
         Ok(())
+    }
+}
+
+impl<'a> BulkWrite<'a> {
+    /// Give them in order, or two transactions with the same new words could wait for each other.
+    pub fn add_words(mut self, rows: &'a [&str]) -> Result<Self> {
+        bulk_insert!(self, rows, "catalog_words (word)", "?", "ON CONFLICT DO NOTHING", |word| [Text: *word])
     }
 }

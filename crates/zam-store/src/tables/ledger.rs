@@ -1,11 +1,13 @@
 //! The ledger, which is only ever appended to.
 
 use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Binary, Nullable, Text};
 use zam_core::{EntryId, EntryKind, Millicents, OrderId, Timestamp, Uuid, WalletId};
 
 use crate::engine::lists::{BY_PAYEE, BY_PAYER};
 use crate::schema::ledger;
-use crate::{Db, PageRange, Result};
+use crate::sql::bulk_write::bulk_insert;
+use crate::{BulkWrite, Db, PageRange, Result};
 
 /// One move of money. A side without a wallet is the world outside, or the marketplace's fees.
 #[derive(Debug, Clone, Queryable, Selectable)]
@@ -82,5 +84,26 @@ impl Db {
     pub fn entry_with_reference(&mut self, reference: &str) -> Result<Option<EntryRow>> {
         let found = ledger::table.filter(ledger::reference.eq(reference)).select(EntryRow::as_select());
         Ok(found.get_result(&mut self.conn).optional()?)
+    }
+}
+
+impl<'a> BulkWrite<'a> {
+    pub fn append_entries(mut self, rows: &'a [EntryRow]) -> Result<Self> {
+        bulk_insert!(
+            self, rows,
+            "ledger (id, kind, payer_id, payee_id, amount_millicents, fee_millicents, order_id, reference, created_at)",
+            "?, ?, ?, ?, ?, ?, ?, ?, ?", "",
+            |row| [
+                Binary: row.id,
+                Text: row.kind,
+                Nullable<Binary>: row.payer_id,
+                Nullable<Binary>: row.payee_id,
+                BigInt: row.amount_millicents,
+                BigInt: row.fee_millicents,
+                Nullable<Binary>: row.order_id,
+                Nullable<Text>: row.reference.as_deref(),
+                BigInt: row.created_at,
+            ]
+        )
     }
 }

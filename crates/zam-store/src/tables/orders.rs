@@ -1,21 +1,25 @@
-//! Orders. One changes only by a move that names the state it expects, so a late or repeated move does nothing.
+//! Orders. An order's row changes only under the lock of its buyer's wallet.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
 use diesel::dsl::{case_when, sql};
+use diesel::pg::Pg;
 use diesel::prelude::*;
-use diesel::sql_types::{Binary, Bool, Integer, Nullable};
+use diesel::sql_types::{Array, BigInt, Binary, Bool, Integer, Nullable, Text};
 use zam_core::limits::LISTED_BODY_BYTES;
 use zam_core::{
     ApiKeyId, FailureCode, Millicents, OrderId, OrderState, ProviderId, ResultEncoding, Timestamp, Uuid, WalletId,
 };
 
-use super::audit::sum;
+use crate::engine::connection::AnyConnection;
 use crate::engine::lists::{BY_BUYER, BY_PROVIDER, PRICES_BY_BUYER};
 use crate::schema::orders;
-use crate::sql::{for_set, load_by_keys};
-use crate::{Db, KeyLimits, PageRange, Result, Tx};
+use crate::sql::bulk_write::{bulk_insert, bulk_write};
+use crate::sql::load_by_keys;
+use crate::sql::prepared::prepared;
+use crate::sql::sum;
+use crate::{BulkWrite, Db, KeyLimits, PageRange, Result, Tx};
 
 /// What was agreed when the order was accepted. It never changes.
 #[derive(Debug, Clone, Copy, Queryable, Selectable)]
@@ -111,10 +115,8 @@ pub struct NewOrderRow<'a> {
     pub request_body: &'a [u8],
 }
 
-/// A move of one order, which happens only if it is still in the state `from`.
 pub struct OrderUpdate<'a> {
     pub id: OrderId,
-    pub from: OrderState,
     pub to: &'a OrderProgress,
     pub result: Option<&'a [u8]>,
 }
@@ -163,6 +165,10 @@ impl Db {
         Ok(load_by_keys!(self, orders::table.select(OrderRow::as_select()), orders::id, ids))
     }
 
+    pub fn order_states(&mut self, ids: &[OrderId]) -> Result<Vec<(OrderId, OrderState)>> {
+        Ok(load_by_keys!(self, orders::table.select((orders::id, orders::state)), orders::id, ids))
+    }
+
     /// The newest orders, without reading any large body.
     pub fn orders(&mut self, filter: OrderFilter, range: PageRange) -> Result<Vec<(OrderRow, Bodies)>> {
         // The few open orders are found by their own index, not by walking a long history.
@@ -191,8 +197,26 @@ impl Db {
 
     /// The orders that these idempotency keys have made.
     pub fn orders_by_key(&mut self, keys: &[IdempotencyKey<'_>]) -> Result<HashMap<(WalletId, String), OrderId>> {
-        let found: Result<Vec<_>> = for_set!(self, orders_by_key, keys);
-        Ok(found?.into_iter().map(|(buyer, key, id)| ((buyer, key), id)).collect())
+        // The LIMIT keeps the planner from anything but one index look-up for each key.
+        const ALL: &str = "SELECT n.buyer, n.key, found.id FROM unnest(?, ?) AS n (buyer, key), \
+            LATERAL (SELECT id FROM orders WHERE buyer_id = n.buyer AND idempotency_key = n.key LIMIT 1) AS found";
+        let mut found: Vec<(WalletId, String, OrderId)> = Vec::new();
+        match &mut self.conn {
+            _ if keys.is_empty() => {}
+            AnyConnection::Postgres(conn) => {
+                let (buyers, keys): (Vec<_>, Vec<_>) = keys.iter().copied().unzip();
+                let all = prepared!(Pg, (Binary, Text, Binary), ALL);
+                found = all.bind::<Array<Binary>>(buyers).bind::<Array<Text>>(keys).load(conn)?;
+            }
+            AnyConnection::Sqlite(conn) => {
+                for &(buyer, key) in keys {
+                    let used = orders::table.filter(orders::buyer_id.eq(buyer)).filter(orders::idempotency_key.eq(key));
+                    let id = used.select(orders::id).get_result(conn).optional()?;
+                    found.extend(id.map(|id| (buyer, key.to_owned(), id)));
+                }
+            }
+        }
+        Ok(found.into_iter().map(|(buyer, key, id)| ((buyer, key), id)).collect())
     }
 
     /// Orders in `state` whose deadline is later than `after` and no later than `until`, the earliest first.
@@ -249,5 +273,66 @@ impl Tx<'_> {
     pub fn mark_refunded(&mut self, id: OrderId, now: Timestamp) -> Result<()> {
         diesel::update(orders::table.find(id)).set(orders::refunded_at.eq(now)).execute(&mut self.conn)?;
         Ok(())
+    }
+}
+
+impl<'a> BulkWrite<'a> {
+    pub fn insert_orders(mut self, rows: &'a [NewOrderRow<'_>]) -> Result<Self> {
+        bulk_insert!(
+            self, rows,
+            "orders (id, buyer_id, api_key_id, provider_id, seller_id, price_millicents, fee_millicents, \
+                idempotency_key, created_at, state, claim, deadline_at, started_at, request_body)",
+            "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?", "",
+            |row| [
+                Binary: row.terms.id,
+                Binary: row.terms.buyer_id,
+                Binary: row.terms.api_key_id,
+                Binary: row.terms.provider_id,
+                Binary: row.terms.seller_id,
+                BigInt: row.terms.price_millicents,
+                BigInt: row.terms.fee_millicents,
+                Nullable<Text>: row.idempotency_key,
+                BigInt: row.terms.created_at,
+                Text: row.progress.state,
+                Nullable<BigInt>: row.progress.claim,
+                Nullable<BigInt>: row.progress.deadline_at,
+                Nullable<BigInt>: row.progress.started_at,
+                Binary: row.request_body,
+            ]
+        )
+    }
+
+    /// Each order may be named once, and its buyer's wallet must be locked.
+    pub fn update_orders(mut self, rows: &'a [OrderUpdate<'_>]) -> Result<Self> {
+        bulk_write!(
+            self, rows,
+            "UPDATE orders SET state = n.state, claim = n.claim, deadline_at = n.deadline_at, \
+                started_at = n.started_at, completed_at = n.completed_at, failure_code = n.failure_code, \
+                upstream_status = n.upstream_status, upstream_content_type = n.upstream_content_type, \
+                result_encoding = n.result_encoding, output_valid = n.output_valid, \
+                failure_detail = n.failure_detail, upstream_body = n.upstream_body, result = n.result \
+                FROM ? AS n (state, claim, deadline_at, started_at, completed_at, failure_code, upstream_status, \
+                upstream_content_type, result_encoding, output_valid, failure_detail, upstream_body, result, id) \
+                WHERE orders.id = n.id",
+            "UPDATE orders SET state = ?, claim = ?, deadline_at = ?, started_at = ?, completed_at = ?, \
+                failure_code = ?, upstream_status = ?, upstream_content_type = ?, result_encoding = ?, \
+                output_valid = ?, failure_detail = ?, upstream_body = ?, result = ? WHERE id = ?",
+            |row| [
+                Text: row.to.state,
+                Nullable<BigInt>: row.to.claim,
+                Nullable<BigInt>: row.to.deadline_at,
+                Nullable<BigInt>: row.to.started_at,
+                Nullable<BigInt>: row.to.completed_at,
+                Nullable<Text>: row.to.failure_code,
+                Nullable<Integer>: row.to.upstream_status,
+                Nullable<Text>: row.to.upstream_content_type.as_deref(),
+                Nullable<Text>: row.to.result_encoding,
+                Nullable<Bool>: row.to.output_valid,
+                Nullable<Text>: row.to.failure_detail.as_deref(),
+                Nullable<Binary>: row.to.upstream_body.as_deref(),
+                Nullable<Binary>: row.result,
+                Binary: row.id,
+            ]
+        )
     }
 }

@@ -3,13 +3,15 @@
 use std::time::Duration;
 
 use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Binary};
 use zam_core::admission::Quota;
 use zam_core::health::Probes;
 use zam_core::{ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
 
 use crate::schema::{contracts, invocation_counts, providers, wallets};
+use crate::sql::bulk_write::bulk_insert;
 use crate::sql::load_by_keys;
-use crate::{Db, PageRange, Result, Tx};
+use crate::{BulkWrite, Db, PageRange, Result, Tx};
 
 #[derive(Debug, Clone, PartialEq, Eq, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = providers, treat_none_as_default_value = false, treat_none_as_null = true)]
@@ -106,10 +108,6 @@ impl ListingStatus {
         let (used, since) = self.used.zip(self.since).unwrap_or_default();
         Some(Quota { calls: self.limit_calls?, window, used, since })
     }
-
-    pub fn with_quota(self, quota: &Quota) -> Self {
-        Self { used: Some(quota.used), since: Some(quota.since), ..self }
-    }
 }
 
 impl Db {
@@ -189,5 +187,15 @@ impl Tx<'_> {
             diesel::insert_into(contracts::table).values(contract).execute(&mut self.conn)?;
         }
         Ok(())
+    }
+}
+
+impl<'a> BulkWrite<'a> {
+    pub fn save_quotas(mut self, rows: &'a [(ProviderId, Quota)]) -> Result<Self> {
+        bulk_insert!(
+            self, rows, "invocation_counts (provider_id, used, since)", "?, ?, ?",
+            "ON CONFLICT (provider_id) DO UPDATE SET used = excluded.used, since = excluded.since",
+            |(id, quota)| [Binary: id, BigInt: quota.used, BigInt: quota.since]
+        )
     }
 }

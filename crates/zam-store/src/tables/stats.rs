@@ -1,11 +1,13 @@
 //! Roll-ups: how often each thing happened to a listing in each hour.
 
 use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Binary, Integer};
 use zam_core::{ProviderId, Timestamp};
 
 use crate::schema::tallies;
+use crate::sql::bulk_write::bulk_insert;
 use crate::sql::load_by_keys;
-use crate::{Db, Result, Tx};
+use crate::{BulkWrite, Db, Result, Tx};
 
 /// The `hour` of the rows that hold the sum of all hours that are kept.
 pub const ALL_HOURS: Timestamp = Timestamp(0);
@@ -41,5 +43,16 @@ impl Tx<'_> {
         let empty = tallies::table.filter(tallies::provider_id.eq_any(providers)).filter(tallies::amount.eq(0));
         diesel::delete(empty).execute(&mut self.conn)?;
         Ok(())
+    }
+}
+
+impl<'a> BulkWrite<'a> {
+    /// Adds each amount to its row, which may be named once. Nodes take turns at this by the treasury's lock.
+    pub fn add_stats(mut self, rows: &'a [StatsRow]) -> Result<Self> {
+        bulk_insert!(
+            self, rows, "tallies (provider_id, hour, bucket, amount)", "?, ?, ?, ?",
+            "ON CONFLICT (provider_id, hour, bucket) DO UPDATE SET amount = tallies.amount + excluded.amount",
+            |row| [Binary: row.provider_id, BigInt: row.hour, Integer: row.bucket, BigInt: row.amount]
+        )
     }
 }

@@ -3,10 +3,10 @@
 use diesel::prelude::*;
 use zam_core::{Millicents, Timestamp};
 
-use super::audit::sum;
 use crate::engine::connection::AnyConnection;
 use crate::engine::postgres;
 use crate::schema::{treasury, wallets};
+use crate::sql::sum;
 use crate::{Db, Result, Tx};
 
 #[derive(Debug, Clone, Queryable, Selectable, AsChangeset)]

@@ -1,13 +1,15 @@
 //! Wallets, their locks, and the challenges that made them.
 
 use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Binary};
 use zam_core::{Account, ChallengeId, EventTypes, Millicents, ProviderState, Timestamp, WalletId};
 
-use super::audit::sum;
-use crate::engine::connection::on_either;
+use crate::engine::connection::{AnyConnection, on_either};
 use crate::schema::{catalog, providers, spent_challenges, wallets};
-use crate::sql::for_set;
-use crate::{Db, PageRange, Result, Tx};
+use crate::sql::bulk_write::bulk_write;
+use crate::sql::load_by_keys;
+use crate::sql::sum;
+use crate::{BulkWrite, Db, PageRange, Result, Tx};
 
 /// The part of a wallet that its lock guards.
 #[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable)]
@@ -20,8 +22,6 @@ pub struct WalletState {
     pub frozen: bool,
     /// The events that any of its enabled endpoints wants.
     pub subscribed: EventTypes,
-    /// See [`Tx::fence_wallet`].
-    pub fence: i64,
 }
 
 impl WalletState {
@@ -34,7 +34,6 @@ impl WalletState {
             fees_millicents,
             frozen: false,
             subscribed: EventTypes::default(),
-            fence: 0,
         }
     }
 
@@ -81,21 +80,23 @@ impl Db {
 impl Tx<'_> {
     /// Locks these wallets, and all that they own, until the transaction ends. Call it once, before any other read.
     pub fn lock_wallets(&mut self, ids: &[WalletId]) -> Result<Vec<WalletState>> {
-        for_set!(self, lock_wallets, ids)
+        let states = wallets::table.select(WalletState::as_select());
+        let mut ids = ids.to_vec();
+        ids.sort_unstable();
+        ids.dedup();
+        Ok(match &mut self.conn {
+            AnyConnection::Postgres(conn) => {
+                states.filter(wallets::id.eq_any(ids)).order(wallets::id).for_no_key_update().load(conn)?
+            }
+            // SQLite has one writer at a time, so reading is enough.
+            AnyConnection::Sqlite(_) => {
+                load_by_keys!(self, wallets::table.select(WalletState::as_select()), wallets::id, &ids)
+            }
+        })
     }
 
     pub fn lock_wallet(&mut self, id: WalletId) -> Result<WalletState> {
         Ok(self.lock_wallets(&[id])?.pop().ok_or(diesel::NotFound)?)
-    }
-
-    /// Waits out any commit for this wallet that is under way, and voids any that is still on its way to the database.
-    pub fn fence_wallet(&mut self, id: WalletId) -> Result<()> {
-        // On SQLite none is on its way, and the write would fail on the full disk that raised the question.
-        if self.by_engine(true, false) {
-            let raised = wallets::fence.eq(wallets::fence + 1);
-            diesel::update(wallets::table.find(id)).set(raised).execute(&mut self.conn)?;
-        }
-        Ok(())
     }
 
     pub fn insert_wallet(&mut self, wallet: &WalletRow) -> Result<()> {
@@ -124,5 +125,20 @@ impl Tx<'_> {
     pub fn forget_challenges_before(&mut self, id: ChallengeId) -> Result<()> {
         diesel::delete(spent_challenges::table.filter(spent_challenges::id.lt(id))).execute(&mut self.conn)?;
         Ok(())
+    }
+}
+
+impl<'a> BulkWrite<'a> {
+    /// Adds to each wallet's amounts.
+    pub fn add_to_accounts(mut self, rows: &'a [(WalletId, Account)]) -> Result<Self> {
+        bulk_write!(
+            self, rows,
+            "UPDATE wallets SET available_millicents = available_millicents + n.available, \
+                held_millicents = held_millicents + n.held, fees_millicents = fees_millicents + n.fees \
+                FROM ? AS n (available, held, fees, id) WHERE wallets.id = n.id",
+            "UPDATE wallets SET available_millicents = available_millicents + ?, \
+                held_millicents = held_millicents + ?, fees_millicents = fees_millicents + ? WHERE id = ?",
+            |(id, account)| [BigInt: account.available, BigInt: account.held, BigInt: account.fees, Binary: id]
+        )
     }
 }

@@ -1,13 +1,15 @@
 //! Webhook endpoints, and the log of their deliveries.
 
 use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Binary, Integer, Nullable, Text};
 use zam_core::{
     DeliveryId, DeliveryState, EventId, EventType, EventTypes, OrderId, Timestamp, WalletId, WebhookId, WebhookScheme,
 };
 
 use crate::schema::{deliveries, wallets, webhooks};
+use crate::sql::bulk_write::{bulk_insert, bulk_write};
 use crate::sql::load_by_keys;
-use crate::{Db, PageRange, Result, Tx};
+use crate::{BulkWrite, Db, PageRange, Result, Tx};
 
 #[derive(Debug, Clone, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = webhooks, treat_none_as_default_value = false, treat_none_as_null = true)]
@@ -130,5 +132,45 @@ impl Tx<'_> {
     pub fn delete_deliveries_through(&mut self, id: DeliveryId) -> Result<()> {
         diesel::delete(deliveries::table.filter(deliveries::id.le(id))).execute(&mut self.conn)?;
         Ok(())
+    }
+}
+
+impl<'a> BulkWrite<'a> {
+    pub fn insert_deliveries(mut self, rows: &'a [(DeliveryRow, &Payload)]) -> Result<Self> {
+        bulk_insert!(
+            self, rows,
+            "deliveries (id, webhook_id, event_id, event_type, created_at, state, next_attempt_at, attempt_count, \
+                attempts, order_id, data)",
+            "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?", "",
+            |(row, payload)| [
+                Binary: row.id,
+                Binary: row.webhook_id,
+                Binary: row.event_id,
+                Text: row.event_type,
+                BigInt: row.created_at,
+                Text: row.progress.state,
+                Nullable<BigInt>: row.progress.next_attempt_at,
+                Integer: row.progress.attempt_count,
+                Text: &row.progress.attempts,
+                Nullable<Binary>: payload.order_id,
+                Nullable<Text>: payload.data.as_deref(),
+            ]
+        )
+    }
+
+    pub fn save_delivery_progress(mut self, rows: &'a [(DeliveryId, &DeliveryProgress)]) -> Result<Self> {
+        bulk_write!(
+            self, rows,
+            "UPDATE deliveries SET state = n.state, next_attempt_at = n.next, attempt_count = n.count, attempts = n.log \
+                FROM ? AS n (state, next, count, log, id) WHERE deliveries.id = n.id",
+            "UPDATE deliveries SET state = ?, next_attempt_at = ?, attempt_count = ?, attempts = ? WHERE id = ?",
+            |(id, progress)| [
+                Text: progress.state,
+                Nullable<BigInt>: progress.next_attempt_at,
+                Integer: progress.attempt_count,
+                Text: &progress.attempts,
+                Binary: id,
+            ]
+        )
     }
 }
