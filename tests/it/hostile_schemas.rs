@@ -9,14 +9,14 @@ use crate::support::*;
 const LARGEST_INPUT: usize = MIB - 100;
 
 /// A free listing whose schemas a test changes, on a marketplace that others use too.
-struct Scene {
+struct Fixture {
     app: App,
     costly: Seller,
     /// Their listings are checked inline and in a worker.
     bystanders: [Seller; 2],
 }
 
-impl Scene {
+impl Fixture {
     async fn new() -> Self {
         let app = App::start().await;
         let free = |schema| json!({"price": null, "runContract": {"inputSchema": schema}});
@@ -57,18 +57,18 @@ impl Scene {
 
 #[tokio::test]
 async fn a_costly_schema_is_refused_when_it_is_saved() {
-    let scene = Scene::new().await;
+    let fixture = Fixture::new().await;
     for (field, schema) in [("inputSchema", doubling("allOf")), ("outputSchema", huge_patterns())] {
-        scene.amid_orders(scene.save(field, schema)).await.0.invalid().at(&format!("/runContract/{field}"));
+        fixture.amid_orders(fixture.save(field, schema)).await.0.invalid().at(&format!("/runContract/{field}"));
     }
-    scene.costly.buy(&scene.costly).await.completed();
-    scene.app.finish().await;
+    fixture.costly.buy(&fixture.costly).await.completed();
+    fixture.app.finish().await;
 }
 
 #[tokio::test]
 async fn a_costly_input_gets_a_verdict_and_holds_up_no_other_order() {
-    let scene = Scene::new().await;
-    let (endless, rounds) = scene.order(endless_schema(), endless_input()).await;
+    let fixture = Fixture::new().await;
+    let (endless, rounds) = fixture.order(endless_schema(), endless_input()).await;
     endless.error(400, "invalid_input").mentions("too much time or memory");
     assert!(rounds >= 2, "other orders waited for the endless check");
 
@@ -77,25 +77,25 @@ async fn a_costly_input_gets_a_verdict_and_holds_up_no_other_order() {
         (json!({"uniqueItems": true}), array_of("[1]", LARGEST_INPUT)),
         (json!({"pattern": "^(a+)+$"}), format!("\"{}!\"", "a".repeat(100_000))),
     ] {
-        scene.order(schema, input).await.0.error(400, "invalid_input");
+        fixture.order(schema, input).await.0.error(400, "invalid_input");
     }
-    assert!(scene.costly.mock.calls().is_empty());
+    assert!(fixture.costly.mock.calls().is_empty());
 
     for schema in [long_chain(300), json!({"$ref": "#"})] {
-        let (reply, _) = scene.order(schema, nested_arrays(95)).await;
+        let (reply, _) = fixture.order(schema, nested_arrays(95)).await;
         assert!(reply.json["orderState"] == "completed" || reply.json["code"] == "invalid_input", "{reply}");
     }
-    scene.app.finish().await;
+    fixture.app.finish().await;
 }
 
 #[tokio::test]
 async fn the_largest_reply_with_millions_of_errors_completes_as_not_valid() {
-    let scene = Scene::new().await;
-    scene.save("outputSchema", ten_required()).await.ok();
+    let fixture = Fixture::new().await;
+    fixture.save("outputSchema", ten_required()).await.ok();
     let objects = array_of(r#"{"id":1,"name":"abcdefghijklmnopqrstuvwxyz"}"#, 8 * MIB);
-    scene.costly.mock.answer(Answer::json(&objects));
-    let (reply, _) = scene.amid_orders(scene.costly.buy(&scene.costly)).await;
+    fixture.costly.mock.answer(Answer::json(&objects));
+    let (reply, _) = fixture.amid_orders(fixture.costly.buy(&fixture.costly)).await;
     reply.json.has(json!({"orderState": "completed", "outputValid": false}));
     assert!(reply.text.contains(&objects));
-    scene.app.finish().await;
+    fixture.app.finish().await;
 }

@@ -5,8 +5,9 @@ use std::net::TcpListener;
 use std::pin::pin;
 use std::process::{Command, Stdio};
 
-use futures_util::FutureExt as _;
 use futures_util::future::{Either, join_all, select};
+use futures_util::stream::FuturesUnordered;
+use futures_util::{FutureExt as _, StreamExt as _};
 use serde_json::{Value, json};
 use zam_schema::{Checker, Fault, Finding, Schema, WorkerCommand};
 
@@ -226,13 +227,77 @@ async fn one_tenants_endless_checks_hold_up_no_other() {
 #[tokio::test]
 async fn an_endless_check_is_too_costly_and_a_full_queue_is_busy() {
     let (checker, endless, lists) = (checker(), schema(endless_schema()), schema(nested_lists()));
+    assert!(matches!(check(&checker, &endless, endless_input()).await, Err(Fault::TooCostly)));
     let mut running = pin!(check(&checker, &endless, endless_input()));
     assert!(running.as_mut().now_or_never().is_none());
     // Each is queued and then given up, which must do no harm either.
     let refusal = (0..5000).find_map(|_| check(&checker, &lists, "[]").now_or_never());
     assert!(matches!(refusal, Some(Err(Fault::Busy))), "{refusal:?}");
-    assert!(matches!(running.await, Err(Fault::TooCostly)));
     checker.check(2, Some(&lists), "[]".into()).await.unwrap();
+}
+
+#[tokio::test]
+async fn cheap_checks_of_any_size_pass_while_many_tenants_fill_the_queue_with_costly_ones() {
+    let checker = checker();
+    // The first has no estimate. The second is cheap to compile, and slow on text that defeats the regex cache.
+    let scrambled: String = (0..MIB / 4).map(|_| if rand::random() { 'a' } else { 'b' }).collect();
+    let costly = [
+        (schema(endless_schema()), endless_input()),
+        (schema(json!({"pattern": "a.{1500}c"})), json!(scrambled).to_string()),
+    ];
+    let mut flood = FuturesUnordered::new();
+    for (tenant, (schema, input)) in (100..116).zip(costly.iter().cycle()) {
+        flood.extend((0..40).map(|_| checker.check(tenant, Some(schema), input.clone().into())));
+    }
+    assert!(matches!(flood.next().await, Some(Err(Fault::Busy))), "the flood did not fill the queue");
+    let keep_flooding = async {
+        while flood.next().await.is_some() {}
+        "the cheap checks outlasted the flood"
+    };
+
+    let cheap = async {
+        let rows = schema(json!({"items": {"properties": {"id": {"type": "integer"}}, "required": ["id"]}}));
+        let document = |bytes| array_of(&json!({"id": 1, "name": "n".repeat(200)}).to_string(), bytes);
+        let sizes = [100_000, MIB, 8 * MIB];
+        for outcome in join_all(sizes.map(|bytes| check(&checker, &rows, document(bytes)))).await {
+            outcome.unwrap();
+        }
+        for bytes in sizes {
+            assert_eq!(
+                findings(check(&checker, &rows, document(bytes).replacen('1', "true", 1)).await)[0].path,
+                "/0/id"
+            );
+        }
+        // A recursive schema has no estimate either, but this check of it is quick.
+        assert_still_works(&checker).await;
+    };
+    tokio::select! {
+        () = cheap => {}
+        message = keep_flooding => panic!("{message}"),
+    }
+}
+
+/// Only Linux tells a worker's CPU time.
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn a_worker_that_gets_no_cpu_time_is_busy_and_the_schema_is_not_refused() {
+    use rustix::process::{Pid, Signal, kill_process};
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let checker = scripted_checker(r#"echo $$ >"$1"; exec "$0" schema-worker"#, file.path());
+    assert_still_works(&checker).await;
+    let worker = std::fs::read_to_string(&file).unwrap().trim().parse().unwrap();
+    kill_process(Pid::from_raw(worker).unwrap(), Signal::STOP).unwrap();
+    let outcome = checker.vet(TENANT, &schema(nested_lists())).await;
+    assert!(matches!(outcome, Err(Fault::Busy)), "{outcome:?}");
+}
+
+#[tokio::test]
+async fn a_worker_that_is_killed_during_a_check_is_broken_and_the_check_is_not_too_costly() {
+    // This stands in for a worker that the kernel kills once it has begun to read a request.
+    let script = r#"echo '"Ready"'; /usr/bin/head -c 1 >/dev/null; kill -KILL $$"#;
+    let outcome = check(&scripted_checker(script, "".as_ref()), &schema(nested_lists()), "[]").await;
+    assert!(matches!(outcome, Err(Fault::Broken(_))), "{outcome:?}");
 }
 
 #[test]

@@ -1,37 +1,59 @@
-//! The front door: sends each check to the cheapest place where it is safe.
+//! The crate's entry point: chooses where each check runs.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use tokio::sync::Semaphore;
 
-use crate::child::WorkerCommand;
 use crate::finding::{Fault, Finding};
-use crate::inline::{self, Inline};
-use crate::pool::{MAX_WAIT, Pool};
-use crate::scan::{Scalars, scan};
+use crate::inline::{self, InlineChecker};
+use crate::limits::{KIB, MAX_SCHEMA_BYTES};
+use crate::pool::Pool;
+use crate::process::{CpuLimit, CpuLimits, WorkerCommand};
+use crate::protocol::{MAX_PART_BYTES, Request};
+use crate::scan::{Scalars, Shape, scan};
 use crate::schema::Schema;
-use crate::wire::{MAX_PART_BYTES, Request};
-use crate::{KIB, MAX_SCHEMA_BYTES};
 
+/// How long a check may wait for a worker, in all queues together.
+const MAX_WAIT: Duration = Duration::from_secs(10);
 /// Large documents without a schema that are read at once, on blocking threads.
 const MAX_LARGE_SCANS: usize = 2;
 
+const SHORT_LIMIT: CpuLimit = CpuLimit { base: Duration::from_millis(150), per_mib: Duration::from_millis(250) };
+const FULL_LIMIT: CpuLimit = CpuLimit { base: Duration::from_secs(3), per_mib: Duration::from_secs(1) };
+const FULL_FINDINGS_LIMIT: CpuLimit = CpuLimit { base: Duration::from_secs(2), per_mib: Duration::ZERO };
+/// How long a tenant skips the trial pool after one of its checks has overrun there.
+const TRIAL_BAN: Duration = Duration::from_secs(60);
+
 /// Checks schemas and documents. One serves a whole process, from any number of runtimes.
 ///
-/// A `tenant` is whoever answers for the cost. Tenants take turns at the workers, one check at a time each.
+/// A check that is too large for the calling thread goes to one of three pools. Each has its own workers and queue, so
+/// that cheap checks do not wait for costly ones.
+///
+/// A `tenant` is whoever answers for the cost. Tenants take turns in a pool, one check at a time each.
 pub struct Checker {
-    inline: Inline,
-    pool: Pool,
+    inline: InlineChecker,
+    /// For checks whose estimated cost is a small multiple of the document's size.
+    cheap_pool: Pool,
+    /// For checks with a high estimate or none, such as under a recursive schema. Most are quick all the same, so they
+    /// first run here with a short time limit.
+    trial_pool: Pool,
+    /// For checks that overran in the trial pool, and for the later ones of their tenants.
+    costly_pool: Pool,
     large_scans: Arc<Semaphore>,
 }
 
 impl Checker {
     /// Starts nothing until a check needs a worker.
     pub fn new(worker: WorkerCommand) -> Checker {
+        let pool = |verdict, findings, ban| Pool::new(worker.clone(), CpuLimits { verdict, findings }, ban);
         Checker {
-            inline: Inline::new(),
-            pool: Pool::new(worker),
+            inline: InlineChecker::new(),
+            // The estimate covers only the verdict, and listing a document's errors can cost far more.
+            cheap_pool: pool(FULL_LIMIT, SHORT_LIMIT, None),
+            trial_pool: pool(SHORT_LIMIT, SHORT_LIMIT, Some(TRIAL_BAN)),
+            costly_pool: pool(FULL_LIMIT, FULL_FINDINGS_LIMIT, None),
             large_scans: Arc::new(Semaphore::new(MAX_LARGE_SCANS)),
         }
     }
@@ -42,10 +64,10 @@ impl Checker {
             let message = format!("the schema is longer than {} KiB; shorten it", MAX_SCHEMA_BYTES / KIB);
             return Err(Finding::new("", message).into());
         }
-        if self.inline.accepts(schema) {
+        if self.inline.cost(schema).is_some() {
             return Ok(());
         }
-        self.pool.run(tenant, request(schema, None)).await.map_err(|fault| match fault {
+        self.run_with_trial(tenant, request(schema, None)).await.map_err(|fault| match fault {
             Fault::TooCostly => {
                 Finding::new("", "the schema needs too much time or memory; simplify its patterns and references")
                     .into()
@@ -63,10 +85,24 @@ impl Checker {
         if schema.text().len() > MAX_SCHEMA_BYTES || json.len() > MAX_PART_BYTES {
             return Err(Fault::TooCostly);
         }
-        self.pool.run(tenant, request(schema, Some(json))).await
+        let is_cheap = self.inline.cost(schema).is_some_and(|cost| cost.is_cheap(Shape::upper_bound(&json)));
+        let request = request(schema, Some(json));
+        if is_cheap {
+            self.cheap_pool.run(tenant, request, Instant::now() + MAX_WAIT).await
+        } else {
+            self.run_with_trial(tenant, request).await
+        }
     }
 
-    /// Needs no worker: time and memory are about linear in the text.
+    async fn run_with_trial(&self, tenant: u128, request: Request) -> Result<(), Fault> {
+        let start_by = Instant::now() + MAX_WAIT;
+        match self.trial_pool.run(tenant, request.clone(), start_by).await {
+            Err(Fault::TooCostly) => self.costly_pool.run(tenant, request, start_by).await,
+            outcome => outcome,
+        }
+    }
+
+    /// This needs no worker, because its time and memory are about linear in the text.
     async fn check_structure(&self, json: Bytes) -> Result<(), Fault> {
         let is_small = json.len() <= inline::MAX_JSON_BYTES;
         let check = move || scan(&json, Scalars::Any).map(|_| ()).map_err(Fault::from);

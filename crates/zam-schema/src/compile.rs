@@ -8,8 +8,9 @@ use jsonschema::{Draft, PatternOptions, ReferencingError, Retrieve, ValidationEr
 use serde_json::{Value, json};
 
 use crate::finding::{Finding, member_path};
+use crate::limits::MIB;
 use crate::scan::{Scalars, scan};
-use crate::{MIB, explain, value};
+use crate::{explain, value};
 
 /// The engine's default is too small for 255 letters of any script.
 const MAX_REGEX_BYTES: usize = 20 * MIB;
@@ -46,10 +47,10 @@ pub(crate) fn compile<F: Json>(text: &[u8]) -> Result<Validator<F>, Vec<Finding>
         return Err(vec![Finding::new("/$schema", message)]);
     }
     let built = match options(&schema).build(&schema) {
-        // Only as a second try, since with any limit set the library compiles patterns that it otherwise never needs to.
+        // The limit is set only on a second try, since any limit makes the library compile patterns that it could skip.
         Err(error) if is_bad_pattern(&error) => {
-            let roomy = PatternOptions::fancy_regex().size_limit(MAX_REGEX_BYTES);
-            options(&schema).with_pattern_options(roomy).build(&schema)
+            let larger_limit = PatternOptions::fancy_regex().size_limit(MAX_REGEX_BYTES);
+            options(&schema).with_pattern_options(larger_limit).build(&schema)
         }
         built => built,
     };
@@ -73,7 +74,7 @@ fn describe(schema: &Value, error: ValidationError<'_>) -> Vec<Finding> {
 
 /// The library says which target it missed but not who referred to it, so that is searched for.
 fn describe_reference(schema: &Value, cause: &ReferencingError) -> Finding {
-    let locate = |is_it: &dyn Fn(&str) -> bool| find_reference(schema, "", is_it).unwrap_or_default();
+    let locate = |is_target: &dyn Fn(&str) -> bool| find_reference(schema, "", is_target).unwrap_or_default();
     match cause {
         ReferencingError::Unretrievable { uri, .. } => Finding::new(
             &locate(&|reference| reference.split('#').next().is_some_and(|doc| !doc.is_empty() && uri.ends_with(doc))),
@@ -89,16 +90,17 @@ fn describe_reference(schema: &Value, cause: &ReferencingError) -> Finding {
     }
 }
 
-fn find_reference(value: &Value, path: &str, is_it: &dyn Fn(&str) -> bool) -> Option<String> {
+fn find_reference(value: &Value, path: &str, is_target: &dyn Fn(&str) -> bool) -> Option<String> {
     match value {
-        Value::Array(items) => {
-            items.iter().enumerate().find_map(|(index, item)| find_reference(item, &format!("{path}/{index}"), is_it))
-        }
+        Value::Array(items) => items
+            .iter()
+            .enumerate()
+            .find_map(|(index, item)| find_reference(item, &format!("{path}/{index}"), is_target)),
         Value::Object(members) => members.iter().find_map(|(key, member)| match (key.as_str(), member) {
-            ("$ref" | "$dynamicRef" | "$schema", Value::String(target)) if is_it(target) => {
+            ("$ref" | "$dynamicRef" | "$schema", Value::String(target)) if is_target(target) => {
                 Some(member_path(path, key))
             }
-            _ => find_reference(member, &member_path(path, key), is_it),
+            _ => find_reference(member, &member_path(path, key), is_target),
         }),
         _ => None,
     }

@@ -9,9 +9,9 @@ use jsonschema::Draft;
 use serde_json::Value;
 
 use crate::compile::draft_of;
+use crate::limits::{KIB, MIB};
 use crate::pattern::{self, MAX_PATTERN_BYTES};
 use crate::scan::Shape;
-use crate::{KIB, MIB};
 
 /// Keywords, subschemas and listed values, with every `$ref` written out.
 const MAX_PARTS: usize = 4000;
@@ -22,8 +22,11 @@ const MAX_LOCATION_BYTES: usize = 256 * KIB;
 const MAX_PATTERNS: usize = 16;
 const MAX_PATTERN_STATES: usize = 4096;
 
-/// Work for one check, in units of roughly a nanosecond.
-const MAX_WORK: usize = 1_000_000;
+/// Work for one check on the calling thread. A unit of work is roughly a nanosecond.
+const MAX_INLINE_WORK: usize = 1_000_000;
+/// A check is cheap if its work is within this much, plus [`CHEAP_WORK_PER_BYTE`] for each byte of the document.
+const CHEAP_BASE_WORK: usize = 10_000_000;
+const CHEAP_WORK_PER_BYTE: usize = 256;
 const WORK_PER_STEP: usize = 16;
 const WORK_PER_STATE: usize = 4;
 /// Memory for the errors of one check. Each may hold a path, a part of the schema and a part of the document.
@@ -74,41 +77,53 @@ pub(crate) struct Cost {
 }
 
 impl Cost {
-    /// `None` unless the schema is plainly cheap to compile.
+    /// `None` unless the schema is known to be cheap to compile.
     pub(crate) fn of(schema: &Value, schema_bytes: usize) -> Option<Cost> {
         let id_keyword = match draft_of(schema) {
             Draft::Unknown => return None,
             draft => draft.id_keyword(),
         };
         let base_bytes = schema.get(id_keyword).and_then(Value::as_str).map_or(0, str::len);
-        let location_bytes = survey(schema, id_keyword, base_bytes, true).filter(|&sum| sum <= MAX_LOCATION_BYTES)?;
-        let mut walk = Walk { root: schema, parts: 0, patterns: HashMap::new(), states: 0 };
-        let rate = walk.schema(schema, 0)?;
+        let location_bytes =
+            total_location_bytes(schema, id_keyword, base_bytes, true).filter(|&sum| sum <= MAX_LOCATION_BYTES)?;
+        let mut estimator = Estimator { root: schema, parts: 0, patterns: HashMap::new(), states: 0 };
+        let rate = estimator.schema(schema, 0)?;
         let compiled_bytes = 2 * (schema_bytes + location_bytes)
-            + walk.parts * COMPILED_BYTES_PER_PART
-            + walk.patterns.len() * COMPILED_BYTES_PER_PATTERN
-            + walk.states * COMPILED_BYTES_PER_STATE;
+            + estimator.parts * COMPILED_BYTES_PER_PART
+            + estimator.patterns.len() * COMPILED_BYTES_PER_PATTERN
+            + estimator.states * COMPILED_BYTES_PER_STATE;
         Some(Cost { rate, schema_bytes, compiled_bytes })
     }
 
-    pub(crate) fn affords_verdict(&self, shape: Shape) -> bool {
+    /// Whether the verdict may be reached on the calling thread.
+    pub(crate) fn fits_inline(&self, shape: Shape) -> bool {
+        self.work(shape) <= MAX_INLINE_WORK
+    }
+
+    /// Whether the verdict costs no more than a small multiple of reading the document.
+    pub(crate) fn is_cheap(&self, shape: Shape) -> bool {
+        self.work(shape) <= CHEAP_WORK_PER_BYTE.saturating_mul(shape.bytes).saturating_add(CHEAP_BASE_WORK)
+    }
+
+    fn work(&self, shape: Shape) -> usize {
         let pair_steps = self.rate.steps_per_pair.saturating_mul(shape.values + shape.bytes / 64);
         let steps = self.rate.steps_per_value.saturating_add(pair_steps).saturating_mul(shape.values);
         let byte_work = self.rate.work_per_byte.saturating_mul(shape.bytes);
-        steps.saturating_mul(WORK_PER_STEP).saturating_add(byte_work) <= MAX_WORK
+        steps.saturating_mul(WORK_PER_STEP).saturating_add(byte_work)
     }
 
-    pub(crate) fn affords_findings(&self, shape: Shape) -> bool {
+    /// Whether all the errors may be listed on the calling thread.
+    pub(crate) fn findings_fit_inline(&self, shape: Shape) -> bool {
         let errors = self.rate.steps_per_value.saturating_mul(shape.values);
         errors.saturating_mul(BYTES_PER_ERROR + shape.bytes + self.schema_bytes) <= MAX_ERROR_BYTES
     }
 }
 
-/// Sums the length of every location, used or not. `None` if anything could make a `$ref` mean something other than
-/// a pointer from the root; that data such as `examples` may look so too is harmless.
-fn survey(value: &Value, id_keyword: &str, location_bytes: usize, is_root: bool) -> Option<usize> {
+/// Sums the length of every location, used or not. Gives `None` if anything could make a `$ref` mean something other
+/// than a pointer from the root. Data such as `examples` can trigger that too, which only sends the schema to a worker.
+fn total_location_bytes(value: &Value, id_keyword: &str, location_bytes: usize, is_root: bool) -> Option<usize> {
     let below = |total: usize, value, segment_bytes: usize| {
-        Some(total + survey(value, id_keyword, location_bytes + segment_bytes + 1, false)?)
+        Some(total + total_location_bytes(value, id_keyword, location_bytes + segment_bytes + 1, false)?)
     };
     match value {
         Value::Array(items) => items.iter().try_fold(location_bytes, |total, item| below(total, item, 3)),
@@ -127,14 +142,14 @@ fn survey(value: &Value, id_keyword: &str, location_bytes: usize, is_root: bool)
     }
 }
 
-struct Walk<'a> {
+struct Estimator<'a> {
     root: &'a Value,
     parts: usize,
     patterns: HashMap<&'a str, usize>,
     states: usize,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Estimator<'a> {
     fn schema(&mut self, schema: &'a Value, nesting: usize) -> Option<Rate> {
         self.count(1)?;
         if nesting > MAX_NESTING {
@@ -203,7 +218,7 @@ impl<'a> Walk<'a> {
 
     /// Data that the document is compared with.
     fn listed(&mut self, data: &Value) -> Option<Rate> {
-        let parts = bulk(data);
+        let parts = count_parts(data);
         self.count(parts)?;
         Some(Rate::new(parts, 0))
     }
@@ -224,11 +239,11 @@ impl<'a> Walk<'a> {
     }
 }
 
-fn bulk(data: &Value) -> usize {
+fn count_parts(data: &Value) -> usize {
     1 + match data {
         Value::String(text) => text.len() / 64,
-        Value::Array(items) => items.iter().map(bulk).sum(),
-        Value::Object(members) => members.iter().map(|(key, member)| key.len() / 64 + bulk(member)).sum(),
+        Value::Array(items) => items.iter().map(count_parts).sum(),
+        Value::Object(members) => members.iter().map(|(key, member)| key.len() / 64 + count_parts(member)).sum(),
         _ => 0,
     }
 }
@@ -275,13 +290,24 @@ mod tests {
     }
 
     #[test]
+    fn a_large_document_is_cheap_only_under_a_linear_and_modest_schema() {
+        let rows = json!(vec![json!({"id": 12345, "name": "abcdefgh"}); 30_000]).to_string();
+        let is_cheap = |schema| cost(&schema).unwrap().is_cheap(Shape::upper_bound(rows.as_bytes()));
+        let row =
+            |name| json!({"items": {"properties": {"id": {"type": "integer"}, "name": name}, "required": ["id"]}});
+        assert!(is_cheap(row(json!({"type": "string", "pattern": "^[a-z]+$", "format": "hostname"}))));
+        assert!(!is_cheap(row(json!({"pattern": "a.{500}b"}))));
+        assert!(!is_cheap(json!({"uniqueItems": true})));
+    }
+
+    #[test]
     fn the_budget_shrinks_as_the_document_grows() {
         let required = cost(&json!({"items": {"required": ["a", "b", "c", "d", "e", "f", "g", "h"]}})).unwrap();
         let objects = |count| shape(json!(vec![json!({}); count]));
-        assert!(required.affords_findings(objects(10)));
-        assert!(required.affords_verdict(objects(1000)) && !required.affords_findings(objects(1000)));
-        assert!(!required.affords_verdict(objects(20_000)));
-        assert!(!cost(&json!({"uniqueItems": true})).unwrap().affords_verdict(objects(1000)));
-        assert!(!cost(&json!({"pattern": "a.{500}b"})).unwrap().affords_verdict(shape(json!("a".repeat(1000)))));
+        assert!(required.findings_fit_inline(objects(10)));
+        assert!(required.fits_inline(objects(1000)) && !required.findings_fit_inline(objects(1000)));
+        assert!(!required.fits_inline(objects(20_000)));
+        assert!(!cost(&json!({"uniqueItems": true})).unwrap().fits_inline(objects(1000)));
+        assert!(!cost(&json!({"pattern": "a.{500}b"})).unwrap().fits_inline(shape(json!("a".repeat(1000)))));
     }
 }

@@ -1,4 +1,4 @@
-//! Words a validator's errors as a few short findings. They name keys but never quote a value, which may be huge or
+//! Turns a validator's errors into a few short findings. They name keys but never quote a value, which may be huge or
 //! be a reply that its buyer must not see.
 
 use jsonschema::ValidationError;

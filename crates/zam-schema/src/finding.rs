@@ -18,16 +18,17 @@ pub struct Finding {
 
 #[derive(Debug, thiserror::Error)]
 pub enum Fault {
-    /// Never empty.
+    /// The document or schema is not valid. There is at least one finding.
     #[error("{}", .0.iter().map(Finding::to_string).collect::<Vec<_>>().join("; "))]
     Refused(Vec<Finding>),
-    /// The check ran out of time or memory.
+    /// The check used up its own CPU time or memory.
     #[error("the check needs more time or memory than is allowed")]
     TooCostly,
-    /// The queue was full, or the check waited too long in it.
+    /// The queue was full, the check waited too long in it, or the machine gave the worker too little CPU time.
     #[error("too many checks are waiting")]
     Busy,
-    /// No worker could be started, or the schema is one that `vet` refuses. The text is for the operator.
+    /// The worker did not start, was killed or failed, or the schema is one that `vet` refuses. The text is for the
+    /// operator.
     #[error("the check could not be run: {0}")]
     Broken(String),
 }

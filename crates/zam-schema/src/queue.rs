@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use crate::MIB;
+use crate::limits::MIB;
 
 const TENANT_LIMIT: Load = Load { jobs: 1024, bytes: 64 * MIB };
 const TOTAL_LIMIT: Load = Load { jobs: 8192, bytes: 256 * MIB };
@@ -31,64 +31,64 @@ impl Load {
     }
 }
 
-struct Lane<T> {
+struct TenantQueue<T> {
     jobs: VecDeque<(T, usize)>,
     load: Load,
 }
 
 pub(crate) struct FairQueue<T> {
-    /// A tenant has a lane while a job of its own waits or runs.
-    lanes: HashMap<u128, Lane<T>>,
+    /// A tenant has a queue while a job of its own waits or runs.
+    tenants: HashMap<u128, TenantQueue<T>>,
     /// Tenants with a job waiting and none running.
-    turns: VecDeque<u128>,
+    ready: VecDeque<u128>,
     load: Load,
 }
 
 impl<T> FairQueue<T> {
     pub(crate) fn new() -> FairQueue<T> {
-        FairQueue { lanes: HashMap::new(), turns: VecDeque::new(), load: Load::default() }
+        FairQueue { tenants: HashMap::new(), ready: VecDeque::new(), load: Load::default() }
     }
 
     /// Hands the job back if there is no room for it.
     pub(crate) fn push(&mut self, tenant: u128, job: T, bytes: usize) -> Result<(), T> {
-        let has_room = match self.lanes.get(&tenant) {
-            Some(lane) => lane.load.has_room(bytes, TENANT_LIMIT) && self.load.has_room(bytes, SHARED_LIMIT),
+        let has_room = match self.tenants.get(&tenant) {
+            Some(queue) => queue.load.has_room(bytes, TENANT_LIMIT) && self.load.has_room(bytes, SHARED_LIMIT),
             None => self.load.has_room(bytes, TOTAL_LIMIT),
         };
         if !has_room {
             return Err(job);
         }
-        let lane = self.lanes.entry(tenant).or_insert_with(|| {
-            self.turns.push_back(tenant);
-            Lane { jobs: VecDeque::new(), load: Load::default() }
+        let queue = self.tenants.entry(tenant).or_insert_with(|| {
+            self.ready.push_back(tenant);
+            TenantQueue { jobs: VecDeque::new(), load: Load::default() }
         });
-        lane.jobs.push_back((job, bytes));
-        lane.load.add(bytes);
+        queue.jobs.push_back((job, bytes));
+        queue.load.add(bytes);
         self.load.add(bytes);
         Ok(())
     }
 
     /// The next job. Its tenant gets no other turn until [`FairQueue::finish`].
     pub(crate) fn start(&mut self) -> Option<(u128, T)> {
-        let tenant = self.turns.pop_front()?;
-        let lane = self.lanes.get_mut(&tenant)?;
-        let (job, bytes) = lane.jobs.pop_front()?;
-        lane.load.remove(bytes);
+        let tenant = self.ready.pop_front()?;
+        let queue = self.tenants.get_mut(&tenant)?;
+        let (job, bytes) = queue.jobs.pop_front()?;
+        queue.load.remove(bytes);
         self.load.remove(bytes);
         Some((tenant, job))
     }
 
     pub(crate) fn finish(&mut self, tenant: u128) {
-        if self.lanes.get(&tenant).is_some_and(|lane| !lane.jobs.is_empty()) {
-            self.turns.push_back(tenant);
+        if self.tenants.get(&tenant).is_some_and(|queue| !queue.jobs.is_empty()) {
+            self.ready.push_back(tenant);
         } else {
-            self.lanes.remove(&tenant);
+            self.tenants.remove(&tenant);
         }
     }
 
     /// How many jobs could be running at once.
     pub(crate) fn tenants(&self) -> usize {
-        self.lanes.len()
+        self.tenants.len()
     }
 }
 

@@ -1,7 +1,7 @@
 //! One pass over JSON text that bounds its depth and refuses repeated keys, keeping only the keys of open objects.
 //!
 //! This is not a serde visitor because `serde_json` stops at `1e400` and at a lone surrogate, which are valid JSON
-//! and must pass where there is no schema. The grammar is left to the parser: broken text only must not panic.
+//! and must pass where there is no schema. The grammar is left to the parser: on broken text this only has to avoid a panic.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -9,8 +9,8 @@ use std::fmt;
 use serde::Deserializer as _;
 use serde::de::Visitor;
 
-use crate::MAX_DEPTH;
 use crate::finding::{Finding, MAX_PATH_BYTES, clip, member_path};
+use crate::limits::MAX_DEPTH;
 
 /// A number without an exponent needs at least this many digits to leave the range of `f64`.
 const F64_DIGITS: usize = 309;
@@ -36,7 +36,17 @@ pub(crate) struct Shape {
     pub has_reserved_key: bool,
 }
 
-enum Open<'a> {
+impl Shape {
+    /// Bounds `values` without parsing: each value but the first follows one of these marks. Leaves `depth` and
+    /// `has_reserved_key` unset.
+    pub(crate) fn upper_bound(json: &[u8]) -> Shape {
+        let marks = json.iter().filter(|byte| matches!(byte, b',' | b':' | b'[' | b'{')).count();
+        Shape { bytes: json.len(), values: marks + 1, ..Shape::default() }
+    }
+}
+
+/// An array or object whose end has not been reached yet.
+enum Container<'a> {
     Array { index: usize },
     Object { keys: Vec<Cow<'a, [u8]>>, wants_key: bool },
 }
@@ -49,15 +59,15 @@ pub(crate) fn scan(json: &[u8], scalars: Scalars) -> Result<Shape, Finding> {
         rest = after;
         match token {
             [b']' | b'}'] => {
-                if let Some(Open::Object { keys, .. }) = open.pop() {
+                if let Some(Container::Object { keys, .. }) = open.pop() {
                     refuse_repeats(keys, &open)?;
                 }
                 continue;
             }
             [b','] => {
                 match open.last_mut() {
-                    Some(Open::Array { index }) => *index += 1,
-                    Some(Open::Object { wants_key, .. }) => *wants_key = true,
+                    Some(Container::Array { index }) => *index += 1,
+                    Some(Container::Object { wants_key, .. }) => *wants_key = true,
                     None => {}
                 }
                 continue;
@@ -67,10 +77,10 @@ pub(crate) fn scan(json: &[u8], scalars: Scalars) -> Result<Shape, Finding> {
                 let message = format!("arrays and objects nest more than {MAX_DEPTH} deep; flatten the value");
                 return Err(Finding::new(&path_of(&open), message));
             }
-            [b'['] => open.push(Open::Array { index: 0 }),
-            [b'{'] => open.push(Open::Object { keys: Vec::new(), wants_key: true }),
+            [b'['] => open.push(Container::Array { index: 0 }),
+            [b'{'] => open.push(Container::Object { keys: Vec::new(), wants_key: true }),
             _ => {
-                if let Some(Open::Object { keys, wants_key: wants_key @ true }) = open.last_mut() {
+                if let Some(Container::Object { keys, wants_key: wants_key @ true }) = open.last_mut() {
                     let key = unescape(token);
                     shape.has_reserved_key |= key.starts_with(RESERVED_KEY_PREFIX);
                     keys.push(key);
@@ -147,7 +157,7 @@ fn why_uncheckable(token: &[u8]) -> Option<&'static str> {
     }
 }
 
-fn refuse_repeats(mut keys: Vec<Cow<'_, [u8]>>, ancestors: &[Open<'_>]) -> Result<(), Finding> {
+fn refuse_repeats(mut keys: Vec<Cow<'_, [u8]>>, ancestors: &[Container<'_>]) -> Result<(), Finding> {
     keys.sort_unstable();
     let Some([key, _]) = keys.array_windows().find(|[a, b]| a == b) else { return Ok(()) };
     let key = String::from_utf8_lossy(key);
@@ -155,13 +165,15 @@ fn refuse_repeats(mut keys: Vec<Cow<'_, [u8]>>, ancestors: &[Open<'_>]) -> Resul
     Err(Finding::new(&member_path(&path_of(ancestors), &key), message))
 }
 
-fn path_of(open: &[Open<'_>]) -> String {
+fn path_of(open: &[Container<'_>]) -> String {
     let mut path = String::new();
     for container in open {
         path = match container {
             _ if path.len() > MAX_PATH_BYTES => break,
-            Open::Array { index } => format!("{path}/{index}"),
-            Open::Object { keys, .. } => member_path(&path, &String::from_utf8_lossy(keys.last().map_or(&[], |k| k))),
+            Container::Array { index } => format!("{path}/{index}"),
+            Container::Object { keys, .. } => {
+                member_path(&path, &String::from_utf8_lossy(keys.last().map_or(&[], |k| k)))
+            }
         };
     }
     path

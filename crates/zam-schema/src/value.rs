@@ -8,19 +8,19 @@ use serde_json::{Map, Value};
 
 use crate::finding::Finding;
 
-/// Reads text that has passed [`crate::scan::scan`], which sees to depth and repeated keys.
+/// Reads text that has passed [`crate::scan::scan`], which checks depth and repeated keys.
 pub(crate) fn parse(json: &[u8]) -> Result<Value, Finding> {
     let mut reader = serde_json::Deserializer::from_slice(json);
-    Literal.deserialize(&mut reader).and_then(|value| reader.end().map(|()| value)).map_err(not_json)
+    PlainValue.deserialize(&mut reader).and_then(|value| reader.end().map(|()| value)).map_err(not_json)
 }
 
 pub(crate) fn not_json(error: serde_json::Error) -> Finding {
     Finding::new("", format_args!("this is not valid JSON: {error}"))
 }
 
-struct Literal;
+struct PlainValue;
 
-impl<'de> DeserializeSeed<'de> for Literal {
+impl<'de> DeserializeSeed<'de> for PlainValue {
     type Value = Value;
 
     fn deserialize<D: Deserializer<'de>>(self, reader: D) -> Result<Value, D::Error> {
@@ -28,7 +28,7 @@ impl<'de> DeserializeSeed<'de> for Literal {
     }
 }
 
-impl<'de> Visitor<'de> for Literal {
+impl<'de> Visitor<'de> for PlainValue {
     type Value = Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -61,7 +61,7 @@ impl<'de> Visitor<'de> for Literal {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
         let mut items = Vec::new();
-        while let Some(item) = source.next_element_seed(Literal)? {
+        while let Some(item) = source.next_element_seed(PlainValue)? {
             items.push(item);
         }
         Ok(Value::Array(items))
@@ -70,7 +70,7 @@ impl<'de> Visitor<'de> for Literal {
     fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
         let mut members = Map::new();
         while let Some(key) = source.next_key()? {
-            members.insert(key, source.next_value_seed(Literal)?);
+            members.insert(key, source.next_value_seed(PlainValue)?);
         }
         // Should `preserve_order` be on, comparing objects whose keys differ in order doubles in cost with each level.
         members.sort_keys();

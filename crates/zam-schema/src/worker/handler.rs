@@ -8,15 +8,16 @@ use jsonschema::Validator;
 use jsonschema::json::{Json, JsonText, SerdeJson};
 use quick_cache::unsync::Cache;
 
-use super::mapped_bytes;
 use crate::compile::compile;
 use crate::finding::Finding;
+use crate::limits::MIB;
+use crate::protocol::{Report, Request};
 use crate::scan::{Scalars, Shape, scan};
 use crate::schema::Digest;
-use crate::wire::{Report, Request};
-use crate::{MIB, explain, value};
+use crate::usage::mapped_bytes;
+use crate::{explain, value};
 
-/// Their size is bounded too, since a bloated worker is replaced.
+/// Their size is bounded too, since a worker that keeps too much memory is replaced.
 const MAX_CACHED_SCHEMAS: usize = 256;
 const MAX_COMPILED_BYTES: usize = 80 * MIB;
 /// In a larger document only the first error is looked for.
@@ -24,23 +25,23 @@ const MAX_VALUES_FOR_ALL_FINDINGS: usize = 20_000;
 /// A `Value` takes up to 350 bytes for each value and key, so a larger document is checked as text, at 32 to 64.
 const MAX_VALUES_AS_TREE: usize = 300_000;
 
-/// A schema that cannot judge and explain these within the limits would cost as much on most orders.
-const PROBES: [&str; 8] = ["null", "true", "0", r#""a""#, "[]", "{}", "[[0]]", r#"{"a":{"a":0}}"#];
+/// A schema that cannot check these documents within the limits would cost as much on most orders.
+const SAMPLE_DOCUMENTS: [&str; 8] = ["null", "true", "0", r#""a""#, "[]", "{}", "[[0]]", r#"{"a":{"a":0}}"#];
 
 type Reporter<'a> = dyn FnMut(Report) -> io::Result<()> + 'a;
 
-pub(super) struct Judge {
+pub(super) struct RequestHandler {
     validators: Cache<Digest, Rc<Validator>>,
 }
 
-impl Judge {
-    pub(super) fn new() -> Judge {
-        Judge { validators: Cache::new(MAX_CACHED_SCHEMAS) }
+impl RequestHandler {
+    pub(super) fn new() -> RequestHandler {
+        RequestHandler { validators: Cache::new(MAX_CACHED_SCHEMAS) }
     }
 
-    pub(super) fn answer(&mut self, request: Request, report: &mut Reporter<'_>) -> io::Result<()> {
+    pub(super) fn handle(&mut self, request: Request, report: &mut Reporter<'_>) -> io::Result<()> {
         let Some(json) = &request.json else {
-            return report(vet(&request.schema).map_or_else(Report::Refused, |()| Report::Passed));
+            return report(check_schema(&request.schema).map_or_else(Report::Refused, |()| Report::Passed));
         };
         let refuse = |finding| Report::Refused(vec![finding]);
         let shape = match scan(json, Scalars::Checkable) {
@@ -50,14 +51,14 @@ impl Judge {
         // The text form builds parts of the document with `Value`'s own reader, which misreads reserved keys.
         if shape.values > MAX_VALUES_AS_TREE && !shape.has_reserved_key {
             return match (compile::<JsonText>(&request.schema), JsonText::parse(json)) {
-                (Ok(validator), Ok(document)) => check(&validator, document.root(), shape, report),
-                (Err(findings), _) => report(Report::Unusable(findings)),
+                (Ok(validator), Ok(document)) => check_document(&validator, document.root(), shape, report),
+                (Err(findings), _) => report(Report::InvalidSchema(findings)),
                 (_, Err(error)) => report(refuse(value::not_json(error))),
             };
         }
         match (self.validator(&request), value::parse(json)) {
-            (Ok(validator), Ok(value)) => check(&validator, &value, shape, report),
-            (Err(findings), _) => report(Report::Unusable(findings)),
+            (Ok(validator), Ok(value)) => check_document(&validator, &value, shape, report),
+            (Err(findings), _) => report(Report::InvalidSchema(findings)),
             (_, Err(finding)) => report(refuse(finding)),
         }
     }
@@ -72,7 +73,7 @@ impl Judge {
     }
 }
 
-fn vet(schema: &[u8]) -> Result<(), Vec<Finding>> {
+fn check_schema(schema: &[u8]) -> Result<(), Vec<Finding>> {
     let before = mapped_bytes();
     let validator = compile::<SerdeJson>(schema)?;
     if before.zip(mapped_bytes()).is_some_and(|(before, after)| after > before + MAX_COMPILED_BYTES) {
@@ -82,13 +83,13 @@ fn vet(schema: &[u8]) -> Result<(), Vec<Finding>> {
         );
         return Err(vec![Finding::new("", message)]);
     }
-    for probe in PROBES.iter().filter_map(|probe| value::parse(probe.as_bytes()).ok()) {
-        std::hint::black_box((validator.is_valid(&probe), validator.iter_errors(&probe).count()));
+    for sample in SAMPLE_DOCUMENTS.iter().filter_map(|sample| value::parse(sample.as_bytes()).ok()) {
+        std::hint::black_box((validator.is_valid(&sample), validator.iter_errors(&sample).count()));
     }
     Ok(())
 }
 
-fn check<'a, F: Json>(
+fn check_document<'a, F: Json>(
     validator: &'a Validator<F>,
     document: F::Node<'a>,
     shape: Shape,

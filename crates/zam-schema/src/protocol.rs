@@ -1,4 +1,4 @@
-//! What the server and a worker say to each other: a framed request one way, lines of JSON the other.
+//! The messages between the server and a worker: a framed request one way, lines of JSON the other.
 
 use std::io::{self, BufRead, Read, Write};
 
@@ -6,18 +6,18 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use crate::finding::Finding;
+use crate::limits::{KIB, MIB};
 use crate::schema::Digest;
-use crate::{KIB, MIB};
 
-/// Above every limit on requests and replies; it only keeps a stray length from being believed.
+/// This is above every limit on requests and replies. It only keeps a corrupt length from being allocated.
 pub(crate) const MAX_PART_BYTES: usize = 32 * MIB;
 const MAX_REPORT_BYTES: usize = 128 * KIB;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Request {
     pub digest: Digest,
     pub schema: Bytes,
-    /// The document to check, or `None` to vet the schema.
+    /// The document to check, or `None` to check the schema itself.
     pub json: Option<Bytes>,
 }
 
@@ -28,10 +28,10 @@ pub(crate) enum Report {
     Passed,
     Refused(Vec<Finding>),
     /// The schema of a check does not compile.
-    Unusable(Vec<Finding>),
+    InvalidSchema(Vec<Finding>),
     Done {
         /// The worker holds so much memory that the next request would not get its share.
-        bloated: bool,
+        needs_restart: bool,
     },
 }
 
