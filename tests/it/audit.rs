@@ -1,10 +1,10 @@
-//! The audit finds forged books, also in a history that it has to read in several stretches.
+//! The audit finds forged books, also in a history that it has to read in several ranges.
 
 use crate::support::*;
 
 const COPIES: i64 = 25_000;
 
-/// The id of a copied order. Its sale has the id of a later copy, so that many lie in different stretches.
+/// The id of a copied order. Its sale has the id of a later copy, so that many lie in different ranges.
 fn copied(number: &str) -> String {
     match engine() {
         "postgres" => format!("decode(lpad(to_hex(2 * ({number})), 32, '0'), 'hex')"),
@@ -48,18 +48,19 @@ async fn it_names_each_wallet_and_order_that_is_wrong_though_the_totals_agree() 
 
     let forge = |sign: i64| {
         add(&app, &seller, "available", sign * -PRICE);
-        add(&app, &seller, "fees", sign * 5);
+        app.execute_sql(&format!("UPDATE fee_shards SET millicents = millicents + {sign} * 5"));
         add(&app, &buyer, "held", sign * PRICE);
     };
     forge(1);
     let expected = [
-        format!("wallet {} is off by $0.01 in its balance, $0.01 in its holds and $0.00 in its fees", buyer.id),
-        format!("wallet {} is off by -$0.01 in its balance, $0.00 in its holds and $0.00005 in its fees", seller.id),
+        "the ledger leaves $0.00 in fees, but the fee account holds $0.00005".to_owned(),
+        format!("wallet {} is off by $0.01 in its balance and $0.01 in its holds", buyer.id),
+        format!("wallet {} is off by -$0.01 in its balance and $0.00 in its holds", seller.id),
     ];
     assert_eq!(problems(&app).await, json!(expected));
     forge(-1);
 
-    // One order is paid twice, and one in another stretch not at all.
+    // One order is paid twice, and one in another range not at all.
     let point_sale_at = |order| {
         app.execute_sql(&format!("UPDATE ledger SET order_id = {} WHERE id = {}", copied(order), copied("27000")));
     };
@@ -68,5 +69,16 @@ async fn it_names_each_wallet_and_order_that_is_wrong_though_the_totals_agree() 
         [1, 24_000].map(|number| format!("the ledger does not match order {}", uuid::Uuid::from_u128(2 * number)));
     assert_eq!(problems(&app).await, json!(expected));
     point_sale_at("24000");
+    app.finish().await;
+}
+
+#[tokio::test]
+async fn a_transfer_of_an_unknown_kind_can_be_read_and_is_reported() {
+    let app = App::start().await;
+    let wallet = app.buyer(PRICE).await;
+    app.execute_sql("UPDATE ledger SET kind = 'dividend'");
+    wallet.get("/v1/wallets/me/ledger").await.ok().has(json!([{"amountMillicents": PRICE}]));
+    assert!(problems(&app).await.to_string().contains("of a kind that this version of zam does not know"));
+    app.execute_sql("UPDATE ledger SET kind = 'deposit'");
     app.finish().await;
 }

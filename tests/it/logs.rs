@@ -114,3 +114,22 @@ async fn a_malformed_log_filter_stops_the_start() {
     assert!(!zam.exit().await.success());
     assert!(zam.stderr().contains("ZAM_LOG"));
 }
+
+#[tokio::test]
+async fn requests_orders_commits_and_jobs_have_spans_with_their_ids() {
+    let app = App::builder().env("ZAM_LOG", "zam=debug").start().await;
+    let (seller, buyer) = (app.seller().await, app.buyer(PRICE).await);
+    let reply = buyer.buy(&seller).await;
+    let order = reply.completed();
+    let spans = async |message: &str| {
+        wait_for(message, async || events(&app).into_iter().find(|event| event["message"] == message)).await["spans"]
+            .take()
+    };
+    spans("an order ended").await.has(json!([
+        {"name": "request", "request_id": reply.header("x-request-id")},
+        {"name": "order", "order_id": order["id"], "buyer_id": buyer.id, "listing_id": seller.listing_id},
+    ]));
+    spans("a commit ended").await.has(json!([{"name": "commit", "writer": "orders", "commit_id": 0, "items": 1}]));
+    spans("a job ended").await.has(json!([{"name": "job", "job_id": seller.provider_id, "wallet_id": seller.id}]));
+    app.finish().await;
+}

@@ -20,8 +20,6 @@ TRADER_DEPOSIT = 100_000
 PAUPER_DEPOSIT = 1500
 #: Enough orders for a capped key's share of them to use up its budget.
 SHORTEST_STRETCH = 400
-BUYERS_IN_A_LULL = 8
-LULL_POLL_SECONDS = 0.05
 WAIT = "prefer: wait=1"
 
 
@@ -33,7 +31,6 @@ class Buyers:
         self.acknowledged: set[str] = set()
         self.answers: Counter[str] = Counter()
         self.stopping = False
-        self.in_lull = False
         self._numbers = itertools.count()
         self._being_funded: set[str] = set()
 
@@ -48,12 +45,9 @@ class Buyers:
         await self.fleet.insist("POST", "/v1/admin/deposits", self.cast.admin_token, transfer)
         self._being_funded.remove(wallet)
 
-    async def keep_buying(self, number: int) -> None:
+    async def keep_buying(self) -> None:
         while not self.stopping:
-            if self.in_lull and number >= BUYERS_IN_A_LULL:
-                await asyncio.sleep(LULL_POLL_SECONDS)
-            else:
-                await self._buy(str(next(self._numbers)))
+            await self._buy(str(next(self._numbers)))
 
     def _choose_key(self, random: Random) -> Key:
         capped = self.cast.capped_keys

@@ -28,8 +28,6 @@ class Fault(NamedTuple):
     name: str
     weight: int
     strike: Strike
-    #: Whether most buyers must pause for it.
-    needs_lull: bool = False
 
 
 async def end(how: signal.Signals, status: int, node: Node, _random: Random) -> bool:
@@ -107,17 +105,15 @@ def sqlite_faults() -> list[Fault]:
 
 
 def postgres_faults(cluster: Cluster, proxy: Proxy) -> list[Fault]:
-    # Only an admission writes an order's input, and only a settlement its result.
-    commits = {"an admission": b'{"purchase":', "a settlement": REPLY_PREFIX.encode()}
+    # Only an admission writes an order's input, and only a completion its result.
+    commits = {"an admission": b'{"purchase":', "a completion": REPLY_PREFIX.encode()}
     return [
         Fault("disk refuses writes", 2, partial(fill_database_disk, cluster)),
         Fault("PostgreSQL restarts", 2, partial(restart_database, cluster, "fast")),
         Fault("PostgreSQL crashes", 2, partial(restart_database, cluster, "immediate")),
         Fault("all connections cut", 5, partial(cut_connections, proxy)),
-        # A crowd's batches nearly all have a refusal, a claim or an event in them, and so are transactions.
         *(
-            Fault(f"{form} of {step} {loss.value}", 2, partial(cut_commit, proxy, Trap(marker, loss, not sole)), sole)
-            for form, sole in [("COMMIT", False), ("sole statement", True)]
+            Fault(f"COMMIT of {step} {loss.value}", 4, partial(cut_commit, proxy, Trap(marker, loss)))
             for step, marker in commits.items()
             for loss in Loss
         ),

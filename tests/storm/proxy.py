@@ -9,10 +9,6 @@ from .wire import LOOPBACK
 
 #: PostgreSQL's Query message and its CommandComplete message both end so.
 COMMIT = b"COMMIT\0"
-#: The Sync message that ends a statement with parameters, and the answer that no transaction is open.
-SYNC, IDLE = b"S\0\0\0\4", b"Z\0\0\0\5I"
-#: The row of a commit in one statement that took effect, and the end of any answer to it.
-STORED, ANSWERED = b"D\0\0\0\x0b\0\1\0\0\0\1\1", b"SELECT 1\0"
 LATE_BY_SECONDS = 0.3
 
 
@@ -26,23 +22,11 @@ class Loss(enum.Enum):
 
 @dataclass
 class Trap:
-    """For the next commit that writes `marker`, in a transaction or else in one statement."""
+    """For the COMMIT of the next transaction that writes `marker`."""
 
     marker: bytes
     loss: Loss
-    in_transaction: bool
     sprung: bool = False
-
-    @property
-    def last_bytes(self) -> bytes:
-        return COMMIT if self.in_transaction else SYNC
-
-    @property
-    def evidence(self) -> bytes:
-        """A late statement should find that the node has voided it, so any answer will do."""
-        if self.in_transaction:
-            return COMMIT
-        return ANSWERED if self.loss is Loss.DELAY else STORED
 
 
 class Proxy:
@@ -66,7 +50,6 @@ class NodeSide(asyncio.Protocol):
     def __init__(self, proxy: Proxy) -> None:
         self.proxy = proxy
         self.database: asyncio.Transport | None = None
-        self.in_transaction = False
         #: The trap whose marker this transaction has written.
         self.marked: Trap | None = None
         #: The trap that waits for the database to confirm this transaction's commit.
@@ -90,9 +73,9 @@ class NodeSide(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         assert self.database
         trap = self.proxy.trap
-        if trap and trap.marker in data and trap.in_transaction == self.in_transaction:
+        if trap and trap.marker in data:
             self.marked = trap
-        if trap and trap is self.marked and not trap.sprung and data.endswith(trap.last_bytes):
+        if trap and trap is self.marked and not trap.sprung and data.endswith(COMMIT):
             self.marked = None
             self._spring(trap, self.database, data)
             return
@@ -126,14 +109,12 @@ class DatabaseSide(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         trap, self.link.caught = self.link.caught, None
-        if trap and trap.evidence in data:
+        if trap and COMMIT in data:
             trap.sprung = True
             self.database.abort()
         elif self.link.node.is_closing():
             self.database.abort()
         else:
-            # Also after a caught statement that stored nothing, whose trap then waits for another.
-            self.link.in_transaction = not data.endswith(IDLE)
             self.link.node.write(data)
 
     def connection_lost(self, _error: Exception | None) -> None:

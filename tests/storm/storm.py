@@ -109,9 +109,7 @@ async def rage(plan: Plan, kinds: list[faults.Fault], buyers: Buyers) -> tuple[C
             await orders_reach(max(share, len(buyers.acknowledged) + ORDERS_BETWEEN_FAULTS))
             node = random.choice(buyers.fleet.nodes)
             note(f"strikes {node.log.stem}: {fault.name}")
-            buyers.in_lull = fault.needs_lull
             took_effect = await fault.strike(node, random)
-            buyers.in_lull = False
             note("healed")
             if took_effect:
                 hits[fault.name] += 1
@@ -142,8 +140,8 @@ async def storm(plan: Plan) -> Report:
 
         buyers = Buyers(fleet, cast, history, seed, plan.orders)
         async with asyncio.TaskGroup() as trading:
-            for number in range(plan.buyers):
-                trading.create_task(buyers.keep_buying(number))
+            for _ in range(plan.buyers):
+                trading.create_task(buyers.keep_buying())
             hits, misses = await rage(plan, faults.process_faults(fleet, counterparts) + kinds, buyers)
             buyers.stopping = True
         await take_stock(fleet, cast, history)

@@ -1,8 +1,7 @@
-//! The rules of the zam marketplace, without I/O: ids, money, scopes, states, admission and limits.
+//! The rules of the zam marketplace, without I/O: ids, money, scopes, states and limits.
 //!
 //! This crate is internal to zam: any release may change all but the types that `zam-wire` re-exports.
 
-pub mod admission;
 mod column;
 pub mod decimal;
 mod events;
@@ -18,13 +17,15 @@ mod scopes;
 mod states;
 pub mod text;
 mod time;
+mod usage;
 
 pub use events::*;
 pub use ids::*;
-pub use money::{Account, CURRENCY, Millicents};
+pub use money::{CURRENCY, Millicents};
 pub use scopes::{Scope, Scopes};
 pub use states::*;
 pub use time::{Clock, Timestamp};
+pub use usage::{Budget, Quota};
 pub use uuid::Uuid;
 
 /// Text that is not the value it should be. The message says what was expected.

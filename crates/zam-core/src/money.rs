@@ -1,4 +1,4 @@
-//! Amounts of money, and the moves that a wallet's balance can make.
+//! Amounts of money.
 
 use std::fmt;
 use std::iter::Sum;
@@ -80,45 +80,6 @@ impl SubAssign for Millicents {
 impl Sum for Millicents {
     fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
         amounts.fold(Self::ZERO, Add::add)
-    }
-}
-
-/// A wallet's money.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Account {
-    pub available: Millicents,
-    /// The prices of its open orders.
-    pub held: Millicents,
-    /// What the marketplace took from its sales. Kept by seller, so that no one row changes with every order.
-    pub fees: Millicents,
-}
-
-impl Sub for Account {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self { available: self.available - other.available, held: self.held - other.held, fees: self.fees - other.fees }
-    }
-}
-
-impl Account {
-    pub fn hold(&mut self, price: Millicents) {
-        self.available -= price;
-        self.held += price;
-    }
-
-    pub fn release(&mut self, price: Millicents) {
-        self.held -= price;
-        self.available += price;
-    }
-
-    pub fn pay_from_hold(&mut self, price: Millicents) {
-        self.held -= price;
-    }
-
-    pub fn earn(&mut self, price: Millicents, fee: Millicents) {
-        self.available += price - fee;
-        self.fees += fee;
     }
 }
 

@@ -1,6 +1,6 @@
 //! Enums whose values have one fixed name in JSON and in the database, and are read in any letter case.
 
-/// An enum that is marked `+ Unrecognized` may gain values. An older client reads those as that variant.
+/// An enum that is marked `+ Unrecognized` may gain values. An older client or node reads those as that variant.
 macro_rules! named_enum {
     ($(#[doc = $doc:literal])+ $type:ident $(+ $other:ident)? { $($(#[doc = $note:literal])* $variant:ident = $name:literal,)+ }) => {
         $(#[doc = $doc])+
@@ -42,7 +42,9 @@ macro_rules! named_enum {
         crate::column::json_string!($type, |schema| {
             schema.description(Some(concat!($($doc),+).trim())).enum_values(Some([$($name),+]))
         } $(, Self::$other)?);
-        crate::column::column!($type, Text, str, String, |this| this.as_str(), |text| Ok(text.parse()?));
+        crate::column::column!($type, Text, str, String, |this| this.as_str(), |text| {
+            Ok(text.parse::<$type>()$(.or(Ok::<_, crate::ParseError>(Self::$other)))??)
+        });
     };
 }
 

@@ -58,7 +58,7 @@ impl FailureCode {
             Self::QueueTimeout => "Upstream service stayed busy for too long, and was not called",
             Self::ListingUnavailable => "The listing was withdrawn or changed while the order waited",
             Self::Interrupted => "The marketplace was interrupted during the call",
-            Self::Cancelled => "The wallet was recovered while the order waited",
+            Self::Cancelled => "The wallet was recovered or frozen while the order waited",
             Self::Unrecognized => "The order failed",
         }
         .to_owned()

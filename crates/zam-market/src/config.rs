@@ -1,5 +1,6 @@
 //! All that a market is started with.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use secrecy::SecretString;
@@ -11,6 +12,8 @@ use crate::MasterKey;
 
 pub struct Config {
     pub database: Location,
+    /// Where replies that do not fit in memory wait, in files without a name.
+    pub spill_dir: PathBuf,
     pub master_key: MasterKey,
     pub admin_token: SecretString,
     pub outbound: zam_outbound::Config,
@@ -19,7 +22,7 @@ pub struct Config {
     pub rules: Rules,
 }
 
-/// The operator's choices that use cases go by.
+/// The operator's settings that use cases need.
 #[derive(Debug, Clone)]
 #[cfg_attr(test, derive(Default))]
 pub struct Rules {

@@ -9,7 +9,7 @@ use zam_core::{EventType, HealthStatus, JobKind, ProviderId, health, text};
 use zam_outbound::Request;
 use zam_store::{Lease, ProviderHealth, Tx};
 
-use crate::jobs::Worker;
+use crate::jobs::{JobLimits, Worker};
 use crate::marketplace::Event;
 use crate::providers::{Record, header_map};
 use crate::webhooks::Outbox;
@@ -22,8 +22,7 @@ pub(crate) struct Prober;
 
 impl Worker for Prober {
     const KIND: JobKind = JobKind::Probe;
-    const AT_ONCE: usize = 128;
-    const PER_TARGET: usize = 8;
+    const LIMITS: JobLimits = JobLimits { shared: 512, per_wallet: 128, per_queue: 8 };
 
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
         let id = ProviderId(lease.subject.0);
@@ -53,7 +52,7 @@ impl Worker for Prober {
             Ok(true)
         };
         if market.store.write(commit).await? {
-            market.tallies.count(id, Event::Probe { passed }, now);
+            market.stats.count(id, Event::Probe { passed }, now);
             market.job_wakers.wake(JobKind::Delivery);
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! Keyset paging. A cursor is the id of the last item shown, so rows that come meanwhile move nothing.
+//! Keyset paging. A cursor is the id of the last item shown, so new rows do not shift later pages.
 
 use zam_core::{Uuid, limits};
 use zam_store::PageRange;

@@ -1,4 +1,4 @@
-//! All that the master key does: it seals secrets for the database, and marks what this market issued.
+//! All that the master key does: it encrypts (seals) secrets for the database, and authenticates what this market issued.
 
 use std::str::FromStr;
 use std::sync::Arc;
@@ -40,27 +40,21 @@ impl Vault {
         let mut block = [0; HMAC_BLOCK_BYTES];
         block.iter_mut().zip(key.0.expose_secret()).for_each(|(slot, byte)| *slot = *byte);
         let mac = Hmac::<Sha256>::new(&block.into());
-        let cipher = XChaCha20Poly1305::new(&mark(&mac, "sealing key", &[]).into());
+        let cipher = XChaCha20Poly1305::new(&mac_for(&mac, "sealing key", &[]).into());
         Self { mac, cipher }
     }
 
     /// Binds a new database to this key, or checks that an old one was bound to it.
-    pub async fn claim(&self, store: &Store) -> Result<(), StartError> {
-        let check = self.mark("key check", &[]).to_vec();
-        store
-            .write(move |tx| {
-                let mut treasury = tx.lock_treasury()?;
-                if *treasury.master_key_check.get_or_insert_with(|| check.clone()) != check {
-                    return Err(StartError::WrongMasterKey);
-                }
-                Ok(tx.save_treasury(&treasury)?)
-            })
-            .await
+    pub async fn bind_or_verify(&self, store: &Store) -> Result<(), StartError> {
+        let check = self.mac("key check", &[]).to_vec();
+        let own = check.clone();
+        let stored = store.write(move |tx| tx.master_key_check(&own)).await?;
+        if stored == Some(check) { Ok(()) } else { Err(StartError::WrongMasterKey) }
     }
 
     /// A value that only a holder of the key can compute. Each purpose has its own.
-    pub fn mark(&self, purpose: &str, message: &[u8]) -> [u8; 32] {
-        mark(&self.mac, purpose, message)
+    pub fn mac(&self, purpose: &str, message: &[u8]) -> [u8; 32] {
+        mac_for(&self.mac, purpose, message)
     }
 
     /// The nonce, then the ciphertext. It opens only for the same owner, so it cannot be moved to another row.
@@ -79,7 +73,7 @@ impl Vault {
     }
 }
 
-fn mark(mac: &Hmac<Sha256>, purpose: &str, message: &[u8]) -> [u8; 32] {
+fn mac_for(mac: &Hmac<Sha256>, purpose: &str, message: &[u8]) -> [u8; 32] {
     mac.clone().chain_update(purpose).chain_update([0]).chain_update(message).finalize().into_bytes().into()
 }
 

@@ -1,7 +1,6 @@
 //! Reads a reply's body as it is decoded, and never holds more of it than its cap.
 
 use std::io::Write;
-use std::pin::Pin;
 use std::time::Duration;
 
 use bytes::{Bytes, BytesMut};
@@ -18,32 +17,17 @@ const COMPRESSIONS: [&str; 7] = ["gzip", "x-gzip", "deflate", "br", "zstd", "com
 /// Gzip grows at most about a thousandfold, so one step gives at most 256 KiB.
 const GZIP_STEP_BYTES: usize = 256;
 
-/// The caller's share of memory for one reply.
-pub trait Room: Send + Sync {
-    /// Waits until the body may grow to this size.
-    fn grow_to(&self, bytes: usize) -> Pin<Box<dyn Future<Output = ()> + Send + '_>>;
-}
-
-/// The whole body, or a failure.
-pub(crate) async fn whole(
-    response: &mut Response,
-    max_bytes: usize,
-    room: Option<&dyn Room>,
-) -> Result<Bytes, Failure> {
+/// Writes the whole body, or fails.
+pub(crate) async fn whole(response: &mut Response, max_bytes: usize, target: &mut impl Write) -> Result<(), Failure> {
     if usize::try_from(response.content_length().unwrap_or(0)).unwrap_or(usize::MAX) > max_bytes {
         return Err(Failure::TooLarge);
     }
-    let (mut decoded, mut body) = (Decoded::new(response), BytesMut::new());
+    let (mut decoded, mut bytes_left) = (Decoded::new(response), max_bytes);
     while let Some(chunk) = decoded.chunk().await? {
-        if chunk.len() > max_bytes - body.len() {
-            return Err(Failure::TooLarge);
-        }
-        if let Some(room) = room {
-            room.grow_to(body.len() + chunk.len()).await;
-        }
-        body.extend_from_slice(&chunk);
+        bytes_left = bytes_left.checked_sub(chunk.len()).ok_or(Failure::TooLarge)?;
+        target.write_all(&chunk).map_err(|error| Failure::NotStored(error.to_string()))?;
     }
-    Ok(body.freeze())
+    Ok(())
 }
 
 /// As much of the body's start as comes without trouble.

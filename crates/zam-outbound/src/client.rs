@@ -1,6 +1,7 @@
 //! The client itself: one request, sent at most once, under one deadline.
 
 use std::collections::HashMap;
+use std::io::Write;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -13,7 +14,7 @@ use url::Url;
 
 use crate::policy::{Lane, Policy};
 use crate::resolver::{Guard, SystemResolver};
-use crate::{Failure, Network, Resolver, Room, SetupError, body, tls};
+use crate::{Failure, Network, Resolver, SetupError, body, tls};
 
 const USER_AGENT: &str = concat!("zam/", env!("CARGO_PKG_VERSION"));
 /// Under the 5 seconds after which many servers close an idle connection: a request that meets the close is lost.
@@ -112,11 +113,13 @@ impl Outbound {
 
     /// Sends the request at most once. The policy is applied anew whenever a connection is dialled.
     pub async fn send(&self, request: Request) -> Result<Reply, Failure> {
-        self.send_within(request, None).await
+        let mut whole = Vec::new();
+        let reply = self.send_into(request, &mut whole).await?;
+        Ok(if whole.is_empty() { reply } else { Reply { body: whole.into(), ..reply } })
     }
 
-    /// The same, with the body read only as fast as `room` allows.
-    pub async fn send_within(&self, request: Request, room: Option<&dyn Room>) -> Result<Reply, Failure> {
+    /// The same, but a body that is read whole goes to `target` as it arrives, and not into the reply.
+    pub async fn send_into(&self, request: Request, target: &mut impl Write) -> Result<Reply, Failure> {
         let lane = self.policy.check_url(&request.url)?;
         let client = self.clients().ok().and_then(|clients| clients.get(&lane));
         let client = client.ok_or_else(|| Failure::Refused("the URL cannot be called".into()))?;
@@ -135,8 +138,9 @@ impl Outbound {
         let body = if !status.is_success() || request.max_reply_bytes == 0 {
             body::start(&mut response, request.max_error_bytes, deadline).await
         } else {
-            let reading = body::whole(&mut response, request.max_reply_bytes, room);
-            timeout_at(deadline, reading).await.map_err(|_| Failure::Timeout)??
+            let reading = body::whole(&mut response, request.max_reply_bytes, target);
+            timeout_at(deadline, reading).await.map_err(|_| Failure::Timeout)??;
+            Bytes::new()
         };
         Ok(Reply { status, headers: std::mem::take(response.headers_mut()), body })
     }

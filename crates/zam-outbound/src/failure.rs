@@ -21,6 +21,9 @@ pub enum Failure {
     /// The decoded body of a 2xx reply outgrew its cap.
     #[error("the reply is larger than the limit")]
     TooLarge,
+    /// The caller's writer refused the body. The other side is not at fault.
+    #[error("the marketplace could not store the reply: {0}")]
+    NotStored(String),
 }
 
 /// Why the client could not be built.

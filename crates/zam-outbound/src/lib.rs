@@ -15,7 +15,6 @@ mod policy;
 mod resolver;
 mod tls;
 
-pub use body::Room;
 pub use client::{Config, Outbound, Reply, Request};
 pub use failure::{Failure, SetupError};
 pub use framing::is_framing_header;

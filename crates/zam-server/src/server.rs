@@ -110,6 +110,7 @@ fn config(settings: &Settings, Hooks { clock, resolver, schema_worker }: Hooks) 
         master_key: settings.master_key(&database)?,
         admin_token: settings.admin_token()?,
         database,
+        spill_dir: settings.spill_dir(),
         outbound: OutboundConfig { allowed: settings.allow_networks.clone(), extra_ca_pem, resolver },
         schema_worker,
         clock,

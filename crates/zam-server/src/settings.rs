@@ -92,6 +92,11 @@ impl Settings {
         Self::from_arg_matches(&command.try_get_matches_from(flags)?)
     }
 
+    /// The data folder comes first, since the system's temporary folder is often in memory, or read-only in a container.
+    pub(crate) fn spill_dir(&self) -> PathBuf {
+        if self.data_dir.is_dir() { self.data_dir.clone() } else { std::env::temp_dir() }
+    }
+
     pub(crate) fn rules(&self) -> Rules {
         Rules {
             name: self.name.clone(),

@@ -5,14 +5,12 @@
 //!
 //! This crate is internal to zam: any release may change its API.
 
-mod books;
 mod engine;
 mod error;
 mod schema;
 mod sql;
 mod tables;
 
-pub use books::{Changes, Facts, Subjects};
 pub use engine::connection::{Db, Location, Tx};
 pub use engine::files::{FileLock, copy_database, move_database, with_suffix};
 pub use engine::full_text::Match;

@@ -4,8 +4,21 @@ diesel::table! {
     treasury (id) {
         id -> Integer,
         total_millicents -> BigInt,
-        fees_withdrawn_millicents -> BigInt,
         master_key_check -> Nullable<Binary>,
+    }
+}
+
+diesel::table! {
+    fee_shards (shard) {
+        shard -> Integer,
+        millicents -> BigInt,
+    }
+}
+
+diesel::table! {
+    write_check (id) {
+        id -> Integer,
+        padding -> Binary,
     }
 }
 
@@ -14,13 +27,11 @@ diesel::table! {
         id -> Binary,
         available_millicents -> BigInt,
         held_millicents -> BigInt,
-        fees_millicents -> BigInt,
         frozen -> Bool,
         subscribed -> BigInt,
         address -> Text,
         phrase_hash -> Text,
         created_at -> BigInt,
-        fence -> BigInt,
     }
 }
 
@@ -222,6 +233,8 @@ diesel::table! {
         target -> Text,
         due_at -> BigInt,
         lease -> Nullable<BigInt>,
+        wallet_id -> Binary,
+        failures -> Integer,
     }
 }
 

@@ -8,7 +8,7 @@ import json
 import zlib
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from types import SimpleNamespace
 
 import pytest
@@ -59,7 +59,7 @@ def slow(market):
             wallet=sluggard,
             large_order=large_order,
             reader_statuses=statuses,
-            readers=[pool.submit(stall, reader) for reader, code in zip(readers, statuses, strict=True) if code == 200],
+            readers=[pool.submit(stall, reader) for reader in readers],
             heads=[pool.submit(drip, connect(market), unfinished_head) for _ in range(20)],
             bodies=[pool.submit(drip, connect(market), unfinished_body) for _ in range(20)],
         )
@@ -148,6 +148,21 @@ def test_a_reply_of_a_gibibyte_fails_its_order_free_of_charge(wallet, listing_id
     assert (failed["errorCode"], failed["payment"]["status"]) == ("response_too_large", "released")
 
 
+def test_replays_that_nobody_reads_are_all_answered_though_together_they_exceed_the_memory(wallet, listing_id, seller):
+    seller.reply = ({}, [json_text(8 * MIB)])
+    body = json.dumps({"listingId": listing_id}).encode()
+    request = head(wallet, "POST", "/v1/orders", "Idempotency-Key: big", "Prefer: wait=20", f"Content-Length: {len(body)}")
+    with ExitStack() as stack:
+        first, *replays = (stack.enter_context(connect(wallet)) for _ in range(70))
+        first.sendall(request + body)
+        assert status(first) == 201
+        for replay in replays:
+            replay.sendall(request + body)
+        assert {status(replay) for replay in replays} == {200}
+        headers = {"Idempotency-Key": "big"}
+        assert len(wallet.send("POST", "/v1/orders", headers, data=body).json()["result"]) == 8 * MIB - 2
+
+
 def nested(depth):
     return b"[" * depth + b"]" * depth
 
@@ -216,7 +231,7 @@ def test_a_slow_head_or_body_is_answered_with_a_timeout(slow):
     assert {client.result() for client in slow.heads + slow.bodies} == {408}
 
 
-def test_stalled_readers_hold_only_their_wallets_share_and_lose_it_in_time(slow):
-    assert slow.reader_statuses == [200] * 5 + [429] * 3
+def test_stalled_readers_are_answered_and_cut_off_in_time(slow):
+    assert slow.reader_statuses == [200] * 8
     assert all(reader.result() for reader in slow.readers)
     assert len(slow.wallet.get(slow.large_order)["result"]) == 8 * MIB - 2

@@ -75,3 +75,36 @@ async fn new_users_and_paths_make_no_new_series() {
     assert_eq!(round(1).await, round(2).await);
     app.finish().await;
 }
+
+#[tokio::test]
+async fn counters_start_at_zero() {
+    let metrics = scrape(&App::start().await).await;
+    for series in [
+        r#"zam_requests_total{code="internal"}"#,
+        r#"zam_requests_total{code="outcome_unknown"}"#,
+        r#"zam_orders_total{outcome="interrupted"}"#,
+        r#"zam_webhook_attempts_total{state="failed"}"#,
+        r#"zam_job_failures_total{kind="review"}"#,
+    ] {
+        assert_eq!(metrics.get(series), Some(&0.0), "{series}");
+    }
+}
+
+#[tokio::test]
+async fn a_job_that_fails_for_our_own_reasons_is_counted_and_waits_longer_each_time() {
+    const FAILURES: &str = r#"zam_job_failures_total{kind="delivery"}"#;
+    let app = App::builder().in_process().start().await;
+    let endpoint = crate::webhooks::endpoint::Endpoint::of(&app.wallet().await).await;
+    app.execute_sql("UPDATE webhooks SET signature_header = event_header, event_header = 'not a name'");
+    let delivery = endpoint.test().await.ok();
+    let mut failed_at = Vec::new();
+    for failures in 1..=3 {
+        wait_until("the job to fail", async || scrape(&app).await[FAILURES] >= f64::from(failures)).await;
+        failed_at.push(app.clock().now());
+    }
+    assert!(failed_at[2].since(failed_at[0]) >= Duration::from_secs(2), "the pauses are 1 s and 2 s: {failed_at:?}");
+
+    app.execute_sql("UPDATE webhooks SET event_header = signature_header");
+    app.clock().advance(Duration::from_secs(60));
+    endpoint.after(1, &delivery).await.has(json!({"state": "delivered"}));
+}

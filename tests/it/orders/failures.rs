@@ -160,3 +160,20 @@ async fn a_credential_is_blanked_however_the_seller_spells_or_splits_it() {
     let seen = seller.buy(&seller).await.failed("upstream_error")["upstream"].to_string();
     assert!(seen.contains("Cannot POST") && !seen.contains("Hush") && !seen.contains("127.0.0.1"), "{seen}");
 }
+
+#[tokio::test]
+async fn an_empty_202_that_points_elsewhere_is_no_result() {
+    let app = App::start().await;
+    let (seller, buyer) = (app.seller().await, app.buyer(2 * PRICE).await);
+    let accepted = || Answer::status(202).header("location", "/jobs/9");
+    seller.mock.answer(accepted());
+    let order = buyer.buy(&seller).await.failed("upstream_error");
+    let sale = seller.get(seller.path(&format!("/orders/{}", order.text("id")))).await.ok();
+    assert!(sale.text("failureDetail").contains("answer with the result itself"), "{sale}");
+
+    for answer in [accepted().body("application/json", r#"{"job":9}"#), Answer::status(202)] {
+        seller.mock.answer(answer);
+        buyer.buy(&seller).await.completed();
+    }
+    app.finish().await;
+}

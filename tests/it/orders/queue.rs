@@ -1,6 +1,7 @@
 //! Orders for a seller who has no free call slot.
 
 use crate::support::*;
+use crate::webhooks::endpoint::Endpoint;
 
 #[tokio::test]
 async fn orders_past_the_sellers_concurrency_wait_as_pending_and_delay_no_other_seller() {
@@ -56,5 +57,52 @@ async fn an_order_that_has_waited_a_minute_fails_free_and_is_never_sent() {
     buyer.outcome(&running).await.has(json!({"orderState": "completed"}));
     buyer.order(&seller, 3).wait().await.completed();
     assert_eq!(seller.mock.calls().iter().map(|call| call.text()).collect::<Vec<_>>(), ["1", "3"]);
+    app.finish().await;
+}
+
+/// A buyer with one running order and these pending ones, at a seller that is held by the gate.
+async fn queued(app: &App, orders: usize) -> (Seller, Wallet, Gate, Vec<Value>) {
+    let (seller, buyer) = (app.seller().await, app.buyer(1000 * PRICE).await);
+    let gate = seller.mock.hold();
+    buyer.buy(&seller).hang_up_after(seller.mock.wait_for_calls(1)).await;
+    let pending = at_once(orders, |number| buyer.order(&seller, number)).await.iter().map(Reply::created).collect();
+    (seller, buyer, gate, pending)
+}
+
+#[tokio::test]
+async fn freezing_a_wallet_fails_its_queued_orders_free() {
+    let app = App::builder().set("seller-concurrency", 1).start().await;
+    let (seller, buyer, gate, pending) = queued(&app, 100).await;
+    let freeze = app.admin.post(format!("/v1/admin/wallets/{}/freeze", buyer.id));
+    let (polled, frozen) = tokio::join!(buyer.poll(&pending[0]).wait().into_future(), freeze.into_future());
+    polled.ok().has(json!({"errorCode": "cancelled", "payment": {"status": "released"}}));
+    frozen.ok().has(json!({"availableMillicents": 999 * PRICE, "heldMillicents": PRICE}));
+    gate.open();
+    app.finish().await;
+    assert_eq!(seller.mock.calls().len(), 1);
+}
+
+#[tokio::test]
+async fn an_order_that_an_earlier_release_left_queued_for_a_frozen_wallet_is_not_sent() {
+    let app = App::builder().set("seller-concurrency", 1).start().await;
+    let (seller, buyer, gate, pending) = queued(&app, 1).await;
+    app.execute_sql(&format!("UPDATE wallets SET frozen = true WHERE address = '{}'", buyer.address));
+    gate.open();
+    buyer.outcome(&pending[0]).await.has(json!({"errorCode": "cancelled"}));
+    app.finish().await;
+    assert_eq!(seller.mock.calls().len(), 1);
+}
+
+#[tokio::test]
+async fn a_recovery_tells_a_seller_whose_order_was_admitted_while_it_waited_for_the_wallet() {
+    let app = App::builder().set("seller-concurrency", 1).start().await;
+    let Some(postgres) = app.postgres() else { return say_that_it_needs_postgres() };
+    let (seller, buyer, gate, pending) = queued(&app, 1).await;
+    let endpoint = Endpoint::with(&seller, json!({"events": ["sale.failed"]})).await;
+    // The order looks as if it were not queued until the recovery has started to wait.
+    app.execute_sql("UPDATE orders SET state = 'running' WHERE state = 'pending'");
+    postgres.change_during("UPDATE orders SET state = 'pending' WHERE claim IS NULL", buyer.recover()).await;
+    json!(endpoint.data_of("sale.failed").await).has(json!([{"id": pending[0]["id"], "errorCode": "cancelled"}]));
+    gate.open();
     app.finish().await;
 }

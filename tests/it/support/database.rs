@@ -46,9 +46,9 @@ impl Postgres {
 
     /// Locks every wallet, makes the change, and commits it only when a commit of `work` waits for one of them.
     pub async fn change_during<T>(&self, change: &str, work: impl IntoFuture<Output = T>) -> T {
-        // Other waits cannot be told from those of background tasks, so they count only when they have lasted.
+        // A background task may wait for a wallet too, so a wait counts only once `work` has had time to begin its own.
         const WAITING: &str = "query FROM pg_stat_activity WHERE datname = current_database() \
-            AND wait_event_type = 'Lock' AND (query LIKE 'WITH allowed%' OR query_start < now() - interval '2s')";
+            AND wait_event_type = 'Lock' AND query_start < now() - interval '500ms'";
         let [mut holder, mut watcher] = [(); 2].map(|()| PgConnection::establish(&self.url()).unwrap());
         holder.batch_execute(&format!("BEGIN; SELECT FROM wallets ORDER BY id FOR NO KEY UPDATE; {change}")).unwrap();
         let commit = async {

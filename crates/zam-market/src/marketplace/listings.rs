@@ -2,7 +2,7 @@
 
 use zam_core::{CURRENCY, ListingRef};
 use zam_store::{ContractRow, Db, Listed};
-use zam_wire::{Category, Health, MarketInfo, MarketListing};
+use zam_wire::{Category, Health, Hour, MarketInfo, MarketListing};
 
 use super::stats;
 use crate::providers::public_contract;
@@ -14,6 +14,16 @@ impl Market {
             let listed = find(db, &name)?;
             let contract = db.contract(listed.row.id)?;
             view(listed, contract)
+        };
+        self.store.read(read).await
+    }
+
+    /// The hours of the last seven days in which anything happened, newest first.
+    pub async fn history(&self, name: ListingRef) -> Result<Vec<Hour>> {
+        let since = self.clock.now() - stats::KEPT;
+        let read = move |db: &mut Db| {
+            let id = find(db, &name)?.row.id;
+            Ok(stats::by_hour(db.stats_since(id, since)?))
         };
         self.store.read(read).await
     }

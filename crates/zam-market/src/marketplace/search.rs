@@ -1,4 +1,4 @@
-//! Finds listings. Relevance is a ladder of tiers that are searched in turn until the page is full, so no match needs a
+//! Finds listings. Relevance is a list of tiers that are searched in turn until the page is full, so no match needs a
 //! score and a cursor stays exact.
 
 use std::collections::HashMap;
@@ -111,20 +111,20 @@ fn tiers(db: &mut Db, query: &MarketQuery) -> Result<Vec<Option<Match>>> {
     let words = Words::of(db, text)?;
     let (all, any) = (|place| Match::All(words.each(place)), |place| Match::Any(words.each(place)));
     let is_ranked = matches!(query.sort, None | Some(Sort::Relevance));
-    let mut ladder = match (words.len(), is_ranked) {
+    let mut nested = match (words.len(), is_ranked) {
         (0, _) => return Ok(Vec::new()),
         (_, true) => vec![all(Place::Title), all(Place::TitleOrTags), all(Place::Anywhere)],
         (_, false) => vec![all(Place::Anywhere)],
     };
     if words.len() > 1 {
-        // Each rung must include the one before it.
-        ladder.extend(is_ranked.then(|| Match::Any(vec![all(Place::Anywhere), any(Place::TitleOrTags)])));
-        ladder.push(any(Place::Anywhere));
+        // Each tier must include the one before it.
+        nested.extend(is_ranked.then(|| Match::Any(vec![all(Place::Anywhere), any(Place::TitleOrTags)])));
+        nested.push(any(Place::Anywhere));
     }
-    let above = std::iter::once(None).chain(ladder.clone().into_iter().map(Some));
-    let exclusive = ladder.into_iter().zip(above).map(|(rung, above)| match above {
-        Some(above) => Match::Except(Box::new(rung), Box::new(above)),
-        None => rung,
+    let above = std::iter::once(None).chain(nested.clone().into_iter().map(Some));
+    let exclusive = nested.into_iter().zip(above).map(|(condition, above)| match above {
+        Some(above) => Match::Except(Box::new(condition), Box::new(above)),
+        None => condition,
     });
-    Ok(exclusive.map(|rung| labelled(Some(rung))).collect())
+    Ok(exclusive.map(|condition| labelled(Some(condition))).collect())
 }

@@ -1,14 +1,10 @@
-//! What tallies mean: each event's bucket, and the figures that follow from a set of buckets.
+//! What the statistics count: the bucket of each event, and the figures that follow from a set of buckets.
 
 use std::cmp::Reverse;
 use std::time::Duration;
 
-use zam_core::ListingRef;
-use zam_store::{Db, StatsRow, WeeklyStats};
+use zam_store::{StatsRow, WeeklyStats};
 use zam_wire::{Hour, Stats};
-
-use super::listings::find;
-use crate::{Market, Result};
 
 pub(super) const KEPT: Duration = Duration::from_secs(7 * 86_400);
 
@@ -45,18 +41,18 @@ pub(super) fn is_call(bucket: i32) -> bool {
     bucket >= FAILED_CALL
 }
 
-fn count(tallies: &[StatsRow], bucket: impl Fn(i32) -> bool) -> i64 {
-    tallies.iter().filter(|tally| bucket(tally.bucket)).map(|tally| tally.amount).sum()
+fn count(rows: &[StatsRow], bucket: impl Fn(i32) -> bool) -> i64 {
+    rows.iter().filter(|row| bucket(row.bucket)).map(|row| row.amount).sum()
 }
 
-/// `tallies` are in the order of their buckets.
-pub(super) fn summary(tallies: &[StatsRow]) -> WeeklyStats {
-    let (successes, mut seen) = (count(tallies, |bucket| bucket >= 0), 0);
-    let median = tallies.iter().filter(|tally| tally.bucket >= 0 && tally.amount > 0).find(|tally| {
-        seen += tally.amount;
+/// `rows` are in the order of their buckets.
+pub(super) fn summary(rows: &[StatsRow]) -> WeeklyStats {
+    let (successes, mut seen) = (count(rows, |bucket| bucket >= 0), 0);
+    let median = rows.iter().filter(|row| row.bucket >= 0 && row.amount > 0).find(|row| {
+        seen += row.amount;
         seen * 2 >= successes
     });
-    WeeklyStats { orders: count(tallies, is_call), successes, median_ms: median.map(|tally| tally.bucket.into()) }
+    WeeklyStats { orders: count(rows, is_call), successes, median_ms: median.map(|row| row.bucket.into()) }
 }
 
 pub(super) fn view(week: WeeklyStats) -> Stats {
@@ -64,24 +60,16 @@ pub(super) fn view(week: WeeklyStats) -> Stats {
     Stats { orders: week.orders, success_rate, median_ms: week.median_ms }
 }
 
-impl Market {
-    /// The hours of the last seven days in which anything happened, newest first.
-    pub async fn history(&self, name: ListingRef) -> Result<Vec<Hour>> {
-        let since = self.clock.now() - KEPT;
-        let read = move |db: &mut Db| -> Result<_> {
-            let id = find(db, &name)?.row.id;
-            Ok(db.stats_since(id, since)?)
-        };
-        let mut tallies = self.store.read(read).await?;
-        tallies.sort_unstable_by_key(|tally| (Reverse(tally.hour), tally.bucket));
-        let hour = |tallies: &[StatsRow]| {
-            let Stats { orders, success_rate, median_ms } = view(summary(tallies));
-            let (probes, probes_passed) =
-                (count(tallies, |bucket| !is_call(bucket)), count(tallies, |bucket| bucket == PASSED_PROBE));
-            Some(Hour { hour: tallies.first()?.hour, orders, success_rate, median_ms, probes, probes_passed })
-        };
-        Ok(tallies.chunk_by(|one, other| one.hour == other.hour).filter_map(hour).collect())
-    }
+/// One entry for each hour, newest first.
+pub(super) fn by_hour(mut rows: Vec<StatsRow>) -> Vec<Hour> {
+    rows.sort_unstable_by_key(|row| (Reverse(row.hour), row.bucket));
+    let hour = |rows: &[StatsRow]| {
+        let Stats { orders, success_rate, median_ms } = view(summary(rows));
+        let (probes, probes_passed) =
+            (count(rows, |bucket| !is_call(bucket)), count(rows, |bucket| bucket == PASSED_PROBE));
+        Some(Hour { hour: rows.first()?.hour, orders, success_rate, median_ms, probes, probes_passed })
+    };
+    rows.chunk_by(|one, other| one.hour == other.hour).filter_map(hour).collect()
 }
 
 #[cfg(test)]

@@ -8,8 +8,9 @@ use rust_stemmers::{Algorithm, Stemmer};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use crate::Result;
+use crate::auth::tokens;
 use crate::providers::Record;
-use crate::{Result, tokens};
 
 const MAX_WORD_CHARS: usize = 40;
 

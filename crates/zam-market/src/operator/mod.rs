@@ -1,11 +1,14 @@
 //! The operator's tools. Each change is recorded in the commit that makes it.
 
 mod lists;
+mod metrics;
 mod sanctions;
+mod transfers;
 
 use zam_core::text;
 use zam_wire::Justification;
 
+pub use self::transfers::Transferred;
 use crate::{Error, Result};
 
 pub(crate) fn reason(given: Justification) -> Result<Option<String>> {

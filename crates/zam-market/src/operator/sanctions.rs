@@ -6,7 +6,7 @@ use zam_wire::{Justification, Provider, Wallet};
 
 use super::lists::{find_record, find_wallet};
 use crate::wallets::wallet_view;
-use crate::{Error, Market, Operator, Result};
+use crate::{Error, Market, Operator, Result, orders};
 
 impl Market {
     pub async fn freeze(&self, _: &Operator, wallet: String, why: Justification) -> Result<Wallet> {
@@ -28,17 +28,21 @@ impl Market {
     }
 
     async fn set_frozen(&self, name: String, action: ActionKind, why: Justification) -> Result<Wallet> {
-        let (reason, now) = (super::reason(why)?, self.clock.now());
-        let commit = move |tx: &mut Tx<'_>| {
+        let (reason, clock, frozen) = (super::reason(why)?, self.clock.clone(), action == ActionKind::Freeze);
+        let commit = move |tx: &mut Tx<'_>| -> Result<_> {
             let id = find_wallet(tx, &name)?.state.id;
             tx.lock_wallet(id)?;
-            // Statistics change many rows of the catalog too, under this lock.
+            let cancelled = if frozen { orders::cancel_pending(tx, id, &clock)? } else { Vec::new() };
+            // The statistics also change many rows of the catalog, under this lock, so the two cannot deadlock.
             tx.lock_treasury()?;
-            tx.set_frozen(id, action == ActionKind::Freeze)?;
-            tx.record_action(action, id, reason, now)?;
-            find_wallet(tx, &name).map(wallet_view)
+            tx.set_frozen(id, frozen)?;
+            tx.record_action(action, id, reason, clock.now())?;
+            Ok((wallet_view(find_wallet(tx, &name)?), cancelled))
         };
-        self.store.write(commit).await
+        let (wallet, cancelled) = self.store.write(commit).await?;
+        self.orders.announce_ends(cancelled);
+        self.job_wakers.wake_all();
+        Ok(wallet)
     }
 
     async fn set_suspension(&self, name: ListingRef, action: ActionKind, reason: Option<String>) -> Result<Provider> {

@@ -1,37 +1,27 @@
-//! Orders, from the buyer's request to the ledger.
+//! Orders, from the buyer's request to the ledger. Read `state.rs` first, and then follow an order:
 //!
 //! ```text
-//! place ─► run ─► commit 1: admission ─► seller::call ─► commit 2: settlement ─► waiters
+//! place.rs ─► commit/admit.rs ─► execute.rs ─► upstream/ ─► commit/advance.rs ─► the reply, or waiters.rs
+//!             holds the price                  calls once   captures or voids
 //! ```
-//!
-//! A `pending` order was never sent, so any node may claim it. A `running` one may have been sent, and is never sent
-//! again. Money moves only for an order whose conditional change of state took effect.
 
-mod admission;
-mod books;
 mod cancel;
-mod desk;
-mod intake;
-mod offer;
+mod commit;
+mod execute;
+mod listing;
 mod place;
-mod read;
+mod queries;
+mod recover;
 mod refund;
-mod reply_room;
-mod run;
 mod sales;
-mod seller;
-mod session;
-mod settlement;
-mod slots;
-mod steps;
-mod sweep;
+mod service;
+mod state;
 mod test_call;
-#[cfg(test)]
-mod tests;
 mod view;
 mod waiters;
+mod write_check;
 
-pub(crate) use cancel::{awaited_sellers, cancel_pending, interrupt_all};
-pub(crate) use desk::Desk;
-pub use place::{Placed, Placement};
+pub(crate) use cancel::{cancel_pending, interrupt_all};
+pub use place::{PlaceOrder, Placed};
+pub(crate) use service::OrderService;
 pub(crate) use view::as_it_ended;

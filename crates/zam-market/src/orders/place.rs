@@ -1,28 +1,32 @@
-//! Takes a buyer's order. The quick path goes by cached copies; a refusal that rests on one is judged again.
+//! Takes a buyer's order up to the start of its task. It works from a cached key and a cached listing, so a refusal that
+//! comes before the commit is checked again against the database.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::sync::oneshot;
 use tokio::time::Instant;
+use tracing::Instrument;
 use zam_core::{ListingRef, Millicents, OrderId, Scope, Timestamp, json, limits, text};
 use zam_store::{Db, KeyLimits, OrderTerms};
 use zam_wire::{ErrorCode, NewOrder, Order, RawJson};
 
-use super::admission::Admission;
-use super::offer::{Offer, not_on_sale};
-use super::run::{Answer, Answering, Room};
+use super::commit::{Admission, CommandResult};
+use super::execute::{Capacity, Responder, order_span};
+use super::listing::{ListingSnapshot, not_on_sale};
+use super::service::unknown_outcome;
 use super::view;
 use crate::needs::OrderCreate;
+use crate::providers::Record;
 use crate::{Error, Market, Permit, Result, auth};
 
-/// How often an order is judged anew because its listing changed at that very moment.
+/// How often an order is submitted again because its listing changed at that very moment.
 const MAX_ATTEMPTS: usize = 5;
 
-pub struct Placement {
+pub struct PlaceOrder {
     pub order: NewOrder,
     pub idempotency_key: Option<String>,
-    /// How long to wait for the order's end, beyond the inline window.
+    /// How long to wait for the order's end, if that is longer than the inline window.
     pub wait: Duration,
 }
 
@@ -32,9 +36,10 @@ pub struct Placed {
     pub replayed: bool,
 }
 
-struct Wish {
-    buyer: KeyLimits,
-    /// None for text that can name no listing.
+/// A [`PlaceOrder`] whose fields have been checked.
+struct OrderRequest {
+    key: KeyLimits,
+    /// None for text that cannot be a listing's id.
     listing: Option<ListingRef>,
     input: RawJson,
     max_price: Option<Millicents>,
@@ -42,19 +47,17 @@ struct Wish {
     wait: Duration,
 }
 
-impl Wish {
-    fn new(buyer: KeyLimits, Placement { order, idempotency_key, wait }: Placement) -> Result<Self> {
+impl OrderRequest {
+    fn new(key: KeyLimits, PlaceOrder { order, idempotency_key, wait }: PlaceOrder) -> Result<Self> {
         if order.max_price_millicents.is_some_and(|ceiling| ceiling < Millicents::ZERO) {
             return Err(Error::invalid("/maxPriceMillicents", "expected 0 or more"));
         }
         if idempotency_key.as_deref().is_some_and(|key| !text::is_name(key)) {
-            return Err(Error::new(
-                ErrorCode::InvalidRequest,
-                format!("Idempotency-Key is invalid: {}", text::NAME_RULE),
-            ));
+            let message = format!("Idempotency-Key is invalid: {}", text::NAME_RULE);
+            return Err(Error::new(ErrorCode::InvalidRequest, message));
         }
         Ok(Self {
-            buyer,
+            key,
             listing: order.listing_id.trim().parse().ok(),
             input: order.request_body.map_or_else(|| RawJson::parse("{}"), Ok)?,
             max_price: order.max_price_millicents,
@@ -64,110 +67,122 @@ impl Wish {
     }
 }
 
-/// Such a refusal rests on nothing that is cached.
+/// The new order, or else what the commit decided instead.
+type Submitted = Result<Order, CommandResult>;
+
+/// Such a refusal depends on nothing that is cached.
 fn is_overload(refusal: &Error) -> bool {
     matches!(refusal.code, ErrorCode::Unavailable | ErrorCode::RateLimited | ErrorCode::SellerBusy)
 }
 
 impl Market {
-    pub async fn place_order(self: &Arc<Self>, permit: &Permit<OrderCreate>, placement: Placement) -> Result<Placed> {
-        let wish = match Wish::new(permit.key.limits, placement) {
-            Ok(wish) => wish,
+    pub async fn place_order(self: &Arc<Self>, permit: &Permit<OrderCreate>, asked: PlaceOrder) -> Result<Placed> {
+        let request = match OrderRequest::new(permit.key.limits, asked) {
+            Ok(request) => request,
             Err(refusal) => return self.confirm(permit).await.and(Err(refusal)),
         };
-        let wait_until = Instant::now() + wish.wait;
-        let answer = match self.submit(&wish).await {
-            Ok(answer) => answer,
+        let wait_until = Instant::now() + request.wait;
+        let (order, replayed) = match self.submit(&request).await {
+            Ok(Ok(order)) => (order, false),
+            Ok(Err(CommandResult::Replay(id))) => (self.replay(&request, id).await?, true),
+            Ok(Err(CommandResult::Refused(refusal))) => return Err(refusal),
+            Ok(Err(_)) => return Err(Error::overloaded("changes to this listing")),
             // Overload must be cheap to refuse, and a retry will find the earlier order.
             Err(refusal) if is_overload(&refusal) => return Err(refusal),
+            // No commit has checked the key or the idempotency key, and both take precedence over this refusal.
             Err(refusal) => {
                 self.confirm(permit).await?;
-                self.earlier_order(&wish).await?.map_or(Answer::Refused(refusal), Answer::Replay)
+                let earlier = self.earlier_order(&request).await?.ok_or(refusal)?;
+                (self.replay(&request, earlier).await?, true)
             }
         };
-        let (order, replayed) = match answer {
-            Answer::Order(order) => (*order, false),
-            Answer::Replay(id) => (self.replay(&wish, id).await?, true),
-            Answer::Stale => return Err(Error::overloaded("changes to this listing")),
-            Answer::Refused(refusal) => return Err(refusal),
-        };
-        Ok(Placed { order: self.at_its_end(order, wait_until).await, replayed })
+        Ok(Placed { order: self.wait_for_end(order, wait_until).await, replayed })
     }
 
-    /// An error is a refusal that came before admission, which has seen neither the key nor the idempotency key.
-    async fn submit(self: &Arc<Self>, wish: &Wish) -> Result<Answer> {
-        self.ensure_open()?;
-        self.desk.intake.ensure_room(wish.buyer.wallet_id, std::time::Instant::now())?;
-        let name = wish.listing.as_ref().ok_or_else(not_on_sale)?;
-        let (mut offer, mut is_fresh) = match self.desk.offers.cached(name) {
-            Some(offer) => (offer, false),
-            None => (self.load_offer(name).await?, true),
+    /// Reads a listing in any state, so that MCP parses a repeated order's input as it parsed the first.
+    pub async fn input_schema(&self, _: &Permit<OrderCreate>, name: ListingRef) -> Result<Option<String>> {
+        let record = self.store.read(move |db| Record::load(db, &name)).await?;
+        Ok(record.and_then(|record| record.contract?.input_schema))
+    }
+
+    /// Submits against the cached listing, and again if that turns out to be stale. An error came before any commit.
+    async fn submit(self: &Arc<Self>, request: &OrderRequest) -> Result<Submitted> {
+        self.ensure_taking_orders()?;
+        self.orders.shedder.check(request.key.wallet_id, std::time::Instant::now())?;
+        let name = request.listing.as_ref().ok_or_else(not_on_sale)?;
+        let reload = || self.orders.listings.reload(name, &self.store, &self.vault);
+        let (mut listing, mut is_cached) = match self.orders.listings.get(name) {
+            Some(listing) => (listing, true),
+            None => (reload().await?, false),
         };
         for _ in 0..MAX_ATTEMPTS {
-            let outcome = self.submit_against(wish, &offer).await;
-            let is_doubtful = |refusal: &Error| !is_fresh && !is_overload(refusal);
-            if !matches!(outcome, Ok(Answer::Stale)) && !outcome.as_ref().is_err_and(is_doubtful) {
-                return outcome;
+            let submitted = self.submit_against(request, &listing).await;
+            let may_be_stale = match &submitted {
+                Ok(decided) => matches!(decided, Err(CommandResult::ListingChanged)),
+                Err(refusal) => is_cached && !is_overload(refusal),
+            };
+            if !may_be_stale {
+                return submitted;
             }
-            let current = self.load_offer(name).await?;
-            if current.version == offer.version {
-                return outcome;
+            let current = reload().await?;
+            if current.version == listing.version {
+                return submitted;
             }
-            (offer, is_fresh) = (current, true);
+            (listing, is_cached) = (current, false);
         }
-        Ok(Answer::Stale)
+        Ok(Err(CommandResult::ListingChanged))
     }
 
-    async fn submit_against(self: &Arc<Self>, wish: &Wish, offer: &Offer) -> Result<Answer> {
-        let buyer_id = wish.buyer.wallet_id;
-        let pass = self.desk.gate.enter(buyer_id, wish.input.as_str().len())?;
-        let call = self.prepare(offer, buyer_id, &wish.input).await?;
-        let ticket = self.desk.slots.join(offer.id, offer.seller_id)?;
+    async fn submit_against(self: &Arc<Self>, request: &OrderRequest, listing: &ListingSnapshot) -> Result<Submitted> {
+        let buyer_id = request.key.wallet_id;
+        let open_order = self.orders.open_orders.reserve(buyer_id, request.input.as_str().len())?;
+        let call = self.upstream.prepare(listing.endpoint()?, buyer_id, &request.input).await?;
+        let call_slot = self.orders.queue_for_call(listing.id)?;
         let terms = OrderTerms {
             id: OrderId::generate(),
             buyer_id,
-            api_key_id: wish.buyer.id,
-            provider_id: offer.id,
-            seller_id: offer.seller_id,
-            price_millicents: offer.price,
-            fee_millicents: offer.price.fee(self.rules.fee_bps),
+            api_key_id: request.key.id,
+            provider_id: listing.id,
+            seller_id: listing.seller_id,
+            price_millicents: listing.price,
+            fee_millicents: listing.price.fee(self.rules.fee_bps),
             created_at: Timestamp::default(),
         };
         let admission = Admission {
             terms,
-            version: offer.version,
-            has_quota: offer.has_quota,
-            max_price: wish.max_price,
-            idempotency_key: wish.idempotency_key.clone(),
-            input: wish.input.clone(),
-            claim: ticket.has_slot().then(rand::random),
+            version: listing.version,
+            has_quota: listing.has_quota,
+            max_price: request.max_price,
+            idempotency_key: request.idempotency_key.clone(),
+            input: request.input.clone(),
+            claim_token: call_slot.has_slot().then(rand::random),
         };
-        let (sender, answered) = oneshot::channel();
-        let answering = Answering::new(sender, wish.wait.max(self.rules.inline_window));
-        // Checked again with no wait before the spawn, so that a drain misses no order.
-        let _counted = self.desk.tasks.token();
-        self.ensure_open()?;
-        let place = self.desk.intake.join(buyer_id, std::time::Instant::now());
-        // Boxed, since spawning would copy so large a future several times.
-        self.desk.tasks.spawn(Box::pin(Arc::clone(self).run_new(
-            admission,
-            place,
-            call,
-            Room { pass, ticket },
-            answering,
-        )));
-        Ok(answered.await.unwrap_or_else(|_| Answer::Refused(super::run::unknown_outcome(terms.id))))
+        let (sender, answer) = oneshot::channel();
+        let responder = Responder { sender: Some(sender), window: request.wait.max(self.rules.inline_window) };
+        // The task is counted before this second check, so a node that is stopping either refuses it or waits for it.
+        let _counted = self.orders.tasks.token();
+        self.ensure_taking_orders()?;
+        let queued = self.orders.shedder.enqueue(buyer_id, std::time::Instant::now());
+        let task = Arc::clone(self).run_new(admission, queued, call, Capacity { open_order, call_slot }, responder);
+        // The future is boxed, since spawning would copy so large a value several times.
+        self.orders.tasks.spawn(Box::pin(task).instrument(order_span(&terms)));
+        Ok(match answer.await {
+            // The order may exist, but it is not this request's to report.
+            Err(_) | Ok(Err(CommandResult::Superseded)) => Err(CommandResult::Refused(unknown_outcome(terms.id))),
+            Ok(submitted) => submitted,
+        })
     }
 
-    async fn earlier_order(&self, wish: &Wish) -> Result<Option<OrderId>> {
-        let Some(key) = wish.idempotency_key.clone() else { return Ok(None) };
-        let buyer = wish.buyer.wallet_id;
+    async fn earlier_order(&self, request: &OrderRequest) -> Result<Option<OrderId>> {
+        let Some(key) = request.idempotency_key.clone() else { return Ok(None) };
+        let buyer = request.key.wallet_id;
         Ok(self.store.read(move |db| db.orders_by_key(&[(buyer, &key)])).await?.into_values().next())
     }
 
-    /// The order that this idempotency key made, if the wish is the same and its key may see it.
-    async fn replay(&self, wish: &Wish, id: OrderId) -> Result<Order> {
-        let (key_id, listing, input, now) = (wish.buyer.id, wish.listing.clone(), wish.input.clone(), self.clock.now());
+    /// The order that this idempotency key made, if the request is the same and its API key may see that order.
+    async fn replay(&self, request: &OrderRequest, id: OrderId) -> Result<Order> {
+        let (key_id, listing, input) = (request.key.id, request.listing.clone(), request.input.clone());
+        let now = self.clock.now();
         let read = move |db: &mut Db| {
             let (row, bodies) = db.order(id)?.ok_or_else(|| Error::not_found("order"))?;
             if row.terms.api_key_id != key_id {

@@ -1,15 +1,14 @@
 //! A seller's trial of its own endpoint: the same call as an order's, with nothing stored and nothing paid.
 
-use std::sync::Arc;
 use std::time::Instant;
 
-use zam_core::{ListingRef, Millicents, OrderId, ProviderState, text};
+use zam_core::{ListingRef, Millicents, OrderId, ProviderState};
 use zam_wire::{Detail, ErrorCode, NewTestCall, RawJson, TestCall};
 
-use super::offer::no_contract;
-use super::seller::{Endpoint, Receipt};
+use super::listing::{endpoint_of, no_contract};
 use crate::needs::ProviderUpdate;
 use crate::providers::View;
+use crate::upstream::Receipt;
 use crate::{Error, Market, Permit, Result, auth};
 
 impl Market {
@@ -26,21 +25,22 @@ impl Market {
         if self.store.read(move |db| db.wallet(wallet)).await?.is_some_and(|wallet| wallet.state.frozen) {
             return Err(auth::frozen());
         }
-        let endpoint = Arc::new(Endpoint::of(&record, &self.vault)?.ok_or_else(no_contract)?);
+        let endpoint = endpoint_of(&record, &self.vault)?.ok_or_else(no_contract)?;
         let example = record.contract.as_ref().and_then(|contract| contract.request_example.as_deref());
         let input = test.request_body.map_or_else(|| RawJson::parse(example.unwrap_or("{}")), Ok)?;
 
-        let _pass = self.seller_requests.enter(wallet, 0)?;
-        let call = self.prepare_call(&endpoint, wallet, &input).await?;
+        let _reserved = self.seller_requests.reserve(wallet, 0)?;
+        let call = self.upstream.prepare(&endpoint, wallet, &input).await?;
         let receipt =
             Receipt { order_id: OrderId::generate(), buyer_id: wallet, status: "test", amount: Millicents::ZERO };
-        let ticket = self.desk.slots.join(record.row.id, record.row.wallet_id)?;
+        let _call_slot = self.orders.queue_for_call(record.row.id)?;
         let started = Instant::now();
-        let exchange = self.call(&call, receipt, Some(&ticket.reply_room)).await;
+        let exchange = self.upstream.send(&call, receipt, self.clock.now()).await;
         let duration_ms = u32::try_from(started.elapsed().as_millis()).unwrap_or(u32::MAX);
-        let outcome = self.judge(&call, exchange, self.rules.seller_timeout).await;
+        let (outcome, _memory) = self.upstream.read(&call, exchange, 2 * self.rules.seller_timeout).await;
 
-        let ((result_encoding, result), (error_code, cause)) = (outcome.result.unzip(), outcome.failure.unzip());
+        let ((result_encoding, result), (error_code, failure_detail)) =
+            (outcome.result.unzip(), outcome.failure.unzip());
         Ok(TestCall {
             ok: error_code.is_none(),
             signed: record.row.sealed_secret.is_some(),
@@ -57,7 +57,7 @@ impl Market {
                 .map(|found| Detail { path: found.path, message: found.message })
                 .collect(),
             error_code,
-            failure_detail: cause.map(|cause| text::excerpt(&cause, super::seller::MAX_DETAIL_CHARS)),
+            failure_detail,
         })
     }
 }

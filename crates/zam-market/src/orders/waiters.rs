@@ -1,50 +1,59 @@
-//! Wakes those who wait for an order's end: at once if it ended here, and by one shared poll if on another node.
+//! Who on this node is waiting for which order: long polls for its end, and tasks for its call slot.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
-use std::time::Duration;
 
 use parking_lot::Mutex;
+use tokio::sync::OnceCell;
 use tokio_util::sync::CancellationToken;
 use zam_core::OrderId;
-
-use crate::{Market, Result};
-
-pub(super) const POLL_EVERY: Duration = Duration::from_millis(50);
+use zam_wire::Order;
 
 #[derive(Default)]
 pub(super) struct Waiters {
-    /// For each order: its signal, and how many wait for it.
-    watched: Mutex<HashMap<OrderId, (CancellationToken, usize)>>,
-    /// Pending orders that have a task here.
+    /// For each order: what its long polls share, and how many they are.
+    watched: Mutex<HashMap<OrderId, (Arc<SharedEnd>, usize)>>,
+    /// Pending orders that have a task on this node.
     queued: Mutex<HashSet<OrderId>>,
 }
 
-/// Watches an order until it is dropped. Make it before reading the order, so that no end slips between the two.
+#[derive(Default)]
+pub(super) struct SharedEnd {
+    pub has_ended: CancellationToken,
+    /// The final order, which one poll reads for all.
+    pub order: OnceCell<Order>,
+}
+
+/// Watches an order until it is dropped. Make it before reading the order, so that an end between the two is not missed.
 pub(super) struct Watch<'a> {
     waiters: &'a Waiters,
     id: OrderId,
-    ended: CancellationToken,
+    pub end: Arc<SharedEnd>,
 }
 
-/// Marks a pending order as this node's until it is dropped.
+/// Marks a pending order as having a task on this node, until it is dropped.
 pub(super) struct Queued<'a>(&'a Waiters, OrderId);
 
 impl Waiters {
     pub fn watch(&self, id: OrderId) -> Watch<'_> {
         let mut watched = self.watched.lock();
-        let (ended, count) = watched.entry(id).or_default();
+        let (end, count) = watched.entry(id).or_default();
         *count += 1;
-        Watch { waiters: self, id, ended: ended.clone() }
+        Watch { waiters: self, id, end: Arc::clone(end) }
     }
 
+    pub fn watched_orders(&self) -> Vec<OrderId> {
+        self.watched.lock().keys().copied().collect()
+    }
+
+    /// Call it once the order's end is committed.
     pub fn wake(&self, id: OrderId) {
-        if let Some((ended, _)) = self.watched.lock().get(&id) {
-            ended.cancel();
+        if let Some((end, _)) = self.watched.lock().get(&id) {
+            end.has_ended.cancel();
         }
     }
 
-    /// None if another task here has the order already.
+    /// None if another task on this node has the order already.
     pub fn queue(&self, id: OrderId) -> Option<Queued<'_>> {
         let new = self.queued.lock().insert(id);
         new.then(|| Queued(self, id))
@@ -59,17 +68,11 @@ impl Waiters {
     }
 }
 
-impl Watch<'_> {
-    pub async fn ended(&self) {
-        self.ended.cancelled().await;
-    }
-}
-
 impl Drop for Watch<'_> {
     fn drop(&mut self) {
         let mut watched = self.waiters.watched.lock();
-        if let Some((ended, count @ 2..)) = watched.remove(&self.id) {
-            watched.insert(self.id, (ended, count - 1));
+        if let Some((end, count @ 2..)) = watched.remove(&self.id) {
+            watched.insert(self.id, (end, count - 1));
         }
     }
 }
@@ -77,16 +80,5 @@ impl Drop for Watch<'_> {
 impl Drop for Queued<'_> {
     fn drop(&mut self) {
         self.0.queued.lock().remove(&self.1);
-    }
-}
-
-impl Market {
-    pub(super) async fn wake_for_other_nodes(self: Arc<Self>) -> Result<()> {
-        let ids: Vec<_> = self.desk.waiters.watched.lock().keys().copied().collect();
-        if !ids.is_empty() {
-            let ended = self.store.read(move |db| db.ended_orders(&ids)).await?;
-            ended.into_iter().for_each(|id| self.desk.waiters.wake(id));
-        }
-        Ok(())
     }
 }

@@ -66,7 +66,7 @@ fn merge<T>(name: &str, change: Patch<T>, old: Option<String>, read: fn(T) -> Re
     }
 }
 
-/// Whether it may be called is for review to say.
+/// Checks only the URL's form. Review checks whether it may be called.
 fn url(text: String) -> Reading {
     if text.trim().is_empty() {
         return Ok(None);
@@ -87,7 +87,7 @@ fn schema(given: RawJson) -> Reading {
     Ok(Some(schema.as_str().to_owned()))
 }
 
-/// JSON text. A string is taken to hold JSON, or else to be the example itself.
+/// Gives an example as JSON text. A string that holds JSON is that JSON; any other string is the example itself.
 fn example(given: RawJson) -> Reading {
     let text = match given.as_string() {
         Some(inner) if inner.trim().is_empty() => return Ok(None),

@@ -1,4 +1,4 @@
-//! Makes new records: a provider is reviewed in the background, a listing at once or not at all.
+//! Makes new records: a provider is reviewed in the background, and a published listing while its seller waits.
 
 use zam_core::{ProviderState, limits};
 use zam_wire::{ErrorCode, Listing, Provider, ProviderInput};

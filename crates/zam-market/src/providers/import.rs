@@ -41,7 +41,7 @@ impl Market {
 
     async fn read_service(&self, key: &Key, import: Import) -> Result<(Preview, Record)> {
         let (base, document_url) = locate(&import.service_url)?;
-        let _pass = self.seller_requests.enter(key.wallet_id(), 0)?;
+        let _reserved = self.seller_requests.reserve(key.wallet_id(), 0)?;
         let body = self.fetch(document_url).await?;
         let not_json = |detail| {
             Error::with_details(ErrorCode::InvalidJson, "The service's /contract cannot be read", vec![detail])
@@ -144,7 +144,7 @@ fn resolve_urls(record: &mut ProviderInput, base: &Url) {
     }
 }
 
-/// A fault of the document is not one of the request.
+/// Reports a fault as one in the fetched document, and not in the caller's request.
 fn invalid_contract(wrapper: &str, error: Error) -> Error {
     if error.code != ErrorCode::InvalidRequest {
         return error;

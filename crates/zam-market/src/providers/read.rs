@@ -12,7 +12,7 @@ use crate::{Error, Market, Permit, Result, paging};
 /// A page ends early once its contracts are this large.
 const PAGE_BYTES: usize = 8 << 20;
 
-/// A draft is only a listing, and a provider is no listing until review has passed it.
+/// Which routes can see a record. A draft is only a listing, and a new provider becomes one when it passes review.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum View {
     Provider,

@@ -50,7 +50,7 @@ impl Record {
         Self { row, contract: None }
     }
 
-    /// The row is read first, so a change between the two reads leaves a version that is known to be stale.
+    /// The row is read first, so after a change between the two reads its version shows that the record is stale.
     pub fn load(db: &mut Db, name: &ListingRef) -> Result<Option<Self>> {
         let Some(row) = db.provider(name)? else { return Ok(None) };
         Ok(Some(Self { contract: db.contract(row.id)?, row }))

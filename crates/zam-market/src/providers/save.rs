@@ -33,7 +33,7 @@ impl Record {
             tx.bulk_write().add_words(&terms::words_in(&terms))?.write()?;
         }
 
-        if let Some(event) = self.news(before) {
+        if let Some(event) = self.event_since(before) {
             Outbox::emit(tx, seller, event, now, || self.clone().provider_view())?;
         }
 
@@ -47,7 +47,7 @@ impl Record {
         Ok(tx.bulk_write().schedule_jobs(&jobs)?.write()?)
     }
 
-    fn news(&self, before: Option<&Self>) -> Option<EventType> {
+    fn event_since(&self, before: Option<&Self>) -> Option<EventType> {
         let became = |holds: fn(&Self) -> bool| holds(self) && !before.is_some_and(holds);
         if became(Self::is_on_sale) || became(|record| record.row.state.is_live()) {
             return Some(EventType::ProviderPublished);
@@ -67,7 +67,13 @@ impl Record {
     }
 
     pub fn job(&self, kind: JobKind, url: &Url, due_at: Timestamp) -> Job {
-        Job { kind, subject: SubjectId(self.row.id.0), target: url.origin().ascii_serialization(), due_at }
+        Job {
+            kind,
+            subject: SubjectId(self.row.id.0),
+            wallet_id: self.row.wallet_id,
+            target: url.origin().ascii_serialization(),
+            due_at,
+        }
     }
 
     pub fn awaits_review(&self) -> bool {

@@ -5,8 +5,9 @@ use zam_store::ProviderRow;
 use zam_wire::{ErrorCode, Rotation, SigningSecret};
 
 use super::read::{View, owned};
+use crate::auth::tokens;
 use crate::needs::ProviderUpdate;
-use crate::{Error, Market, Permit, Result, tokens};
+use crate::{Error, Market, Permit, Result};
 
 impl Market {
     pub async fn create_signing_secret(
@@ -66,7 +67,7 @@ impl Market {
             let secret = tokens::new_signing_secret();
             let sealed = vault.seal(row.id.0, &secret)?;
             let activates_at = install(&mut row, sealed, actor.now)?;
-            // Not `Record::save`, which would start a review that is under way anew.
+            // `Record::save` is not used, since it would restart a review that is under way.
             tx.update_provider(&ProviderRow { version: row.version + 1, updated_at: actor.now, ..row })?;
             Ok(SigningSecret { secret, activates_at })
         })

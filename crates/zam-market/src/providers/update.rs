@@ -11,7 +11,7 @@ use crate::auth::Key;
 use crate::needs::{ListingDelete, ListingUpdate, ProviderDelete, ProviderUpdate};
 use crate::{Error, Market, Permit, Result};
 
-/// How long a change is tried anew while other changes to the same record keep coming first.
+/// How long a change is retried while other changes to the same record keep committing first.
 const RETRY_TIME: Duration = Duration::from_secs(15);
 
 impl Market {
@@ -118,8 +118,8 @@ fn archival() -> ProviderInput {
     ProviderInput { provider_state: Some(ProviderState::Archived), ..ProviderInput::default() }
 }
 
-/// The state that a record already shows is no move, so that fetch, edit and PATCH works. But a seller who asks only
-/// to pause a suspended record, which shows as paused, means it to stay so once it is reinstated.
+/// Sending the state that a record already shows changes nothing, so that a client can PATCH back what it fetched. The
+/// exception is a request that only pauses a suspended record, which shows as paused: it stays paused when reinstated.
 fn wanted_state(record: &Record, input: &ProviderInput) -> Result<Option<ProviderState>> {
     let is_move = |state: &ProviderState| {
         *state != record.shown_state()

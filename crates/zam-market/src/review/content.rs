@@ -7,7 +7,7 @@ use regex::bytes::{Regex, RegexBuilder};
 use zam_core::{CheckStatus, text};
 use zam_schema::{Fault, Schema};
 
-use super::Finding;
+use super::verdict::Finding;
 use crate::providers::Record;
 use crate::{Error, Market, Result};
 

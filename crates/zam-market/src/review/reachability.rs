@@ -8,21 +8,21 @@ use url::Url;
 use zam_core::CheckStatus;
 use zam_outbound::{Failure, Reply, Request};
 
-use super::Finding;
+use super::verdict::Finding;
 use crate::providers::{Record, header_map};
 use crate::{Market, Result};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 const RETRY_DELAYS: [Duration; 2] = [Duration::from_millis(500), Duration::from_millis(1500)];
 
-/// Tries again, twice at most, while the outcome is one that may pass by itself.
-pub(super) async fn persistently<T, Attempt: Future<Output = T>>(
+/// Tries again, twice at most, while the failure may be a transient one.
+pub(super) async fn with_retries<T, Attempt: Future<Output = T>>(
     attempt: impl Fn() -> Attempt,
-    may_pass: impl Fn(&T) -> bool,
+    is_transient: impl Fn(&T) -> bool,
 ) -> T {
     for delay in RETRY_DELAYS {
         let outcome = attempt().await;
-        if !may_pass(&outcome) {
+        if !is_transient(&outcome) {
             return outcome;
         }
         tokio::time::sleep(delay).await;
@@ -47,19 +47,19 @@ impl Market {
         };
         let head_then_get = || async {
             match ask(Method::HEAD).await {
-                Ok(reply) if !reply.status.is_redirection() && !is_gateways(reply.status) => Ok(reply),
+                Ok(reply) if !reply.status.is_redirection() && !is_gateway_error(reply.status) => Ok(reply),
                 _ => ask(Method::GET).await,
             }
         };
         let outcome =
-            persistently(head_then_get, |outcome| matches!(outcome, Err(Failure::Unreachable(_) | Failure::Broken(_))));
+            with_retries(head_then_get, |outcome| matches!(outcome, Err(Failure::Unreachable(_) | Failure::Broken(_))));
         Ok(outcome
             .await
             .map_or_else(|failure| (CheckStatus::Failed, format!("The endpoint did not answer: {failure}.")), judge))
     }
 }
 
-fn is_gateways(status: StatusCode) -> bool {
+fn is_gateway_error(status: StatusCode) -> bool {
     matches!(status.as_u16(), 502..=504 | 520..=530)
 }
 
@@ -72,7 +72,7 @@ fn judge(Reply { status, headers, .. }: Reply) -> Finding {
             CheckStatus::Failed,
             format!("The endpoint redirects ({code}) to {target}; give the final URL, since no redirect is followed."),
         )
-    } else if is_gateways(status) {
+    } else if is_gateway_error(status) {
         (
             CheckStatus::Failed,
             format!("A gateway answered {code} in the endpoint's place; start the service behind it."),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use zam_core::{JobKind, ProviderId};
 use zam_store::{Lease, Tx};
 
-use crate::jobs::Worker;
+use crate::jobs::{JobLimits, Worker};
 use crate::providers::Record;
 use crate::{Market, Result};
 
@@ -13,8 +13,7 @@ pub(crate) struct Reviewer;
 
 impl Worker for Reviewer {
     const KIND: JobKind = JobKind::Review;
-    const AT_ONCE: usize = 64;
-    const PER_TARGET: usize = 8;
+    const LIMITS: JobLimits = JobLimits { shared: 256, per_wallet: 64, per_queue: 8 };
 
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
         let id = ProviderId(lease.subject.0);
@@ -24,11 +23,11 @@ impl Worker for Reviewer {
         let commit = move |tx: &mut Tx<'_>| {
             let seller = tx.lock_wallet(wallet)?;
             let before = Record::by_id(tx, id)?;
-            // Every edit schedules the job anew, which voids this lease: the verdict is about the stored version.
+            // Every edit schedules the job again, which voids this lease. So a valid lease means that nothing changed.
             let still_ours = tx.finish_job(lease)?;
             let Some(verdict) = verdict.filter(|_| still_ours && before.awaits_review()) else { return Ok(()) };
             let mut record = before.clone();
-            verdict.note_in(&mut record)?;
+            verdict.store_in(&mut record)?;
             if record.row.rejection_reason.is_none() {
                 record.go_live();
             }

@@ -1,37 +1,16 @@
-//! A wallet's balance, and the ledger as that wallet sees it.
+//! A wallet's balance.
 
-use std::cmp::Reverse;
-
-use zam_core::{CURRENCY, EntryKind, Millicents, Timestamp};
-use zam_store::{Db, EntryRow, Side, WalletRow};
-use zam_wire::{LedgerEntry, LedgerQuery, Page, PageQuery, Wallet};
+use zam_core::CURRENCY;
+use zam_store::WalletRow;
+use zam_wire::Wallet;
 
 use crate::needs::WalletRead;
-use crate::{Error, Market, Permit, Result, paging};
+use crate::{Error, Market, Permit, Result};
 
 impl Market {
     pub async fn wallet(&self, permit: &Permit<WalletRead>) -> Result<Wallet> {
         let id = permit.key.wallet_id();
         self.store.read(move |db| db.wallet(id)).await?.map(wallet_view).ok_or_else(|| Error::not_found("wallet"))
-    }
-
-    pub async fn ledger(
-        &self,
-        permit: &Permit<WalletRead>,
-        query: LedgerQuery,
-        page: PageQuery,
-    ) -> Result<Page<LedgerEntry>> {
-        let (wallet, range) = (permit.key.wallet_id(), paging::range(&page)?);
-        let times = (query.from.unwrap_or(Timestamp(0)), query.to.unwrap_or(Timestamp::NEVER));
-        let read = move |db: &mut Db| -> Result<_> {
-            let mut entries = Vec::new();
-            for side in [Side::Payer, Side::Payee] {
-                entries.extend(db.entries(wallet, side, times, range)?.into_iter().map(|row| entry_view(row, side)));
-            }
-            entries.sort_unstable_by_key(|entry| Reverse(entry.id));
-            Ok(paging::page(entries, range, |entry| entry.id.0))
-        };
-        self.store.snapshot(read).await
     }
 }
 
@@ -43,28 +22,6 @@ pub(crate) fn wallet_view(WalletRow { state, address, created_at, .. }: WalletRo
         available_millicents: state.available_millicents,
         held_millicents: state.held_millicents,
         frozen: state.frozen,
-        created_at,
-    }
-}
-
-/// The fee shows only to the seller, who bears it in a sale and gets it back in a refund.
-pub(crate) fn entry_view(row: EntryRow, side: Side) -> LedgerEntry {
-    let (amount, fee, none) = (row.amount_millicents, row.fee_millicents, Millicents::ZERO);
-    let (kind, amount_millicents, fee_millicents) = match (row.kind, side) {
-        (EntryKind::Sale, Side::Payer) => (EntryKind::Purchase, -amount, none),
-        (EntryKind::Sale, Side::Payee) => (EntryKind::Sale, amount - fee, fee),
-        (EntryKind::Refund, Side::Payer) => (EntryKind::Refund, fee - amount, -fee),
-        (kind, Side::Payer) => (kind, -amount, none),
-        (kind, Side::Payee) => (kind, amount, none),
-    };
-    let EntryRow { order_id, created_at, .. } = row;
-    LedgerEntry {
-        id: row.id_for(side),
-        kind,
-        amount_millicents,
-        fee_millicents,
-        order_id,
-        reference: row.reference,
         created_at,
     }
 }

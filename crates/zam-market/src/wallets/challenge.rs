@@ -1,4 +1,4 @@
-//! Sign-up challenges. Issuing one stores nothing: its id holds its time and this market's mark.
+//! Sign-up challenges. Issuing one stores nothing: its id holds its time and a MAC by this market's key.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -10,9 +10,9 @@ use zam_wire::{Challenge, ErrorCode, SignUp};
 
 use crate::{Background, Error, Market, Result};
 
-/// A UUIDv7 starts with 48 bits of time. Ours ends with as many of the mark.
+/// A UUIDv7 starts with 48 bits of time. Ours ends with 48 bits of the MAC.
 const TIME_SHIFT: u32 = 80;
-const MARK_MASK: u128 = (1 << 48) - 1;
+const MAC_MASK: u128 = (1 << 48) - 1;
 const VERSION_AND_VARIANT: u128 = 0x7000_8000 << 48;
 /// The rest must be random: `Uuid::now_v7` has a counter's high bits there, which repeat within a millisecond.
 const RANDOM_MASK: u128 = 0x0fff_3fff << 48;
@@ -24,12 +24,12 @@ impl Market {
     pub fn challenge(&self) -> Challenge {
         let now = self.clock.now();
         let random = rand::random::<u128>() & RANDOM_MASK;
-        let id = self.marked(now.first_id().as_u128() | VERSION_AND_VARIANT | random);
+        let id = self.with_mac(now.first_id().as_u128() | VERSION_AND_VARIANT | random);
         let (challenge, difficulty) = (self.challenge_text(id), self.rules.pow_bits);
         Challenge { challenge_id: id, challenge, difficulty, expires_at: now + CHALLENGE_LIFETIME }
     }
 
-    /// Gives the challenge that this proof solves. Whether it is spent is for the commit to find.
+    /// Gives the challenge that this proof solves. The commit checks whether it was used before.
     pub(super) fn check_proof(&self, proof: &SignUp) -> Result<ChallengeId> {
         let refused = |message: &str| Error::new(ErrorCode::InvalidProof, message);
         let raw = proof.nonce.as_str();
@@ -38,7 +38,7 @@ impl Market {
         let nonce = nonce.filter(|nonce| nonce.len() <= MAX_NONCE_BYTES).ok_or_else(|| {
             Error::invalid("/nonce", format!("expected an integer, or a string of at most {MAX_NONCE_BYTES} bytes"))
         })?;
-        let ours = |id: &ChallengeId| bool::from(self.marked(id.0.as_u128()).0.as_bytes().ct_eq(id.0.as_bytes()));
+        let ours = |id: &ChallengeId| bool::from(self.with_mac(id.0.as_u128()).0.as_bytes().ct_eq(id.0.as_bytes()));
         let id = proof.challenge_id.trim().parse().ok().filter(ours);
         let id =
             id.ok_or_else(|| refused("This challengeId was not issued here. Get one from /v1/wallets/challenge."))?;
@@ -62,14 +62,14 @@ impl Market {
         });
     }
 
-    fn marked(&self, id: u128) -> ChallengeId {
-        let head = id & !MARK_MASK;
-        let mark = self.vault.mark("challenge id", &head.to_be_bytes());
-        let mark = mark.first_chunk().map_or(0, |start| u128::from_be_bytes(*start));
-        ChallengeId(Uuid::from_u128(head | (mark & MARK_MASK)))
+    fn with_mac(&self, id: u128) -> ChallengeId {
+        let head = id & !MAC_MASK;
+        let mac = self.vault.mac("challenge id", &head.to_be_bytes());
+        let mac = mac.first_chunk().map_or(0, |start| u128::from_be_bytes(*start));
+        ChallengeId(Uuid::from_u128(head | (mac & MAC_MASK)))
     }
 
     fn challenge_text(&self, id: ChallengeId) -> String {
-        hex::encode(self.vault.mark("challenge", id.0.as_bytes())).chars().take(32).collect()
+        hex::encode(self.vault.mac("challenge", id.0.as_bytes())).chars().take(32).collect()
     }
 }

@@ -13,13 +13,13 @@ const MAX_WAITING: usize = 128;
 const MAX_WAIT: Duration = Duration::from_secs(20);
 
 pub(crate) struct Hasher {
-    turn: Arc<Semaphore>,
-    places: Semaphore,
+    running: Arc<Semaphore>,
+    queue: Semaphore,
 }
 
 impl Default for Hasher {
     fn default() -> Self {
-        Self { turn: Arc::new(Semaphore::new(1)), places: Semaphore::new(MAX_WAITING) }
+        Self { running: Arc::new(Semaphore::new(1)), queue: Semaphore::new(MAX_WAITING) }
     }
 }
 
@@ -37,11 +37,11 @@ impl Hasher {
 
     async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
         let busy = || Error::overloaded("sign-ups and recoveries");
-        let _place = self.places.try_acquire().map_err(|_| busy())?;
-        let waited = tokio::time::timeout(MAX_WAIT, Arc::clone(&self.turn).acquire_owned()).await;
-        let turn = waited.map_err(|_| busy())?.map_err(Error::internal)?;
-        // The thread holds the turn, since it goes on even if the caller hangs up.
-        let working = tokio::task::spawn_blocking(move || (work(), drop(turn)).0);
+        let _queued = self.queue.try_acquire().map_err(|_| busy())?;
+        let waited = tokio::time::timeout(MAX_WAIT, Arc::clone(&self.running).acquire_owned()).await;
+        let permit = waited.map_err(|_| busy())?.map_err(Error::internal)?;
+        // The thread holds the permit, since it goes on even if the caller hangs up.
+        let working = tokio::task::spawn_blocking(move || (work(), drop(permit)).0);
         working.await.map_err(Error::internal)
     }
 }

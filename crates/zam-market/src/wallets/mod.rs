@@ -7,5 +7,5 @@ mod phrase;
 mod recovery;
 mod sign_up;
 
-pub(crate) use balance::{entry_view, wallet_view};
+pub(crate) use balance::wallet_view;
 pub(crate) use hasher::Hasher;

@@ -1,4 +1,4 @@
-//! Gives a wallet back to the holder of its phrase, and leaves a thief nothing.
+//! Gives a wallet back to the holder of its phrase, and ends a thief's keys, webhooks and queued orders.
 
 use std::net::IpAddr;
 
@@ -7,11 +7,12 @@ use zam_store::{KeyLimits, Tx};
 use zam_wire::{ErrorCode, RecoveredWallet, Recovery};
 
 use super::phrase::Phrase;
-use crate::{Error, Market, Result, orders, tokens, webhooks};
+use crate::auth::tokens;
+use crate::{Error, Market, Result, orders, webhooks};
 
 impl Market {
     pub async fn recover(&self, recovery: Recovery, from: IpAddr) -> Result<RecoveredWallet> {
-        self.throttle_sign_up(from)?;
+        self.rate_limiter.check_sign_up(from)?;
         let unknown = || Error::new(ErrorCode::Unauthorized, "No wallet here has this recovery phrase.");
         let phrase = Phrase::read(&recovery.recovery_phrase)?;
         let address = phrase.address();
@@ -19,17 +20,16 @@ impl Market {
         if !self.hasher.verify(&phrase, wallet.phrase_hash).await? {
             return Err(unknown());
         }
-        let (id, now) = (wallet.state.id, self.clock.now());
+        let (id, now, clock) = (wallet.state.id, self.clock.now(), self.clock.clone());
         let (key, api_key) = tokens::new_api_key(KeyLimits::new(id, Scopes::all()), "Recovered key", now);
         let commit = move |tx: &mut Tx<'_>| -> Result<_> {
-            let wallets = [orders::awaited_sellers(tx, id)?, vec![id]].concat();
-            tx.lock_wallets(&wallets)?;
+            tx.lock_wallet(id)?;
             tx.revoke_keys_of(id, now)?;
             webhooks::disable_all(tx, id, now)?;
             tx.insert_key(&key)?;
-            Ok(orders::cancel_pending(tx, id, wallets, now)?)
+            Ok(orders::cancel_pending(tx, id, &clock)?)
         };
-        self.desk.announce_ends(self.store.write(commit).await?);
+        self.orders.announce_ends(self.store.write(commit).await?);
         self.job_wakers.wake_all();
         Ok(RecoveredWallet { id, address: wallet.address, api_key })
     }

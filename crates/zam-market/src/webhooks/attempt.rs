@@ -14,7 +14,7 @@ use zam_verify::webhook::{self as signature, ID_HEADER, Message, STANDARD_SIGNAT
 use zam_wire::{Attempt, Event, RawJson};
 
 use super::endpoints;
-use crate::jobs::Worker;
+use crate::jobs::{JobLimits, Worker};
 use crate::{Error, Market, Result, orders};
 
 const TIMEOUT: Duration = Duration::from_secs(15);
@@ -26,8 +26,7 @@ pub(crate) struct WebhookSender;
 
 impl Worker for WebhookSender {
     const KIND: JobKind = JobKind::Delivery;
-    const AT_ONCE: usize = 1536;
-    const PER_TARGET: usize = 24;
+    const LIMITS: JobLimits = JobLimits { shared: 1536, per_wallet: 480, per_queue: 24 };
 
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
         let mut record = market.store.read(move |db| load(db, DeliveryId(lease.subject.0))).await?;
@@ -45,10 +44,10 @@ impl Worker for WebhookSender {
 }
 
 /// A delivery, its endpoint unless that was deleted, and its data unless it is a test event.
-type Parcel = (DeliveryRow, Option<WebhookRow>, Option<RawJson>);
+type Loaded = (DeliveryRow, Option<WebhookRow>, Option<RawJson>);
 
 /// None if the log has been pruned.
-fn load(db: &mut Db, id: DeliveryId) -> Result<Option<Parcel>> {
+fn load(db: &mut Db, id: DeliveryId) -> Result<Option<Loaded>> {
     let Some((delivery, payload)) = db.delivery(id)? else { return Ok(None) };
     let for_seller = matches!(delivery.event_type, EventType::SaleCompleted | EventType::SaleFailed);
     let data = match payload.order_id {
@@ -96,7 +95,7 @@ impl Market {
             }
         };
         self.metrics.count_attempt(progress.state.as_str());
-        self.note_standing(endpoint, status, now).await
+        self.record_endpoint_result(endpoint, status, now).await
     }
 
     fn signed_request(&self, delivery: &DeliveryRow, endpoint: &WebhookRow, data: RawJson) -> Result<Request> {

@@ -22,7 +22,7 @@ impl Market {
     ) -> Result<Page<Delivery>> {
         let (key, range) = (permit.key.limits, paging::range(&page)?);
         let read = move |db: &mut Db| {
-            // The endpoint is read last, so that it knows of every event in the rows.
+            // The endpoint is read last, so that the check of scopes covers every event type in these rows.
             let rows = db.deliveries_to(id, range)?;
             readable(db, &key, id)?;
             paging::page(rows, range, |row| row.id.0).try_map(view)
@@ -33,8 +33,9 @@ impl Market {
     pub async fn test_webhook(&self, permit: &Permit<WebhookWrite>, id: WebhookId) -> Result<Delivery> {
         let queued = self.write_as(&permit.key, move |tx, actor| {
             ensure_enabled(&readable(tx, &actor.limits, id)?)?;
-            let row = outbox::new_delivery(id, EventId::generate(), EventType::WebhookTest, actor.now);
-            outbox::enqueue(tx, &[(row.clone(), &Payload { order_id: None, data: None })])?;
+            let row = DeliveryRow::new(id, EventId::generate(), EventType::WebhookTest, actor.now);
+            let (job, no_data) = (outbox::job(&row, actor.wallet.id), Payload { order_id: None, data: None });
+            tx.bulk_write().insert_deliveries(&[(row.clone(), &no_data)])?.schedule_jobs(job.as_slice())?.write()?;
             view(row)
         });
         queued.await.inspect(|_| self.job_wakers.wake_all())
@@ -60,8 +61,8 @@ impl Market {
                 (row.progress.state, row.progress.next_attempt_at) = (DeliveryState::Pending, Some(actor.now));
                 Ok(row)
             };
-            // Scheduling waits out an attempt that is being recorded, so the log is read again after it.
-            let job = outbox::job(&find(tx)?);
+            // Scheduling waits for any attempt that is being recorded, so the log is read again after it.
+            let job = outbox::job(&find(tx)?, actor.wallet.id);
             tx.bulk_write().schedule_jobs(job.as_slice())?.write()?;
             let row = find(tx)?;
             tx.bulk_write().save_delivery_progress(&[(delivery, &row.progress)])?.write()?;

@@ -20,13 +20,13 @@ impl Market {
         let Some(given) = std::mem::take(&mut input.url).change() else { return Ok(input) };
         let url = given.and_then(|text| Url::parse(&text).ok()).filter(|url| url.as_str().len() <= limits::URL_BYTES);
         let url = url.ok_or_else(|| Error::invalid("/url", "expected an absolute HTTPS URL of at most 2,048 bytes"))?;
-        let _pass = self.seller_requests.enter(key.wallet_id(), 0)?;
+        let _reserved = self.seller_requests.reserve(key.wallet_id(), 0)?;
         self.outbound.vet(&url).await.map_err(|failure| Error::invalid("/url", failure.to_string()))?;
         Ok(WebhookInput { url: Patch::Set(url.into()), ..input })
     }
 }
 
-/// Every default, and neither URL nor secret yet.
+/// An endpoint with the default settings, and no URL or secret yet.
 pub(super) fn blank(wallet_id: WalletId, now: Timestamp) -> WebhookRow {
     WebhookRow {
         id: WebhookId::generate(),

@@ -1,4 +1,4 @@
-//! A wallet's endpoints. To change one or read its log, a key must be able to read all that it has carried.
+//! A wallet's endpoints. To change one or read its log, a key needs the scopes of all events that it ever had.
 
 use secrecy::ExposeSecret;
 use zam_core::{Timestamp, WalletId, WebhookId, limits};
@@ -6,9 +6,10 @@ use zam_store::{Db, KeyLimits, WebhookRow};
 use zam_wire::{ErrorCode, Page, PageQuery, Patch, Webhook, WebhookInput, WebhookRotation, WebhookWithSecret};
 
 use super::edit;
+use crate::auth::tokens;
 use crate::needs::{WebhookRead, WebhookWrite};
 use crate::vault::Vault;
-use crate::{Error, Market, Permit, Result, paging, tokens};
+use crate::{Error, Market, Permit, Result, paging};
 
 impl Market {
     pub async fn create_webhook(

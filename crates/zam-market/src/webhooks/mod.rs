@@ -2,13 +2,13 @@
 
 mod attempt;
 mod deliveries;
+mod disable;
 mod edit;
 mod endpoints;
 mod outbox;
 mod results;
-mod standing;
 
 pub(crate) use attempt::WebhookSender;
+pub(crate) use disable::disable_all;
 pub(crate) use outbox::Outbox;
 pub(crate) use results::Results;
-pub(crate) use standing::disable_all;

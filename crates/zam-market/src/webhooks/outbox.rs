@@ -2,10 +2,8 @@
 //! neither a read nor a write.
 
 use serde::Serialize;
-use zam_core::{
-    DeliveryId, DeliveryState, EventId, EventType, JobKind, OrderId, SubjectId, Timestamp, WalletId, WebhookId,
-};
-use zam_store::{DeliveryProgress, DeliveryRow, Job, Payload, Tx, WalletState};
+use zam_core::{EventId, EventType, JobKind, OrderId, SubjectId, Timestamp, WalletId};
+use zam_store::{DeliveryRow, Job, Payload, Tx, WalletState};
 
 use crate::Result;
 
@@ -13,8 +11,8 @@ use crate::Result;
 pub(crate) struct Outbox(Vec<(WalletId, EventType, Payload)>);
 
 impl Outbox {
-    /// True if the wallet listens.
-    pub fn add_order(&mut self, wallet: &WalletState, event: EventType, order: OrderId) -> bool {
+    /// True if the wallet listens. Only the order's id is stored, and the event's data is rendered when it is sent.
+    pub fn add_order_event(&mut self, wallet: &WalletState, event: EventType, order: OrderId) -> bool {
         let listens = wallet.subscribed.contains(event);
         self.0.extend(listens.then_some((wallet.id, event, Payload { order_id: Some(order), data: None })));
         listens
@@ -30,55 +28,31 @@ impl Outbox {
     ) -> Result<()> {
         if wallet.subscribed.contains(event) {
             let payload = Payload { order_id: None, data: Some(serde_json::to_string(&data()?)?) };
-            Self(vec![(wallet.id, event, payload)]).commit(tx, now)?;
+            Self(vec![(wallet.id, event, payload)]).save(tx, now)?;
         }
         Ok(())
     }
 
-    pub fn commit(self, tx: &mut Tx<'_>, now: Timestamp) -> zam_store::Result<()> {
+    pub fn save(self, tx: &mut Tx<'_>, now: Timestamp) -> zam_store::Result<()> {
         let mut wallets: Vec<_> = self.0.iter().map(|(wallet, ..)| *wallet).collect();
         wallets.sort_unstable();
         wallets.dedup();
         let endpoints = tx.subscriptions(&wallets)?;
-        let mut rows = Vec::new();
+        let (mut rows, mut jobs) = (Vec::new(), Vec::new());
         for (wallet, event, payload) in &self.0 {
-            let (id, listening) = (
-                EventId::generate(),
-                endpoints.iter().filter(|to| to.wallet_id == *wallet && to.events.contains(*event)),
-            );
-            rows.extend(listening.map(|to| (new_delivery(to.webhook_id, id, *event, now), payload)));
+            let event_id = EventId::generate();
+            for endpoint in endpoints.iter().filter(|to| to.wallet_id == *wallet && to.events.contains(*event)) {
+                let delivery = DeliveryRow::new(endpoint.webhook_id, event_id, *event, now);
+                jobs.extend(job(&delivery, *wallet));
+                rows.push((delivery, payload));
+            }
         }
-        enqueue(tx, &rows)
+        tx.bulk_write().insert_deliveries(&rows)?.schedule_jobs(&jobs)?.write()
     }
 }
 
-pub(super) fn new_delivery(
-    webhook_id: WebhookId,
-    event_id: EventId,
-    event_type: EventType,
-    now: Timestamp,
-) -> DeliveryRow {
-    let progress = DeliveryProgress {
-        state: DeliveryState::Pending,
-        next_attempt_at: Some(now),
-        attempt_count: 0,
-        attempts: "[]".to_owned(),
-    };
-    DeliveryRow { id: DeliveryId::generate(), webhook_id, event_id, event_type, created_at: now, progress }
-}
-
-pub(super) fn enqueue(tx: &mut Tx<'_>, rows: &[(DeliveryRow, &Payload)]) -> zam_store::Result<()> {
-    let jobs: Vec<_> = rows.iter().filter_map(|(row, _)| job(row)).collect();
-    tx.bulk_write().insert_deliveries(rows)?.schedule_jobs(&jobs)?.write()
-}
-
 /// The job for a delivery's next attempt, if it has one.
-pub(super) fn job(delivery: &DeliveryRow) -> Option<Job> {
-    let due_at = delivery.progress.next_attempt_at?;
-    Some(Job {
-        kind: JobKind::Delivery,
-        subject: SubjectId(delivery.id.0),
-        target: delivery.webhook_id.to_string(),
-        due_at,
-    })
+pub(super) fn job(delivery: &DeliveryRow, wallet_id: WalletId) -> Option<Job> {
+    let (subject, target) = (SubjectId(delivery.id.0), delivery.webhook_id.to_string());
+    Some(Job { kind: JobKind::Delivery, subject, wallet_id, target, due_at: delivery.progress.next_attempt_at? })
 }

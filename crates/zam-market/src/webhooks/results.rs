@@ -9,6 +9,7 @@ use super::outbox;
 pub(crate) struct Results;
 
 impl Batch for Results {
+    const NAME: &'static str = "delivery results";
     /// Without a delivery, the job is only removed.
     type Item = (Lease, Option<DeliveryRow>);
     type Output = ();
@@ -19,11 +20,13 @@ impl Batch for Results {
         let deliveries = items
             .iter()
             .filter(|(lease, _)| finished.contains(&lease.subject))
-            .filter_map(|(_, delivery)| delivery.as_ref());
+            .filter_map(|(lease, delivery)| Some((delivery.as_ref()?, lease.wallet_id)));
         // Of two attempts at one delivery, one had lost its lease. The later result stands.
-        let deliveries: HashMap<_, _> = deliveries.map(|delivery| (delivery.id, delivery)).collect();
-        let progress: Vec<_> = deliveries.values().map(|delivery| (delivery.id, &delivery.progress)).collect();
-        let jobs: Vec<_> = deliveries.into_values().filter_map(outbox::job).collect();
+        let deliveries: HashMap<_, _> =
+            deliveries.map(|(delivery, wallet)| (delivery.id, (delivery, wallet))).collect();
+        let progress: Vec<_> = deliveries.values().map(|(delivery, _)| (delivery.id, &delivery.progress)).collect();
+        let jobs: Vec<_> =
+            deliveries.into_values().filter_map(|(delivery, wallet)| outbox::job(delivery, wallet)).collect();
         tx.bulk_write().save_delivery_progress(&progress)?.schedule_jobs(&jobs)?.write()?;
         Ok(vec![(); items.len()])
     }

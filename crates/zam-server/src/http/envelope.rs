@@ -2,17 +2,18 @@
 
 use std::fmt;
 
-use actix_web::body::{BodySize, BoxBody, MessageBody};
+use actix_web::body::BoxBody;
 use actix_web::dev::{ServiceRequest, ServiceResponse};
 use actix_web::http::header::{self, HeaderName, HeaderValue};
 use actix_web::http::{Method, StatusCode};
 use actix_web::middleware::Next;
 use actix_web::{HttpRequest, HttpResponse, ResponseError, web};
+use tracing::Instrument;
 use zam_core::RequestId;
-use zam_market::{Error, Party, Pass};
+use zam_market::{Error, Reservation, Tenant};
 use zam_wire::{Detail, ErrorBody, ErrorCode};
 
-use super::{Site, address, body, headers, log_failure, slow_reader};
+use super::{Site, address, body, headers, large_reply, log_failure};
 
 const SMALL_REQUEST_BYTES: usize = 8 << 10;
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -55,14 +56,17 @@ pub(crate) async fn envelope(mut request: ServiceRequest, next: Next<BoxBody>) -
         .app_data::<web::Data<Site>>()
         .cloned()
         .ok_or_else(|| Refusal(Error::internal("the app has no site")))?;
-    let mut response = match admit(&site, request.request()) {
-        Ok((party, _pass)) => meter(&site, party, next.call(request).await?),
-        Err(refusal) => request.error_response(Refusal(refusal)),
+    let (mut response, error) = match admit(&site, request.request()) {
+        Ok((tenant, _reservation)) => {
+            let handled = next.call(request).instrument(tracing::info_span!("request", request_id = %id)).await?;
+            large_reply::buffer(handled, &site.large_replies, tenant)
+        }
+        Err(refusal) => (request.into_response(HttpResponse::Ok()), Some(refusal)),
     };
     let as_ours = |cause: &actix_web::Error| {
         cause.as_error::<Refusal>().map_or_else(|| Error::internal(cause), |refusal| refusal.0.clone())
     };
-    let error = response.response().error().map(as_ours);
+    let error = error.or_else(|| response.response().error().map(as_ours));
     site.market.count_request(error.as_ref().map(|error| error.code));
     if let Some(error) = error {
         log_failure(&error, id, || route(&response));
@@ -83,25 +87,14 @@ fn route(response: &ServiceResponse) -> String {
 }
 
 /// Applies the rate limits, and takes room for a large body before any of it is read.
-fn admit(site: &Site, request: &HttpRequest) -> Result<(Party, Option<Pass>), Error> {
+fn admit(site: &Site, request: &HttpRequest) -> Result<(Tenant, Option<Reservation>), Error> {
     let address = address::client(request, &site.trusted_proxies);
     if matches!(request.path(), "/healthz" | "/readyz") {
         return Ok((address.into(), None));
     }
-    let party = site.market.throttle(headers::credential(request.headers()), address)?;
+    let tenant = site.market.check_rate_limit(headers::credential(request.headers()), address)?;
     let bytes = body::most_bytes(request);
-    Ok((party, (bytes > SMALL_REQUEST_BYTES).then(|| site.in_flight.enter(party, bytes)).transpose()?))
-}
-
-fn meter(site: &Site, party: Party, response: ServiceResponse) -> ServiceResponse {
-    let BodySize::Sized(bytes @ slow_reader::LARGE_BYTES..) = response.response().body().size() else {
-        return response;
-    };
-    match site.in_flight.enter(party, usize::try_from(bytes).unwrap_or(usize::MAX)) {
-        Err(refusal) if response.request().method() == Method::GET => response.error_response(Refusal(refusal)),
-        // Any other request has had its effect, and its caller must hear of that.
-        pass => response.map_body(|_, body| slow_reader::metered(body, pass.ok())),
-    }
+    Ok((tenant, (bytes > SMALL_REQUEST_BYTES).then(|| site.large_requests.reserve(tenant, bytes)).transpose()?))
 }
 
 fn error_reply(error: Error, id: RequestId, request: &HttpRequest) -> HttpResponse {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use zam_core::{Millicents, OrderId, OrderState, text};
 use zam_market::needs::OrderCreate;
-use zam_market::{Error, Permit, Placement, Result};
+use zam_market::{Error, Permit, PlaceOrder, Result};
 use zam_wire::{ErrorCode, MarketListing, MarketQuery, NewOrder, Order, PageQuery, RawJson};
 
 use super::handler::{Tools, structured, with_ignored};
@@ -93,9 +93,9 @@ impl Tools {
             None => request_body,
         };
         let wait = Duration::from_secs(wait_seconds.unwrap_or(DEFAULT_WAIT_SECONDS.into()).into());
-        let placement =
-            Placement { order: NewOrder { listing_id, request_body, max_price_millicents }, idempotency_key, wait };
-        Ok(with_ignored(self.outcome(self.market.place_order(&permit, placement).await?.order)?, &read.ignored))
+        let asked =
+            PlaceOrder { order: NewOrder { listing_id, request_body, max_price_millicents }, idempotency_key, wait };
+        Ok(with_ignored(self.outcome(self.market.place_order(&permit, asked).await?.order)?, &read.ignored))
     }
 
     pub(super) async fn get_result(&self) -> Result<CallToolResult> {

@@ -1,12 +1,13 @@
 //! Buying.
 
+use actix_web::body::{BodySize, MessageBody};
 use actix_web::{get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
-use zam_market::{Placed, Placement};
+use zam_market::{Error, PlaceOrder, Placed};
 use zam_wire::ErrorCode::*;
 use zam_wire::{NewOrder, Order, OrderQuery, PageQuery};
 
-use crate::http::{Call, Reply};
+use crate::http::{Call, LARGE_BYTES, Reply, ShortBody};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(create_order).service(get_order).service(list_orders);
@@ -40,14 +41,20 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
 #[post("/v1/orders")]
 async fn create_order(call: Call) -> Reply {
     let permit = call.permit().await?;
-    let placement = match (call.body().await, call.idempotency_key()) {
-        (Ok(order), Ok(idempotency_key)) => Placement { order, idempotency_key, wait: call.preferred_wait() },
+    let asked = match (call.body().await, call.idempotency_key()) {
+        (Ok(order), Ok(idempotency_key)) => PlaceOrder { order, idempotency_key, wait: call.preferred_wait() },
         (Err(fault), _) | (_, Err(fault)) => {
             return Err(call.market().confirm(&permit).await.err().unwrap_or(fault).into());
         }
     };
-    let Placed { order, replayed } = call.market().place_order(&permit, placement).await?;
-    call.created_or_replayed(&order, replayed)
+    let Placed { order, replayed } = call.market().place_order(&permit, asked).await?;
+    let mut reply = call.created_or_replayed(&order, replayed)?;
+    // A buyer must hear of its order even when the node has no room left for a large reply.
+    if matches!(reply.body().size(), BodySize::Sized(bytes) if bytes >= LARGE_BYTES as u64) {
+        let short = Order { request_body: None, result: None, bodies_omitted: true, ..order };
+        reply.extensions_mut().insert(ShortBody(serde_json::to_vec(&short).map_err(Error::internal)?));
+    }
+    Ok(reply)
 }
 
 /// Get an order

@@ -1,9 +1,9 @@
 //! Connections, migration and the group-commit writer, and all that differs between SQLite and PostgreSQL.
 
 pub(crate) mod connection;
+pub(crate) mod deferred_index;
 pub(crate) mod files;
 pub(crate) mod full_text;
-pub(crate) mod lists;
 mod migrate;
 pub(crate) mod pool;
 pub(crate) mod postgres;

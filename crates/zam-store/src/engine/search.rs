@@ -22,7 +22,7 @@ pub struct Search<'a> {
     pub terms: Option<&'a Match>,
     pub health: Option<HealthStatus>,
     pub max_price: Option<Millicents>,
-    /// Relevance is the caller's to express, so here it means newest.
+    /// The caller ranks by relevance through `terms`, so here that sort means newest first.
     pub sort: Sort,
     /// The `key` and `seq` of the last hit that was shown.
     pub after: Option<(i64, i64)>,
@@ -58,7 +58,7 @@ pub(crate) fn on_sqlite(conn: &mut SqliteConnection, search: Search<'_>) -> Quer
     })
 }
 
-/// The planner overrates a rare word, and would walk the whole catalog for its page. It cannot merge a subquery that
+/// The planner overestimates a rare word's matches, and would walk the whole catalog for its page. It cannot merge a subquery that
 /// has a LIMIT or `OFFSET 0` into the rest, so those leave it no such choice.
 pub(crate) fn on_postgres(conn: &mut PgConnection, search: Search<'_>) -> QueryResult<Vec<Hit>> {
     const IS_MATCH: &str = "terms @@ $1::tsquery";
@@ -97,7 +97,7 @@ pub(crate) fn on_postgres(conn: &mut PgConnection, search: Search<'_>) -> QueryR
     })
 }
 
-/// Tries windows while their hits promise a full page within `worth` rows, and then takes the rest from all matches.
+/// Tries windows while their hits suggest a full page within `worth` rows, and then takes the rest from all matches.
 /// `find` gives the first hits within a window of so many rows, or with no window.
 fn through_windows<'a>(
     search: Search<'a>,

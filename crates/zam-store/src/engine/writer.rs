@@ -1,9 +1,10 @@
 //! The group-commit writer: it takes all that is waiting, commits it at once, and answers each item when that is
-//! durable. It knows nothing of what the items mean.
+//! durable. It does not know what the items mean.
 
 use std::collections::{HashMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
@@ -13,23 +14,25 @@ use tokio::sync::{Notify, oneshot};
 use crate::engine::pool::connection;
 use crate::{Db, Error, Result, Store, Tx};
 
-/// What each lane may put into one batch, so that neither starves the other.
-const LANE_ITEMS: usize = 512;
-const LANE_BYTES: usize = 4 << 20;
-/// How many ordinary items may wait.
+/// What each priority may put into one batch, so that neither starves the other.
+const BATCH_ITEMS: usize = 512;
+const BATCH_BYTES: usize = 4 << 20;
+/// How many items of normal priority may wait.
 const QUEUE_ITEMS: usize = 8192;
 /// How long a failed batch is split in search of its bad item, before the rest fails too.
 const SPLIT_TIME: Duration = Duration::from_secs(5);
 
 /// What a batch of items does to the database.
 pub trait Batch: Send + Sync + 'static {
+    /// For the log.
+    const NAME: &'static str;
     type Item: Send + 'static;
     type Output: Send + 'static;
 
     /// Gives one output for each item, in order. It may run again after a rollback, so its only lasting effect is on `tx`.
     fn apply(&self, tx: &mut Tx<'_>, items: &[Self::Item]) -> Result<Vec<Self::Output>>;
 
-    /// Hears of each commit, with its number of items and its time.
+    /// Called after each commit, with its number of items and its duration.
     fn committed(&self, _items: usize, _time: Duration) {}
 }
 
@@ -54,20 +57,21 @@ struct Waiting<B: Batch> {
 }
 
 struct Queues<B: Batch> {
-    reserved: VecDeque<Waiting<B>>,
-    ordinary: VecDeque<Waiting<B>>,
+    high: VecDeque<Waiting<B>>,
+    normal: VecDeque<Waiting<B>>,
 }
 
 pub struct Writer<B: Batch> {
     batch: B,
     queues: Mutex<Queues<B>>,
     arrived: Notify,
+    commits: AtomicU64,
 }
 
 impl<B: Batch> Writer<B> {
     pub fn new(batch: B) -> Arc<Self> {
-        let queues = Mutex::new(Queues { reserved: VecDeque::new(), ordinary: VecDeque::new() });
-        Arc::new(Self { batch, queues, arrived: Notify::new() })
+        let queues = Mutex::new(Queues { high: VecDeque::new(), normal: VecDeque::new() });
+        Arc::new(Self { batch, queues, arrived: Notify::new(), commits: AtomicU64::new(0) })
     }
 
     /// Queues the item at once. The future gives its output after the commit; dropping it cancels nothing.
@@ -75,15 +79,15 @@ impl<B: Batch> Writer<B> {
         &self,
         item: B::Item,
         bytes: usize,
-        lane: Priority,
+        priority: Priority,
     ) -> impl Future<Output = Result<B::Output>> + use<B> {
         let (sender, answered) = oneshot::channel();
         let answer = Answer { sender, runtime: Handle::current() };
         let mut queues = self.queues.lock();
-        match lane {
-            Priority::High => queues.reserved.push_back(Waiting { item, bytes, answer }),
-            Priority::Normal if queues.ordinary.len() < QUEUE_ITEMS => {
-                queues.ordinary.push_back(Waiting { item, bytes, answer });
+        match priority {
+            Priority::High => queues.high.push_back(Waiting { item, bytes, answer }),
+            Priority::Normal if queues.normal.len() < QUEUE_ITEMS => {
+                queues.normal.push_back(Waiting { item, bytes, answer });
             }
             Priority::Normal => drop(answer.sender.send(Err(Error::Unavailable("the write queue is full".to_owned())))),
         }
@@ -125,17 +129,17 @@ impl<B: Batch> Writer<B> {
     /// How many items wait.
     pub fn depth(&self) -> usize {
         let queues = self.queues.lock();
-        queues.reserved.len() + queues.ordinary.len()
+        queues.high.len() + queues.normal.len()
     }
 
     fn take(&self) -> (Vec<B::Item>, Vec<Answer<B::Output>>) {
-        let Queues { reserved, ordinary } = &mut *self.queues.lock();
+        let Queues { high, normal } = &mut *self.queues.lock();
         let (mut items, mut answers) = (Vec::new(), Vec::new());
-        for lane in [reserved, ordinary] {
+        for queue in [high, normal] {
             let (mut count, mut bytes) = (0, 0);
-            while count < LANE_ITEMS
-                && bytes < LANE_BYTES
-                && let Some(next) = lane.pop_front()
+            while count < BATCH_ITEMS
+                && bytes < BATCH_BYTES
+                && let Some(next) = queue.pop_front()
             {
                 (count, bytes) = (count + 1, bytes + next.bytes);
                 items.push(next.item);
@@ -147,11 +151,14 @@ impl<B: Batch> Writer<B> {
 
     /// A refused statement splits the batch, so that a bad item fails alone.
     fn commit(&self, db: &mut Db, items: &[B::Item], split_until: Instant) -> Vec<Result<B::Output>> {
-        let started = Instant::now();
+        let (started, commit_id) = (Instant::now(), self.commits.fetch_add(1, Relaxed));
+        let _span = tracing::info_span!("commit", writer = B::NAME, commit_id, items = items.len()).entered();
         let write = || db.write(|tx| self.batch.apply(tx, items));
         // A bug that one batch meets must not end the writer.
         let written = catch_unwind(AssertUnwindSafe(write));
-        match written.unwrap_or_else(|_| Err(Error::OutcomeUnknown("a batch was abandoned".to_owned()))) {
+        let written = written.unwrap_or_else(|_| Err(Error::OutcomeUnknown("a batch was abandoned".to_owned())));
+        tracing::debug!(error = written.as_ref().err().map(tracing::field::display), "a commit ended");
+        match written {
             Ok(outputs) => {
                 self.batch.committed(items.len(), started.elapsed());
                 outputs.into_iter().map(Ok).collect()
@@ -169,13 +176,13 @@ fn all_fail<Item, Output>(items: &[Item], error: &Error) -> Vec<Result<Output>> 
     items.iter().map(|_| Err(error.clone())).collect()
 }
 
-/// Waking another runtime is a system call, so each gets its answers in one parcel.
+/// Waking another runtime is a system call, so each gets its answers from one task.
 fn deliver<T: Send + 'static>(answers: Vec<Answer<T>>, outputs: Vec<Result<T>>) {
-    let mut parcels = HashMap::new();
+    let mut by_runtime = HashMap::new();
     for (Answer { sender, runtime }, output) in answers.into_iter().zip(outputs) {
-        parcels.entry(runtime.id()).or_insert_with(|| (runtime, Vec::new())).1.push((sender, output));
+        by_runtime.entry(runtime.id()).or_insert_with(|| (runtime, Vec::new())).1.push((sender, output));
     }
-    for (runtime, parcel) in parcels.into_values() {
-        runtime.spawn(async { parcel.into_iter().for_each(|(sender, output)| drop(sender.send(output))) });
+    for (runtime, answers) in by_runtime.into_values() {
+        runtime.spawn(async { answers.into_iter().for_each(|(sender, output)| drop(sender.send(output))) });
     }
 }

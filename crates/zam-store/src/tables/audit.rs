@@ -1,4 +1,4 @@
-//! Sums for the audit, over one stretch of ids at a time. The database adds by sorting, so one sum over a whole table
+//! Sums for the audit, over one range of ids at a time. The database adds by sorting, so one sum over a whole table
 //! would take more than twice as long for twice the rows.
 
 use std::ops::Range;
@@ -13,11 +13,11 @@ use crate::sql::prepared::prepared;
 use crate::sql::sum;
 use crate::{Db, Result};
 
-const STRETCH_ROWS: i64 = 10_000;
+const RANGE_ROWS: i64 = 10_000;
 
 /// The sum of the ledger's rows that have the same kind and sides.
 #[derive(Debug, Queryable)]
-pub struct Flow {
+pub struct LedgerSum {
     pub kind: EntryKind,
     pub payer: Option<WalletId>,
     pub payee: Option<WalletId>,
@@ -26,24 +26,24 @@ pub struct Flow {
 }
 
 impl Db {
-    /// The next stretch of ids. It has a bounded number of orders and of ledger rows, and the last ends at the highest id.
-    pub fn stretch_from(&mut self, start: Uuid) -> Result<Range<Uuid>> {
+    /// The next range of ids. It has a bounded number of orders and of ledger rows, and the last ends at the highest id.
+    pub fn id_range_from(&mut self, start: Uuid) -> Result<Range<Uuid>> {
         let orders = orders::table.filter(orders::id.ge(OrderId(start))).order(orders::id).select(orders::id);
         let entries = ledger::table.filter(ledger::id.ge(EntryId(start))).order(ledger::id).select(ledger::id);
-        let order: Option<OrderId> = orders.offset(STRETCH_ROWS).first(&mut self.conn).optional()?;
-        let entry: Option<EntryId> = entries.offset(STRETCH_ROWS).first(&mut self.conn).optional()?;
+        let order: Option<OrderId> = orders.offset(RANGE_ROWS).first(&mut self.conn).optional()?;
+        let entry: Option<EntryId> = entries.offset(RANGE_ROWS).first(&mut self.conn).optional()?;
         Ok(start..order.map_or(Uuid::max(), |id| id.0).min(entry.map_or(Uuid::max(), |id| id.0)))
     }
 
-    pub fn flows(&mut self, ids: &Range<Uuid>) -> Result<Vec<Flow>> {
+    pub fn ledger_sums(&mut self, ids: &Range<Uuid>) -> Result<Vec<LedgerSum>> {
         let rows = ledger::table.filter(ledger::id.ge(EntryId(ids.start))).filter(ledger::id.lt(EntryId(ids.end)));
         let (kind, payer, payee) = (ledger::kind, ledger::payer_id, ledger::payee_id);
         let sums = (kind, payer, payee, sum("amount_millicents"), sum("fee_millicents"));
         Ok(rows.group_by((kind, payer, payee)).select(sums).load(&mut self.conn)?)
     }
 
-    /// What each order should have cost less what the ledger took for it, by the rows of this stretch, unless that is
-    /// nothing. An order's rows may lie in several stretches.
+    /// For each order, its price if it was paid, less what the ledger took for it; zeros are left out. Only the rows in
+    /// this range count, and an order's rows may lie in several, so the caller adds the results up.
     pub fn unpaid(&mut self, ids: &Range<Uuid>) -> Result<Vec<(OrderId, Millicents)>> {
         const SQL: &str = "SELECT id, CAST(SUM(amount) AS BIGINT) FROM (
                 SELECT id, price_millicents AS amount FROM orders

@@ -1,14 +1,12 @@
 //! API keys. Only a key's hash is ever here.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Binary};
-use zam_core::admission::Budget;
+use zam_core::Budget;
 use zam_core::{ApiKeyId, Millicents, Scopes, SpendPeriod, Timestamp, WalletId};
 
 use crate::schema::api_keys;
-use crate::sql::bulk_write::bulk_write;
 use crate::sql::load_by_keys;
-use crate::{BulkWrite, Db, PageRange, Result, Tx};
+use crate::{Db, PageRange, Result, Tx};
 
 /// What a key may do, which is all that checking a request needs.
 #[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable, AsChangeset)]
@@ -20,7 +18,7 @@ pub struct KeyLimits {
     pub max_price_millicents: Option<Millicents>,
     pub limit_millicents: Option<Millicents>,
     pub limit_period: Option<SpendPeriod>,
-    /// Kept up only while the key has a limit.
+    /// Updated only while the key has a limit.
     pub spent_millicents: Millicents,
     pub spent_since: Timestamp,
     pub expires_at: Option<Timestamp>,
@@ -28,7 +26,7 @@ pub struct KeyLimits {
 }
 
 impl KeyLimits {
-    /// A new key's limits, without limit or expiry.
+    /// For a new key, with no ceiling, spend limit or expiry.
     pub fn new(wallet_id: WalletId, scopes: Scopes) -> Self {
         Self {
             id: ApiKeyId::generate(),
@@ -117,17 +115,5 @@ impl Tx<'_> {
         let used = api_keys::table.filter(api_keys::id.eq_any(ids));
         diesel::update(used).set(api_keys::last_used_at.eq(now)).execute(&mut self.conn)?;
         Ok(())
-    }
-}
-
-impl<'a> BulkWrite<'a> {
-    pub fn save_budgets(mut self, rows: &'a [(ApiKeyId, Budget)]) -> Result<Self> {
-        bulk_write!(
-            self, rows,
-            "UPDATE api_keys SET spent_millicents = n.spent, spent_since = n.since \
-                FROM ? AS n (spent, since, id) WHERE api_keys.id = n.id",
-            "UPDATE api_keys SET spent_millicents = ?, spent_since = ? WHERE id = ?",
-            |(id, budget)| [BigInt: budget.spent, BigInt: budget.since, Binary: id]
-        )
     }
 }

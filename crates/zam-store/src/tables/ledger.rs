@@ -1,19 +1,19 @@
-//! The ledger, which is only ever appended to.
+//! The ledger, which is only ever appended to, and the one write that changes balances.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Binary, Nullable, Text};
-use zam_core::{EntryId, EntryKind, Millicents, OrderId, Timestamp, Uuid, WalletId};
+use diesel::sql_types::{BigInt, Binary, Integer, Nullable, Text};
+use zam_core::{ApiKeyId, Budget, EntryId, EntryKind, Millicents, OrderId, Timestamp, Uuid, WalletId};
 
-use crate::engine::lists::{BY_PAYEE, BY_PAYER};
+use crate::engine::deferred_index::{BY_PAYEE, BY_PAYER};
 use crate::schema::ledger;
-use crate::sql::bulk_write::bulk_insert;
-use crate::{BulkWrite, Db, PageRange, Result};
+use crate::sql::bulk_write::{bulk_insert, bulk_write};
+use crate::{BulkWrite, Db, PageRange, Result, WalletState};
 
-/// One move of money. A side without a wallet is the world outside, or the marketplace's fees.
+/// One transfer. A side without a wallet is outside the marketplace, or is the marketplace's fees.
 #[derive(Debug, Clone, Queryable, Selectable)]
 #[diesel(table_name = ledger)]
 pub struct EntryRow {
-    /// Always even, which leaves the next number for the payee's view of the row.
+    /// Always even. The payee sees the row under the next odd id, so that each side's view has an id of its own.
     pub id: EntryId,
     pub kind: EntryKind,
     pub payer_id: Option<WalletId>,
@@ -52,6 +52,19 @@ fn even(id: Uuid) -> EntryId {
     EntryId(Uuid::from_u128(id.as_u128() & !1))
 }
 
+/// All that one transaction does to money.
+#[derive(Default)]
+pub struct LedgerChanges {
+    /// The new balances of wallets that are locked.
+    pub wallets: Vec<WalletState>,
+    pub budgets: Vec<(ApiKeyId, Budget)>,
+    pub entries: Vec<EntryRow>,
+    /// A shard of the fee account, and the amount to add to it.
+    pub fees: Option<(i32, Millicents)>,
+    /// The treasury's new total. Its row is locked.
+    pub total: Option<Millicents>,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Side {
     Payer,
@@ -88,7 +101,52 @@ impl Db {
 }
 
 impl<'a> BulkWrite<'a> {
-    pub fn append_entries(mut self, rows: &'a [EntryRow]) -> Result<Self> {
+    pub fn save_ledger(self, changes: &'a LedgerChanges) -> Result<Self> {
+        let balances = self.save_balances(&changes.wallets)?.save_budgets(&changes.budgets)?;
+        balances
+            .add_fees(changes.fees.as_slice())?
+            .save_total(changes.total.as_slice())?
+            .append_entries(&changes.entries)
+    }
+
+    fn save_balances(mut self, rows: &'a [WalletState]) -> Result<Self> {
+        bulk_write!(
+            self, rows,
+            "UPDATE wallets SET available_millicents = n.available, held_millicents = n.held \
+                FROM ? AS n (available, held, id) WHERE wallets.id = n.id",
+            "UPDATE wallets SET available_millicents = ?, held_millicents = ? WHERE id = ?",
+            |wallet| [BigInt: wallet.available_millicents, BigInt: wallet.held_millicents, Binary: wallet.id]
+        )
+    }
+
+    fn save_budgets(mut self, rows: &'a [(ApiKeyId, Budget)]) -> Result<Self> {
+        bulk_write!(
+            self, rows,
+            "UPDATE api_keys SET spent_millicents = n.spent, spent_since = n.since \
+                FROM ? AS n (spent, since, id) WHERE api_keys.id = n.id",
+            "UPDATE api_keys SET spent_millicents = ?, spent_since = ? WHERE id = ?",
+            |(id, budget)| [BigInt: budget.spent, BigInt: budget.since, Binary: id]
+        )
+    }
+
+    fn add_fees(mut self, rows: &'a [(i32, Millicents)]) -> Result<Self> {
+        bulk_insert!(
+            self, rows, "fee_shards (shard, millicents)", "?, ?",
+            "ON CONFLICT (shard) DO UPDATE SET millicents = fee_shards.millicents + excluded.millicents",
+            |(shard, amount)| [Integer: shard, BigInt: amount]
+        )
+    }
+
+    fn save_total(mut self, rows: &'a [Millicents]) -> Result<Self> {
+        bulk_write!(
+            self, rows,
+            "UPDATE treasury SET total_millicents = n.total FROM ? AS n (total)",
+            "UPDATE treasury SET total_millicents = ?",
+            |total| [BigInt: total]
+        )
+    }
+
+    pub(crate) fn append_entries(mut self, rows: &'a [EntryRow]) -> Result<Self> {
         bulk_insert!(
             self, rows,
             "ledger (id, kind, payer_id, payee_id, amount_millicents, fee_millicents, order_id, reference, created_at)",

@@ -12,6 +12,7 @@ mod stats;
 mod treasury;
 mod wallets;
 mod webhooks;
+mod write_check;
 
 pub use actions::*;
 pub use audit::*;
@@ -27,7 +28,7 @@ pub use wallets::*;
 pub use webhooks::*;
 use zam_core::Uuid;
 
-/// A stretch of a list that runs from the newest id down.
+/// One page of a list that is ordered from the newest id down.
 #[derive(Debug, Clone, Copy)]
 pub struct PageRange {
     /// Only lower ids are wanted.

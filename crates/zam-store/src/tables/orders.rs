@@ -13,7 +13,7 @@ use zam_core::{
 };
 
 use crate::engine::connection::AnyConnection;
-use crate::engine::lists::{BY_BUYER, BY_PROVIDER, PRICES_BY_BUYER};
+use crate::engine::deferred_index::{BY_BUYER, BY_PROVIDER, PRICES_BY_BUYER};
 use crate::schema::orders;
 use crate::sql::bulk_write::{bulk_insert, bulk_write};
 use crate::sql::load_by_keys;
@@ -35,7 +35,7 @@ pub struct OrderTerms {
     pub created_at: Timestamp,
 }
 
-/// How far an order has come.
+/// An order's state, and what is known of its call.
 #[derive(Debug, Clone, Queryable, Selectable)]
 #[diesel(table_name = orders)]
 pub struct OrderProgress {
@@ -74,18 +74,6 @@ impl OrderProgress {
             upstream_body: None,
         }
     }
-
-    pub fn running(claim: i64, now: Timestamp, deadline_at: Timestamp) -> Self {
-        Self { state: OrderState::Running, claim: Some(claim), started_at: Some(now), ..Self::pending(deadline_at) }
-    }
-
-    pub fn completed(&self, now: Timestamp) -> Self {
-        Self { state: OrderState::Completed, claim: None, deadline_at: None, completed_at: Some(now), ..self.clone() }
-    }
-
-    pub fn failed(&self, code: FailureCode, now: Timestamp) -> Self {
-        Self { state: OrderState::Failed, failure_code: Some(code), ..self.completed(now) }
-    }
 }
 
 /// An order without its bodies.
@@ -109,15 +97,15 @@ pub struct Bodies {
 }
 
 pub struct NewOrderRow<'a> {
-    pub terms: &'a OrderTerms,
-    pub progress: &'a OrderProgress,
+    pub terms: OrderTerms,
+    pub progress: OrderProgress,
     pub idempotency_key: Option<&'a str>,
     pub request_body: &'a [u8],
 }
 
 pub struct OrderUpdate<'a> {
     pub id: OrderId,
-    pub to: &'a OrderProgress,
+    pub to: OrderProgress,
     pub result: Option<&'a [u8]>,
 }
 
@@ -188,11 +176,11 @@ impl Db {
         if let Some(state) = filter.state {
             query = query.filter(orders::state.eq(state));
         }
-        let list = filter.buyer.map(|_| BY_BUYER).or(filter.provider.map(|_| BY_PROVIDER)).filter(|_| open.is_none());
+        let index = filter.buyer.map(|_| BY_BUYER).or(filter.provider.map(|_| BY_PROVIDER)).filter(|_| open.is_none());
         if let Some(ids) = open {
             query = query.filter(orders::id.eq_any(ids));
         }
-        Ok(self.through(list, query.order(orders::id.desc()).limit(range.rows)).load(&mut self.conn)?)
+        Ok(self.through(index, query.order(orders::id.desc()).limit(range.rows)).load(&mut self.conn)?)
     }
 
     /// The orders that these idempotency keys have made.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Binary};
-use zam_core::admission::Quota;
+use zam_core::Quota;
 use zam_core::health::Probes;
 use zam_core::{ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
 
@@ -124,7 +124,7 @@ impl Db {
         Ok(contracts::table.find(provider).select(ContractRow::as_select()).get_result(&mut self.conn).optional()?)
     }
 
-    /// An id is taken on trust.
+    /// An id is returned as it is, without checking that it exists.
     pub fn provider_id(&mut self, name: &ListingRef) -> Result<Option<ProviderId>> {
         Ok(match name {
             ListingRef::Id(id) => Some(*id),

@@ -47,7 +47,7 @@ impl Tx<'_> {
 }
 
 impl<'a> BulkWrite<'a> {
-    /// Adds each amount to its row, which may be named once. Nodes take turns at this by the treasury's lock.
+    /// Adds each amount to its row, which may be named once. Hold the treasury's lock, or two nodes could deadlock.
     pub fn add_stats(mut self, rows: &'a [StatsRow]) -> Result<Self> {
         bulk_insert!(
             self, rows, "tallies (provider_id, hour, bucket, amount)", "?, ?, ?, ?",

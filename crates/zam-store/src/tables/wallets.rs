@@ -1,15 +1,13 @@
 //! Wallets, their locks, and the challenges that made them.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Binary};
-use zam_core::{Account, ChallengeId, EventTypes, Millicents, ProviderState, Timestamp, WalletId};
+use zam_core::{ChallengeId, EventTypes, Millicents, ProviderState, Timestamp, WalletId};
 
 use crate::engine::connection::{AnyConnection, on_either};
 use crate::schema::{catalog, providers, spent_challenges, wallets};
-use crate::sql::bulk_write::bulk_write;
 use crate::sql::load_by_keys;
 use crate::sql::sum;
-use crate::{BulkWrite, Db, PageRange, Result, Tx};
+use crate::{Db, PageRange, Result, Tx};
 
 /// The part of a wallet that its lock guards.
 #[derive(Debug, Clone, Copy, Queryable, Selectable, Insertable)]
@@ -17,28 +15,17 @@ use crate::{BulkWrite, Db, PageRange, Result, Tx};
 pub struct WalletState {
     pub id: WalletId,
     pub available_millicents: Millicents,
+    /// The prices of its open orders.
     pub held_millicents: Millicents,
-    pub fees_millicents: Millicents,
     pub frozen: bool,
     /// The events that any of its enabled endpoints wants.
     pub subscribed: EventTypes,
 }
 
 impl WalletState {
-    pub fn opening(id: WalletId, available_millicents: Millicents) -> Self {
-        let (held_millicents, fees_millicents) = Default::default();
-        Self {
-            id,
-            available_millicents,
-            held_millicents,
-            fees_millicents,
-            frozen: false,
-            subscribed: EventTypes::default(),
-        }
-    }
-
-    pub fn account(&self) -> Account {
-        Account { available: self.available_millicents, held: self.held_millicents, fees: self.fees_millicents }
+    pub fn empty(id: WalletId) -> Self {
+        let (available_millicents, held_millicents, frozen, subscribed) = Default::default();
+        Self { id, available_millicents, held_millicents, frozen, subscribed }
     }
 }
 
@@ -67,6 +54,10 @@ impl Db {
         Ok(newest.limit(range.rows).select(WalletRow::as_select()).load(&mut self.conn)?)
     }
 
+    pub fn wallet_states(&mut self, ids: &[WalletId]) -> Result<Vec<WalletState>> {
+        Ok(load_by_keys!(self, wallets::table.select(WalletState::as_select()), wallets::id, ids))
+    }
+
     /// What all wallets have available, and on hold.
     pub fn wallet_totals(&mut self) -> Result<(Millicents, Millicents)> {
         Ok(wallets::table.select((sum("available_millicents"), sum("held_millicents"))).get_result(&mut self.conn)?)
@@ -89,9 +80,7 @@ impl Tx<'_> {
                 states.filter(wallets::id.eq_any(ids)).order(wallets::id).for_no_key_update().load(conn)?
             }
             // SQLite has one writer at a time, so reading is enough.
-            AnyConnection::Sqlite(_) => {
-                load_by_keys!(self, wallets::table.select(WalletState::as_select()), wallets::id, &ids)
-            }
+            AnyConnection::Sqlite(_) => self.wallet_states(&ids)?,
         })
     }
 
@@ -125,20 +114,5 @@ impl Tx<'_> {
     pub fn forget_challenges_before(&mut self, id: ChallengeId) -> Result<()> {
         diesel::delete(spent_challenges::table.filter(spent_challenges::id.lt(id))).execute(&mut self.conn)?;
         Ok(())
-    }
-}
-
-impl<'a> BulkWrite<'a> {
-    /// Adds to each wallet's amounts.
-    pub fn add_to_accounts(mut self, rows: &'a [(WalletId, Account)]) -> Result<Self> {
-        bulk_write!(
-            self, rows,
-            "UPDATE wallets SET available_millicents = available_millicents + n.available, \
-                held_millicents = held_millicents + n.held, fees_millicents = fees_millicents + n.fees \
-                FROM ? AS n (available, held, fees, id) WHERE wallets.id = n.id",
-            "UPDATE wallets SET available_millicents = available_millicents + ?, \
-                held_millicents = held_millicents + ?, fees_millicents = fees_millicents + ? WHERE id = ?",
-            |(id, account)| [BigInt: account.available, BigInt: account.held, BigInt: account.fees, Binary: id]
-        )
     }
 }

@@ -17,7 +17,7 @@ pub struct WebhookRow {
     pub id: WebhookId,
     pub wallet_id: WalletId,
     pub events: EventTypes,
-    /// All that it ever had, since its log and its waiting deliveries may still hold those.
+    /// Every event type that it ever had, since its log and its waiting deliveries may still hold those.
     pub past_events: EventTypes,
     pub enabled: bool,
     pub scheme: WebhookScheme,
@@ -53,6 +53,15 @@ pub struct DeliveryRow {
     pub created_at: Timestamp,
     #[diesel(embed)]
     pub progress: DeliveryProgress,
+}
+
+impl DeliveryRow {
+    /// A delivery that is due at once.
+    pub fn new(webhook_id: WebhookId, event_id: EventId, event_type: EventType, now: Timestamp) -> Self {
+        let (state, attempts) = (DeliveryState::Pending, "[]".to_owned());
+        let progress = DeliveryProgress { state, next_attempt_at: Some(now), attempt_count: 0, attempts };
+        Self { id: DeliveryId::generate(), webhook_id, event_id, event_type, created_at: now, progress }
+    }
 }
 
 /// How a delivery has gone so far.

@@ -18,6 +18,11 @@ impl Gate {
         self.0.send_replace(true);
     }
 
+    /// How many answers it is holding back.
+    pub fn waiting(&self) -> usize {
+        self.0.receiver_count()
+    }
+
     async fn pass(&self) {
         self.0.subscribe().wait_for(|&open| open).await.unwrap();
     }
@@ -30,6 +35,7 @@ enum Delivery {
     WholeThenClose,
     HalfThenClose,
     HalfThenStall,
+    HalfThenGate,
     NothingThenClose,
 }
 
@@ -117,17 +123,22 @@ impl Answer {
         Self { delivery: Delivery::HalfThenStall, ..self }
     }
 
+    /// Sends half of the body, and the rest once the gate is open.
+    pub fn paused_until(self, gate: &Gate) -> Self {
+        Self { delivery: Delivery::HalfThenGate, ..self.after(gate) }
+    }
+
     /// Gives whether the connection stays open.
     pub(super) async fn write(&self, stream: &mut (impl AsyncWrite + Unpin), head_only: bool) -> io::Result<bool> {
         use Delivery::*;
-        if let Some(gate) = &self.gate {
+        if let Some(gate) = self.gate.as_ref().filter(|_| self.delivery != HalfThenGate) {
             gate.pass().await;
         }
         let length = self.body.len();
         let sized = format!("content-length: {length}");
         let (framing, body) = match self.delivery {
             Whole | WholeThenClose => (sized, self.body.clone()),
-            HalfThenClose | HalfThenStall => (sized, self.body[..length / 2].to_vec()),
+            HalfThenClose | HalfThenStall | HalfThenGate => (sized, self.body[..length / 2].to_vec()),
             Chunked => {
                 let chunks = [format!("{length:x}\r\n").as_bytes(), &self.body, b"\r\n0\r\n\r\n"].concat();
                 ("transfer-encoding: chunked".into(), chunks)
@@ -137,6 +148,10 @@ impl Answer {
         let head = format!("HTTP/1.1 {} Mock\r\n{}{framing}\r\n\r\n", self.status, self.headers);
         stream.write_all(&[head.as_bytes(), if head_only { &[] } else { &body }].concat()).await?;
         stream.flush().await?;
-        Ok(matches!(self.delivery, Whole | Chunked | HalfThenStall))
+        if let Some(gate) = self.gate.as_ref().filter(|_| self.delivery == HalfThenGate) {
+            gate.pass().await;
+            stream.write_all(&self.body[length / 2..]).await?;
+        }
+        Ok(matches!(self.delivery, Whole | Chunked | HalfThenStall | HalfThenGate))
     }
 }

@@ -168,6 +168,8 @@ impl State {
 fn bind(address: SocketAddr) -> TcpSocket {
     let socket = TcpSocket::new_v4().unwrap();
     socket.set_reuseport(true).unwrap();
+    // With a small buffer, a large reply is sent only as fast as the marketplace reads it.
+    socket.set_send_buffer_size(64 << 10).unwrap();
     socket.bind(address).unwrap();
     socket
 }

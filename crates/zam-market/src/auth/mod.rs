@@ -1,0 +1,14 @@
+//! Who is asking, and whether they may. A key is read from the database for each request and again as a write
+//! commits, so a revocation holds at once on every node.
+
+mod authorize;
+mod credentials;
+mod keys;
+mod last_use;
+mod permit;
+pub(crate) mod tokens;
+
+pub(crate) use credentials::Credentials;
+pub(crate) use last_use::LastUse;
+pub(crate) use permit::{Actor, Key, check, frozen};
+pub use permit::{Need, Operator, Permit, needs};

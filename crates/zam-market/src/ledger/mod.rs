@@ -1,0 +1,18 @@
+//! The only code that changes a balance. Callers say what happened, and never do arithmetic on a wallet.
+//!
+//! - `transfer.rs` lists the kinds of transfer. **A new kind goes there.**
+//! - `transaction.rs` has the operations: authorize, capture, void, transfer and refund.
+//! - `audit.rs` and `recount.rs` check the stored balances against the stored transfers.
+//! - `statement.rs` shows a wallet its own transfers.
+
+mod audit;
+mod recount;
+mod statement;
+#[cfg(test)]
+mod tests;
+mod transaction;
+mod transfer;
+
+pub(crate) use statement::entry_view;
+pub(crate) use transaction::{Hold, LedgerError, LedgerTransaction};
+pub(crate) use transfer::{Account, Transfer};

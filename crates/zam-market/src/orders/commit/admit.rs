@@ -1,0 +1,92 @@
+//! The rules of admission. They are checked here and nowhere else, under the lock of the buyer's wallet.
+
+use std::time::Duration;
+
+use zam_core::{Millicents, Scope};
+use zam_store::{NewOrderRow, OrderRow, OrderTerms};
+use zam_wire::ErrorCode;
+
+use super::unit_of_work::UnitOfWork;
+use super::{Admission, CommandResult};
+use crate::ledger::{Hold, LedgerError};
+use crate::orders::listing::not_on_sale;
+use crate::orders::state;
+use crate::{Error, Result, Rules, auth};
+
+/// Accepts the order and holds its price. An error is a refusal, and changes nothing.
+pub(super) fn admit<'a>(work: &mut UnitOfWork<'a>, new: &'a Admission, rules: &Rules) -> Result<CommandResult> {
+    let (terms, now) = (OrderTerms { created_at: work.now, ..new.terms }, work.now);
+    let (hold, price) = (Hold::from(terms), terms.price_millicents);
+
+    // The rules, in the order in which their refusals take precedence.
+    let key = auth::check(Some(*work.ledger.key(terms.api_key_id)?), &[Scope::OrderCreate], now)?;
+    let idempotency_key = new.idempotency_key.clone().map(|text| (terms.buyer_id, text));
+    if let Some(earlier) = idempotency_key.as_ref().and_then(|key| work.used_keys.get(key)) {
+        return Ok(CommandResult::Replay(*earlier));
+    }
+    if work.ledger.wallet(terms.buyer_id)?.frozen {
+        return Err(auth::frozen());
+    }
+    let Some(listing) = work.listing(terms.provider_id, new.version) else {
+        return Ok(CommandResult::ListingChanged);
+    };
+    if listing.seller_frozen {
+        return Err(not_on_sale());
+    }
+    let ceiling = [new.max_price, key.max_price_millicents].into_iter().flatten().min();
+    if let Some(ceiling) = ceiling.filter(|ceiling| price > *ceiling) {
+        return Err(above_ceiling(price, ceiling));
+    }
+    work.ledger.ensure_covered(&hold).map_err(|error| not_covered(error, rules))?;
+    let quota = work.quotas.get(&listing.id).copied().or(listing.quota());
+    let quota = quota.map(|quota| quota.with_order(now)).transpose().map_err(over_quota)?;
+
+    // Every rule has passed. Nothing may be changed above this line.
+    work.ledger.authorize(&hold)?;
+    work.quotas.extend(quota.map(|quota| (listing.id, quota)));
+    work.used_keys.extend(idempotency_key.map(|key| (key, terms.id)));
+    let progress = match new.claim_token {
+        Some(token) => state::running(token, rules.seller_timeout, now),
+        None => state::pending(now),
+    };
+    let (idempotency_key, request_body) = (new.idempotency_key.as_deref(), new.input.as_ref());
+    work.new_orders.push(NewOrderRow { terms, progress: progress.clone(), idempotency_key, request_body });
+    Ok(CommandResult::Open(Box::new(OrderRow { terms, progress, refunded_at: None })))
+}
+
+fn above_ceiling(price: Millicents, ceiling: Millicents) -> Error {
+    let message = format!("The price is {}, and the most allowed is {}.", in_both_units(price), in_both_units(ceiling));
+    Error::new(ErrorCode::PriceExceedsMaximum, message)
+}
+
+fn not_covered(error: LedgerError, rules: &Rules) -> Error {
+    match error {
+        LedgerError::OverBudget { missing, resets_at } => {
+            let reset = resets_at.map(|time| format!(", or wait until {time}")).unwrap_or_default();
+            let message =
+                format!("This key's spend limit is {} short. Have its owner raise it{reset}.", in_both_units(missing));
+            Error::new(ErrorCode::SpendLimitReached, message)
+        }
+        LedgerError::InsufficientFunds { missing, .. } => {
+            let advice = match (&rules.deposit_url, &rules.contact) {
+                (Some(url), _) => format!("Deposit at {url}"),
+                (None, Some(contact)) => format!("Ask the operator ({contact}) for a deposit."),
+                (None, None) => "Ask the operator for a deposit.".to_owned(),
+            };
+            Error::new(
+                ErrorCode::InsufficientFunds,
+                format!("The wallet is {} short. {advice}", in_both_units(missing)),
+            )
+        }
+        other => other.into(),
+    }
+}
+
+fn over_quota(retry_after: Duration) -> Error {
+    let message = "This listing has taken all its orders for now. Try again when Retry-After has passed.";
+    Error::new(ErrorCode::InvocationLimitReached, message).retry_after(retry_after)
+}
+
+fn in_both_units(amount: Millicents) -> String {
+    format!("{amount} ({} millicents)", amount.0)
+}

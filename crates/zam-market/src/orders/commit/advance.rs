@@ -1,0 +1,60 @@
+//! Moves an open order to its next state: a claim starts it, and an ending captures or voids its hold.
+
+use std::time::Duration;
+
+use zam_core::{EventType, OrderState};
+use zam_store::{OrderRow, OrderUpdate};
+
+use super::unit_of_work::UnitOfWork;
+use super::{Claim, CommandResult};
+use crate::ledger::LedgerError;
+use crate::orders::listing::not_on_sale;
+use crate::orders::state::{self, Ending};
+use crate::{Result, auth};
+
+/// An error says why the order must not be sent.
+pub(super) fn claim(work: &mut UnitOfWork<'_>, claim: &Claim, seller_timeout: Duration) -> Result<CommandResult> {
+    let (terms, progress) = (claim.terms, state::running(claim.token, seller_timeout, work.now));
+    if work.ledger.wallet(terms.buyer_id)?.frozen {
+        return Err(auth::frozen());
+    }
+    let Some(listing) = work.listing(terms.provider_id, claim.version) else {
+        return Ok(CommandResult::ListingChanged);
+    };
+    if listing.seller_frozen {
+        return Err(not_on_sale());
+    }
+    if !update(work, OrderState::Pending, OrderUpdate { id: terms.id, to: progress.clone(), result: None }) {
+        return Ok(CommandResult::Superseded);
+    }
+    Ok(CommandResult::Open(Box::new(OrderRow { terms, progress, refunded_at: None })))
+}
+
+/// After an error, the whole unit of work must be dropped.
+pub(super) fn finish<'a>(work: &mut UnitOfWork<'a>, ending: &'a Ending) -> Result<CommandResult, LedgerError> {
+    let (terms, result) = (ending.terms, ending.result.as_ref().map(AsRef::as_ref));
+    if !update(work, ending.from, OrderUpdate { id: terms.id, to: ending.to.clone(), result }) {
+        return Ok(CommandResult::Superseded);
+    }
+    let events = if ending.is_completion() {
+        let paid_at = ending.to.completed_at.unwrap_or(work.now);
+        work.ledger.capture(&terms.into(), terms.price_millicents, terms.fee_millicents, paid_at)?;
+        [(terms.buyer_id, EventType::OrderCompleted), (terms.seller_id, EventType::SaleCompleted)]
+    } else {
+        work.ledger.void(&terms.into())?;
+        [(terms.buyer_id, EventType::OrderFailed), (terms.seller_id, EventType::SaleFailed)]
+    };
+    let has_events = events.map(|(wallet, event)| work.emit(wallet, event, terms.id)).contains(&true);
+    Ok(CommandResult::Finished { has_events })
+}
+
+/// Records the update if the state machine allows it.
+fn update<'a>(work: &mut UnitOfWork<'a>, expected: OrderState, update: OrderUpdate<'a>) -> bool {
+    let current = work.states.get(&update.id);
+    let is_allowed = current.is_some_and(|current| state::may_change(*current, expected, update.to.state));
+    if is_allowed {
+        work.states.insert(update.id, update.to.state);
+        work.updates.push(update);
+    }
+    is_allowed
+}

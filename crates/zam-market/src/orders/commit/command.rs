@@ -1,0 +1,64 @@
+//! What an order's task asks the writer to commit, and what it hears back.
+
+use std::sync::Arc;
+
+use zam_core::{Millicents, OrderId};
+use zam_store::{OrderRow, OrderTerms};
+use zam_wire::RawJson;
+
+use crate::Error;
+use crate::orders::state::Ending;
+
+pub(in crate::orders) enum Command {
+    Admit(Box<Admission>),
+    Claim(Claim),
+    Finish(Arc<Ending>),
+}
+
+/// Asks to accept a new order and to hold its price.
+pub(in crate::orders) struct Admission {
+    /// The commit sets `created_at`.
+    pub terms: OrderTerms,
+    /// The version of the listing that the input was checked against.
+    pub version: i64,
+    /// Whether that version has an invocation limit.
+    pub has_quota: bool,
+    pub max_price: Option<Millicents>,
+    pub idempotency_key: Option<String>,
+    pub input: RawJson,
+    /// Set if the task already has a call slot, so that the order can start as `running`.
+    pub claim_token: Option<i64>,
+}
+
+/// Asks for the right to send a pending order.
+pub(in crate::orders) struct Claim {
+    pub terms: OrderTerms,
+    /// The version of the listing that the call was prepared for.
+    pub version: i64,
+    pub token: i64,
+}
+
+impl Command {
+    pub fn terms(&self) -> OrderTerms {
+        match self {
+            Self::Admit(admission) => admission.terms,
+            Self::Claim(claim) => claim.terms,
+            Self::Finish(ending) => ending.terms,
+        }
+    }
+}
+
+pub(in crate::orders) enum CommandResult {
+    /// The order was admitted or claimed, and is now stored like this.
+    Open(Box<OrderRow>),
+    Finished {
+        has_events: bool,
+    },
+    /// The order had already left the state that the command expected, so nothing was changed.
+    Superseded,
+    /// The idempotency key has already made this order.
+    Replay(OrderId),
+    /// The listing has changed since the command was prepared.
+    ListingChanged,
+    Refused(Error),
+}

@@ -1,0 +1,98 @@
+//! Opens a node, and starts its background work.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio_util::sync::CancellationToken;
+use zam_outbound::Outbound;
+use zam_schema::Checker;
+use zam_store::{Store, Writer};
+
+use crate::auth::{Credentials, LastUse};
+use crate::jobs::{self, JobWakers};
+use crate::limits::{ConcurrencyLimiter, Load, RateLimiter};
+use crate::marketplace::StatsRollup;
+use crate::metrics::Metrics;
+use crate::orders::OrderService;
+use crate::upstream::Upstream;
+use crate::vault::Vault;
+use crate::wallets::Hasher;
+use crate::{Background, Config, Market, StartError, health, review, webhooks};
+
+/// Imports, test calls and reviews that a seller waits for. A wallet gets a quarter.
+const SELLER_REQUESTS: Load = Load { items: 256, bytes: 0 };
+const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
+const PRUNING_INTERVAL: Duration = Duration::from_secs(5);
+const CLOCK_INTERVAL: Duration = Duration::from_secs(10);
+/// A reading of the database's clock that took longer is too uncertain to follow.
+const CLOCK_READING_TIME: Duration = Duration::from_millis(250);
+
+impl Market {
+    pub async fn open(config: Config) -> Result<(Arc<Self>, Background), StartError> {
+        let outbound = Arc::new(Outbound::new(config.outbound)?);
+        let store = Store::open(config.database).await?;
+        let vault = Arc::new(Vault::new(&config.master_key));
+        vault.bind_or_verify(&store).await?;
+        let (metrics, schemas) = (Metrics::new(), Arc::new(Checker::new(config.schema_worker)));
+        let market = Arc::new(Self {
+            upstream: Upstream::new(
+                Arc::clone(&outbound),
+                Arc::clone(&schemas),
+                config.rules.seller_timeout,
+                &config.spill_dir,
+            ),
+            orders: OrderService::new(store.clone(), &config.rules, config.clock.clone(), Arc::clone(&metrics)),
+            metrics,
+            rate_limiter: RateLimiter::new(config.rules.rate_limit),
+            rules: config.rules,
+            clock: config.clock,
+            store,
+            vault,
+            outbound,
+            schemas,
+            credentials: Credentials::new(&config.admin_token),
+            hasher: Hasher::default(),
+            seller_requests: ConcurrencyLimiter::new("imports, reviews and test calls under way", SELLER_REQUESTS, 4),
+            last_use: LastUse::default(),
+            stats: StatsRollup::default(),
+            delivery_results: Writer::new(webhooks::Results),
+            job_wakers: JobWakers::default(),
+            draining: CancellationToken::new(),
+        });
+        market.follow_database_clock().await?;
+        let mut background = Background::default();
+        market.start_orders(&mut background).await?;
+        background.spawn(jobs::run::<review::Reviewer>(Arc::clone(&market)));
+        background.spawn(jobs::run::<health::Prober>(Arc::clone(&market)));
+        background.spawn(jobs::run::<webhooks::WebhookSender>(Arc::clone(&market)));
+        background.spawn(Arc::clone(&market.delivery_results).run(market.store.clone()));
+        background.every(PRUNING_INTERVAL, "pruning the log of deliveries", &market, Self::prune_deliveries);
+        background.every(PRUNING_INTERVAL, "forgetting idle callers", &market, |market| async move {
+            market.rate_limiter.forget_idle();
+            Ok(())
+        });
+        background.every(FLUSH_INTERVAL, "writing the keys' last use", &market, |market| async move {
+            Ok(market.last_use.write(&market.store, market.clock.now()).await?)
+        });
+        background.every(FLUSH_INTERVAL, "writing statistics", &market, |market| async move {
+            Ok(market.stats.write(&market.store, market.clock.now()).await?)
+        });
+        background.every(CLOCK_INTERVAL, "reading the database's clock", &market, |market| async move {
+            Ok(market.follow_database_clock().await?)
+        });
+        market.start_forgetting_challenges(&mut background);
+        Ok((market, background))
+    }
+
+    async fn follow_database_clock(&self) -> zam_store::Result<()> {
+        let clock = self.clock.clone();
+        let follow = move |db: &mut zam_store::Db| {
+            let asked = std::time::Instant::now();
+            if let Some(time) = db.server_time()?.filter(|_| asked.elapsed() < CLOCK_READING_TIME) {
+                clock.follow(time);
+            }
+            Ok(())
+        };
+        self.store.read(follow).await
+    }
+}

@@ -1,0 +1,30 @@
+//! All that it takes to call one provider.
+
+use http::HeaderMap;
+use secrecy::SecretString;
+use url::Url;
+use zam_core::{Method, Timestamp, WalletId, Zid};
+use zam_schema::Schema;
+
+pub(crate) struct Endpoint {
+    pub zid: Zid,
+    /// Whom the memory and the schema checks for a reply are counted against.
+    pub seller_id: WalletId,
+    pub method: Method,
+    pub url: Url,
+    /// The seller's own headers, which usually hold its credentials.
+    pub headers: HeaderMap,
+    pub input_schema: Option<Schema>,
+    pub output_schema: Option<Schema>,
+    pub strict_output: bool,
+    pub secret: Option<SecretString>,
+    /// The signing secret that takes over at this time.
+    pub next_secret: Option<(Timestamp, SecretString)>,
+}
+
+impl Endpoint {
+    pub(super) fn secret_at(&self, now: Timestamp) -> Option<&SecretString> {
+        let next = self.next_secret.as_ref().filter(|(from, _)| *from <= now);
+        next.map(|(_, secret)| secret).or(self.secret.as_ref())
+    }
+}
