@@ -50,16 +50,17 @@ impl Market {
 
     /// The order once it has ended, or as it was given if that does not happen in time. It never fails, since the
     /// caller has an order to report in any case.
-    pub(super) async fn wait_for_end(&self, order: Order, until: Instant) -> Order {
+    pub(super) async fn wait_for_end(&self, mut order: Order, until: Instant) -> Order {
         if order.order_state.is_final() || Instant::now() >= until {
             return order;
         }
-        let Watch { end, .. } = &self.orders.waiters.watch(order.id);
+        let Watch { shared, .. } = &self.orders.waiters.watch(order.id);
+        order.request_body = shared.input.get_or_init(|| order.request_body.take()).clone();
         let read_final = || async {
             loop {
                 match self.own_order(order.user_id, order.id).await {
                     Ok(current) if current.order_state.is_final() => return current,
-                    Ok(_) if !end.has_ended.is_cancelled() => end.has_ended.cancelled().await,
+                    Ok(_) if !shared.has_ended.is_cancelled() => shared.has_ended.cancelled().await,
                     _ => sleep(POLL_EVERY).await,
                 }
             }
@@ -67,12 +68,12 @@ impl Market {
         let give_up = async {
             // A stopping node lets its long polls go once its own orders have ended.
             let _either = timeout_at(until, self.orders.tasks.wait()).await;
-            if end.has_ended.is_cancelled() {
+            if shared.has_ended.is_cancelled() {
                 sleep(READ_GRACE).await;
             }
         };
         tokio::select! {
-            ended = end.order.get_or_init(read_final) => ended.clone(),
+            ended = shared.order.get_or_init(read_final) => ended.clone(),
             () = give_up => order.clone(),
         }
     }

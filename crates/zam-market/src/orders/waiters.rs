@@ -1,24 +1,26 @@
 //! Who on this node is waiting for which order: long polls for its end, and tasks for its call slot.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 use tokio::sync::OnceCell;
 use tokio_util::sync::CancellationToken;
 use zam_core::OrderId;
-use zam_wire::Order;
+use zam_wire::{Order, RawJson};
 
 #[derive(Default)]
 pub(super) struct Waiters {
     /// For each order: what its long polls share, and how many they are.
-    watched: Mutex<HashMap<OrderId, (Arc<SharedEnd>, usize)>>,
+    watched: Mutex<HashMap<OrderId, (Arc<Watched>, usize)>>,
     /// Pending orders that have a task on this node.
     queued: Mutex<HashSet<OrderId>>,
 }
 
 #[derive(Default)]
-pub(super) struct SharedEnd {
+pub(super) struct Watched {
+    /// One copy for all polls, since each may have to answer with the open order.
+    pub input: OnceLock<Option<RawJson>>,
     pub has_ended: CancellationToken,
     /// The final order, which one poll reads for all.
     pub order: OnceCell<Order>,
@@ -28,7 +30,7 @@ pub(super) struct SharedEnd {
 pub(super) struct Watch<'a> {
     waiters: &'a Waiters,
     id: OrderId,
-    pub end: Arc<SharedEnd>,
+    pub shared: Arc<Watched>,
 }
 
 /// Marks a pending order as having a task on this node, until it is dropped.
@@ -37,9 +39,9 @@ pub(super) struct Queued<'a>(&'a Waiters, OrderId);
 impl Waiters {
     pub fn watch(&self, id: OrderId) -> Watch<'_> {
         let mut watched = self.watched.lock();
-        let (end, count) = watched.entry(id).or_default();
+        let (shared, count) = watched.entry(id).or_default();
         *count += 1;
-        Watch { waiters: self, id, end: Arc::clone(end) }
+        Watch { waiters: self, id, shared: Arc::clone(shared) }
     }
 
     pub fn watched_orders(&self) -> Vec<OrderId> {
@@ -48,8 +50,8 @@ impl Waiters {
 
     /// Call it once the order's end is committed.
     pub fn wake(&self, id: OrderId) {
-        if let Some((end, _)) = self.watched.lock().get(&id) {
-            end.has_ended.cancel();
+        if let Some((shared, _)) = self.watched.lock().get(&id) {
+            shared.has_ended.cancel();
         }
     }
 
@@ -71,8 +73,8 @@ impl Waiters {
 impl Drop for Watch<'_> {
     fn drop(&mut self) {
         let mut watched = self.waiters.watched.lock();
-        if let Some((end, count @ 2..)) = watched.remove(&self.id) {
-            watched.insert(self.id, (end, count - 1));
+        if let Some((shared, count @ 2..)) = watched.remove(&self.id) {
+            watched.insert(self.id, (shared, count - 1));
         }
     }
 }
