@@ -1,7 +1,7 @@
 FROM rust:1.95-bookworm AS build
 WORKDIR /source
 COPY . .
-RUN cargo build --release --locked --bin zam
+RUN cargo build --profile dist --locked --bin zam
 
 FROM debian:bookworm-slim
 RUN apt-get update \
@@ -9,7 +9,7 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --no-create-home --home-dir /data zam \
     && install -d -o zam -g zam -m 700 /data
-COPY --from=build /source/target/release/zam /usr/local/bin/zam
+COPY --from=build /source/target/dist/zam /usr/local/bin/zam
 # By number, so that an orchestrator can tell that it is not root.
 USER 10001:10001
 WORKDIR /data
