@@ -3,6 +3,7 @@
 mod cli;
 mod demo;
 mod logging;
+mod node;
 mod serve;
 
 use std::process::ExitCode;
@@ -47,7 +48,7 @@ enum Command {
     /// Print the whole manual of this command, as Markdown
     Reference,
     /// Check documents against costly schemas, for the `zam serve` that started this process
-    #[command(name = serve::SCHEMA_WORKER, hide = true)]
+    #[command(name = node::SCHEMA_WORKER, hide = true)]
     SchemaWorker,
 }
 

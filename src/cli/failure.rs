@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::Error;
 use zam_wire::{ErrorBody, ErrorCode};
 
-use super::Options;
+use super::options::Options;
 use super::terminal::{self, safe};
 
 #[derive(Debug, Clone, Copy)]

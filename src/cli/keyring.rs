@@ -10,8 +10,8 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
+use super::environment::variable;
 use super::input;
-use super::session::variable;
 
 const PREFIX_CHARS: usize = 12;
 

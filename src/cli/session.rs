@@ -8,49 +8,20 @@ use serde::de::DeserializeOwned;
 use zam_client::{Client, Pages};
 use zam_server::{ADMIN_TOKEN_FILE, DEFAULT_DATA_DIR};
 
+use super::environment::variable;
 use super::failure::Exit;
 use super::input;
 use super::keyring::Keyring;
+use super::options::{DEFAULT_URL, Extent, Options};
 use super::terminal::table::{self, Field};
 use super::terminal::{note, print, print_json, prompt};
 
-const DEFAULT_URL: &str = "http://127.0.0.1:8080";
 pub const KEY_VARIABLE: &str = "ZAM_API_KEY";
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Options of every command that talks to a marketplace")]
-pub struct Options {
-    /// The marketplace's address
-    #[arg(long, global = true, env = "ZAM_API_URL", hide_env_values = true, default_value = DEFAULT_URL, value_name = "URL")]
-    api_url: String,
-    /// Print the API's own JSON: results on stdout, a refusal on stderr
-    #[arg(long, global = true)]
-    pub json: bool,
-    /// Confirm without asking
-    #[arg(long, short, global = true)]
-    yes: bool,
-}
-
-/// How much of a list to fetch.
-#[derive(clap::Args)]
-pub struct Extent {
-    /// The most rows to fetch
-    #[arg(long, short = 'L', default_value_t = 50, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(1..))]
-    limit: u32,
-    /// Fetch every row
-    #[arg(long, conflicts_with = "limit")]
-    all: bool,
-}
 
 pub struct Session<'a> {
     pub options: &'a Options,
     /// Has no key.
     pub public: Client,
-}
-
-/// An empty variable counts as unset.
-pub fn variable(name: &str) -> Option<String> {
-    std::env::var(name).ok().filter(|value| !value.trim().is_empty())
 }
 
 impl<'a> Session<'a> {

@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use zam_server::Settings;
 
 use self::sellers::Sellers;
-use crate::serve::{self, StopSignals};
+use crate::node::{self, StopSignals};
 
 pub async fn run(listen: SocketAddr, mut signals: StopSignals) -> Result<()> {
     let folder = tempfile::Builder::new().prefix("zam-demo-").tempdir().context("cannot make the demo's folder")?;
@@ -18,7 +18,7 @@ pub async fn run(listen: SocketAddr, mut signals: StopSignals) -> Result<()> {
     settings.listen = listen;
     settings.data_dir = folder.path().to_owned();
     settings.allow_networks = vec![sellers.address.into()];
-    let server = serve::start(settings).await?;
+    let server = node::start(settings).await?;
 
     let admin_token = std::fs::read_to_string(folder.path().join(zam_server::ADMIN_TOKEN_FILE))?;
     tour::give(server.address(), admin_token.trim(), &sellers).await?;

@@ -8,6 +8,7 @@ mod mcp;
 mod openapi;
 mod pages;
 mod routes;
+mod schemas;
 mod server;
 mod settings;
 

@@ -49,7 +49,3 @@ pub use error::Error;
 #[cfg(any(feature = "actix-web", feature = "axum"))]
 pub use extract::{MAX_BODY_BYTES, Refusal, VerifiedOrder};
 pub use verifier::{DEFAULT_MAX_AGE, Verifier};
-
-fn required<'a>(value: Option<&'a str>, header: &'static str) -> Result<&'a str, Error> {
-    value.map(str::trim).filter(|value| !value.is_empty()).ok_or(Error::MissingHeader(header))
-}

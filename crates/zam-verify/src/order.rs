@@ -3,40 +3,19 @@
 //! One header holds an envelope in base64: who bought what, when, and the hash of the input. The other holds the
 //! HMAC-SHA256 of that base64 text, keyed with the whole secret.
 
+mod claims;
 mod envelope;
+mod headers;
 #[cfg(test)]
 mod tests;
 
+pub use self::claims::{Call, Claims, PaymentStatus};
 use self::envelope::{Envelope, hash};
-use crate::{Error, Verifier, mac, required};
-
-/// The header that holds the envelope.
-pub const PAYLOAD_HEADER: &str = "x-zam-payload";
-/// The header that holds the envelope's signature.
-pub const SIGNATURE_HEADER: &str = "x-zam-signature";
+pub use self::headers::{PAYLOAD_HEADER, SIGNATURE_HEADER};
+use crate::verifier::required_header;
+use crate::{Error, Verifier, mac};
 
 const SIGNATURE_PREFIX: &str = "sha256=";
-
-/// A call that is about to be sent.
-#[derive(Debug, Clone, Copy)]
-pub struct Call<'a> {
-    /// The time of sending.
-    pub unix_seconds: i64,
-    /// The order's id.
-    pub order_id: &'a str,
-    /// The listing's ZID.
-    pub listing_zid: &'a str,
-    /// The id of the buyer's wallet.
-    pub buyer_id: &'a str,
-    /// `paid`, or `test` for a seller's own trial.
-    pub payment_status: &'a str,
-    /// The price; a cent is 1,000.
-    pub amount_millicents: i64,
-    /// The raw body; empty for GET.
-    pub body: &'a [u8],
-    /// For a GET contract only: the raw query, without the `?`.
-    pub query: Option<&'a str>,
-}
 
 /// The values of the two headers.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -58,40 +37,6 @@ pub struct Received<'a> {
     pub body: &'a [u8],
     /// The raw query, without the `?`. Only a GET contract's is signed: see [`Claims::query_signed`].
     pub query: &'a str,
-}
-
-/// What the marketplace vouches for.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Claims {
-    /// When the call was signed.
-    pub unix_seconds: i64,
-    /// An order is sent at most once, so a second request with this id is a replay.
-    pub order_id: String,
-    /// The listing's ZID.
-    pub listing_zid: String,
-    /// The id of the buyer's wallet.
-    pub buyer_id: String,
-    /// Whether a buyer pays for this call.
-    pub payment_status: PaymentStatus,
-    /// The price before the marketplace's fee; a cent is 1,000.
-    pub amount_millicents: i64,
-    /// The price's currency.
-    pub currency: String,
-    /// Whether the signature covers the query, as it does for a GET contract. If not, take no input from the query.
-    pub query_signed: bool,
-}
-
-/// Whether a buyer pays for a call.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum PaymentStatus {
-    /// The price is held, and is the seller's on a 2xx reply.
-    Paid,
-    /// The seller's own trial; no money moves.
-    Test,
-    /// A status newer than this crate.
-    Other(String),
 }
 
 /// Signs a call as the marketplace does. A seller can use it to test a handler.
@@ -134,8 +79,8 @@ impl Verifier {
     ///
     /// The first check that fails. Nothing in the envelope is parsed before its signature has passed.
     pub fn order(&self, request: &Received<'_>) -> Result<Claims, Error> {
-        let payload = required(request.payload, PAYLOAD_HEADER)?;
-        let signature = required(request.signature, SIGNATURE_HEADER)?;
+        let payload = required_header(request.payload, PAYLOAD_HEADER)?;
+        let signature = required_header(request.signature, SIGNATURE_HEADER)?;
         self.check_signatures(payload.as_bytes(), &[parse_signature(signature)?], |secret| Ok(secret.into()))?;
 
         let envelope = Envelope::decode(payload)?;

@@ -85,6 +85,11 @@ impl fmt::Debug for Verifier {
     }
 }
 
+/// A header that is blank counts as missing.
+pub(crate) fn required_header<'a>(value: Option<&'a str>, header: &'static str) -> Result<&'a str, Error> {
+    value.map(str::trim).filter(|value| !value.is_empty()).ok_or(Error::MissingHeader(header))
+}
+
 fn system_unix_seconds() -> i64 {
     UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs().try_into().unwrap_or(i64::MAX))
 }

@@ -7,6 +7,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use crate::mac::{self, Tag};
+use crate::verifier::required_header;
 use crate::{Error, Verifier};
 
 /// With [`Scheme::Standard`]: the header that holds the event's id.
@@ -114,15 +115,15 @@ impl Verifier {
     /// The first check that fails.
     pub fn webhook(&self, scheme: Scheme, request: &Received<'_>) -> Result<(), Error> {
         let name = if scheme == Scheme::Standard { STANDARD_SIGNATURE_HEADER } else { DEFAULT_SIGNATURE_HEADER };
-        let header = crate::required(request.signature, name)?;
+        let header = required_header(request.signature, name)?;
         let fields = |separator, prefix| {
             header.split(separator).filter_map(move |field: &str| field.trim().strip_prefix(prefix))
         };
         let from_hex = |digits| hex::decode(digits).ok();
         let (id, time, tags): (_, _, Vec<_>) = match scheme {
             Scheme::Standard => (
-                crate::required(request.id, ID_HEADER)?,
-                Some(crate::required(request.timestamp, TIMESTAMP_HEADER)?),
+                required_header(request.id, ID_HEADER)?,
+                Some(required_header(request.timestamp, TIMESTAMP_HEADER)?),
                 fields(' ', "v1,").take(MAX_SIGNATURES).filter_map(|text| STANDARD.decode(text).ok()).collect(),
             ),
             Scheme::Timestamped => (

@@ -7,8 +7,9 @@ use serde::Serialize;
 use zam_server::backup::{self, Restored};
 use zam_server::{Location, locate_database};
 
+use crate::cli::environment::variable;
 use crate::cli::failure::Exit;
-use crate::cli::session::{Session, variable};
+use crate::cli::session::Session;
 use crate::cli::terminal::note;
 use crate::cli::terminal::table::{Field, maybe};
 

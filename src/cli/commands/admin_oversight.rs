@@ -6,7 +6,8 @@ use zam_wire::{Action, AllOrdersQuery, AllProvidersQuery, Justification, Wallet}
 
 use super::providers::Target;
 use super::record_views::{PROVIDER, PROVIDERS, SALE, SALES};
-use crate::cli::session::{Extent, Session};
+use crate::cli::options::Extent;
+use crate::cli::session::Session;
 use crate::cli::terminal::table::{Field, maybe, time, yes_or_no};
 use crate::cli::terminal::{prompt, safe};
 use crate::cli::values::one_of;

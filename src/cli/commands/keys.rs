@@ -4,7 +4,8 @@ use anyhow::Result;
 use zam_core::{ApiKeyId, Millicents, ParseError, Scope, SpendPeriod, Timestamp};
 use zam_wire::{ApiKey, ApiKeyInput, Patch, SpendLimit};
 
-use crate::cli::session::{Extent, Session};
+use crate::cli::options::Extent;
+use crate::cli::session::Session;
 use crate::cli::terminal::table::{Field, joined, maybe, time};
 use crate::cli::terminal::{note, prompt, safe};
 use crate::cli::values::{amount, expiry, one_of};

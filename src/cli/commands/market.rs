@@ -5,7 +5,8 @@ use zam_core::{HealthStatus, ListingRef, Millicents, Sort};
 use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery};
 
 use super::figures::{json, price};
-use crate::cli::session::{Extent, Session};
+use crate::cli::options::Extent;
+use crate::cli::session::Session;
 use crate::cli::terminal::table::{Field, joined, maybe, time, yes_or_no};
 use crate::cli::terminal::{note, print_json};
 use crate::cli::values::{amount, one_of};

@@ -19,7 +19,8 @@ mod webhooks;
 
 use anyhow::Result;
 
-use super::session::{Options, Session};
+use super::options::Options;
+use super::session::Session;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

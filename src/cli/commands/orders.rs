@@ -8,7 +8,8 @@ use zam_wire::{Order, OrderQuery};
 
 use super::figures::{json, payment};
 use super::result::{self, Destination};
-use crate::cli::session::{Extent, Session};
+use crate::cli::options::Extent;
+use crate::cli::session::Session;
 use crate::cli::terminal::progress;
 use crate::cli::terminal::table::{Field, maybe, time};
 use crate::cli::values::one_of;

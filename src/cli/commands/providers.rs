@@ -12,7 +12,8 @@ use super::record_flags::{ChangeFlags, RecordFlags};
 use super::record_views::{PROVIDER, PROVIDERS, SALE, SALES, TEST_CALL};
 use crate::cli::failure::Exit;
 use crate::cli::input;
-use crate::cli::session::{Extent, Session};
+use crate::cli::options::Extent;
+use crate::cli::session::Session;
 use crate::cli::terminal::{note, progress, warn};
 use crate::cli::values::one_of;
 

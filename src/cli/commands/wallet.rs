@@ -7,9 +7,11 @@ use serde::Serialize;
 use zam_core::Timestamp;
 use zam_wire::{ErrorCode, LedgerEntry, LedgerQuery, NewWallet, RecoveredWallet, Recovery, Wallet};
 
+use crate::cli::environment::variable;
 use crate::cli::input;
 use crate::cli::keyring::SavedKey;
-use crate::cli::session::{Extent, KEY_VARIABLE, Session, variable};
+use crate::cli::options::Extent;
+use crate::cli::session::{KEY_VARIABLE, Session};
 use crate::cli::terminal::table::{Field, maybe, time, yes_or_no};
 use crate::cli::terminal::{note, progress, prompt, safe, warn};
 

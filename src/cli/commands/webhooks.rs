@@ -5,7 +5,8 @@ use zam_core::{DeliveryId, EventType, WebhookId, WebhookScheme};
 use zam_wire::{Patch, Webhook, WebhookInput, WebhookRotation, WebhookWithSecret};
 
 use super::deliveries::{self, DELIVERIES};
-use crate::cli::session::{Extent, Session};
+use crate::cli::options::Extent;
+use crate::cli::session::Session;
 use crate::cli::terminal::table::{Field, joined, maybe, time};
 use crate::cli::terminal::{note, prompt, safe};
 use crate::cli::values::one_of;

@@ -4,7 +4,7 @@ use std::io::{IsTerminal, stderr};
 use std::time::{Duration, Instant};
 
 use super::{note, to_stderr};
-use crate::cli::session::variable;
+use crate::cli::environment::variable;
 
 const FRAME: Duration = Duration::from_millis(100);
 /// A log gets a line only for a step that takes this long.

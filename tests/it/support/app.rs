@@ -8,12 +8,11 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 use zam_core::Clock;
 
-use super::builder::Builder;
+use super::builder::{ADMIN_TOKEN, Builder};
 use super::database::{self, Postgres};
 use super::node::Node;
 use super::{Caller, JsonExt, Mock, Seller, StubResolver, Wallet, Zam, wait_for};
 
-pub const ADMIN_TOKEN: &str = "admin-token-of-the-tests-0123456789abcdef";
 const POSTGRES_EXPORT: &str = "postgres.sql";
 const SQLITE_EXPORT: &str = "zam.sqlite";
 
@@ -29,6 +28,12 @@ pub struct App {
     pub admin: Caller,
 }
 
+impl Builder {
+    pub async fn start(self) -> App {
+        App::launch(self).await
+    }
+}
+
 impl App {
     /// The real binary, with cheap proofs of work and 127.0.0.1 allowed.
     pub async fn start() -> Self {
@@ -39,7 +44,7 @@ impl App {
         Builder::new()
     }
 
-    pub(super) async fn launch(builder: Builder) -> Self {
+    async fn launch(builder: Builder) -> Self {
         let anonymous = Caller::new("");
         let mut app = Self {
             node: None,

@@ -8,8 +8,9 @@ use zam_core::{Clock, Timestamp};
 use zam_schema::WorkerCommand;
 use zam_server::Hooks;
 
-use super::{ADMIN_TOKEN, App, StubResolver, Zam};
+use super::{StubResolver, Zam};
 
+pub const ADMIN_TOKEN: &str = "admin-token-of-the-tests-0123456789abcdef";
 const MASTER_KEY: &str = "000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f";
 
 #[must_use]
@@ -49,20 +50,16 @@ impl Builder {
         self
     }
 
-    /// Runs the server in this process, with [`App::clock`] and [`App::resolver`] in the test's hands.
+    /// Runs the server in this process, with `App::clock` and `App::resolver` in the test's hands.
     pub fn in_process(self) -> Self {
         Self { steering: Some(Default::default()), ..self }
     }
 
-    /// Starts in-process on the database that [`App::export`] left in this folder, with the clock at that time.
+    /// Starts in-process on the database that `App::export` left in this folder, with the clock at that time.
     pub fn importing(self, folder: &Path, exported_at: Timestamp) -> Self {
         let builder = Self { import_from: Some(folder.to_owned()), ..self.in_process() };
         builder.steering().0.set(exported_at);
         builder
-    }
-
-    pub async fn start(self) -> App {
-        App::launch(self).await
     }
 
     pub(super) fn change(&mut self, flag: &str, value: impl ToString) {

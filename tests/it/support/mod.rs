@@ -27,8 +27,8 @@ pub use std::time::Duration;
 pub use futures_util::future::join_all;
 pub use serde_json::{Value, json};
 
-pub use self::app::{ADMIN_TOKEN, App};
-pub use self::builder::Builder;
+pub use self::app::App;
+pub use self::builder::{ADMIN_TOKEN, Builder};
 pub use self::caller::{Call, Caller, at_once};
 pub use self::database::{engine, say_that_it_needs_postgres};
 pub use self::document::operations;

@@ -1,10 +1,11 @@
 //! A published seller: its wallet, its provider and listing, and the mock behind its endpoint.
 
+use std::fmt::Display;
 use std::ops::Deref;
 
 use serde_json::{Value, json};
 
-use super::{JsonExt, Mock, Wallet, merged};
+use super::{Call, JsonExt, Mock, Wallet, merged};
 
 /// What a call costs unless a test says otherwise, in millicents.
 pub const PRICE: i64 = 1_000;
@@ -39,6 +40,16 @@ impl Wallet {
         mock.verify_with(&secret);
         let (listing_id, zid) = (provider.text("listingId"), provider.text("zid"));
         Seller { wallet: self.clone(), mock, provider_id, listing_id, zid, secret }
+    }
+
+    /// An order whose input is a JSON value, or JSON text that goes out as it is.
+    pub fn order(&self, seller: &Seller, input: impl Display) -> Call {
+        self.post("/v1/orders").body(format!(r#"{{"listingId":"{}","requestBody":{input}}}"#, seller.listing_id))
+    }
+
+    /// An order with an empty input, answered at its end.
+    pub fn buy(&self, seller: &Seller) -> Call {
+        self.order(seller, "{}").wait()
     }
 }
 

@@ -1,12 +1,11 @@
 //! A signed-up wallet: a caller with a key of every scope, and the steps that most tests take with one.
 
-use std::fmt::Display;
 use std::ops::Deref;
 
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use super::{Call, Caller, JsonExt, Seller, wait_for};
+use super::{Call, Caller, JsonExt, wait_for};
 
 #[derive(Clone)]
 pub struct Wallet {
@@ -51,16 +50,6 @@ impl Wallet {
     pub async fn balance(&self) -> (i64, i64) {
         let wallet = self.get("/v1/wallets/me").await.ok();
         (wallet["availableMillicents"].as_i64().unwrap(), wallet["heldMillicents"].as_i64().unwrap())
-    }
-
-    /// An order whose input is a JSON value, or JSON text that goes out as it is.
-    pub fn order(&self, seller: &Seller, input: impl Display) -> Call {
-        self.post("/v1/orders").body(format!(r#"{{"listingId":"{}","requestBody":{input}}}"#, seller.listing_id))
-    }
-
-    /// An order with an empty input, answered at its end.
-    pub fn buy(&self, seller: &Seller) -> Call {
-        self.order(seller, "{}").wait()
     }
 
     /// Reads an order again.

@@ -10,7 +10,8 @@ use zam_market::needs::OrderCreate;
 use zam_market::{Error, Permit, PlaceOrder, Result};
 use zam_wire::{ErrorCode, MarketListing, MarketQuery, NewOrder, Order, PageQuery, RawJson};
 
-use super::handler::{Tools, structured, with_ignored};
+use super::context::ToolContext;
+use super::results::{structured, with_ignored};
 
 pub(super) const DEFAULT_WAIT_SECONDS: u8 = 20;
 /// Of an order's result, and of all contracts in one search.
@@ -49,7 +50,7 @@ struct Outcome {
     note: Option<String>,
 }
 
-impl Tools {
+impl ToolContext {
     pub(super) async fn search(&self) -> Result<CallToolResult> {
         let (query, page): (MarketQuery, PageQuery) = (self.arguments()?, self.arguments()?);
         let page = PageQuery { limit: Some(page.limit.unwrap_or(DEFAULT_LISTINGS).clamp(1, MAX_LISTINGS)), ..page };

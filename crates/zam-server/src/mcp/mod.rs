@@ -3,7 +3,9 @@
 
 mod buying;
 mod catalog;
+mod context;
 mod handler;
+mod results;
 mod selling;
 mod transport;
 

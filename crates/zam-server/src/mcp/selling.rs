@@ -9,12 +9,13 @@ use zam_core::ProviderState;
 use zam_market::{Error, Result};
 use zam_wire::{Import, ProviderInput, RawJson, lenient};
 
-use super::handler::{Tools, structured, with_ignored};
+use super::context::ToolContext;
+use super::results::{structured, with_ignored};
 
 /// The arguments that some hosts pass as a string of JSON.
 const NESTED: [&str; 4] = ["price", "runContract", "tags", "invocationLimit"];
 
-impl Tools {
+impl ToolContext {
     pub(super) async fn create(&self) -> Result<CallToolResult> {
         self.permit::<zam_market::needs::AnyCreate>().await?;
         let mut fields: BTreeMap<String, RawJson> = self.arguments()?;

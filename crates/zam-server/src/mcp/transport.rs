@@ -13,7 +13,7 @@ use url::{Host, Url};
 use zam_market::{Error, needs};
 use zam_wire::{ErrorCode, RawJson, lenient};
 
-use super::handler::Tools;
+use super::context::ToolContext;
 use crate::http::{Call, Reply};
 
 pub(crate) fn serve(config: &mut web::ServiceConfig) {
@@ -30,7 +30,7 @@ async fn exchange(call: Call) -> Reply {
     let body = call.bytes().await?;
     let whole = lenient::json_text(&body)?.get();
     let (text, arguments) = split_off_arguments(whole).unwrap_or_else(|| (whole.to_owned(), None));
-    let tools = Tools {
+    let tools = ToolContext {
         market: Arc::clone(call.market()),
         credential: call.credential().map(Into::into),
         base_url: call.base_url(),

@@ -14,7 +14,7 @@ const POLICY: &str =
     "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'";
 
 pub(crate) fn serve(config: &mut web::ServiceConfig) {
-    let document = async || HttpResponse::Ok().content_type(ContentType::json()).body(super::document());
+    let document = async || HttpResponse::Ok().content_type(ContentType::json()).body(super::document::json());
     // The page names its assets relative to a folder.
     let to_folder = async || HttpResponse::Found().insert_header((LOCATION, "/docs/")).finish();
     config.route("/openapi.json", web::get().to(document));

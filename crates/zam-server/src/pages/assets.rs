@@ -6,6 +6,7 @@ use actix_web::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, ETAG, IF_N
 use actix_web::{HttpRequest, HttpResponse, web};
 use zam_market::Error;
 
+use super::response::POLICY;
 use crate::http::Reply;
 
 macro_rules! embedded {
@@ -39,7 +40,7 @@ pub(super) async fn file(request: HttpRequest, name: web::Path<String>) -> Reply
     let mut reply = if is_cached { HttpResponse::NotModified() } else { HttpResponse::Ok() };
     // Checked on each use, so that an upgrade never mixes old scripts with new pages.
     reply.insert_header((CACHE_CONTROL, "no-cache")).insert_header((ETAG, tag));
-    reply.insert_header((CONTENT_SECURITY_POLICY, super::POLICY)).content_type(match name.rsplit('.').next() {
+    reply.insert_header((CONTENT_SECURITY_POLICY, POLICY)).content_type(match name.rsplit('.').next() {
         Some("css") => "text/css; charset=utf-8",
         Some("svg") => "image/svg+xml",
         _ => "text/javascript; charset=utf-8",

@@ -7,6 +7,7 @@ use zam_wire::{MarketInfo, MarketListing, PublicRunContract, RawJson};
 
 use super::chart::Chart;
 use super::figures::Figures;
+use super::response::respond;
 use super::schema_table::{self, Table};
 use super::snippets::{self, Snippet};
 use crate::http::{Call, Reply};
@@ -30,7 +31,7 @@ struct ListingPage {
 }
 
 pub(super) async fn page(call: Call) -> Reply {
-    super::respond(&call, build(&call).await)
+    respond(&call, build(&call).await)
 }
 
 async fn build(call: &Call) -> Result<ListingPage> {

@@ -8,6 +8,7 @@ use zam_market::Result;
 use zam_wire::{MarketInfo, MarketListing, MarketQuery, PageQuery};
 
 use super::figures::{self, Figures};
+use super::response::respond;
 use crate::http::{Call, Reply};
 
 const LISTINGS: u32 = 24;
@@ -49,7 +50,7 @@ struct MarketPage {
 }
 
 pub(super) async fn page(call: Call) -> Reply {
-    super::respond(&call, build(&call).await)
+    respond(&call, build(&call).await)
 }
 
 async fn build(call: &Call) -> Result<MarketPage> {

@@ -6,7 +6,7 @@ use zam_wire::ErrorCode::*;
 use zam_wire::{Import, Listing, PageQuery, Preview, ProviderInput};
 
 use crate::http::{Call, Reply};
-use crate::openapi;
+use crate::schemas;
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(preview_import).service(import_listing).service(get_contract_schema);
@@ -139,5 +139,5 @@ async fn import_listing(call: Call) -> Reply {
 )]
 #[get("/v1/zam-schema")]
 async fn get_contract_schema(call: Call) -> Reply {
-    call.ok(&openapi::contract_schema())
+    call.ok(&schemas::contract_schema())
 }

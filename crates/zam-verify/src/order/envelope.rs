@@ -7,7 +7,7 @@ use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{Call, Claims, PaymentStatus};
+use super::claims::{Call, Claims, PaymentStatus};
 use crate::Error;
 
 const VERSION: u64 = 1;

@@ -11,7 +11,7 @@ const ANY_JSON: &str = "RawJson";
 /// The only fields that a reply leaves out when they have no value.
 const SOMETIMES_ABSENT: [(&str, &str); 2] = [("ErrorBody", "orderId"), ("Listing", "warnings")];
 
-pub(super) fn refine(components: &mut Components, request_bodies: &Value) {
+pub(crate) fn refine(components: &mut Components, request_bodies: &Value) {
     let mut in_requests = BTreeSet::new();
     collect_references(request_bodies, components, &mut in_requests);
     for (name, schema) in &mut components.schemas {

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 use utoipa::{PartialSchema, ToSchema};
 use zam_wire::ProviderInput;
 
-use super::schemas::refine_fields;
+use super::refine::refine_fields;
 
 pub(crate) fn contract_schema() -> Value {
     let mut parts = vec![(ProviderInput::name().into_owned(), ProviderInput::schema())];
