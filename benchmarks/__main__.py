@@ -14,7 +14,7 @@ SCENARIOS: dict[str, Scenario] = {
     "latency": rates.one_connection,
     "open": load.open_orders,
     "tenfold": overload.tenfold,
-    "stampede": overload.stampede,
+    "saturate": overload.saturate,
     "floods": overload.floods,
     "idle": load.idle,
     "webhooks": webhooks.deliveries,

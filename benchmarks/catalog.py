@@ -18,7 +18,8 @@ LISTINGS_PER_SELLER = 500
 SEARCHES = 200
 TOP_PRICE = 10_000
 SYLLABLES = [consonant + vowel for consonant in "bdfgklmnprtvz" for vowel in "aou"]
-# By rank. With Zipf's law, the first is in nearly every listing and the 5,000th in about one of 2,000.
+# The words are in order of frequency, which follows Zipf's law.
+# The first is in nearly every listing and the 5,000th in about one of 2,000.
 WORDS = random.Random(1).sample(["".join(parts) for parts in itertools.product(SYLLABLES, repeat=3)], 20_000)
 WEIGHTS = list(itertools.accumulate(1 / rank for rank in range(1, len(WORDS) + 1)))
 
@@ -49,7 +50,7 @@ def search(database: str, _: Nginx) -> Iterator[tuple[str, str]]:
         "a common word, in the cheapest 1%": lambda: {"query": common(), **cheapest},
         "a common word, by price, in the cheapest 1%": lambda: {"query": common(), "sort": "price", **cheapest},
     }
-    # Each run draws anew, since a repeated search would find its pages cached.
+    # Each run draws new queries, since a repeated search would find its pages cached.
     runs = [{kind: [make() for _ in range(SEARCHES)] for kind, make in makers.items()} for _ in range(RUNS)]
     with start_node(database) as node:
         for size in SIZES:

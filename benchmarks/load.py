@@ -1,4 +1,4 @@
-"""A node with nothing to do, and with many orders open."""
+"""Measures an idle node, and a node with many open orders."""
 
 import time
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ def open_orders(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
 
 
 def _with_open_orders(database: str, nginx: Nginx) -> tuple[int, float, float]:
-    """Each run needs a new node, since a process's peak never falls."""
+    """Each run needs a new node, since a process's peak memory never falls."""
     with start_node(database) as node:
         [buyer], seller = node.buyers(1), node.market.sign_up()
         slow = orders((buyer, node.listing(f"{nginx.seller}/sleep?s=9", seller)) for _ in range(SLOW_SELLERS))

@@ -1,4 +1,4 @@
-"""The trivial seller, and the proxy in front of it that sets the bar. Each is an nginx of its own."""
+"""The trivial seller, and the proxy in front of it that is the baseline. Each is an nginx of its own."""
 
 import os
 import socket
@@ -56,7 +56,7 @@ def _serve(site: str, workers: str) -> Iterator[str]:
         )
         server = subprocess.Popen(["nginx", "-e", f"{folder}/log", "-c", settings])
         try:
-            # nginx writes this file once it has bound the port, so no traffic can reach a stranger's listener.
+            # nginx writes this file once it has bound the port, so no traffic can reach another process's listener.
             wait_for("nginx to listen", Path(folder, "pid").exists)
             yield f"127.0.0.1:{port}"
         finally:

@@ -75,7 +75,7 @@ class Node:
                 yield file
 
     def scalar(self, query: str) -> int:
-        # Connecting to PostgreSQL for each look would take a share of the cores that are being measured.
+        # Connecting to PostgreSQL for each query would take a share of the cores that are being measured.
         self.observer = self.observer or self.cleanup.enter_context(self.database())
         return int(self.observer.execute(query).fetchall()[0][0])
 

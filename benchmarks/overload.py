@@ -1,4 +1,4 @@
-"""A node with far too much to do, and what a bystander who orders 20 times a second sees meanwhile."""
+"""An overloaded node, and the latency that another buyer, who orders 20 times a second, sees meanwhile."""
 
 import json
 import statistics
@@ -22,27 +22,27 @@ REFUSALS = {"rate_limited", "seller_busy", "unavailable"}
 
 def tenfold(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
     """Results are 32 KB, since on the same cores wrk cannot send ten times the rate of the smallest orders."""
-    yield from _crowd(database, f"{nginx.seller}/large", times=10, connections=1500)
+    yield from _overload(database, f"{nginx.seller}/large", times=10, connections=1500)
 
 
-def stampede(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
+def saturate(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
     """The same orders, as fast as wrk can send them over nearly all the connections that a node takes."""
-    yield from _crowd(database, f"{nginx.seller}/large", times=0, connections=7000)
+    yield from _overload(database, f"{nginx.seller}/large", times=0, connections=7000)
 
 
-def _crowd(database: str, endpoint: str, times: int, connections: int) -> Iterator[tuple[str, str]]:
-    """Many wallets, each within its rate limit, so that only the node's own bounds refuse."""
+def _overload(database: str, endpoint: str, times: int, connections: int) -> Iterator[tuple[str, str]]:
+    """Uses many wallets, each within its rate limit, so that only the node's load shedding refuses requests."""
     with start_node(database) as node:
-        *crowd, bystander = node.buyers(WALLETS + 1)
+        *buyers, bystander = node.buyers(WALLETS + 1)
         listings = [node.listing(endpoint) for _ in range(SELLERS)]
-        plan = orders((buyer, listings[number % SELLERS]) for number, buyer in enumerate(crowd))
+        plan = orders((buyer, listings[number % SELLERS]) for number, buyer in enumerate(buyers))
         [own] = orders([(bystander, listings[0])])
         _limit_rates(node)
         capacity = order_rate(node, plan)
         yield "orders a second that the node can serve", f"{capacity:,.0f}"
         url = f"{node.market.url}/v1/orders"
         flood = partial(send, url, plan, connections=connections, per_second=times * capacity)
-        yield from _watch(node, "the flood", flood, own)
+        yield from _measure(node, "the flood", flood, own)
         yield "MB at the peak", f"{node.megabytes('VmHWM'):.0f}"
         yield "orders a second right after", f"{order_rate(node, plan):,.0f}"
 
@@ -55,10 +55,10 @@ def floods(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
         # With no rate limit yet, these count as if each came from an address of its own.
         proofs = [("", json.dumps(node.market.proof_of_work())) for _ in range(SIGN_UPS)]
         flood = partial(send, f"{node.market.url}/v1/wallets", proofs, connections=256)
-        yield from _watch(node, "sign-ups", flood, own)
+        yield from _measure(node, "sign-ups", flood, own)
         _limit_rates(node)
         flood = partial(send, f"{node.market.url}/v1/orders", [order], connections=256)
-        yield from _watch(node, "one wallet", flood, own)
+        yield from _measure(node, "one wallet", flood, own)
         yield "MB at the peak", f"{node.megabytes('VmHWM'):.0f}"
 
 
@@ -68,7 +68,7 @@ def _limit_rates(node: Node) -> None:
     node.start()
 
 
-def _watch(node: Node, what: str, flood: Callable[..., Run], bystander: tuple[str, str]) -> Iterator[tuple[str, str]]:
+def _measure(node: Node, what: str, flood: Callable[..., Run], bystander: tuple[str, str]) -> Iterator[tuple[str, str]]:
     served: list[float] = []
     refused: list[float] = []
     before, (key, order) = node.answers(), bystander

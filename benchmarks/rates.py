@@ -1,4 +1,4 @@
-"""What one order costs: against nginx, with many wallets, and alone on the line."""
+"""What one order costs: against nginx, with many wallets, and over a single connection."""
 
 import statistics
 import time
@@ -13,14 +13,14 @@ BUYERS = 1000
 SELLERS = 100
 COMMITS = 300
 #: A ratio has the noise of both its sides, so it takes more runs.
-TURNS = 9
+RUNS = 9
 
 
 def one_buyer(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
     with start_node(database) as node:
         [buyer] = node.buyers(1)
         plan = orders([(buyer, node.listing(f"{nginx.seller}/run"))])
-        pairs = [(send(f"{nginx.proxy}/run", plan).rate, order_rate(node, plan)) for _ in range(TURNS)]
+        pairs = [(send(f"{nginx.proxy}/run", plan).rate, order_rate(node, plan)) for _ in range(RUNS)]
         yield "nginx, requests a second", spread([proxied for proxied, _ in pairs])
         yield "orders a second", spread([ours for _, ours in pairs])
         yield "share of nginx's rate", spread([ours / proxied for proxied, ours in pairs], 3)
@@ -28,7 +28,7 @@ def one_buyer(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
         half = statistics.median(ours for _, ours in pairs) / 2
         slow = orders([(buyer, node.listing(f"{nginx.seller}/sleep?s=0.01"))])
         url, inline = f"{node.market.url}/v1/orders", '"orderState":"completed"'
-        runs = [send(url, slow, connections=512, per_second=half, count=inline, lead_in=1) for _ in range(TURNS)]
+        runs = [send(url, slow, connections=512, per_second=half, count=inline, lead_in=1) for _ in range(RUNS)]
         yield (
             f"% inline at {half:,.0f} a second to a 10 ms seller",
             spread([100 * run.counted / run.requests for run in runs], 2),
@@ -41,11 +41,11 @@ def many_buyers(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
     with start_node(database) as node:
         buyers, listings = node.buyers(BUYERS), [node.listing(f"{nginx.seller}/run") for _ in range(SELLERS)]
         alone = orders([(buyers[0], listings[0])])
-        # Taken in turn, a batch's wallets would share pages, and no two batches would want the same one.
+        # Buyers are random. In sequence, a batch's wallets would share pages, and batches would never contend.
         random = Random(1)
-        crowd = orders((random.choice(buyers), random.choice(listings)) for _ in range(10 * BUYERS))
-        order_rate(node, crowd, idempotent=True)
-        pairs = [(order_rate(node, alone), order_rate(node, crowd, idempotent=True)) for _ in range(TURNS)]
+        mixed = orders((random.choice(buyers), random.choice(listings)) for _ in range(10 * BUYERS))
+        order_rate(node, mixed, idempotent=True)
+        pairs = [(order_rate(node, alone), order_rate(node, mixed, idempotent=True)) for _ in range(RUNS)]
         yield "orders a second, 1,000 buyers, 100 sellers, with keys", spread([many for _, many in pairs])
         yield "share of one buyer's rate", spread([many / one for one, many in pairs], 2)
 
@@ -54,13 +54,13 @@ def one_connection(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
     with start_node(database) as node:
         plan = orders([(node.buyers(1)[0], node.listing(f"{nginx.seller}/run"))])
         urls = [f"{nginx.seller}/run", f"{node.market.url}/v1/orders"]
-        turns = [
+        runs = [
             [*(send(url, plan, connections=1, seconds=1).median_ms for url in urls), _commit_ms(node)]
-            for _ in range(TURNS)
+            for _ in range(RUNS)
         ]
         for column, what in enumerate(["a direct call", "an order", "a durable commit"]):
-            yield f"median ms of {what}", spread([turn[column] for turn in turns], 2)
-        excess = [order - direct - 2 * commit for direct, order, commit in turns]
+            yield f"median ms of {what}", spread([run[column] for run in runs], 2)
+        excess = [order - direct - 2 * commit for direct, order, commit in runs]
         yield "ms of an order beyond a direct call and two commits", spread(excess, 2)
 
 

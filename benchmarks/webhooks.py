@@ -11,7 +11,7 @@ from benchmarks.node import INPUT, Node, start_node
 from benchmarks.wrk import RUNS, Plan, orders, send, spread
 from support.caller import wait_for
 
-LONE_EVENTS = 20
+SINGLE_EVENTS = 20
 ENDPOINTS = 10
 PACED_ORDERS = 600
 
@@ -21,7 +21,7 @@ def deliveries(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
         [buyer], listing = node.buyers(1), node.listing(f"{nginx.seller}/run")
         endpoint = {"url": f"{nginx.seller}/hook", "events": ["order.completed"]}
         buyer.post("/v1/webhooks", endpoint)
-        for _ in range(LONE_EVENTS):
+        for _ in range(SINGLE_EVENTS):
             buyer.post("/v1/orders", {"listingId": listing, "requestBody": INPUT})
             time.sleep(0.05)
         _drain(node)
@@ -39,7 +39,7 @@ def deliveries(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
 
 
 def _rate(node: Node, plan: Plan, orders_per_second: int) -> float:
-    """From the first order to the last delivery."""
+    """Measures from the first order to the last delivery."""
     before, began = _delivered(node), time.perf_counter()
     send(f"{node.market.url}/v1/orders", plan, seconds=1, per_second=orders_per_second)
     _drain(node)

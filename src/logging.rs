@@ -12,7 +12,7 @@ pub fn start(default: &str) -> Result<()> {
     let given = std::env::var("ZAM_LOG").ok().filter(|filter| !filter.trim().is_empty());
     let filter = EnvFilter::try_new(given.as_deref().unwrap_or(default))
         .map_err(|error| anyhow!("ZAM_LOG: {error}; expected a level, such as debug"))?;
-    let filtered = tracing_subscriber::registry().with(filter).with(ceiling());
+    let filtered = tracing_subscriber::registry().with(filter).with(max_levels());
     let lines = tracing_subscriber::fmt::layer().with_writer(stderr);
     if stderr().is_terminal() {
         filtered.with(lines).init();
@@ -22,9 +22,9 @@ pub fn start(default: &str) -> Result<()> {
     Ok(())
 }
 
-/// What no `ZAM_LOG` turns on. Below warnings, libraries may quote URLs and messages, with the secrets in them. The
-/// two that read requests report each malformed one as an error, so any client could fill the log.
-fn ceiling() -> Targets {
+/// The most that `ZAM_LOG` can turn on. Below warnings, libraries may log URLs and messages that hold secrets.
+/// `actix_http` and `rmcp` log each malformed request as an error, so any client could fill the log.
+fn max_levels() -> Targets {
     Targets::new()
         .with_default(LevelFilter::WARN)
         .with_target("zam", LevelFilter::TRACE)

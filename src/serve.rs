@@ -22,8 +22,8 @@ pub struct Serve {
 impl Serve {
     pub fn run(self) -> Result<()> {
         logging::start(if self.demo { "warn" } else { "warn,zam=info" })?;
-        allow_many_files();
-        // Requests and orders run on the HTTP workers' own threads; this one has the background loops.
+        raise_open_file_limit();
+        // Requests and orders run on the HTTP workers' own threads; this thread runs the background loops.
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
             let mut signals = StopSignals::listen()?;
             if self.demo {
@@ -38,7 +38,7 @@ impl Serve {
     }
 }
 
-fn allow_many_files() {
+fn raise_open_file_limit() {
     let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
     let wanted = maximum.map_or(OPEN_FILES, |maximum| maximum.min(OPEN_FILES));
     if current.is_some_and(|current| current < wanted)

@@ -1,4 +1,4 @@
-//! How a command ends badly: its exit code, the cause, and what to do next.
+//! Reports a failed command: its exit code, the cause, and a hint on what to do next.
 
 use std::fmt;
 use std::process::ExitCode;
@@ -33,12 +33,12 @@ impl Exit {
         (Self::Interrupted, "Ctrl-C, or a question that was declined. An order that was placed goes on."),
     ];
 
-    pub fn because(self, message: impl Into<String>) -> Error {
-        self.advise(message, "")
+    pub fn error(self, message: impl Into<String>) -> Error {
+        self.error_with_hint(message, "")
     }
 
-    pub fn advise(self, message: impl Into<String>, advice: impl Into<String>) -> Error {
-        Failure { exit: self, message: message.into(), advice: advice.into() }.into()
+    pub fn error_with_hint(self, message: impl Into<String>, hint: impl Into<String>) -> Error {
+        Failure { exit: self, message: message.into(), hint: hint.into() }.into()
     }
 }
 
@@ -46,7 +46,7 @@ impl Exit {
 struct Failure {
     exit: Exit,
     message: String,
-    advice: String,
+    hint: String,
 }
 
 impl fmt::Display for Failure {
@@ -59,16 +59,16 @@ impl std::error::Error for Failure {}
 
 /// Tells the user on stderr, and gives the exit code.
 pub fn report(error: &Error, options: &Options) -> ExitCode {
-    let (exit, message, advice) = match (error.downcast_ref::<Failure>(), error.downcast_ref::<zam_client::Error>()) {
-        (Some(failure), _) => (failure.exit, format!("{error:#}"), failure.advice.as_str()),
-        (_, Some(zam_client::Error::Api(refusal))) => {
-            let (exit, advice) = classify(refusal.status, &refusal.body.code);
+    let (exit, message, hint) = match (error.downcast_ref::<Failure>(), error.downcast_ref::<zam_client::Error>()) {
+        (Some(failure), _) => (failure.exit, format!("{error:#}"), failure.hint.as_str()),
+        (_, Some(zam_client::Error::Api(api_error))) => {
+            let (exit, hint) = classify(api_error.status, &api_error.body.code);
             if options.json {
-                terminal::note(safe::json(&serde_json::to_string(&refusal.body).unwrap_or_default()));
+                terminal::note(safe::json(&serde_json::to_string(&api_error.body).unwrap_or_default()));
                 return ExitCode::from(exit as u8);
             }
-            let wait = refusal.retry_after.map(|wait| format!("\nTry again in {} s.", wait.as_secs()));
-            (exit, describe(&refusal.body) + &wait.unwrap_or_default(), advice)
+            let wait = api_error.retry_after.map(|wait| format!("\nTry again in {} s.", wait.as_secs()));
+            (exit, describe(&api_error.body) + &wait.unwrap_or_default(), hint)
         }
         (_, Some(zam_client::Error::Transport(cause))) => {
             let server = cause.origin();
@@ -87,16 +87,16 @@ pub fn report(error: &Error, options: &Options) -> ExitCode {
     } else {
         terminal::error(message)
     }
-    if !advice.is_empty() {
-        terminal::note(advice);
+    if !hint.is_empty() {
+        terminal::note(hint);
     }
     ExitCode::from(exit as u8)
 }
 
 fn describe(body: &ErrorBody) -> String {
     let mut lines = vec![format!("{} ({})", safe::line(&body.message), body.code)];
-    let untold = body.details.iter().filter(|detail| !body.message.contains(&detail.message));
-    lines.extend(untold.map(|detail| safe::line(&format!("  {} {}", detail.path, detail.message))));
+    let not_in_message = body.details.iter().filter(|detail| !body.message.contains(&detail.message));
+    lines.extend(not_in_message.map(|detail| safe::line(&format!("  {} {}", detail.path, detail.message))));
     lines.extend(body.order_id.map(|id| format!("Order: {id}")));
     if body.code == ErrorCode::Internal.as_str() {
         lines.push(format!("Request id: {}", body.request_id));
@@ -114,7 +114,7 @@ fn classify(status: u16, code: &str) -> (Exit, &'static str) {
         (_, Some(ReviewFailed)) => Exit::Failed,
         _ => Exit::Error,
     };
-    let advice = match code {
+    let hint = match code {
         Some(Unauthorized) => "Check the credential and ZAM_API_URL. ZAM_API_KEY, if set, overrides the saved key.",
         Some(MissingScope | KeyTooWide | SpendLimitReached) => "`zam api-keys current` shows what this key may do.",
         Some(WalletFrozen) => "`zam info` shows how to reach the operator.",
@@ -125,5 +125,5 @@ fn classify(status: u16, code: &str) -> (Exit, &'static str) {
         Some(InvalidContract) => "`zam contract-schema` prints the JSON Schema that the document must fit.",
         _ => "",
     };
-    (exit, advice)
+    (exit, hint)
 }

@@ -10,31 +10,31 @@ use zam_wire::RawJson;
 
 use super::failure::Exit;
 
-/// Room for the largest request in UTF-16.
+/// This is enough for the largest request, even if the file is in UTF-16.
 const MAX_BYTES: usize = 4 * limits::REQUEST_BYTES;
 
-/// The argument itself, the file after `@`, or stdin for `-`.
+/// Returns the argument itself, the contents of the file after `@`, or stdin for `-`.
 pub fn text(flag: &str, argument: &str) -> Result<String> {
     let text = match argument.strip_prefix('@') {
         Some(path) => file(Path::new(path)),
         None if argument == "-" => read(stdin()).context("cannot read stdin"),
         None => Ok(argument.to_owned()),
     };
-    text.map_err(|error| Exit::Usage.because(format!("{flag}: {error:#}")))
+    text.map_err(|error| Exit::Usage.error(format!("{flag}: {error:#}")))
 }
 
-/// The same, checked to be JSON and otherwise untouched.
+/// Reads as [`text`] does, and checks that the text is JSON without reformatting it.
 pub fn json(flag: &str, argument: &str) -> Result<RawJson> {
     let text = text(flag, argument)?;
     RawJson::parse(&text).map_err(|error| {
-        let (source, advice) = match argument.strip_prefix('@') {
+        let (source, hint) = match argument.strip_prefix('@') {
             Some(path) => (path, String::new()),
             None if argument == "-" => ("stdin", String::new()),
             None if Path::new(argument).is_file() => ("the value", format!("To read the file, pass @{argument}.")),
             None => ("the value", r#"Put it in single quotes, as in '{"city": "Lisbon"}', or pass @FILE."#.to_owned()),
         };
         let problem = if text.trim().is_empty() { "empty".to_owned() } else { format!("not valid JSON: {error}") };
-        Exit::Usage.advise(format!("{flag}: {source} is {problem}"), advice)
+        Exit::Usage.error_with_hint(format!("{flag}: {source} is {problem}"), hint)
     })
 }
 
@@ -53,7 +53,7 @@ fn read(source: impl Read) -> Result<String> {
     Ok(decode(&bytes)?.trim_start_matches('\u{feff}').replace("\r\n", "\n"))
 }
 
-/// Without a byte-order mark, UTF-16 shows by the zero half of its first character.
+/// Without a byte-order mark, UTF-16 is recognised by the zero byte in its first character.
 fn decode(bytes: &[u8]) -> Result<String> {
     let unit = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => bail!("it is binary or in UTF-32; save it as UTF-8"),

@@ -1,4 +1,4 @@
-//! The API keys that are saved on this machine, for each marketplace apart.
+//! The API keys that are saved on this machine, grouped by marketplace.
 
 use std::collections::BTreeMap;
 use std::fs::{DirBuilder, File};
@@ -53,16 +53,16 @@ impl Keyring {
         Ok(self.read()?.remove(&self.server).unwrap_or_default())
     }
 
-    /// Fails if a key could not be saved, so that this shows before the key is made.
+    /// Checks that the file can be written. Call it before making a key that would otherwise be lost.
     pub fn check(&self) -> Result<()> {
         self.change(|_| ())
     }
 
-    /// Commands that run at once take turns, and a crash leaves the old file or the new one.
+    /// Edits the keys under a file lock. The file is replaced atomically, so a crash leaves the old or the new one.
     pub fn change<T>(&self, change: impl FnOnce(&mut Vec<SavedKey>) -> T) -> Result<T> {
         let unwritable =
             || format!("cannot save keys in {}; set ZAM_CONFIG_DIR to another folder", self.folder.display());
-        let _turn = self.lock().with_context(unwritable)?;
+        let _lock = self.lock().with_context(unwritable)?;
         let mut servers = self.read()?;
         let outcome = change(servers.entry(self.server.clone()).or_default());
         servers.retain(|_, keys| !keys.is_empty());

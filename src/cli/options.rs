@@ -18,7 +18,7 @@ pub struct Options {
 
 /// How much of a list to fetch.
 #[derive(clap::Args)]
-pub struct Extent {
+pub struct ListLimit {
     /// The most rows to fetch
     #[arg(long, short = 'L', default_value_t = 50, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(1..))]
     pub limit: u32,

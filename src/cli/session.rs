@@ -1,4 +1,4 @@
-//! One run of a command: which marketplace it talks to, as whom, and in which form it answers.
+//! One run of a command: its marketplace, its credentials and its output format.
 
 use std::path::PathBuf;
 
@@ -12,7 +12,7 @@ use super::environment::variable;
 use super::failure::Exit;
 use super::input;
 use super::keyring::Keyring;
-use super::options::{DEFAULT_URL, Extent, Options};
+use super::options::{DEFAULT_URL, ListLimit, Options};
 use super::terminal::table::{self, Field};
 use super::terminal::{note, print, print_json, prompt};
 
@@ -20,7 +20,7 @@ pub const KEY_VARIABLE: &str = "ZAM_API_KEY";
 
 pub struct Session<'a> {
     pub options: &'a Options,
-    /// Has no key.
+    /// A client without a key.
     pub public: Client,
 }
 
@@ -28,7 +28,7 @@ impl<'a> Session<'a> {
     pub fn start(options: &'a Options) -> Result<Self> {
         let url = Some(options.api_url.trim()).filter(|url| !url.is_empty()).unwrap_or(DEFAULT_URL);
         let public =
-            Client::new(url).map_err(|error| Exit::Usage.because(format!("--api-url or ZAM_API_URL: {error}")))?;
+            Client::new(url).map_err(|error| Exit::Usage.error(format!("--api-url or ZAM_API_URL: {error}")))?;
         Ok(Self { options, public })
     }
 
@@ -42,7 +42,7 @@ impl<'a> Session<'a> {
         }
         let saved = self.keyring()?.keys()?.into_iter().next();
         saved.map(|saved| saved.api_key).ok_or_else(|| {
-            Exit::Unauthorized.advise(
+            Exit::Unauthorized.error_with_hint(
                 format!("No API key is saved for {}.", self.public.base_url()),
                 "Run `zam wallet create` or `zam wallet login`, or set ZAM_API_KEY.",
             )
@@ -64,16 +64,18 @@ impl<'a> Session<'a> {
         // The file belongs to the server on this machine, and ZAM_API_URL may name anyone's.
         if !self.public.is_local() {
             let problem = format!("{} is sent only to a server on this machine.", file.display());
-            return Err(Exit::Unauthorized.advise(problem, "Set ZAM_ADMIN_TOKEN to this marketplace's token."));
+            return Err(Exit::Unauthorized.error_with_hint(problem, "Set ZAM_ADMIN_TOKEN to this marketplace's token."));
         }
         let token = input::file(&file).map_err(|error| {
-            Exit::Unauthorized
-                .advise(format!("{error:#}"), "Set ZAM_ADMIN_TOKEN, or ZAM_DATA_DIR to the server's data folder.")
+            Exit::Unauthorized.error_with_hint(
+                format!("{error:#}"),
+                "Set ZAM_ADMIN_TOKEN, or ZAM_DATA_DIR to the server's data folder.",
+            )
         })?;
         Ok(self.public.with_key(&token))
     }
 
-    /// A command to paste, which reaches the same marketplace.
+    /// Formats a `zam` command to suggest. It includes `--api-url` if that is needed to reach the same marketplace.
     pub fn command(&self, arguments: impl std::fmt::Display) -> String {
         let url = &self.options.api_url;
         let implied = url.is_empty() || *url == variable("ZAM_API_URL").as_deref().unwrap_or(DEFAULT_URL);
@@ -92,11 +94,11 @@ impl<'a> Session<'a> {
 
     /// Prints one record, a field on each line.
     pub fn show<T: Serialize>(&self, record: &T, fields: &[Field<T>]) -> Result<()> {
-        self.answer(record, || table::record(record, fields))
+        self.print_reply(record, || table::record(record, fields))
     }
 
     /// Prints a reply as JSON, or else as this text, which must be safe for a terminal.
-    pub fn answer(&self, reply: &impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
+    pub fn print_reply(&self, reply: &impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
         if self.options.json {
             print_json(&serde_json::to_string(reply).context("cannot write JSON")?)
         } else {
@@ -110,15 +112,15 @@ impl<'a> Session<'a> {
             note(format!("No {what} found."));
             return Ok(());
         }
-        self.answer(&rows, || table::rows(rows, columns))
+        self.print_reply(&rows, || table::rows(rows, columns))
     }
 
     /// Fetches a list and prints it as a table.
-    pub async fn list<T>(&self, what: &str, pages: Pages<T>, extent: &Extent, columns: &[Field<T>]) -> Result<()>
+    pub async fn list<T>(&self, what: &str, pages: Pages<T>, list_limit: &ListLimit, columns: &[Field<T>]) -> Result<()>
     where
         T: Serialize + DeserializeOwned,
     {
-        let page = pages.take(if extent.all { usize::MAX } else { extent.limit.try_into()? }).await?;
+        let page = pages.take(if list_limit.all { usize::MAX } else { list_limit.limit.try_into()? }).await?;
         self.table(what, &page.items, columns)?;
         if page.next_cursor.is_some() {
             note(format!("There are more {what}. Raise --limit, or pass --all."));

@@ -1,7 +1,7 @@
 //! `zam serve --demo`: a real market in a temporary folder, with sellers of its own and a first paid order.
 
 mod sellers;
-mod tour;
+mod walkthrough;
 
 use std::net::SocketAddr;
 
@@ -21,7 +21,7 @@ pub async fn run(listen: SocketAddr, mut signals: StopSignals) -> Result<()> {
     let server = node::start(settings).await?;
 
     let admin_token = std::fs::read_to_string(folder.path().join(zam_server::ADMIN_TOKEN_FILE))?;
-    tour::give(server.address(), admin_token.trim(), &sellers).await?;
+    walkthrough::run(server.address(), admin_token.trim(), &sellers).await?;
     println!("\nPress Ctrl-C to stop. The demo's data goes with it.");
     signals.next().await;
     signals.stop(server).await;

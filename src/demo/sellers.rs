@@ -33,7 +33,7 @@ impl Sellers {
         Ok(sellers)
     }
 
-    pub fn give_secret(&self, seller: &str, secret: String) {
+    pub fn set_secret(&self, seller: &str, secret: String) {
         self.secrets.lock().unwrap_or_else(PoisonError::into_inner).insert(seller.to_owned(), secret);
     }
 

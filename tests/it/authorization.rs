@@ -7,7 +7,7 @@ use crate::support::*;
 /// Method, path, who may call it, the status that they get, and a body if it takes one.
 ///
 /// "Who" is `public`, `operator`, `any-key`, or scopes of which one is enough. A `$name` stands for one of
-/// [`World::names`]. Rows run in order, so a DELETE comes after the other rows for its record.
+/// [`Fixture::names`]. Rows run in order, so a DELETE comes after the other rows for its record.
 const TABLE: &str = r#"
 GET    /healthz                                   public           200
 GET    /readyz                                    public           200
@@ -105,8 +105,8 @@ fn route(method: &str, path: &str) -> String {
     format!("{method} {}", segments.collect::<Vec<_>>().join("/"))
 }
 
-/// An owner who has one of everything, and those who should not get at it.
-struct World {
+/// A wallet that owns one record of each kind, and the callers who must not reach those records.
+struct Fixture {
     app: App,
     owner: Seller,
     stranger: Wallet,
@@ -115,7 +115,7 @@ struct World {
     names: Vec<(&'static str, String)>,
 }
 
-impl World {
+impl Fixture {
     async fn new() -> Self {
         let app = App::start().await;
         let (owner, stranger) = (app.seller().await, app.buyer(10 * PRICE).await);
@@ -178,7 +178,7 @@ impl World {
         }
     }
 
-    /// The owner's records are not found, and a route that names none tells of none.
+    /// Another wallet gets 404 for the owner's records, and a route without an id reveals none of them.
     async fn check_stranger(&self, row: &Row) {
         let reply = self.send(row, &self.stranger).await;
         if row.path.contains('$') {
@@ -193,7 +193,7 @@ impl World {
         assert!(!private.chain(listing).any(|id| reply.text.contains(id)), "{reply}");
     }
 
-    /// All other scopes together are refused, and each of the row's is enough alone.
+    /// A key with all other scopes is refused, and any one of the row's scopes is enough.
     async fn check_scopes(&self, row: &Row) {
         let send_with = async |scopes: Value| {
             let key = self.owner.new_key(json!({"scopes": scopes})).await;
@@ -218,11 +218,11 @@ impl World {
 
 #[tokio::test]
 async fn every_route_admits_the_right_caller_and_no_other() {
-    let world = World::new().await;
+    let fixture = Fixture::new().await;
     for row in rows() {
-        world.check(&row).await;
+        fixture.check(&row).await;
     }
-    world.app.finish().await;
+    fixture.app.finish().await;
 }
 
 #[tokio::test]

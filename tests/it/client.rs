@@ -9,7 +9,7 @@ use zam_client::{Client, Error, Purchase};
 
 use crate::support::*;
 
-const AMPLE: Duration = Duration::from_secs(45);
+const LONG_TIMEOUT: Duration = Duration::from_secs(45);
 
 fn client(wallet: &Wallet) -> Client {
     client_at(&wallet.url(""), &wallet.key)
@@ -42,13 +42,13 @@ async fn a_wallet_that_it_signs_up_buys_byte_for_byte() {
     let buyer = anonymous.with_key(&made.api_key);
     let exact = r#"{"z":123456789012345678901234567890, "a":[],"p":1.10}"#;
     let purchase = Purchase::new(&seller.zid, RawJson::parse(exact).unwrap());
-    assert!(buyer.buy(&purchase, AMPLE).await.unwrap_err().is(ErrorCode::InsufficientFunds));
+    assert!(buyer.buy(&purchase, LONG_TIMEOUT).await.unwrap_err().is(ErrorCode::InsufficientFunds));
 
     let deposit = NewTransfer { address: made.address, amount_millicents: Millicents(PRICE), reference: "1".into() };
     anonymous.with_key(ADMIN_TOKEN).deposit(&deposit).await.unwrap();
-    let too_dear = buyer.buy(&purchase.clone().max_price(Millicents(PRICE - 1)), AMPLE).await;
+    let too_dear = buyer.buy(&purchase.clone().max_price(Millicents(PRICE - 1)), LONG_TIMEOUT).await;
     assert!(too_dear.unwrap_err().is(ErrorCode::PriceExceedsMaximum));
-    assert_eq!(buyer.buy(&purchase, AMPLE).await.unwrap().result.unwrap().as_str(), exact);
+    assert_eq!(buyer.buy(&purchase, LONG_TIMEOUT).await.unwrap().result.unwrap().as_str(), exact);
     assert_eq!(buyer.wallet().await.unwrap().available_millicents, Millicents::ZERO);
     let sales = client(&seller).sales(&seller.zid.parse().unwrap(), &SaleQuery::default()).all().await.unwrap();
     assert_eq!(sales[0].order.request_body.as_ref().unwrap().as_str(), exact);
@@ -85,7 +85,9 @@ async fn a_wait_that_runs_out_gives_the_open_order_and_a_later_one_its_end() {
     assert!(!client.wait_for_order(open.id, Duration::from_millis(300)).await.unwrap().order_state.is_final());
 
     let (polled, repeated, ()) =
-        tokio::join!(client.wait_for_order(open.id, AMPLE), client.buy(&purchase, AMPLE), async { gate.open() });
+        tokio::join!(client.wait_for_order(open.id, LONG_TIMEOUT), client.buy(&purchase, LONG_TIMEOUT), async {
+            gate.open()
+        });
     for ended in [polled.unwrap(), repeated.unwrap()] {
         assert_eq!((ended.id, ended.order_state), (open.id, OrderState::Completed));
     }
@@ -99,7 +101,7 @@ async fn an_order_whose_replies_are_lost_is_one_order_and_one_charge() {
     let proxy = LossyProxy::start(&app, 2).await;
     let mut purchase = purchase(&seller);
     purchase.idempotency_key = r#"my "first" \ café"#.into();
-    let order = client_at(&proxy.url, &buyer.key).buy(&purchase, AMPLE).await.unwrap();
+    let order = client_at(&proxy.url, &buyer.key).buy(&purchase, LONG_TIMEOUT).await.unwrap();
     buyer.orders().await.has(json!([{"id": order.id, "orderState": "completed"}]));
     assert_eq!((seller.mock.calls().len(), buyer.balance().await), (1, (4 * PRICE, 0)));
     app.finish().await;
@@ -150,8 +152,8 @@ async fn a_long_retry_after_is_left_to_the_caller() {
     let app = App::start().await;
     let seller = app.seller_with(json!({"invocationLimit": {"calls": 1, "periodSeconds": u32::MAX}})).await;
     let client = client(&app.buyer(2 * PRICE).await);
-    client.buy(&purchase(&seller), AMPLE).await.unwrap();
-    let Err(Error::Api(refusal)) = client.buy(&purchase(&seller), AMPLE).await else { panic!("not refused") };
+    client.buy(&purchase(&seller), LONG_TIMEOUT).await.unwrap();
+    let Err(Error::Api(refusal)) = client.buy(&purchase(&seller), LONG_TIMEOUT).await else { panic!("not refused") };
     assert_eq!((refusal.status, refusal.body.code.as_str()), (429, "invocation_limit_reached"));
     assert!(refusal.retry_after.unwrap() > Duration::from_secs(30));
     app.finish().await;

@@ -57,7 +57,7 @@ async fn each_contract_imports_and_sells_its_own_example_but_nothing_that_breaks
 #[tokio::test]
 async fn the_served_schema_accepts_each_contract_and_refuses_a_broken_one() {
     let app = App::start().await;
-    // As a listing's input schema, it judges each document that is ordered with.
+    // The served schema becomes a listing's input schema, so an order validates each document against it.
     let schema = app.get("/v1/zam-schema").await.ok();
     let judge = app.seller_with(json!({"price": null, "runContract": {"inputSchema": schema}})).await;
     for document in documents() {

@@ -4,7 +4,7 @@ use crate::support::*;
 
 const INTERVAL: Duration = Duration::from_secs(300);
 
-fn watched_at(url: &str) -> Value {
+fn with_health_endpoint(url: &str) -> Value {
     json!({"price": {"amountMillicents": 0}, "runContract": {"healthEndpoint": url}})
 }
 
@@ -28,7 +28,7 @@ async fn first_health(seller: &Seller) -> Value {
 async fn the_last_three_probes_decide_and_the_seller_sees_why_one_failed() {
     let app = App::builder().set("seller-timeout-ms", 3000).in_process().start().await;
     let monitor = answering(405);
-    let seller = app.seller_with(watched_at(&monitor.url("/health"))).await;
+    let seller = app.seller_with(with_health_endpoint(&monitor.url("/health"))).await;
     let mut health = first_health(&seller).await;
     assert!(health.has(json!({"status": "degraded"})).text("reason").contains("405"), "{health}");
 
@@ -74,7 +74,7 @@ async fn health_is_unknown_without_an_endpoint_and_starts_anew_with_another() {
     seller.provider().await.has(unknown.clone());
 
     for (monitor, status) in [(&failing, "degraded"), (&sound, "healthy")] {
-        seller.amend(watched_at(&monitor.url("/health"))).await.ok().has(unknown.clone());
+        seller.amend(with_health_endpoint(&monitor.url("/health"))).await.ok().has(unknown.clone());
         first_health(&seller).await.has(json!({"status": status}));
     }
     seller.amend(json!({"title": "Rain"})).await.ok().has(json!({"health": {"status": "healthy"}}));
@@ -91,9 +91,10 @@ async fn probes_run_only_while_published_and_go_on_after_a_restart() {
         let before = health_probes(mock);
         wait_until("three more probes", async || health_probes(mock) >= before + 3).await;
     };
-    let paused =
-        wallet.publish(&resting, merged(watched_at(&resting.url("/health")), json!({"startPaused": true}))).await;
-    wallet.publish(&busy, watched_at(&busy.url("/health"))).await;
+    let paused = wallet
+        .publish(&resting, merged(with_health_endpoint(&resting.url("/health")), json!({"startPaused": true})))
+        .await;
+    wallet.publish(&busy, with_health_endpoint(&busy.url("/health"))).await;
     more_probes(&busy).await;
     assert_eq!(health_probes(&resting), 0);
 
@@ -112,7 +113,7 @@ async fn a_probe_carries_upstream_headers_only_to_the_endpoints_origin() {
     let app = App::start().await;
     let seller = app.seller_with(json!({"upstreamHeaders": {"X-Token": "hush-hush"}})).await;
     for (monitor, sent) in [(&seller.mock, Some("hush-hush")), (&answering(200), None)] {
-        seller.amend(watched_at(&monitor.url("/health"))).await.ok();
+        seller.amend(with_health_endpoint(&monitor.url("/health"))).await.ok();
         first_health(&seller).await;
         let probe = monitor.probes().pop().unwrap();
         assert_eq!((&*probe.path, probe.header("x-token")), ("/health", sent));

@@ -13,12 +13,12 @@ fn service(answer: Answer) -> Mock {
 }
 
 /// A free record whose endpoint is relative.
-fn offer(changes: Value) -> Value {
+fn free_record(changes: Value) -> Value {
     merged(record("run", json!({"price": null})), changes)
 }
 
 fn listing(changes: Value) -> Answer {
-    Answer::json(json!({"listing": offer(changes)}))
+    Answer::json(json!({"listing": free_record(changes)}))
 }
 
 fn at(mock: &Mock, base: &str) -> Value {
@@ -28,7 +28,8 @@ fn at(mock: &Mock, base: &str) -> Value {
 #[tokio::test]
 async fn a_preview_saves_nothing_warns_of_unknown_keys_and_can_be_posted_as_it_is() {
     let app = App::start().await;
-    let document = json!({"provider": offer(json!({"mascot": 1, "runContract": {"flavour": 2}})), "generator": 3});
+    let document =
+        json!({"provider": free_record(json!({"mascot": 1, "runContract": {"flavour": 2}})), "generator": 3});
     let (wallet, mock) = (app.wallet().await, service(Answer::json(document)));
 
     let preview = wallet.post(PREVIEW).json(at(&mock, "")).await.ok();
@@ -48,8 +49,8 @@ async fn a_preview_saves_nothing_warns_of_unknown_keys_and_can_be_posted_as_it_i
 async fn each_generation_of_the_document_is_published_with_its_price() {
     let app = App::start().await;
     let wallet = app.wallet().await;
-    let priced = |price| offer(json!({"price": price}));
-    let contract = offer(json!({}))["runContract"].clone();
+    let priced = |price| free_record(json!({"price": price}));
+    let contract = free_record(json!({}))["runContract"].clone();
     for document in [
         json!({"provider": priced(json!({"amount": 2, "unit": "cents"}))}),
         json!({"listing": priced(json!({"currency": "USD", "amountCents": 2, "unit": "call"}))}),
@@ -114,7 +115,7 @@ async fn each_failure_has_its_code_and_stores_nothing() {
         (Answer::status(302).header("location", &target.url("/contract")), "non_ok_status", "302"),
         (Answer::ok("text/html", "<html>"), "invalid_json", "JSON"),
         (Answer::json(r#"{"listing": {"title": "#), "invalid_json", "JSON"),
-        (Answer::json(offer(json!({}))), "invalid_contract", "listing"),
+        (Answer::json(free_record(json!({}))), "invalid_contract", "listing"),
         (listing(json!({"title": null})), "invalid_contract", "title"),
         (listing(json!({"runContract": {"inputschema": {}}})), "invalid_contract", "inputSchema"),
         (listing(json!({"runContract": {"inputSchema": {"type": "text"}}})), "invalid_contract", "inputSchema"),

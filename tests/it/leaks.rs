@@ -67,7 +67,7 @@ async fn no_route_shows_a_buyer_or_the_public_what_is_the_sellers_alone() {
         let leak = shown.lines().find(|reply| reply.to_lowercase().contains(&private.to_lowercase()));
         assert_eq!(leak, None, "{private} is shown");
     }
-    // Nor can a search tell whether a guess is right.
+    // A search must not reveal whether a guess at the private text is right.
     assert_eq!(app.titles(&format!("query={MARK}+127+token")).await, json!([]));
     app.finish().await;
 }

@@ -1,4 +1,4 @@
-//! A provider's life: state moves, resubmission, edits, and what they mean for orders under way.
+//! A provider's lifecycle: state transitions, resubmission, edits, and what they mean for orders under way.
 
 use crate::support::*;
 
@@ -104,7 +104,7 @@ async fn a_verdict_holds_only_for_the_version_that_was_checked() {
     probed(&broken).await;
 
     first_gate.open();
-    // A whole review of another record gives the stale pass its time to arrive.
+    // Reviewing another record leaves enough time for the outdated review's result to arrive.
     wallet.review(record(&sound.url("/run"), json!({"title": "Other"}))).await;
     second_gate.open();
     wallet.verdict(&provider).await.has(endpoint(&broken)).rejected_by("reachability");

@@ -98,7 +98,7 @@ impl Model {
         self.compare(trader, agent).await;
     }
 
-    /// Few distinct amounts, so that they often meet a bound exactly, and odd ones, so that fees need rounding.
+    /// Draws from few distinct amounts, so that a limit is often met exactly. They are odd, so that fees need rounding.
     fn amount(&mut self, most_units: i64) -> i64 {
         333 * self.random.random_range(0..=most_units)
     }
@@ -109,7 +109,7 @@ impl Model {
 
     /// Asserts the first refusal that applies, or else the status of success. True for success.
     #[track_caller]
-    fn judge(&mut self, reply: &Reply, success: u16, refusals: &[(bool, u16, &'static str)]) -> bool {
+    fn assert_outcome(&mut self, reply: &Reply, success: u16, refusals: &[(bool, u16, &'static str)]) -> bool {
         println!("{:.200}", reply.to_string());
         let Some(&(_, status, code)) = refusals.iter().find(|(applies, ..)| *applies) else {
             reply.expect(success);
@@ -127,7 +127,7 @@ impl Model {
         let after = available + sign * amount;
         let body = json!({"address": seller.address, "amountMillicents": amount, "reference": reference});
         let reply = self.app.admin.post(format!("/v1/admin/{kind}")).json(body).await;
-        if self.judge(&reply, 201, &[(after < 0, 402, "insufficient_funds")]) {
+        if self.assert_outcome(&reply, 201, &[(after < 0, 402, "insufficient_funds")]) {
             self.traders[who].available = after;
         }
     }
@@ -146,7 +146,7 @@ impl Model {
             (buyer.remaining().is_some_and(|remaining| price > remaining), 402, "spend_limit_reached"),
             (price > self.traders[owner].available, 402, "insufficient_funds"),
         ];
-        if self.judge(&reply, 201, &refusals) {
+        if self.assert_outcome(&reply, 201, &refusals) {
             self.traders[seller].seller.mock.wait_for_calls(calls + 1).await;
             self.traders[owner].available -= price;
             self.agents[agent].spent += price;
@@ -186,7 +186,7 @@ impl Model {
         let is_archived = *before == "archived";
         let changes = json!({format!("{view}State"): state, "price": {"amountMillicents": price}});
         let reply = seller.request("PATCH", format!("/v1/{view}s/{}", seller.provider_id)).json(changes).await;
-        if self.judge(&reply, 200, &[(is_archived, 409, "invalid_transition")]) {
+        if self.assert_outcome(&reply, 200, &[(is_archived, 409, "invalid_transition")]) {
             (self.traders[who].state, self.traders[who].price) = (state, price);
             return;
         }
@@ -213,7 +213,7 @@ impl Model {
         });
         let agent = &self.agents[which];
         let reply = self.traders[agent.owner].seller.edit_key(&agent.key, changes).await;
-        if self.judge(&reply, 200, &[(agent.revoked, 404, "not_found")]) {
+        if self.assert_outcome(&reply, 200, &[(agent.revoked, 404, "not_found")]) {
             let agent = &mut self.agents[which];
             (agent.may_order, agent.limit, agent.ceiling) = (may_order, limit, ceiling);
         }
@@ -222,11 +222,11 @@ impl Model {
     async fn revoke_key(&mut self, which: usize) {
         let agent = &self.agents[which];
         let reply = self.traders[agent.owner].seller.revoke(&agent.key).await;
-        self.judge(&reply, 204, &[(agent.revoked, 404, "not_found")]);
+        self.assert_outcome(&reply, 204, &[(agent.revoked, 404, "not_found")]);
         self.agents[which].revoked = true;
     }
 
-    /// Holds every balance, one listing and one key against the model.
+    /// Compares every balance, one listing and one key with the model.
     async fn compare(&self, trader: usize, agent: usize) {
         for (who, trader) in self.traders.iter().enumerate() {
             let held = self.open.iter().filter(|open| self.agents[open.agent].owner == who).map(|open| open.price);

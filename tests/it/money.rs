@@ -116,7 +116,7 @@ async fn buying_from_oneself_costs_the_fee_and_shows_both_sides() {
 }
 
 #[tokio::test]
-async fn the_ledger_can_be_cut_by_time() {
+async fn the_ledger_can_be_filtered_by_time() {
     let app = App::builder().in_process().start().await;
     let wallet = app.buyer(1).await;
     app.clock().advance(Duration::from_secs(60));
@@ -155,7 +155,7 @@ async fn twenty_orders_at_once_spend_a_balance_no_further_than_it_goes() {
 }
 
 #[tokio::test]
-async fn the_books_balance_throughout_a_crowd_of_orders_both_ways() {
+async fn the_audit_passes_throughout_concurrent_orders_in_both_directions() {
     const ORDERS: usize = 120;
     let app = App::builder().set("fee-bps", 100).start().await;
     let traders = [app.seller().await, app.seller().await];

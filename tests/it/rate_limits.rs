@@ -1,4 +1,4 @@
-//! Rate limits: whom a request counts against, and whose word is taken for an address.
+//! Rate limits: whom a request counts against, and when `X-Forwarded-For` is trusted.
 
 use crate::support::*;
 
@@ -9,13 +9,13 @@ const INFO: &str = "/v1/marketplace/info";
 const OF_A_WALLET: &str = "This wallet";
 const OF_AN_ADDRESS: &str = "without a valid key";
 
-/// Restarts it with one request a second for a wallet.
-async fn tighten(app: &mut App) {
+/// Restarts the market with a limit of one request a second for a wallet.
+async fn lower_rate_limit(app: &mut App) {
     app.set("rate-limit", 1);
     app.restart().await;
 }
 
-/// Sends until one is refused by the limit that has these words. Gives how many came before it.
+/// Sends requests until one is refused with a message that contains `limit`. Returns how many came before it.
 async fn flood(limit: &str, call: impl Fn(usize) -> Call) -> usize {
     for sent in 0..LONGEST_FLOOD {
         let reply = call(sent).await;
@@ -39,7 +39,7 @@ async fn a_wallets_keys_share_a_limit_that_refills_and_holds_back_nobody_else() 
     for _ in 0..ADDRESS_BURST / 2 {
         keys.push(buyer.new_key(json!({})).await);
     }
-    tighten(&mut app).await;
+    lower_rate_limit(&mut app).await;
     for key in &keys {
         key.current_key().await.ok();
     }
@@ -60,7 +60,7 @@ async fn a_wallets_keys_share_a_limit_that_refills_and_holds_back_nobody_else() 
 async fn a_flood_without_a_valid_key_spares_known_keys_the_operator_and_the_probes() {
     let mut app = App::start().await;
     let wallet = app.wallet().await;
-    tighten(&mut app).await;
+    lower_rate_limit(&mut app).await;
     wallet.current_key().await.ok();
 
     let guess = |number| app.with_key(&format!("zam_{number:040}")).get("/v1/wallets/me");
@@ -79,7 +79,7 @@ async fn a_revoked_key_stops_counting_against_its_wallet_also_on_a_public_route(
     let mut app = App::start().await;
     let owner = app.wallet().await;
     let stolen = owner.new_key(json!({})).await;
-    tighten(&mut app).await;
+    lower_rate_limit(&mut app).await;
     stolen.current_key().await.ok();
     owner.revoke(&stolen).await.expect(204);
 

@@ -5,7 +5,7 @@ use url::form_urlencoded::byte_serialize;
 use crate::support::*;
 
 /// A marketplace with these listings, oldest first.
-async fn stocked(listings: Value) -> (App, Wallet, Mock) {
+async fn market_with_listings(listings: Value) -> (App, Wallet, Mock) {
     let app = App::start().await;
     let (wallet, mock) = (app.wallet().await, Mock::start());
     for changes in listings.as_array().unwrap() {
@@ -25,7 +25,7 @@ fn titles(pages: &[Value]) -> Vec<Value> {
 
 #[tokio::test]
 async fn every_word_ranks_above_some_and_title_above_tags_above_description_across_pages() {
-    let (app, ..) = stocked(json!([
+    let (app, ..) = market_with_listings(json!([
         {"title": "River level"},
         {"title": "Level of a river"},
         {"title": "River gauge", "tags": ["level"]},
@@ -49,7 +49,7 @@ async fn every_word_ranks_above_some_and_title_above_tags_above_description_acro
 #[tokio::test]
 async fn search_is_blind_to_case_accents_and_word_forms_and_completes_the_last_word() {
     let listed = ["Météo Zürich", "Cafe finder", "Translating documents", "Погода", "The Who", "PDF-to-text v2"];
-    let (app, ..) = stocked(listed.map(|title| json!({"title": title})).into()).await;
+    let (app, ..) = market_with_listings(listed.map(|title| json!({"title": title})).into()).await;
     for (title, queries) in listed.into_iter().zip([
         &["meteo", "ZURICH", "Me\u{301}te\u{301}o", "zür"][..],
         &["café", "finders"],
@@ -68,7 +68,7 @@ async fn search_is_blind_to_case_accents_and_word_forms_and_completes_the_last_w
 
 #[tokio::test]
 async fn query_text_is_never_syntax() {
-    let (app, ..) = stocked(json!([{"title": "Dice"}, {"title": "Weather"}])).await;
+    let (app, ..) = market_with_listings(json!([{"title": "Dice"}, {"title": "Weather"}])).await;
     for query in [
         "\"weather",
         "weather'",
@@ -100,7 +100,7 @@ async fn query_text_is_never_syntax() {
 #[tokio::test]
 async fn text_that_a_database_refuses_is_searched_or_refused_but_never_breaks() {
     let long_word = "é".repeat(3000);
-    let (app, ..) = stocked(json!([{"title": "Weather", "description": long_word}])).await;
+    let (app, ..) = market_with_listings(json!([{"title": "Weather", "description": long_word}])).await;
     let many_words: String = (0..1000).map(|number| format!("w{number}+")).collect();
     for name in ["query", "category", "tag", "cursor"] {
         for value in ["%00", "weather%00x", "%ED%A0%80", "%FF", &"x".repeat(3000), &many_words] {
@@ -116,7 +116,7 @@ async fn text_that_a_database_refuses_is_searched_or_refused_but_never_breaks() 
 #[tokio::test]
 async fn filters_match_whole_values_and_combine_with_each_other_a_query_and_a_sort() {
     let price = |millicents: i64| json!({"amountMillicents": millicents});
-    let (app, ..) = stocked(json!([
+    let (app, ..) = market_with_listings(json!([
         {"title": "Rain map", "category": "Données", "tags": ["Météo", "maps"], "price": price(20)},
         {"title": "Rain alert", "category": "données", "tags": ["meteo alerts"], "price": null},
         {"title": "Road map", "category": "travel", "tags": ["maps", "100%"], "price": price(30)},
@@ -151,7 +151,7 @@ async fn filters_match_whole_values_and_combine_with_each_other_a_query_and_a_so
 
 #[tokio::test]
 async fn search_and_categories_follow_edits_and_count_only_what_is_published() {
-    let (app, wallet, mock) = stocked(json!([
+    let (app, wallet, mock) = market_with_listings(json!([
         {"title": "Dice", "category": "games"},
         {"title": "Cards", "category": "games"},
         {"title": "Plain"},
@@ -176,7 +176,8 @@ async fn search_and_categories_follow_edits_and_count_only_what_is_published() {
 
 #[tokio::test]
 async fn pages_give_each_listing_once_when_all_share_a_time_and_more_arrive_between() {
-    let (app, wallet, mock) = stocked((0..25).map(|number| json!({"title": format!("Rain {number}")})).collect()).await;
+    let (app, wallet, mock) =
+        market_with_listings((0..25).map(|number| json!({"title": format!("Rain {number}")})).collect()).await;
     app.execute_sql("UPDATE providers SET created_at = 1700000000000, updated_at = 1700000000000");
     let mut listed: Vec<_> = (0..25).rev().map(|number| format!("Rain {number}")).collect();
 
@@ -197,7 +198,7 @@ async fn the_start_of_a_word_finds_all_that_it_can_stand_for_however_many() {
     let crowd: Vec<_> = (0..40).map(|number| format!("sensor{number}x")).collect();
     let listings =
         json!([{"title": "Crowd", "description": crowd.join(" ")}, {"title": "Sensory"}, {"title": "Sensor9y"}]);
-    let (app, ..) = stocked(listings).await;
+    let (app, ..) = market_with_listings(listings).await;
     assert_finds(&app, "sens", &["Sensor9y", "Sensory", "Crowd"]).await;
     assert_finds(&app, "sensor9", &["Sensor9y", "Crowd"]).await;
 }
@@ -207,12 +208,13 @@ async fn the_start_of_a_word_finds_all_that_it_can_stand_for_however_many() {
 #[tokio::test]
 async fn a_long_catalog_gives_every_match_in_order_however_common_the_word() {
     const WORDS: [(&str, usize); 4] = [("common", 3), ("middling", 14), ("sparse", 55), ("rare", 700)];
-    let (app, wallet, mock) = stocked(json!([])).await;
+    let (app, wallet, mock) = market_with_listings(json!([])).await;
     let price = |number: usize| 1 + number % 17;
     let is_draft = |number: usize| number % 11 == 5;
     let title = |number: usize| {
         let words = WORDS.iter().filter(|(_, every)| number.is_multiple_of(*every)).map(|(word, _)| *word);
-        // A word of the oldest and the newest alone promises a page that no window holds.
+        // This word is only in the oldest and newest listings, so its early matches predict a full page that no window
+        // has.
         let words: Vec<_> = words.chain((!(30..2470).contains(&number)).then_some("bunched")).collect();
         format!("Item {number} {}", words.join(" ")).trim().to_owned()
     };

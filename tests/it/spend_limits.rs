@@ -12,8 +12,8 @@ async fn remaining(key: &Key) -> i64 {
     key.current_key().await.ok()["remainingMillicents"].as_i64().unwrap()
 }
 
-/// A marketplace whose clock can jump past a call that is still open.
-async fn steered_app() -> App {
+/// Starts a marketplace whose clock the test can advance while a call is still open.
+async fn app_with_test_clock() -> App {
     App::builder().set("seller-timeout-ms", 3_600_000).in_process().start().await
 }
 
@@ -47,7 +47,7 @@ async fn twenty_orders_at_once_spend_each_keys_limit_no_further_than_it_goes() {
 
 #[tokio::test]
 async fn a_limit_starts_again_with_its_utc_period_and_a_release_goes_to_the_period_of_its_hold() {
-    let app = steered_app().await;
+    let app = app_with_test_clock().await;
     let (seller, owner) = (app.seller().await, app.buyer(10 * PRICE).await);
     jump_to(&app, "2096-02-28T23:50:00Z");
     let keys = join_all(["day", "month", "total"].map(|period| owner.new_key(limit(3 * PRICE, period)))).await;
@@ -82,7 +82,7 @@ async fn a_limit_starts_again_with_its_utc_period_and_a_release_goes_to_the_peri
 
 #[tokio::test]
 async fn a_limit_set_later_counts_what_the_key_has_paid_and_holds_in_that_period() {
-    let app = steered_app().await;
+    let app = app_with_test_clock().await;
     let (seller, owner) = (app.seller().await, app.buyer(10 * PRICE).await);
     let key = owner.new_key(json!({})).await;
     for day in ["2096-01-31", "2096-02-01", "2096-02-02"] {

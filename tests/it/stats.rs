@@ -1,4 +1,4 @@
-//! What the marketplace tells of itself and of a listing's record: `info`, `stats`, `history` and popularity.
+//! The marketplace's terms and a listing's statistics: `info`, `stats`, `history` and popularity.
 
 use crate::support::*;
 

@@ -8,7 +8,7 @@ async fn challenge(app: &App) -> Value {
     app.get("/v1/wallets/challenge").await.ok()
 }
 
-fn prove(app: &App, challenge: &Value, nonce: impl Into<Value>) -> Call {
+fn submit_proof(app: &App, challenge: &Value, nonce: impl Into<Value>) -> Call {
     app.post("/v1/wallets").json(json!({"challengeId": challenge["challengeId"], "nonce": nonce.into()}))
 }
 
@@ -45,14 +45,14 @@ async fn the_nonce_needs_exactly_the_announced_bits_as_a_string_or_an_integer() 
 
     let first = challenge(&app).await;
     first.has(json!({"difficulty": 9}));
-    prove(&app, &first, with_bits(&first, 8)).await.error(400, "invalid_proof");
-    prove(&app, &first, with_bits(&first, 9)).await.created();
+    submit_proof(&app, &first, with_bits(&first, 8)).await.error(400, "invalid_proof");
+    submit_proof(&app, &first, with_bits(&first, 9)).await.created();
 
     let second = challenge(&app).await;
     for nonce in [json!(null), json!(1.5), json!(true), json!([1])] {
-        prove(&app, &second, nonce).await.invalid().mentions("nonce");
+        submit_proof(&app, &second, nonce).await.invalid().mentions("nonce");
     }
-    prove(&app, &second, with_bits(&second, 9).to_string()).await.created();
+    submit_proof(&app, &second, with_bits(&second, 9).to_string()).await.created();
 }
 
 #[tokio::test]
@@ -61,7 +61,7 @@ async fn a_challenge_that_the_market_did_not_issue_is_refused() {
     let issued = challenge(&app).await.text("challengeId");
     let altered = format!("{}{}", &issued[..issued.len() - 1], if issued.ends_with('0') { '1' } else { '0' });
     for id in [UNKNOWN_ID, "nonsense", &altered] {
-        prove(&app, &json!({"challengeId": id}), 0).await.error(400, "invalid_proof");
+        submit_proof(&app, &json!({"challengeId": id}), 0).await.error(400, "invalid_proof");
     }
 }
 
@@ -70,7 +70,7 @@ async fn a_challenge_makes_one_wallet_even_in_a_race_or_after_a_restart() {
     let mut app = App::start().await;
     let (raced, kept) = (challenge(&app).await, challenge(&app).await);
 
-    let replies = at_once(8, |_| prove(&app, &raced, solve(&raced))).await;
+    let replies = at_once(8, |_| submit_proof(&app, &raced, solve(&raced))).await;
     let (won, lost): (Vec<_>, Vec<_>) = replies.iter().partition(|reply| reply.status == 201);
     assert_eq!(won.len(), 1);
     for reply in lost {
@@ -79,8 +79,8 @@ async fn a_challenge_makes_one_wallet_even_in_a_race_or_after_a_restart() {
 
     app.restart().await;
     let respelt = json!({"challengeId": raced.text("challengeId").to_uppercase()});
-    prove(&app, &respelt, solve(&raced)).await.error(409, "challenge_used");
-    prove(&app, &kept, solve(&kept)).await.created();
+    submit_proof(&app, &respelt, solve(&raced)).await.error(409, "challenge_used");
+    submit_proof(&app, &kept, solve(&kept)).await.created();
 }
 
 #[tokio::test]
@@ -90,9 +90,9 @@ async fn a_challenge_lasts_five_minutes() {
     assert!(early.text("expiresAt").parse::<jiff::Timestamp>().is_ok());
 
     app.clock().advance(Duration::from_secs(4 * 60));
-    prove(&app, &early, solve(&early)).await.created();
+    submit_proof(&app, &early, solve(&early)).await.created();
     app.clock().advance(Duration::from_secs(61));
-    prove(&app, &late, solve(&late)).await.error(400, "invalid_proof");
+    submit_proof(&app, &late, solve(&late)).await.error(400, "invalid_proof");
 }
 
 #[tokio::test]

@@ -25,7 +25,7 @@ impl Client {
         let base = Url::parse(base_url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let base = base.ok_or_else(|| Error::Invalid("expected a URL, such as https://market.example".to_owned()))?;
         #[allow(deprecated, reason = "ring is the provider that this project builds")]
-        let _program_has_its_own = rustls::crypto::ring::default_provider().install_default();
+        let _already_installed = rustls::crypto::ring::default_provider().install_default();
         // A redirect could carry the key to another host, or send an order twice.
         let mut http = reqwest::Client::builder()
             .redirect(reqwest::redirect::Policy::none())
@@ -42,7 +42,7 @@ impl Client {
         Ok(Self { http: http.build().map_err(Error::transport)?, base, credential: None })
     }
 
-    /// The same client with a wallet's API key, or with the operator's token.
+    /// Returns a copy of this client that uses a wallet's API key, or the operator's token.
     pub fn with_key(&self, key: &str) -> Self {
         Self { credential: Some(key.trim().into()), ..self.clone() }
     }
@@ -52,7 +52,7 @@ impl Client {
         is_local(&self.base)
     }
 
-    /// Without a trailing slash.
+    /// Returns the marketplace's URL, without a trailing slash.
     pub fn base_url(&self) -> &str {
         self.base.as_str().trim_end_matches('/')
     }

@@ -9,8 +9,8 @@ use zam_wire::{NewOrder, Order, RawJson};
 use crate::request::Request;
 use crate::{Client, Result};
 
-/// Keeps a poll that was answered early, as by a node that is stopping, from spinning.
-const POLL_PAUSE: Duration = Duration::from_millis(100);
+/// The delay between polls. It prevents a busy loop when a node answers early, as it does while it stops.
+const POLL_DELAY: Duration = Duration::from_millis(100);
 
 /// One call to buy. However often it is sent, it makes one order and one charge.
 #[derive(Debug, Clone)]
@@ -44,18 +44,19 @@ impl Client {
 
     /// Polls an order until it ends, for about `timeout`.
     pub async fn wait_for_order(&self, id: OrderId, timeout: Duration) -> Result<Order> {
-        until_final(timeout, |wait| waiting(self.request(Method::GET, "/v1/orders/{}", &[&id]), wait).json()).await
+        until_final(timeout, |wait| with_prefer_wait(self.request(Method::GET, "/v1/orders/{}", &[&id]), wait).json())
+            .await
     }
 
     /// `POST /v1/orders`. The marketplace waits for the order's end for `wait`, and at most 35 seconds.
     pub async fn place_order(&self, purchase: &Purchase, wait: Duration) -> Result<Order> {
         let quoted = format!("\"{}\"", purchase.idempotency_key.replace('\\', r"\\").replace('"', "\\\""));
         let request = self.request(Method::POST, "/v1/orders", &[]).header("idempotency-key", quoted);
-        waiting(request.body(&purchase.order).repeatable(), wait).json().await
+        with_prefer_wait(request.body(&purchase.order).idempotent(), wait).json().await
     }
 }
 
-fn waiting(request: Request, wait: Duration) -> Request {
+fn with_prefer_wait(request: Request, wait: Duration) -> Request {
     request.header("prefer", format!("wait={}", wait.min(limits::LONG_POLL).as_millis().div_ceil(1000)))
 }
 
@@ -65,9 +66,9 @@ async fn until_final<Poll: Future<Output = Result<Order>>>(
 ) -> Result<Order> {
     let started = Instant::now();
     let mut order = poll(timeout).await?;
-    while !order.order_state.is_final() && started.elapsed() + POLL_PAUSE < timeout {
-        tokio::time::sleep(POLL_PAUSE).await;
-        // The order exists, and its id matters more to the caller than a poll that failed.
+    while !order.order_state.is_final() && started.elapsed() + POLL_DELAY < timeout {
+        tokio::time::sleep(POLL_DELAY).await;
+        // If a poll fails, the caller gets the order as last seen, since it needs the order's id.
         let Ok(later) = poll(timeout.saturating_sub(started.elapsed())).await else { break };
         order = later;
     }

@@ -12,17 +12,17 @@ use serde::de::DeserializeOwned;
 use crate::{ApiError, Client, Error, Result};
 
 const MAX_ATTEMPTS: u32 = 5;
-const FIRST_PAUSE: Duration = Duration::from_millis(200);
-/// A longer `Retry-After` is the caller's to wait out.
-const LONGEST_PAUSE: Duration = Duration::from_secs(30);
-/// Longer than a long poll, a test call or a review.
+const INITIAL_BACKOFF: Duration = Duration::from_millis(200);
+/// After a longer `Retry-After`, the error is returned to the caller instead of retried.
+const MAX_RETRY_DELAY: Duration = Duration::from_secs(30);
+/// This is longer than a long poll, a test call or a review.
 const TIMEOUT: Duration = Duration::from_secs(120);
 const MAX_REPLY_BYTES: usize = 64 << 20;
 
 pub(crate) struct Request {
     pub builder: RequestBuilder,
-    /// Whether sending it twice does no more than sending it once.
-    repeatable: bool,
+    /// Whether sending the request twice has the same effect as sending it once.
+    idempotent: bool,
 }
 
 pub(crate) struct Reply {
@@ -41,12 +41,12 @@ impl Client {
                 _ => segment.to_owned(),
             }));
         }
-        let repeatable = method == Method::GET;
+        let idempotent = method == Method::GET;
         let mut builder = self.http.request(method, url).timeout(TIMEOUT);
         if let Some(credential) = &self.credential {
             builder = builder.bearer_auth(credential.expose_secret());
         }
-        Request { builder, repeatable }
+        Request { builder, idempotent }
     }
 }
 
@@ -63,13 +63,13 @@ impl Request {
         Self { builder: self.builder.header(name, value.into_bytes()), ..self }
     }
 
-    pub fn repeatable(self) -> Self {
-        Self { repeatable: true, ..self }
+    pub fn idempotent(self) -> Self {
+        Self { idempotent: true, ..self }
     }
 
     pub fn try_clone(&self) -> Result<Self> {
         let unsendable = || Error::Invalid("the key or a header holds a character that cannot be sent".to_owned());
-        Ok(Self { builder: self.builder.try_clone().ok_or_else(unsendable)?, repeatable: self.repeatable })
+        Ok(Self { builder: self.builder.try_clone().ok_or_else(unsendable)?, idempotent: self.idempotent })
     }
 
     pub async fn json<T: DeserializeOwned>(self) -> Result<T> {
@@ -82,17 +82,17 @@ impl Request {
             attempts += 1;
             let outcome = self.try_clone()?.send_once().await;
             // The status alone decides, since a proxy in front of the marketplace has error pages of its own.
-            let (may_repeat, retry_after) = match &outcome {
+            let (may_retry, retry_after) = match &outcome {
                 Ok(reply) if reply.status == 429 => (true, reply.retry_after()),
-                Ok(reply) => (self.repeatable && matches!(reply.status, 502..=504), reply.retry_after()),
-                Err(error) => (self.repeatable && matches!(error, Error::Transport(_)), None),
+                Ok(reply) => (self.idempotent && matches!(reply.status, 502..=504), reply.retry_after()),
+                Err(error) => (self.idempotent && matches!(error, Error::Transport(_)), None),
             };
-            let backoff = (FIRST_PAUSE * (1 << (attempts - 1))).mul_f64(rand::random_range(0.75..1.25));
-            let pause = retry_after.unwrap_or_default().max(backoff);
-            if !may_repeat || attempts == MAX_ATTEMPTS || pause > LONGEST_PAUSE {
+            let backoff = (INITIAL_BACKOFF * (1 << (attempts - 1))).mul_f64(rand::random_range(0.75..1.25));
+            let delay = retry_after.unwrap_or_default().max(backoff);
+            if !may_retry || attempts == MAX_ATTEMPTS || delay > MAX_RETRY_DELAY {
                 return outcome?.into_success();
             }
-            tokio::time::sleep(pause).await;
+            tokio::time::sleep(delay).await;
         }
     }
 

@@ -6,7 +6,7 @@ use zam_wire::{NewWallet, RawJson, SignUp};
 
 use crate::{Client, Error, Result};
 
-const HASHES_AT_ONCE: u64 = 1 << 16;
+const HASHES_PER_BATCH: u64 = 1 << 16;
 
 impl Client {
     /// Fetches a challenge, solves it and makes a wallet.
@@ -14,26 +14,26 @@ impl Client {
         self.sign_up_with_progress(|_, _| {}).await
     }
 
-    /// The same. `progress` gets the hashes tried so far, and how many it takes on average.
+    /// Signs up as [`Self::sign_up`] does. `progress` gets the hashes tried so far, and how many it takes on average.
     pub async fn sign_up_with_progress(&self, mut progress: impl FnMut(u64, u64)) -> Result<NewWallet> {
         let work = self.challenge().await?;
-        let (expected, give_up) =
+        let (expected, deadline) =
             (2_u64.saturating_pow(work.difficulty.into()), Timestamp::system_now() + limits::CHALLENGE_LIFETIME);
         let mut tried = 0;
         let nonce = loop {
-            let (challenge, nonces) = (work.challenge.clone(), tried..tried + HASHES_AT_ONCE);
+            let (challenge, nonces) = (work.challenge.clone(), tried..tried + HASHES_PER_BATCH);
             let solving =
                 tokio::task::spawn_blocking(move || proof_of_work::solve(&challenge, work.difficulty, nonces));
             if let Ok(Some(nonce)) = solving.await {
                 break nonce;
             }
-            if Timestamp::system_now() > give_up {
+            if Timestamp::system_now() > deadline {
                 return Err(Error::Invalid(format!(
                     "a proof of work of {} bits was not found in time",
                     work.difficulty
                 )));
             }
-            tried += HASHES_AT_ONCE;
+            tried += HASHES_PER_BATCH;
             progress(tried, expected);
         };
         let nonce = RawJson::of(&nonce.to_string()).map_err(|error| Error::Invalid(error.to_string()))?;

@@ -1,4 +1,4 @@
-//! The two outside forms of our value types: a database column and a JSON string.
+//! Macros that convert a value type to and from a database column and a JSON string.
 
 /// Stores a type as the plain value that `$borrow` gives and `$restore` reads.
 macro_rules! column {
@@ -44,7 +44,8 @@ macro_rules! json_string {
 
         impl<'de> serde::Deserialize<'de> for $type {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                // The reader of requests says no here, so that a server refuses what a client lets pass.
+                // The server's request reader returns false here, so it rejects the unknown values that a client
+                // accepts.
                 let _is_tolerant = deserializer.is_human_readable();
                 let parsed = String::deserialize(deserializer)?.trim().parse();
                 $(let parsed = parsed.or_else(|error| if _is_tolerant { Ok($fallback) } else { Err(error) });)?

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::column::column;
 use crate::{HealthStatus, ProviderId, Timestamp};
 
-const REMEMBERED: usize = 3;
+const PROBES_KEPT: usize = 3;
 const PASSED: char = '+';
 const FAILED: char = '-';
 
@@ -19,24 +19,24 @@ column!(Probes, Text, str, String, |this| this.0.as_str(), |text| Ok(Self(text))
 
 impl Probes {
     pub fn and(&self, passed: bool) -> Self {
-        Self(std::iter::once(if passed { PASSED } else { FAILED }).chain(self.0.chars()).take(REMEMBERED).collect())
+        Self(std::iter::once(if passed { PASSED } else { FAILED }).chain(self.0.chars()).take(PROBES_KEPT).collect())
     }
 
     pub fn status(&self) -> HealthStatus {
         match self.0.matches(FAILED).count() {
             _ if self.0.is_empty() => HealthStatus::Unknown,
             0 => HealthStatus::Healthy,
-            REMEMBERED => HealthStatus::Down,
+            PROBES_KEPT => HealthStatus::Down,
             _ => HealthStatus::Degraded,
         }
     }
 }
 
-/// Each provider has its own moment in the interval, so that listings published together are not probed together.
+/// Each provider has a fixed offset within the interval, so that listings published together are not probed together.
 pub fn next_probe(provider: ProviderId, interval: Duration, now: Timestamp) -> Timestamp {
-    let phase = interval.mul_f64(f64::from(provider.0.as_bytes().last().copied().unwrap_or_default()) / 256.0);
-    let own_moment = (now - phase).window_start(interval) + interval + phase;
-    if own_moment.since(now) < interval / 2 { own_moment + interval / 2 } else { own_moment }
+    let offset = interval.mul_f64(f64::from(provider.0.as_bytes().last().copied().unwrap_or_default()) / 256.0);
+    let next_slot = (now - offset).window_start(interval) + interval + offset;
+    if next_slot.since(now) < interval / 2 { next_slot + interval / 2 } else { next_slot }
 }
 
 #[cfg(test)]

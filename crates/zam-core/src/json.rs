@@ -1,6 +1,6 @@
-//! Facts about a JSON text that need no tree, and so no memory.
+//! Scans JSON text without parsing it into a tree, so that memory use stays constant.
 
-/// Each byte, and whether it stands outside every string.
+/// Yields each byte, and whether it is outside every string.
 fn scan(json: &[u8]) -> impl Iterator<Item = (u8, bool)> {
     let (mut in_string, mut escaped) = (false, false);
     json.iter().map(move |&byte| {

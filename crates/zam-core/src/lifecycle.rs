@@ -1,9 +1,9 @@
-//! The moves that a seller may make with a record.
+//! The state transitions that a seller may request for a provider.
 
 use crate::ProviderState::{self, Archived, Draft, Paused, Published};
 
 impl ProviderState {
-    /// A draft's move to `published` still has to pass review. Staying put is always allowed.
+    /// A draft's move to `published` still has to pass review. Keeping the same state is always allowed.
     pub fn may_become(self, next: Self) -> bool {
         self == next || matches!((self, next), (_, Archived) | (Draft | Paused, Published) | (Published, Paused))
     }

@@ -1,4 +1,4 @@
-//! Keeps other people's text from being anything but text.
+//! Validates and sanitises untrusted text, so that it cannot control a terminal or forge a log line.
 
 /// Whether a character can move a cursor or reorder what a reader sees. Tabs and line ends cannot.
 pub fn is_deceptive(character: char) -> bool {

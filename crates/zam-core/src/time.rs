@@ -24,7 +24,7 @@ impl Timestamp {
     /// Later than any time that can be written.
     pub const NEVER: Self = Self(i64::MAX);
 
-    /// This machine's own time. Rules go by a [`Clock`].
+    /// Returns this machine's own time. Business rules use a [`Clock`] instead.
     pub fn system_now() -> Self {
         Self(jiff::Timestamp::now().as_millisecond())
     }
@@ -50,7 +50,7 @@ impl Timestamp {
         Self(self.0 - self.0.rem_euclid(millis(length).max(1)))
     }
 
-    /// Lower than every UUIDv7 that was made at this time or later.
+    /// Returns a UUID that is lower than every UUIDv7 that was made at this time or later.
     pub fn first_id(self) -> uuid::Uuid {
         uuid::Uuid::from_u128(u128::from(self.0.unsigned_abs()) << 80)
     }
@@ -118,7 +118,7 @@ json_string!(Timestamp, |schema| {
 });
 column!(Timestamp, BigInt, i64, i64, |this| &this.0, |millis| Ok(Self(millis)));
 
-/// The time that rules go by. It follows the database's clock, so that all nodes agree on deadlines.
+/// The clock that business rules use. It follows the database's clock, so that all nodes agree on deadlines.
 #[derive(Debug, Clone, Default)]
 pub struct Clock(Arc<Offsets>);
 
@@ -133,7 +133,7 @@ impl Clock {
         Timestamp(Timestamp::system_now().0 + self.0.database_ms.load(Relaxed) + self.0.advanced_ms.load(Relaxed))
     }
 
-    /// Takes on a reading of the database's clock that was made just now.
+    /// Synchronises with the database's clock, given a reading that was made just now.
     pub fn follow(&self, database_now: Timestamp) {
         self.0.database_ms.store(database_now.0 - Timestamp::system_now().0, Relaxed);
     }

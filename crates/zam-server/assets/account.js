@@ -1,4 +1,4 @@
-// The account page: signs in, and shows the tab that the address names.
+// The account page: signs in, and shows the tab that the URL names.
 
 import { keys } from "./account/keys.js";
 import { orders } from "./account/orders.js";

@@ -4,7 +4,7 @@ import { key, request } from "./api.js";
 import { copyButton, el, fill, hint, problem, status } from "./dom.js";
 import { money, pretty, result } from "./format.js";
 
-/** Each waits 30 seconds, and together they outlast any order. */
+/** Each long poll waits 30 seconds, and together they outlast any order. */
 const MAX_POLLS = 6;
 
 for (const snippet of document.querySelectorAll(".snippet")) {
@@ -21,7 +21,7 @@ if (form && input && button && outcome) offer(form, input, button, outcome);
 
 /** @param {HTMLFormElement} form @param {HTMLTextAreaElement} input @param {Element} button @param {Element} outcome */
 function offer(form, input, button, outcome) {
-  // It changes only with the input or on request, so however often the button is pressed, there is one order.
+  // The idempotency key changes only with the input or on request, so repeated clicks make one order.
   let purchase = newPurchase();
   let busy = false;
   const again = el("button", { type: "button", class: "small" }, "Start a new order");

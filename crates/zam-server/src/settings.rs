@@ -120,7 +120,7 @@ fn listen_address(text: &str) -> Result<SocketAddr, &'static str> {
     text.parse().map_err(|_| "expected an IP address and a port, such as 0.0.0.0:8080")
 }
 
-/// Empty text stands for none, as an unset variable in a compose file gives.
+/// Empty text means no URL, because a compose file passes an unset variable as empty.
 fn web_address(text: &str) -> Result<String, &'static str> {
     if text.trim().is_empty() {
         return Ok(String::new());

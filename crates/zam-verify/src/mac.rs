@@ -9,7 +9,7 @@ pub(crate) fn tag(key: &[u8], message: &[u8]) -> Tag {
     keyed(key, message).finalize().into_bytes().into()
 }
 
-/// Takes the same time wherever the tags differ.
+/// Compares in constant time.
 pub(crate) fn matches(key: &[u8], message: &[u8], tag: &Tag) -> bool {
     keyed(key, message).verify_slice(tag).is_ok()
 }

@@ -19,7 +19,7 @@ pub const STANDARD_SIGNATURE_HEADER: &str = "webhook-signature";
 /// With the other schemes: the header that holds the signature, unless the endpoint names another.
 pub const DEFAULT_SIGNATURE_HEADER: &str = "X-ZAM-Webhook-Signature";
 
-/// More in one header are ignored, which bounds the work that a stranger can cause.
+/// Further signatures in one header are ignored, which bounds the work that an attacker can cause.
 const MAX_SIGNATURES: usize = 8;
 
 /// What is signed, with which key, and how the signature is written.

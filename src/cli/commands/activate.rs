@@ -50,17 +50,17 @@ impl Activate {
         }
         self.destination.check(session)?;
         let repeat = format!("repeat this command with --idempotency-key {}", purchase.idempotency_key);
-        let in_doubt = format!("The order may have been placed. To get it without paying twice, {repeat}");
+        let outcome_unknown = format!("The order may have been placed. To get it without paying twice, {repeat}");
 
         let (market, mut interrupts) = (session.user()?, signal(SignalKind::interrupt())?);
         let buying = market.buy(&purchase, Duration::from_secs(self.timeout.into()));
         let bought = tokio::select! {
             bought = progress::during("Waiting for the seller", buying) => bought,
-            _ = interrupts.recv() => return Err(Exit::Interrupted.because(in_doubt)),
+            _ = interrupts.recv() => return Err(Exit::Interrupted.error(outcome_unknown)),
         };
         let order = bought.inspect_err(|error| {
-            if !matches!(error, Error::Api(refusal) if refusal.status < 500) {
-                note(&in_doubt);
+            if !matches!(error, Error::Api(api_error) if api_error.status < 500) {
+                note(&outcome_unknown);
             }
         })?;
 
@@ -68,7 +68,7 @@ impl Activate {
             note(format!("Order {} completed for {}.", order.id, order.payment.amount_millicents));
         }
         if session.options.json {
-            session.answer(&order, String::new)?;
+            session.print_reply(&order, String::new)?;
         } else if !self.destination.is_given() {
             result::print_result(session, &order)?;
         }

@@ -62,12 +62,16 @@ const AUDIT: &[Field<Audit>] = &[
 impl Command {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
         match self {
-            Self::Deposit(flags) => session.show(&session.operator()?.deposit(&flags.completed()?).await?, TRANSFER),
-            Self::Withdraw(flags) => session.show(&session.operator()?.withdraw(&flags.completed()?).await?, TRANSFER),
+            Self::Deposit(flags) => {
+                session.show(&session.operator()?.deposit(&flags.prompt_for_missing()?).await?, TRANSFER)
+            }
+            Self::Withdraw(flags) => {
+                session.show(&session.operator()?.withdraw(&flags.prompt_for_missing()?).await?, TRANSFER)
+            }
             Self::Audit => {
                 let audit = session.operator()?.audit().await?;
                 session.show(&audit, AUDIT)?;
-                if audit.ok { Ok(()) } else { Err(Exit::Failed.because("The books do not balance.")) }
+                if audit.ok { Ok(()) } else { Err(Exit::Failed.error("The books do not balance.")) }
             }
             Self::Oversight(command) => command.run(session).await,
             Self::Backups(command) => command.run(session).await,
@@ -76,7 +80,7 @@ impl Command {
 }
 
 impl TransferFlags {
-    fn completed(self) -> Result<NewTransfer> {
+    fn prompt_for_missing(self) -> Result<NewTransfer> {
         let reference = self.reference.map_or_else(|| prompt::required("--reference", "Reference", str::parse), Ok)?;
         Ok(NewTransfer { address: self.address, amount_millicents: self.amount, reference })
     }

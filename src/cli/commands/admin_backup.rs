@@ -11,11 +11,11 @@ use crate::cli::environment::variable;
 use crate::cli::failure::Exit;
 use crate::cli::session::Session;
 use crate::cli::terminal::note;
-use crate::cli::terminal::table::{Field, maybe};
+use crate::cli::terminal::table::{Field, or_empty};
 
-const MASTER_KEY: &str = "The master key (ZAM_MASTER_KEY, or master.key in the data folder) is in no backup, and the \
+const MASTER_KEY_NOTE: &str = "The master key (ZAM_MASTER_KEY, or master.key in the data folder) is in no backup, and the \
     server does not start on one without it. Keep a copy of that key, and of your settings and admin token.";
-const WHAT_IS_UNDONE: &str = "All that happened after the backup is undone: repeat the later deposits, withdrawals \
+const DATA_LOSS_NOTE: &str = "All that happened after the backup is undone: repeat the later deposits, withdrawals \
     and sanctions, and tell users that keys which they revoked since then work again.";
 
 #[derive(clap::Subcommand)]
@@ -49,24 +49,24 @@ pub struct Database {
 }
 
 #[derive(Serialize)]
-struct Copied {
+struct BackupReport {
     database: String,
     backup: String,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Recovered {
+struct RestoreReport {
     closed_orders: usize,
     replaced_database: Option<String>,
 }
 
-const COPIED: &[Field<Copied>] =
-    &[("Database", |copied| copied.database.clone()), ("Backup", |copied| copied.backup.clone())];
+const BACKUP_REPORT: &[Field<BackupReport>] =
+    &[("Database", |report| report.database.clone()), ("Backup", |report| report.backup.clone())];
 
-const RECOVERED: &[Field<Recovered>] = &[
-    ("Open orders failed", |recovered| recovered.closed_orders.to_string()),
-    ("Old database kept as", |recovered| maybe(recovered.replaced_database.as_ref())),
+const RESTORE_REPORT: &[Field<RestoreReport>] = &[
+    ("Open orders failed", |report| report.closed_orders.to_string()),
+    ("Old database kept as", |report| or_empty(report.replaced_database.as_ref())),
 ];
 
 impl Command {
@@ -75,7 +75,7 @@ impl Command {
             Self::Backup { file, database } => back_up(session, &database.locate()?, &file)?,
             Self::Restore { file, database } => restore(session, database.locate()?, file).await?,
         }
-        note(MASTER_KEY);
+        note(MASTER_KEY_NOTE);
         Ok(())
     }
 }
@@ -83,17 +83,20 @@ impl Command {
 impl Database {
     fn locate(&self) -> Result<Location> {
         locate_database(variable("ZAM_DATABASE_URL").as_deref().map(str::trim), &self.data_dir)
-            .map_err(|error| Exit::Usage.because(error.to_string()))
+            .map_err(|error| Exit::Usage.error(error.to_string()))
     }
 }
 
 fn back_up(session: &Session<'_>, database: &Location, file: &Path) -> Result<()> {
     let Location::Sqlite(database) = database else {
-        let advice = format!("Run: pg_dump --format=custom --file=FILE \"$ZAM_DATABASE_URL\"\n{MASTER_KEY}");
-        return Err(Exit::Usage.advise("ZAM_DATABASE_URL is set, and PostgreSQL makes its own backups.", advice));
+        let hint = format!("Run: pg_dump --format=custom --file=FILE \"$ZAM_DATABASE_URL\"\n{MASTER_KEY_NOTE}");
+        return Err(Exit::Usage.error_with_hint("ZAM_DATABASE_URL is set, and PostgreSQL makes its own backups.", hint));
     };
     backup::back_up(database, file).context("No backup was made")?;
-    session.show(&Copied { database: database.display().to_string(), backup: file.display().to_string() }, COPIED)
+    session.show(
+        &BackupReport { database: database.display().to_string(), backup: file.display().to_string() },
+        BACKUP_REPORT,
+    )
 }
 
 async fn restore(session: &Session<'_>, database: Location, file: Option<PathBuf>) -> Result<()> {
@@ -103,13 +106,14 @@ async fn restore(session: &Session<'_>, database: Location, file: Option<PathBuf
             backup::restore(&file, &database).await
         }
         (Location::Sqlite(_), None) => {
-            let advice = "For a PostgreSQL database that you have restored, set ZAM_DATABASE_URL instead.";
-            return Err(Exit::Usage.advise("Name the backup's file.", advice));
+            let hint = "For a PostgreSQL database that you have restored, set ZAM_DATABASE_URL instead.";
+            return Err(Exit::Usage.error_with_hint("Name the backup's file.", hint));
         }
         (Location::Postgres(_), Some(_)) => {
-            let advice =
-                "Restore it with pg_restore, and run `zam admin restore` without a file before any node starts.";
-            return Err(Exit::Usage.advise("ZAM_DATABASE_URL is set, and zam reads no PostgreSQL backup.", advice));
+            let hint = "Restore it with pg_restore, and run `zam admin restore` without a file before any node starts.";
+            return Err(
+                Exit::Usage.error_with_hint("ZAM_DATABASE_URL is set, and zam reads no PostgreSQL backup.", hint)
+            );
         }
         (database @ Location::Postgres(_), None) => {
             session.confirm("Fail every open order in the database at ZAM_DATABASE_URL? No node may be running.")?;
@@ -118,7 +122,7 @@ async fn restore(session: &Session<'_>, database: Location, file: Option<PathBuf
     };
     let Restored { closed_orders, replaced } = restored.context("The restore failed")?;
     let replaced_database = replaced.map(|path| path.display().to_string());
-    session.show(&Recovered { closed_orders, replaced_database }, RECOVERED)?;
-    note(WHAT_IS_UNDONE);
+    session.show(&RestoreReport { closed_orders, replaced_database }, RESTORE_REPORT)?;
+    note(DATA_LOSS_NOTE);
     Ok(())
 }

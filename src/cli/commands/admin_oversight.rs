@@ -1,4 +1,4 @@
-//! `zam admin`: looking at everything in the marketplace, and stepping in.
+//! `zam admin`: the commands that list all records, and that refund, freeze and suspend.
 
 use anyhow::Result;
 use zam_core::{ListingRef, OrderId, OrderState, WalletId};
@@ -6,9 +6,9 @@ use zam_wire::{Action, AllOrdersQuery, AllProvidersQuery, Justification, Wallet}
 
 use super::providers::Target;
 use super::record_views::{PROVIDER, PROVIDERS, SALE, SALES};
-use crate::cli::options::Extent;
+use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
-use crate::cli::terminal::table::{Field, maybe, time, yes_or_no};
+use crate::cli::terminal::table::{Field, or_empty, time, yes_or_no};
 use crate::cli::terminal::{prompt, safe};
 use crate::cli::values::one_of;
 
@@ -19,7 +19,7 @@ pub enum Command {
         /// The order's id
         order: OrderId,
         #[command(flatten)]
-        why: Why,
+        why: ReasonFlag,
     },
     /// List all wallets, newest first, or show one
     Wallets {
@@ -27,7 +27,7 @@ pub enum Command {
         #[arg(conflicts_with_all = ["limit", "all"])]
         wallet: Option<String>,
         #[command(flatten)]
-        extent: Extent,
+        list_limit: ListLimit,
     },
     /// List all providers, newest first, or show one
     Providers {
@@ -38,7 +38,7 @@ pub enum Command {
         #[arg(long, value_name = "ID")]
         seller: Option<WalletId>,
         #[command(flatten)]
-        extent: Extent,
+        list_limit: ListLimit,
     },
     /// List all orders, newest first, or show one with its input and reply
     Orders {
@@ -55,7 +55,7 @@ pub enum Command {
         #[arg(long, value_name = "ID")]
         buyer: Option<WalletId>,
         #[command(flatten)]
-        extent: Extent,
+        list_limit: ListLimit,
     },
     /// Stop a wallet from buying, selling and publishing. It can still read
     Freeze(WalletFlags),
@@ -75,10 +75,10 @@ pub enum Command {
         #[command(flatten)]
         target: Target,
         #[command(flatten)]
-        why: Why,
+        why: ReasonFlag,
     },
     /// List what the operator has done, newest first
-    Actions(Extent),
+    Actions(ListLimit),
     /// Print the Prometheus metrics of the node that answers
     Metrics,
 }
@@ -88,18 +88,18 @@ pub struct WalletFlags {
     /// The wallet's id or address
     wallet: String,
     #[command(flatten)]
-    why: Why,
+    why: ReasonFlag,
 }
 
 #[derive(clap::Args)]
-pub struct Why {
+pub struct ReasonFlag {
     /// Why, for the record of actions
     #[arg(long, value_name = "TEXT")]
     reason: Option<String>,
 }
 
-impl From<Why> for Justification {
-    fn from(Why { reason }: Why) -> Self {
+impl From<ReasonFlag> for Justification {
+    fn from(ReasonFlag { reason }: ReasonFlag) -> Self {
         Self { reason }
     }
 }
@@ -125,7 +125,7 @@ const ACTIONS: &[Field<Action>] = &[
     ("TIME", |action| time(action.created_at)),
     ("ACTION", |action| action.kind.to_string()),
     ("ID", |action| action.subject.clone()),
-    ("REASON", |action| maybe(action.reason.as_ref())),
+    ("REASON", |action| or_empty(action.reason.as_ref())),
 ];
 
 impl Command {
@@ -134,18 +134,18 @@ impl Command {
         match self {
             Self::Refund { order, why } => session.show(&market.refund(order, &why.into()).await?, SALE),
             Self::Wallets { wallet: Some(wallet), .. } => session.show(&market.any_wallet(&wallet).await?, WALLET),
-            Self::Wallets { wallet: None, extent } => {
-                session.list("wallets", market.all_wallets(), &extent, WALLETS).await
+            Self::Wallets { wallet: None, list_limit } => {
+                session.list("wallets", market.all_wallets(), &list_limit, WALLETS).await
             }
             Self::Providers { provider: Some(name), .. } => session.show(&market.any_provider(&name).await?, PROVIDER),
-            Self::Providers { provider: None, seller, extent } => {
+            Self::Providers { provider: None, seller, list_limit } => {
                 let query = AllProvidersQuery { wallet_id: seller };
-                session.list("providers", market.all_providers(&query), &extent, PROVIDERS).await
+                session.list("providers", market.all_providers(&query), &list_limit, PROVIDERS).await
             }
             Self::Orders { order: Some(order), .. } => session.show(&market.any_order(order).await?, SALE),
-            Self::Orders { order: None, state, listing, buyer, extent } => {
+            Self::Orders { order: None, state, listing, buyer, list_limit } => {
                 let query = AllOrdersQuery { order_state: state, listing_id: listing, user_id: buyer };
-                session.list("orders", market.all_orders(&query), &extent, SALES).await
+                session.list("orders", market.all_orders(&query), &list_limit, SALES).await
             }
             Self::Freeze(WalletFlags { wallet, why }) => {
                 session.show(&market.freeze(&wallet, &why.into()).await?, WALLET)
@@ -160,10 +160,10 @@ impl Command {
             Self::Reinstate { target, why } => {
                 session.show(&market.reinstate(&target.provider, &why.into()).await?, PROVIDER)
             }
-            Self::Actions(extent) => session.list("actions", market.actions(), &extent, ACTIONS).await,
+            Self::Actions(list_limit) => session.list("actions", market.actions(), &list_limit, ACTIONS).await,
             Self::Metrics => {
                 let metrics = market.metrics().await?;
-                session.answer(&metrics, || safe::text(&metrics))
+                session.print_reply(&metrics, || safe::text(&metrics))
             }
         }
     }

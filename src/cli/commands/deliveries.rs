@@ -10,11 +10,11 @@ use zam_wire::{Delivery, PageQuery};
 use crate::cli::failure::Exit;
 use crate::cli::session::Session;
 use crate::cli::terminal::progress;
-use crate::cli::terminal::table::{Field, maybe, time};
+use crate::cli::terminal::table::{Field, or_empty, time};
 
-/// A little more than the marketplace gives a receiver.
+/// This is a little longer than the marketplace's timeout for a receiver.
 const WAIT: Duration = Duration::from_secs(20);
-const LOOK_EVERY: Duration = Duration::from_millis(250);
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 pub const DELIVERIES: &[Field<Delivery>] = &[
     ("ID", |delivery| delivery.id.to_string()),
@@ -23,7 +23,7 @@ pub const DELIVERIES: &[Field<Delivery>] = &[
     ("ATTEMPTS", |delivery| delivery.attempts.len().to_string()),
     ("OUTCOME", outcome),
     ("CREATED", |delivery| time(delivery.created_at)),
-    ("NEXT", |delivery| maybe(delivery.next_attempt_at.map(time))),
+    ("NEXT", |delivery| or_empty(delivery.next_attempt_at.map(time))),
 ];
 
 const DELIVERY: &[Field<Delivery>] = &[
@@ -31,23 +31,24 @@ const DELIVERY: &[Field<Delivery>] = &[
     ("Event", |delivery| format!("{} {}", delivery.event_type, delivery.event_id)),
     ("State", |delivery| delivery.state.to_string()),
     ("Outcome", outcome),
-    ("Took", |delivery| maybe(delivery.attempts.last().map(|attempt| format!("{} ms", attempt.duration_ms)))),
-    ("Reply", |delivery| maybe(delivery.attempts.last().and_then(|attempt| attempt.response_body.as_ref()))),
-    ("Next attempt", |delivery| maybe(delivery.next_attempt_at.map(time))),
+    ("Took", |delivery| or_empty(delivery.attempts.last().map(|attempt| format!("{} ms", attempt.duration_ms)))),
+    ("Reply", |delivery| or_empty(delivery.attempts.last().and_then(|attempt| attempt.response_body.as_ref()))),
+    ("Next attempt", |delivery| or_empty(delivery.next_attempt_at.map(time))),
 ];
 
 /// The last attempt's status, or why it got none.
 fn outcome(delivery: &Delivery) -> String {
-    maybe(delivery.attempts.last().and_then(|last| last.status.map(|code| code.to_string()).or(last.error.clone())))
+    or_empty(delivery.attempts.last().and_then(|last| last.status.map(|code| code.to_string()).or(last.error.clone())))
 }
 
-/// Shows how the attempt went. Only a delivery that arrived is a success.
+/// Waits for the next attempt and prints its outcome. Fails unless the delivery arrived.
 pub async fn follow(session: &Session<'_>, market: &Client, queued: Delivery) -> Result<()> {
     let waiting = tokio::time::timeout(WAIT, after_attempt(market, &queued));
     let Ok(attempted) = progress::during("Waiting for the receiver", waiting).await else {
         session.show(&queued, DELIVERY)?;
-        let look = session.command(format!("webhooks deliveries {}", queued.webhook_id));
-        return Err(Exit::StillRunning.advise("The attempt has not ended yet.", format!("See it later with: {look}")));
+        let command = session.command(format!("webhooks deliveries {}", queued.webhook_id));
+        return Err(Exit::StillRunning
+            .error_with_hint("The attempt has not ended yet.", format!("See it later with: {command}")));
     };
     let delivery = attempted?;
     session.show(&delivery, DELIVERY)?;
@@ -55,21 +56,21 @@ pub async fn follow(session: &Session<'_>, market: &Client, queued: Delivery) ->
         return Ok(());
     }
     let again = session.command(format!("webhooks retry {} {}", delivery.webhook_id, delivery.id));
-    Err(Exit::Failed.advise("The receiver did not answer with 2xx.", format!("Try again with: {again}")))
+    Err(Exit::Failed.error_with_hint("The receiver did not answer with 2xx.", format!("Try again with: {again}")))
 }
 
 async fn after_attempt(market: &Client, queued: &Delivery) -> Result<Delivery> {
     let last_start = |delivery: &Delivery| delivery.attempts.last().map(|attempt| attempt.started_at);
     let log = market.deliveries(queued.webhook_id);
-    let mut place = PageQuery { limit: Some(limits::PAGE_ITEMS), cursor: None };
+    let mut page_query = PageQuery { limit: Some(limits::PAGE_ITEMS), cursor: None };
     loop {
-        let page = log.page(&place).await?;
+        let page = log.page(&page_query).await?;
         match page.items.into_iter().find(|delivery| delivery.id == queued.id) {
             Some(now) if now.state != DeliveryState::Pending || last_start(&now) != last_start(queued) => {
                 return Ok(now);
             }
-            Some(_) => tokio::time::sleep(LOOK_EVERY).await,
-            None => place.cursor = Some(page.next_cursor.context("The delivery is no longer in the log.")?),
+            Some(_) => tokio::time::sleep(POLL_INTERVAL).await,
+            None => page_query.cursor = Some(page.next_cursor.context("The delivery is no longer in the log.")?),
         }
     }
 }

@@ -4,9 +4,9 @@ use anyhow::Result;
 use zam_core::{ApiKeyId, Millicents, ParseError, Scope, SpendPeriod, Timestamp};
 use zam_wire::{ApiKey, ApiKeyInput, Patch, SpendLimit};
 
-use crate::cli::options::Extent;
+use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
-use crate::cli::terminal::table::{Field, joined, maybe, time};
+use crate::cli::terminal::table::{Field, joined, or_empty, time};
 use crate::cli::terminal::{note, prompt, safe};
 use crate::cli::values::{amount, expiry, one_of};
 
@@ -20,7 +20,7 @@ pub enum Command {
     #[command(after_help = EXAMPLE)]
     Create(KeyFlags),
     /// List the wallet's keys
-    List(Extent),
+    List(ListLimit),
     /// Show a key
     Get(Target),
     /// Show the key that is in use, and what is left of its budget
@@ -78,8 +78,8 @@ const KEYS: &[Field<ApiKey>] = &[
     ("ID", |key| key.id.to_string()),
     ("NAME", |key| key.name.clone()),
     ("KEY", |key| key.key_prefix.clone()),
-    ("LEFT", |key| maybe(key.remaining_millicents)),
-    ("EXPIRES", |key| maybe(key.expires_at.map(time))),
+    ("LEFT", |key| or_empty(key.remaining_millicents)),
+    ("EXPIRES", |key| or_empty(key.expires_at.map(time))),
     ("SCOPES", |key| if key.scopes.len() == Scope::ALL.len() { "all".to_owned() } else { joined(&key.scopes, ",") }),
 ];
 
@@ -89,13 +89,13 @@ const KEY: &[Field<ApiKey>] = &[
     ("Key", |key| format!("{}…", key.key_prefix)),
     ("Scopes", |key| joined(&key.scopes, ", ")),
     ("Spend limit", |key| {
-        maybe(key.spend_limit.map(|limit| format!("{} ({})", limit.amount_millicents, limit.period)))
+        or_empty(key.spend_limit.map(|limit| format!("{} ({})", limit.amount_millicents, limit.period)))
     }),
-    ("Left", |key| maybe(key.remaining_millicents)),
-    ("Resets", |key| maybe(key.resets_at.map(time))),
-    ("Max price", |key| maybe(key.max_price_millicents)),
-    ("Expires", |key| maybe(key.expires_at.map(time))),
-    ("Last used", |key| maybe(key.last_used_at.map(time))),
+    ("Left", |key| or_empty(key.remaining_millicents)),
+    ("Resets", |key| or_empty(key.resets_at.map(time))),
+    ("Max price", |key| or_empty(key.max_price_millicents)),
+    ("Expires", |key| or_empty(key.expires_at.map(time))),
+    ("Last used", |key| or_empty(key.last_used_at.map(time))),
     ("Created", |key| time(key.created_at)),
 ];
 
@@ -104,12 +104,12 @@ impl Command {
         let market = session.user()?;
         match self {
             Self::Create(flags) => {
-                let made = market.create_key(&flags.completed()?.into()).await?;
-                session.answer(&made, || safe::line(&made.plaintext_key) + "\n")?;
+                let made = market.create_key(&flags.prompt_for_missing()?.into()).await?;
+                session.print_reply(&made, || safe::line(&made.plaintext_key) + "\n")?;
                 note(format!("Copy the key: it is shown only now. Its id is {}.", made.key.id));
                 Ok(())
             }
-            Self::List(extent) => session.list("keys", market.keys(), &extent, KEYS).await,
+            Self::List(list_limit) => session.list("keys", market.keys(), &list_limit, KEYS).await,
             Self::Get(target) => session.show(&market.key(target.id).await?, KEY),
             Self::Current => session.show(&market.current_key().await?, KEY),
             Self::Update { target, flags, clear } => {
@@ -135,7 +135,7 @@ impl Command {
 
 impl KeyFlags {
     /// Asks for what a new key needs.
-    fn completed(mut self) -> Result<Self> {
+    fn prompt_for_missing(mut self) -> Result<Self> {
         if self.name.is_none() {
             self.name = Some(prompt::required("--name", "Name", str::parse)?);
         }

@@ -7,7 +7,7 @@ use zam_wire::{Listing, Rotation, SigningSecret};
 use super::providers::{self, Service};
 use super::record_flags::{ChangeFlags, RecordFlags};
 use super::record_views::{LISTING, LISTINGS};
-use crate::cli::options::Extent;
+use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::table::time;
 use crate::cli::terminal::{note, progress, safe, warn};
@@ -33,7 +33,7 @@ pub enum Command {
     /// Print what an import would store, as JSON that --file takes
     Preview(Service),
     /// List your listings
-    List(Extent),
+    List(ListLimit),
     /// Show one of your listings
     Get(Target),
     /// Change a listing, or publish a draft
@@ -82,9 +82,9 @@ impl Command {
                 let preview = progress::during("Fetching the contract", market.preview_import(&service.into())).await?;
                 preview.warnings.iter().for_each(warn);
                 let record = serde_json::to_string(&preview.provider)?;
-                session.answer(&preview, || safe::json(&safe::indented(&record)) + "\n")
+                session.print_reply(&preview, || safe::json(&safe::indented(&record)) + "\n")
             }
-            Self::List(extent) => session.list("listings", market.listings(), &extent, LISTINGS).await,
+            Self::List(list_limit) => session.list("listings", market.listings(), &list_limit, LISTINGS).await,
             Self::Get(target) => session.show(&market.listing(&target.listing).await?, LISTING),
             Self::Update { target, flags, state } => {
                 let change = zam_wire::ProviderInput { listing_state: state, ..flags.into_change()? };
@@ -121,7 +121,7 @@ async fn show_saved(session: &Session<'_>, saving: impl Future<Output = zam_clie
 }
 
 fn show_secret(session: &Session<'_>, made: &SigningSecret) -> Result<()> {
-    session.answer(made, || safe::line(&made.secret) + "\n")?;
+    session.print_reply(made, || safe::line(&made.secret) + "\n")?;
     note(format!(
         "Give this secret to your service: it is shown only now, and signs from {}.",
         time(made.activates_at)

@@ -4,10 +4,10 @@ use anyhow::Result;
 use zam_core::{HealthStatus, ListingRef, Millicents, Sort};
 use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery};
 
-use super::figures::{json, price};
-use crate::cli::options::Extent;
+use super::format::{json, price};
+use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
-use crate::cli::terminal::table::{Field, joined, maybe, time, yes_or_no};
+use crate::cli::terminal::table::{Field, joined, or_empty, time, yes_or_no};
 use crate::cli::terminal::{note, print_json};
 use crate::cli::values::{amount, one_of};
 
@@ -38,7 +38,7 @@ pub enum Command {
         #[arg(long)]
         include_run_contract: bool,
         #[command(flatten)]
-        extent: Extent,
+        list_limit: ListLimit,
     },
     /// Show a listing, with its price, schemas and examples
     Show {
@@ -66,7 +66,7 @@ const FOUND: &[Field<MarketListing>] = &[
     ("LISTING", |listing| listing.zid.to_string()),
     ("TITLE", |listing| listing.title.clone()),
     ("PRICE", |listing| price(listing.price_millicents)),
-    ("CATEGORY", |listing| maybe(listing.category.as_ref())),
+    ("CATEGORY", |listing| or_empty(listing.category.as_ref())),
     ("HEALTH", |listing| listing.health.status.to_string()),
     ("ORDERS", |listing| listing.stats.orders.to_string()),
     ("SUCCESS", |listing| percent(listing.stats.success_rate)),
@@ -77,8 +77,8 @@ const LISTING: &[Field<MarketListing>] = &[
     ("ZID", |listing| listing.zid.to_string()),
     ("Id", |listing| listing.id.to_string()),
     ("Price", |listing| price(listing.price_millicents)),
-    ("Description", |listing| maybe(listing.description.as_ref())),
-    ("Category", |listing| maybe(listing.category.as_ref())),
+    ("Description", |listing| or_empty(listing.description.as_ref())),
+    ("Category", |listing| or_empty(listing.category.as_ref())),
     ("Tags", |listing| joined(&listing.tags, ", ")),
     ("Seller", |listing| listing.seller_address.clone()),
     ("Health", |listing| listing.health.status.to_string()),
@@ -89,10 +89,10 @@ const LISTING: &[Field<MarketListing>] = &[
     ("Input schema", |listing| json(listing.run_contract.as_ref().and_then(|run| run.input_schema.as_ref()))),
     ("Output schema", |listing| json(listing.run_contract.as_ref().and_then(|run| run.output_schema.as_ref()))),
     ("Request example", |listing| {
-        maybe(listing.run_contract.as_ref().and_then(|run| run.request_example_json.as_ref()))
+        or_empty(listing.run_contract.as_ref().and_then(|run| run.request_example_json.as_ref()))
     }),
     ("Response example", |listing| {
-        maybe(listing.run_contract.as_ref().and_then(|run| run.response_example_json.as_ref()))
+        or_empty(listing.run_contract.as_ref().and_then(|run| run.response_example_json.as_ref()))
     }),
 ];
 
@@ -111,15 +111,15 @@ const INFO: &[Field<MarketInfo>] = &[
     ("Name", |info| info.name.clone()),
     ("Currency", |info| info.currency.clone()),
     ("Fee", |info| format!("{}% of each sale", f64::from(info.fee_bps) / 100.0)),
-    ("Deposits", |info| maybe(info.deposit_url.as_ref())),
-    ("Contact", |info| maybe(info.contact.as_ref())),
+    ("Deposits", |info| or_empty(info.deposit_url.as_ref())),
+    ("Contact", |info| or_empty(info.contact.as_ref())),
 ];
 
 impl Command {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
         let market = &session.public;
         match self {
-            Self::Search { terms, category, tag, health, sort, max_price, include_run_contract, extent } => {
+            Self::Search { terms, category, tag, health, sort, max_price, include_run_contract, list_limit } => {
                 let query = MarketQuery {
                     query: Some(terms.join(" ")).filter(|words| !words.is_empty()),
                     category,
@@ -129,7 +129,7 @@ impl Command {
                     max_price_millicents: max_price,
                     include_run_contract: Some(include_run_contract),
                 };
-                session.list("listings", market.search(&query), &extent, FOUND).await
+                session.list("listings", market.search(&query), &list_limit, FOUND).await
             }
             Self::Show { listing } => session.show(&market.market_listing(&listing).await?, LISTING),
             Self::History { listing } => session.table("orders or probes", &market.history(&listing).await?, HOURS),
@@ -149,9 +149,9 @@ impl Command {
 
 /// Rounded down, so that only a service that never failed reads 100%.
 fn percent(share: Option<f64>) -> String {
-    maybe(share.map(|share| format!("{}%", (share * 1000.0).floor() / 10.0)))
+    or_empty(share.map(|share| format!("{}%", (share * 1000.0).floor() / 10.0)))
 }
 
 fn millis(duration: Option<i64>) -> String {
-    maybe(duration.map(|duration| format!("{duration} ms")))
+    or_empty(duration.map(|duration| format!("{duration} ms")))
 }

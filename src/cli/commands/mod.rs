@@ -5,7 +5,7 @@ mod admin;
 mod admin_backup;
 mod admin_oversight;
 mod deliveries;
-mod figures;
+mod format;
 mod keys;
 mod listings;
 mod market;

@@ -6,12 +6,12 @@ use anyhow::Result;
 use zam_core::{ApiKeyId, ListingRef, OrderId, OrderState};
 use zam_wire::{Order, OrderQuery};
 
-use super::figures::{json, payment};
+use super::format::{json, payment};
 use super::result::{self, Destination};
-use crate::cli::options::Extent;
+use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::progress;
-use crate::cli::terminal::table::{Field, maybe, time};
+use crate::cli::terminal::table::{Field, or_empty, time};
 use crate::cli::values::one_of;
 
 #[derive(clap::Subcommand)]
@@ -28,7 +28,7 @@ pub enum Command {
         #[arg(long, value_name = "ID")]
         key_id: Option<ApiKeyId>,
         #[command(flatten)]
-        extent: Extent,
+        list_limit: ListLimit,
     },
     /// Show an order and its result. The exit code tells its state, as with `zam activate`
     Get {
@@ -56,8 +56,8 @@ const ORDER: &[Field<Order>] = &[
     ("Listing", |order| order.listing_id.to_string()),
     ("Payment", payment),
     ("Created", |order| time(order.created_at)),
-    ("Ended", |order| maybe(order.completed_at.map(time))),
-    ("Error", |order| maybe(order.error_message.as_ref())),
+    ("Ended", |order| or_empty(order.completed_at.map(time))),
+    ("Error", |order| or_empty(order.error_message.as_ref())),
     ("Request", |order| json(order.request_body.as_ref())),
     ("Result", |order| result::describe(order.result.as_ref(), order.result_encoding)),
 ];
@@ -66,9 +66,9 @@ impl Command {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
         let market = session.user()?;
         match self {
-            Self::List { state, listing, key_id, extent } => {
+            Self::List { state, listing, key_id, list_limit } => {
                 let query = OrderQuery { order_state: state, listing_id: listing, api_key_id: key_id };
-                session.list("orders", market.orders(&query), &extent, ORDERS).await
+                session.list("orders", market.orders(&query), &list_limit, ORDERS).await
             }
             Self::Get { order, wait, destination } => {
                 destination.check(session)?;

@@ -7,12 +7,12 @@ use zam_client::Client;
 use zam_core::{ListingRef, OrderId, OrderState, ProviderState};
 use zam_wire::{Import, NewTestCall, Provider, ProviderInput, SaleQuery};
 
-use super::figures::price;
+use super::format::price;
 use super::record_flags::{ChangeFlags, RecordFlags};
 use super::record_views::{PROVIDER, PROVIDERS, SALE, SALES, TEST_CALL};
 use crate::cli::failure::Exit;
 use crate::cli::input;
-use crate::cli::options::Extent;
+use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::{note, progress, warn};
 use crate::cli::values::one_of;
@@ -42,7 +42,7 @@ pub enum Command {
         review: Review,
     },
     /// List your providers
-    List(Extent),
+    List(ListLimit),
     /// Show a provider, with its review and health
     Get(Target),
     /// Change a provider. A rejected one is submitted again, even without a change
@@ -76,7 +76,7 @@ pub enum Command {
         #[arg(long, value_parser = one_of!(OrderState))]
         state: Option<OrderState>,
         #[command(flatten)]
-        extent: Extent,
+        list_limit: ListLimit,
     },
     /// Show one sale, with its input, its reply and the full cause of a failure
     Sale {
@@ -126,19 +126,19 @@ impl Command {
             Self::Create { flags, start_paused, review } => {
                 let mut record = flags.into_new(true)?;
                 record.start_paused = start_paused.then_some(true).or(record.start_paused);
-                review.conclude(session, market, market.create_provider(&record).await?).await
+                review.wait_and_report(session, market, market.create_provider(&record).await?).await
             }
             Self::CreateFromService { service, review } => {
                 let record = describe_service(session, market, &service.into()).await?;
-                review.conclude(session, market, market.create_provider(&record).await?).await
+                review.wait_and_report(session, market, market.create_provider(&record).await?).await
             }
-            Self::List(extent) => session.list("providers", market.providers(), &extent, PROVIDERS).await,
+            Self::List(list_limit) => session.list("providers", market.providers(), &list_limit, PROVIDERS).await,
             Self::Get(target) => session.show(&market.provider(&target.provider).await?, PROVIDER),
             Self::Update { target, flags, review } => {
                 let change = flags.into_change()?;
                 let changed =
                     progress::during("Waiting for review", market.update_provider(&target.provider, &change)).await?;
-                review.conclude(session, market, changed).await
+                review.wait_and_report(session, market, changed).await
             }
             Self::Pause(target) => move_to(target, ProviderState::Paused).await,
             Self::Resume(target) => move_to(target, ProviderState::Published).await,
@@ -154,11 +154,16 @@ impl Command {
                 let call =
                     progress::during("Calling the service", market.test_provider(&target.provider, &call)).await?;
                 session.show(&call, TEST_CALL)?;
-                if call.ok { Ok(()) } else { Err(Exit::Failed.because("An order with this input would have failed.")) }
+                if call.ok { Ok(()) } else { Err(Exit::Failed.error("An order with this input would have failed.")) }
             }
-            Self::Sales { target, state, extent } => {
+            Self::Sales { target, state, list_limit } => {
                 session
-                    .list("sales", market.sales(&target.provider, &SaleQuery { order_state: state }), &extent, SALES)
+                    .list(
+                        "sales",
+                        market.sales(&target.provider, &SaleQuery { order_state: state }),
+                        &list_limit,
+                        SALES,
+                    )
                     .await
             }
             Self::Sale { target, order } => session.show(&market.sale(&target.provider, order).await?, SALE),
@@ -184,19 +189,19 @@ async fn describe_service(session: &Session<'_>, market: &Client, import: &Impor
 
 impl Review {
     /// Waits for the verdict, shows the provider, and says what to do next.
-    async fn conclude(&self, session: &Session<'_>, market: &Client, submitted: Provider) -> Result<()> {
+    async fn wait_and_report(&self, session: &Session<'_>, market: &Client, submitted: Provider) -> Result<()> {
         let provider = progress::during("Waiting for review", self.wait(market, submitted)).await;
         session.show(&provider, PROVIDER)?;
         let command = |verb: &str| session.command(format!("{verb} {}", provider.id));
         match (provider.provider_state, &provider.review_rejection_reason, &provider.zid) {
             (ProviderState::PendingReview, Some(reason), _) => {
-                let advice =
+                let hint =
                     format!("Fix that, and submit it again with any changed flags: {}", command("providers update"));
-                return Err(Exit::Failed.advise(format!("Review rejected it: {reason}"), advice));
+                return Err(Exit::Failed.error_with_hint(format!("Review rejected it: {reason}"), hint));
             }
             (ProviderState::PendingReview, None, _) => {
-                let advice = format!("See the verdict with: {}", command("providers get"));
-                return Err(Exit::StillRunning.advise("The review has not ended yet.", advice));
+                let hint = format!("See the verdict with: {}", command("providers get"));
+                return Err(Exit::StillRunning.error_with_hint("The review has not ended yet.", hint));
             }
             (ProviderState::Published, _, Some(zid)) => note(format!("Review passed. It is published as {zid}.")),
             (ProviderState::Paused, ..) if provider.suspended_reason.is_none() => {
@@ -210,7 +215,8 @@ impl Review {
         Ok(())
     }
 
-    /// Gives the provider as it was last seen: it exists, and its id matters more than a poll that failed.
+    /// Polls until the review ends. If a poll fails, this returns the provider as last seen, so that the user gets its
+    /// id.
     async fn wait(&self, market: &Client, mut provider: Provider) -> Provider {
         let started = Instant::now();
         while provider.provider_state == ProviderState::PendingReview

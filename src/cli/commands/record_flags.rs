@@ -89,24 +89,24 @@ enum Clearable {
 }
 
 impl RecordFlags {
-    /// The fields of a new record. If one that it needs is missing, the user is asked for that and the usual others.
+    /// Builds a new record. If a required field is missing, this prompts for it and for the common optional fields.
     pub fn into_new(self, needs_endpoint: bool) -> Result<ProviderInput> {
         let (mut record, mut run) = self.read()?;
-        let is_interview = record.title.is_keep() || (needs_endpoint && run.endpoint_path.is_keep());
+        let is_interactive = record.title.is_keep() || (needs_endpoint && run.endpoint_path.is_keep());
         if record.title.is_keep() {
             record.title = Patch::Set(prompt::required("--title", "Title", str::parse)?);
         }
         if needs_endpoint && run.endpoint_path.is_keep() {
             run.endpoint_path = Patch::Set(prompt::required("--endpoint", "Endpoint URL", web_address)?);
         }
-        if is_interview {
+        if is_interactive {
             ask(&mut record.description, "--description", "Description (optional)", str::parse)?;
             ask(&mut record.category, "--category", "Category (optional)", str::parse)?;
             ask(&mut record.price, "--price", "Price of a call, such as $0.01 or 1c (free)", |text| {
                 amount(text).map(Into::into)
             })?;
         }
-        if is_interview && !run.endpoint_path.is_keep() {
+        if is_interactive && !run.endpoint_path.is_keep() {
             ask(&mut run.method, "--method", "Method (POST)", str::parse)?;
             let schema = |text: &str| input::json("--input-schema", text);
             ask(&mut run.input_schema, "--input-schema", "Input schema, as JSON or @FILE (optional)", schema)?;
@@ -187,14 +187,14 @@ fn ask<T, E: std::fmt::Display>(
     Ok(())
 }
 
-/// Reads it as the server would, so that a mistyped name is not dropped on the way there.
+/// Parses the file with the server's own reader, so that a mistyped name is reported instead of dropped.
 fn read_file(path: &str) -> Result<ProviderInput> {
     let argument = if path == "-" || path.starts_with('@') { path.to_owned() } else { format!("@{path}") };
     let document = input::json("--file", &argument)?;
     let mut members: BTreeMap<String, RawJson> = serde_json::from_str(document.as_str()).unwrap_or_default();
     let record = members.remove("provider").or_else(|| members.remove("listing")).unwrap_or(document);
     let read = lenient::from_json(record.as_ref())
-        .map_err(|fault| Exit::Usage.because(format!("--file: {} {}", fault.path, fault.message)))?;
+        .map_err(|fault| Exit::Usage.error(format!("--file: {} {}", fault.path, fault.message)))?;
     for path in read.ignored {
         warn(format!("--file: {path} is not a field, and is ignored."));
     }
@@ -206,7 +206,7 @@ fn read_headers(arguments: &[String]) -> Result<Option<UpstreamHeaders>> {
     for argument in arguments {
         for line in input::text("--header", argument)?.lines().filter(|line| !line.trim().is_empty()) {
             let (name, value) =
-                line.split_once(':').ok_or_else(|| Exit::Usage.because("--header: expected 'Name: value'"))?;
+                line.split_once(':').ok_or_else(|| Exit::Usage.error("--header: expected 'Name: value'"))?;
             headers.insert(name.trim().to_owned(), value.trim().to_owned());
         }
     }

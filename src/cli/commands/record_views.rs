@@ -2,30 +2,30 @@
 
 use zam_wire::{Listing, Provider, Sale, TestCall};
 
-use super::figures::{json, payment, price};
+use super::format::{json, payment, price};
 use super::result::describe;
-use crate::cli::terminal::table::{Field, joined, maybe, time, yes_or_no};
+use crate::cli::terminal::table::{Field, joined, or_empty, time, yes_or_no};
 
-/// A provider and its listing are two types with the same fields, but for these first ones.
+/// Lists the fields that `Provider` and `Listing` share. The arguments are the fields in which they differ.
 macro_rules! record_fields {
     ($($own:expr),+ $(,)?) => {
         &[
             ("Title", |record| record.title.clone()),
             ("Id", |record| record.id.to_string()),
             $($own,)+
-            ("Rejected", |record| maybe(record.review_rejection_reason.as_ref())),
-            ("Suspended", |record| maybe(record.suspended_reason.as_ref())),
+            ("Rejected", |record| or_empty(record.review_rejection_reason.as_ref())),
+            ("Suspended", |record| or_empty(record.suspended_reason.as_ref())),
             ("Price", |record| price(record.price_millicents)),
-            ("Description", |record| maybe(record.description.as_ref())),
-            ("Category", |record| maybe(record.category.as_ref())),
+            ("Description", |record| or_empty(record.description.as_ref())),
+            ("Category", |record| or_empty(record.category.as_ref())),
             ("Tags", |record| joined(&record.tags, ", ")),
-            ("Endpoint", |record| maybe(record.run_contract.as_ref().map(|run| format!("{} {}", run.method, run.endpoint_path)))),
+            ("Endpoint", |record| or_empty(record.run_contract.as_ref().map(|run| format!("{} {}", run.method, run.endpoint_path)))),
             ("Headers", |record| joined(&record.upstream_header_names, ", ")),
             ("Signing secret", |record| yes_or_no(record.has_signing_secret)),
             ("Strict output", |record| yes_or_no(record.strict_output)),
-            ("Limit", |record| maybe(record.invocation_limit.map(|limit| format!("{} calls in {} s", limit.calls, limit.period_seconds)))),
-            ("Health endpoint", |record| maybe(record.run_contract.as_ref().and_then(|run| run.health_endpoint.as_ref()))),
-            ("Health", |record| format!("{}\n{}", record.health.status, maybe(record.health.reason.as_ref()))),
+            ("Limit", |record| or_empty(record.invocation_limit.map(|limit| format!("{} calls in {} s", limit.calls, limit.period_seconds)))),
+            ("Health endpoint", |record| or_empty(record.run_contract.as_ref().and_then(|run| run.health_endpoint.as_ref()))),
+            ("Health", |record| format!("{}\n{}", record.health.status, or_empty(record.health.reason.as_ref()))),
             ("Input schema", |record| json(record.run_contract.as_ref().and_then(|run| run.input_schema.as_ref()))),
             ("Output schema", |record| json(record.run_contract.as_ref().and_then(|run| run.output_schema.as_ref()))),
             ("Review", |record| {
@@ -36,14 +36,14 @@ macro_rules! record_fields {
 }
 
 pub const PROVIDER: &[Field<Provider>] =
-    record_fields![("ZID", |provider| maybe(provider.zid.as_ref())), ("State", provider_state)];
+    record_fields![("ZID", |provider| or_empty(provider.zid.as_ref())), ("State", provider_state)];
 
 pub const LISTING: &[Field<Listing>] =
     record_fields![("ZID", |listing| listing.zid.to_string()), ("State", |listing| listing.listing_state.to_string())];
 
 pub const PROVIDERS: &[Field<Provider>] = &[
     ("PROVIDER", |provider| provider.id.to_string()),
-    ("LISTING", |provider| maybe(provider.zid.as_ref())),
+    ("LISTING", |provider| or_empty(provider.zid.as_ref())),
     ("TITLE", |provider| provider.title.clone()),
     ("STATE", provider_state),
     ("PRICE", |provider| price(provider.price_millicents)),
@@ -61,10 +61,10 @@ pub const LISTINGS: &[Field<Listing>] = &[
 pub const TEST_CALL: &[Field<TestCall>] = &[
     ("Passed", |call| yes_or_no(call.ok)),
     ("Signed", |call| yes_or_no(call.signed)),
-    ("Status", |call| maybe(call.status)),
+    ("Status", |call| or_empty(call.status)),
     ("Time", |call| format!("{} ms", call.duration_ms)),
-    ("Content type", |call| maybe(call.content_type.as_ref())),
-    ("Cause", |call| maybe(call.failure_detail.as_ref())),
+    ("Content type", |call| or_empty(call.content_type.as_ref())),
+    ("Cause", |call| or_empty(call.failure_detail.as_ref())),
     ("Schema findings", |call| {
         call.findings.iter().map(|found| format!("{} {}\n", found.path, found.message)).collect()
     }),
@@ -76,7 +76,7 @@ pub const SALES: &[Field<Sale>] = &[
     ("STATE", |sale| sale.order.order_state.to_string()),
     ("PAYMENT", |sale| payment(&sale.order)),
     ("CREATED", |sale| time(sale.order.created_at)),
-    ("CAUSE", |sale| maybe(sale.failure_detail.as_ref())),
+    ("CAUSE", |sale| or_empty(sale.failure_detail.as_ref())),
 ];
 
 pub const SALE: &[Field<Sale>] = &[
@@ -86,8 +86,8 @@ pub const SALE: &[Field<Sale>] = &[
     ("Payment", |sale| payment(&sale.order)),
     ("Fee", |sale| sale.fee_millicents.to_string()),
     ("Created", |sale| time(sale.order.created_at)),
-    ("Cause", |sale| maybe(sale.failure_detail.as_ref())),
-    ("Error reply", |sale| maybe(sale.order.upstream.as_ref().and_then(|upstream| upstream.body.as_ref()))),
+    ("Cause", |sale| or_empty(sale.failure_detail.as_ref())),
+    ("Error reply", |sale| or_empty(sale.order.upstream.as_ref().and_then(|upstream| upstream.body.as_ref()))),
     ("Request", |sale| json(sale.order.request_body.as_ref())),
     ("Result", |sale| describe(sale.order.result.as_ref(), sale.order.result_encoding)),
 ];

@@ -1,4 +1,4 @@
-//! An order's end: its result on stdout or in a file, and its exit code.
+//! Writes an order's result to stdout or to a file, and chooses the exit code for the order's state.
 
 use std::fs::{self, OpenOptions};
 use std::io::{IsTerminal, stdout};
@@ -10,7 +10,7 @@ use base64::engine::general_purpose::STANDARD;
 use zam_core::{OrderState, ResultEncoding};
 use zam_wire::{Order, RawJson};
 
-use super::figures::json;
+use super::format::json;
 use crate::cli::failure::Exit;
 use crate::cli::session::Session;
 use crate::cli::terminal::{note, print, print_json, safe, warn};
@@ -38,7 +38,7 @@ impl Destination {
             let is_free = !session.options.json && !stdout().is_terminal();
             return is_free
                 .then_some(())
-                .ok_or_else(|| Exit::Usage.because("--output - takes a pipe or a file on stdout, and no --json."));
+                .ok_or_else(|| Exit::Usage.error("--output - takes a pipe or a file on stdout, and no --json."));
         }
         let writable = match fs::metadata(path) {
             // Opening a named pipe and closing it again would end its reader.
@@ -46,7 +46,7 @@ impl Destination {
             Ok(_) => OpenOptions::new().append(true).open(path).map(drop),
             Err(_) => fs::File::create_new(path).and_then(|_| fs::remove_file(path)),
         };
-        writable.map_err(|error| Exit::Usage.because(format!("--output: cannot write {}: {error}", path.display())))
+        writable.map_err(|error| Exit::Usage.error(format!("--output: cannot write {}: {error}", path.display())))
     }
 
     /// Does nothing without a file, or without a result.
@@ -67,7 +67,7 @@ impl Destination {
     }
 }
 
-/// The result alone, if there is one.
+/// Prints only the order's result, if it has one.
 pub fn print_result(session: &Session<'_>, order: &Order) -> Result<()> {
     let save = || session.command(format!("orders get {} --output FILE", order.id));
     match (&order.result, order.result_encoding) {
@@ -80,18 +80,18 @@ pub fn print_result(session: &Session<'_>, order: &Order) -> Result<()> {
         (Some(result), encoding @ Some(ResultEncoding::Base64)) => print(bytes(Some(result), encoding)?),
         (Some(result), Some(ResultEncoding::Text)) => {
             let text = result.as_string().unwrap_or_default();
-            let harmless = safe::text(&text);
-            if harmless != text {
+            let sanitised = safe::text(&text);
+            if sanitised != text {
                 warn(format!("Control characters were replaced. For the exact bytes: {}", save()));
             }
             let line_end = if stdout().is_terminal() && !text.ends_with('\n') { "\n" } else { "" };
-            print(harmless + line_end)
+            print(sanitised + line_end)
         }
         (Some(result), _) => print_json(result.as_str()),
     }
 }
 
-/// A result as the value of a field.
+/// Formats a result as the value of a field.
 pub fn describe(result: Option<&RawJson>, encoding: Option<ResultEncoding>) -> String {
     match encoding {
         Some(ResultEncoding::Base64) => {
@@ -102,8 +102,8 @@ pub fn describe(result: Option<&RawJson>, encoding: Option<ResultEncoding>) -> S
     }
 }
 
-/// Succeeds only for a completed order. `other_way` is added to the advice on how to fetch an open one.
-pub fn outcome(session: &Session<'_>, order: &Order, other_way: &str) -> Result<()> {
+/// Succeeds only for a completed order. `extra_hint` is added to the hint on how to fetch an open one.
+pub fn outcome(session: &Session<'_>, order: &Order, extra_hint: &str) -> Result<()> {
     let id = order.id;
     match order.order_state {
         OrderState::Completed => {
@@ -118,11 +118,11 @@ pub fn outcome(session: &Session<'_>, order: &Order, other_way: &str) -> Result<
                 order.upstream.as_ref().and_then(|upstream| upstream.body.as_deref()).filter(|body| !body.is_empty());
             let reply = reply.map(|body| format!("The seller answered: {}", safe::line(body)));
             Err(Exit::Failed
-                .advise(format!("Order {id} failed, and cost nothing: {cause}."), reply.unwrap_or_default()))
+                .error_with_hint(format!("Order {id} failed, and cost nothing: {cause}."), reply.unwrap_or_default()))
         }
-        OrderState::Pending | OrderState::Running => Err(Exit::StillRunning.advise(
+        OrderState::Pending | OrderState::Running => Err(Exit::StillRunning.error_with_hint(
             format!("Order {id} is still running, with {} held.", order.payment.amount_millicents),
-            format!("Fetch it with: {}{other_way}", session.command(format!("orders get {id} --wait"))),
+            format!("Fetch it with: {}{extra_hint}", session.command(format!("orders get {id} --wait"))),
         )),
     }
 }

@@ -10,9 +10,9 @@ use zam_wire::{ErrorCode, LedgerEntry, LedgerQuery, NewWallet, RecoveredWallet, 
 use crate::cli::environment::variable;
 use crate::cli::input;
 use crate::cli::keyring::SavedKey;
-use crate::cli::options::Extent;
+use crate::cli::options::ListLimit;
 use crate::cli::session::{KEY_VARIABLE, Session};
-use crate::cli::terminal::table::{Field, maybe, time, yes_or_no};
+use crate::cli::terminal::table::{Field, or_empty, time, yes_or_no};
 use crate::cli::terminal::{note, progress, prompt, safe, warn};
 
 #[derive(clap::Subcommand)]
@@ -37,7 +37,7 @@ pub enum Command {
         #[arg(long, value_name = "TIME")]
         to: Option<Timestamp>,
         #[command(flatten)]
-        extent: Extent,
+        list_limit: ListLimit,
     },
     /// Check an API key that you already have, and save it
     #[command(after_help = "Example:\n  zam wallet login --key - < key.txt")]
@@ -62,7 +62,7 @@ pub enum Command {
 /// A saved key, without its secret part.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Listed {
+struct KeySummary {
     address: Option<String>,
     key_prefix: String,
     in_use: bool,
@@ -89,12 +89,12 @@ const LEDGER: &[Field<LedgerEntry>] = &[
     ("KIND", |entry| entry.kind.to_string()),
     ("AMOUNT", |entry| entry.amount_millicents.to_string()),
     ("FEE", |entry| entry.fee_millicents.to_string()),
-    ("ORDER", |entry| maybe(entry.order_id)),
-    ("REFERENCE", |entry| maybe(entry.reference.as_ref())),
+    ("ORDER", |entry| or_empty(entry.order_id)),
+    ("REFERENCE", |entry| or_empty(entry.reference.as_ref())),
 ];
 
-const SAVED: &[Field<Listed>] = &[
-    ("ADDRESS", |key| maybe(key.address.as_ref())),
+const SAVED: &[Field<KeySummary>] = &[
+    ("ADDRESS", |key| or_empty(key.address.as_ref())),
     ("KEY", |key| key.key_prefix.clone()),
     ("IN USE", |key| yes_or_no(key.in_use)),
 ];
@@ -105,13 +105,13 @@ impl Command {
             Self::Create => create(session).await,
             Self::Recover { phrase } => recover(session, phrase).await,
             Self::Show => session.show(&session.user()?.wallet().await?, BALANCE),
-            Self::Ledger { from, to, extent } => {
-                session.list("entries", session.user()?.ledger(&LedgerQuery { from, to }), &extent, LEDGER).await
+            Self::Ledger { from, to, list_limit } => {
+                session.list("entries", session.user()?.ledger(&LedgerQuery { from, to }), &list_limit, LEDGER).await
             }
             Self::Login { key } => login(session, key).await,
             Self::Logout => logout(session),
             Self::List => {
-                let listed = |(place, key): (usize, SavedKey)| Listed {
+                let listed = |(place, key): (usize, SavedKey)| KeySummary {
                     key_prefix: key.prefix(),
                     address: key.address,
                     in_use: place == 0,
@@ -123,7 +123,7 @@ impl Command {
             Self::Use { name } => switch(session, &name),
             Self::Key => {
                 let key = session.api_key()?;
-                session.answer(&key, || safe::line(&key) + "\n")
+                session.print_reply(&key, || safe::line(&key) + "\n")
             }
         }
     }
@@ -140,7 +140,7 @@ async fn create(session: &Session<'_>) -> Result<()> {
     };
     let sign_up = session.public.sign_up_with_progress(|tried, expected| work.set(Some((tried, expected))));
     let wallet = progress::with_changing_label(label, sign_up).await?;
-    // Neither a failure to print nor one to save may stop the other: each is a way back into the wallet.
+    // The key is saved even if printing fails, and the reverse, since either gives the user access to the wallet.
     let shown = session.show(&wallet, NEW);
     note("Write the recovery phrase down: it is shown only now, and is the only way back if your keys are lost.");
     save(session, SavedKey { address: Some(wallet.address), api_key: wallet.api_key }).and(shown)
@@ -163,7 +163,7 @@ async fn login(session: &Session<'_>, key: Option<String>) -> Result<()> {
     let api_key = secret("--key", key, "API key")?;
     let address = match session.public.with_key(&api_key).wallet().await {
         Ok(wallet) => Some(wallet.address),
-        Err(valid_but_narrow) if valid_but_narrow.is(ErrorCode::MissingScope) => None,
+        Err(error) if error.is(ErrorCode::MissingScope) => None,
         Err(error) => return Err(error.into()),
     };
     save(session, SavedKey { address, api_key })

@@ -5,9 +5,9 @@ use zam_core::{DeliveryId, EventType, WebhookId, WebhookScheme};
 use zam_wire::{Patch, Webhook, WebhookInput, WebhookRotation, WebhookWithSecret};
 
 use super::deliveries::{self, DELIVERIES};
-use crate::cli::options::Extent;
+use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
-use crate::cli::terminal::table::{Field, joined, maybe, time};
+use crate::cli::terminal::table::{Field, joined, or_empty, time};
 use crate::cli::terminal::{note, prompt, safe};
 use crate::cli::values::one_of;
 
@@ -21,7 +21,7 @@ pub enum Command {
     #[command(after_help = EXAMPLE)]
     Create(EndpointFlags),
     /// List the wallet's endpoints
-    List(Extent),
+    List(ListLimit),
     /// Show an endpoint, and why it was disabled
     Get(Target),
     /// Change an endpoint
@@ -48,7 +48,7 @@ pub enum Command {
         #[command(flatten)]
         target: Target,
         #[command(flatten)]
-        extent: Extent,
+        list_limit: ListLimit,
     },
     /// Try a delivery again, and wait up to 20 seconds for the attempt's outcome
     Retry {
@@ -104,15 +104,15 @@ const ENDPOINT: &[Field<Webhook>] = &[
     ("Id", |endpoint| endpoint.id.to_string()),
     ("URL", |endpoint| endpoint.url.clone()),
     ("State", state),
-    ("Reason", |endpoint| maybe(endpoint.disabled_reason.as_ref())),
-    ("Failing since", |endpoint| maybe(endpoint.failing_since.map(time))),
+    ("Reason", |endpoint| or_empty(endpoint.disabled_reason.as_ref())),
+    ("Failing since", |endpoint| or_empty(endpoint.failing_since.map(time))),
     ("Events", |endpoint| joined(&endpoint.events, ", ")),
     ("Scheme", |endpoint| endpoint.scheme.to_string()),
     ("Signature header", |endpoint| {
-        maybe((endpoint.scheme != WebhookScheme::Standard).then_some(&endpoint.signature_header))
+        or_empty((endpoint.scheme != WebhookScheme::Standard).then_some(&endpoint.signature_header))
     }),
     ("Event header", |endpoint| endpoint.event_header.clone()),
-    ("Overlap ends", |endpoint| maybe(endpoint.overlap_ends_at.map(time))),
+    ("Overlap ends", |endpoint| or_empty(endpoint.overlap_ends_at.map(time))),
     ("Created", |endpoint| time(endpoint.created_at)),
 ];
 
@@ -126,7 +126,7 @@ impl Command {
                 }
                 show_secret(session, &market.create_webhook(&flags.into()).await?)
             }
-            Self::List(extent) => session.list("endpoints", market.webhooks(), &extent, ENDPOINTS).await,
+            Self::List(list_limit) => session.list("endpoints", market.webhooks(), &list_limit, ENDPOINTS).await,
             Self::Get(target) => session.show(&market.webhook(target.id).await?, ENDPOINT),
             Self::Update { target, flags } => {
                 session.show(&market.update_webhook(target.id, &flags.into()).await?, ENDPOINT)
@@ -145,8 +145,8 @@ impl Command {
                 show_secret(session, &market.rotate_webhook_secret(target.id, &rotation).await?)
             }
             Self::Test(target) => deliveries::follow(session, &market, market.test_webhook(target.id).await?).await,
-            Self::Deliveries { target, extent } => {
-                session.list("deliveries", market.deliveries(target.id), &extent, DELIVERIES).await
+            Self::Deliveries { target, list_limit } => {
+                session.list("deliveries", market.deliveries(target.id), &list_limit, DELIVERIES).await
             }
             Self::Retry { target, delivery } => {
                 deliveries::follow(session, &market, market.retry_delivery(target.id, delivery).await?).await
@@ -178,7 +178,7 @@ fn state(endpoint: &Webhook) -> String {
 }
 
 fn show_secret(session: &Session<'_>, made: &WebhookWithSecret) -> Result<()> {
-    session.answer(made, || safe::line(&made.secret) + "\n")?;
+    session.print_reply(made, || safe::line(&made.secret) + "\n")?;
     let Webhook { id, overlap_ends_at, .. } = made.webhook;
     note(format!("Copy the secret: it is shown only now. The endpoint's id is {id}."));
     if let Some(end) = overlap_ends_at {

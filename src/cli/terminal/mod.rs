@@ -13,7 +13,7 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use anyhow::{Context, Result};
 
-/// Writes these bytes as they are. A reader that has gone, as `head` does, is no error.
+/// Writes these bytes as they are. A closed pipe, as after `head`, is not an error.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
     let mut stdout = stdout().lock();
     match stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()) {
@@ -46,10 +46,10 @@ fn labelled(colour: AnsiColor, label: &str, message: &str) {
 }
 
 fn to_stderr(text: &str) {
-    let _nobody_to_tell = stderr().write_all(text.as_bytes());
+    let _unreportable_error = stderr().write_all(text.as_bytes());
 }
 
-/// No style at all for a pipe, or with `NO_COLOR`.
+/// Returns the plain style for a pipe, or if `NO_COLOR` is set.
 fn style_for(stream: &impl RawStream, style: Style) -> Style {
     if AutoStream::choice(stream) == ColorChoice::Never { Style::new() } else { style }
 }

@@ -7,8 +7,8 @@ use super::{note, to_stderr};
 use crate::cli::environment::variable;
 
 const FRAME: Duration = Duration::from_millis(100);
-/// A log gets a line only for a step that takes this long.
-const WORTH_A_LINE: Duration = Duration::from_secs(2);
+/// Without a terminal, a step is reported only once it has taken this long.
+const REPORT_AFTER: Duration = Duration::from_secs(2);
 
 pub async fn during<T>(label: &str, work: impl Future<Output = T>) -> T {
     with_changing_label(|| label.to_owned(), work).await
@@ -19,7 +19,7 @@ pub async fn with_changing_label<T>(label: impl Fn() -> String, work: impl Futur
         if stderr().is_terminal() && variable("TERM").is_none_or(|kind| kind != "dumb") {
             spin(&label).await;
         }
-        tokio::time::sleep(WORTH_A_LINE).await;
+        tokio::time::sleep(REPORT_AFTER).await;
         note(format!("{}…", label()));
         std::future::pending().await
     };

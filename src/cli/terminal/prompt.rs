@@ -21,7 +21,7 @@ pub fn required<T, E: Display>(flag: &str, question: &str, parse: impl Fn(&str) 
     }
 }
 
-/// The same, but an empty answer is none.
+/// Asks until the answer parses or is empty.
 pub fn optional<T, E: Display>(flag: &str, question: &str, parse: impl Fn(&str) -> Result<T, E>) -> Result<Option<T>> {
     loop {
         let answer = read_line(flag, &format!("{question}: "))?;
@@ -61,10 +61,10 @@ fn need_terminal(flag: &str) -> Result<()> {
     if is_possible() {
         Ok(())
     } else {
-        Err(Exit::Usage.because(format!("There is no terminal to ask on, so pass {flag}.")))
+        Err(Exit::Usage.error(format!("There is no terminal to ask on, so pass {flag}.")))
     }
 }
 
 fn cancelled() -> Error {
-    Exit::Interrupted.because("Cancelled. Nothing was changed.")
+    Exit::Interrupted.error("Cancelled. Nothing was changed.")
 }

@@ -1,9 +1,9 @@
-//! Makes other people's text harmless to a terminal.
+//! Sanitises untrusted text for a terminal.
 
 use zam_core::text::{excerpt, is_deceptive};
 
 /// Deeper levels are not indented further, so that indenting cannot blow a small reply up.
-const DEEPEST_INDENT: usize = 16;
+const MAX_INDENT_DEPTH: usize = 16;
 
 pub fn line(text: &str) -> String {
     excerpt(text, usize::MAX)
@@ -17,7 +17,8 @@ pub fn text(text: &str) -> String {
     lines.collect::<Vec<_>>().join("\r\n")
 }
 
-/// The same value: in valid JSON a deceptive character is inside a string, and a carriage return outside.
+/// Escapes deceptive characters and drops carriage returns. The value stays the same, because valid JSON has the former
+/// only inside strings and the latter only outside them.
 pub fn json(json: &str) -> String {
     let mut safe = String::with_capacity(json.len());
     for character in json.chars().filter(|character| *character != '\r') {
@@ -34,7 +35,7 @@ pub fn json(json: &str) -> String {
 pub fn indented(json: &str) -> String {
     let (mut laid_out, mut depth) = (Vec::with_capacity(json.len()), 0_usize);
     let (mut in_string, mut escaped) = (false, false);
-    let new_line = |depth: usize| format!("\n{}", "  ".repeat(depth.min(DEEPEST_INDENT))).into_bytes();
+    let new_line = |depth: usize| format!("\n{}", "  ".repeat(depth.min(MAX_INDENT_DEPTH))).into_bytes();
     let mut bytes = zam_core::json::compact(json.as_bytes()).peekable();
     while let Some(byte) = bytes.next() {
         if !in_string && matches!(byte, b'}' | b']') {

@@ -1,4 +1,4 @@
-//! Lays out lists as tables, and single records as a field on each line. All values are made harmless here.
+//! Lays out lists as tables, and single records as a field on each line. All values are sanitised here.
 
 use std::fmt::Display;
 use std::io::stdout;
@@ -10,15 +10,15 @@ use zam_core::Timestamp;
 use super::{safe, style_for};
 
 const GAP: &str = "  ";
-/// A column is not cut below this. An id's is never cut, since part of an id is of no use.
-const NARROWEST: usize = 20;
+/// No column is truncated below this width. A column of ids is never truncated, since part of an id is of no use.
+const MIN_COLUMN_WIDTH: usize = 20;
 const ID_HEADINGS: [&str; 5] = ["ID", "ORDER", "LISTING", "PROVIDER", "ADDRESS"];
 
 /// A heading or label, and how to get its value.
 pub type Field<T> = (&'static str, fn(&T) -> String);
 
-/// Nothing for a value that is absent.
-pub fn maybe(value: Option<impl Display>) -> String {
+/// Formats an absent value as empty text.
+pub fn or_empty(value: Option<impl Display>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
 }
 
@@ -30,7 +30,7 @@ pub fn yes_or_no(value: bool) -> String {
     if value { "yes" } else { "no" }.to_owned()
 }
 
-/// To the second, in UTC.
+/// Formats a time to the second, in UTC.
 pub fn time(time: Timestamp) -> String {
     Timestamp(time.unix_seconds() * 1000).to_string().replace(".000Z", "Z")
 }
@@ -41,7 +41,7 @@ pub fn record<T>(record: &T, fields: &[Field<T>]) -> String {
         fields.iter().map(|(label, value)| (label, value(record))).filter(|(_, value)| !value.is_empty()).collect();
     let width = filled.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
     let bold = style_for(&stdout(), Style::new().bold());
-    // Indented, a seller's lines cannot pass for fields of their own.
+    // Continuation lines are indented, so that a seller's text cannot imitate another field.
     let continuation = format!("\n{:width$}{GAP}", "");
     let line = |(label, value): &(&&str, String)| {
         format!(
@@ -68,7 +68,7 @@ pub fn rows<T>(rows: &[T], columns: &[Field<T>]) -> String {
     table
 }
 
-/// On a terminal that is too narrow, the widest columns of free text give way.
+/// On a terminal that is too narrow, the widest columns of free text are truncated.
 fn widths(headings: &[String], rows: &[Vec<String>]) -> Vec<usize> {
     let mut widths: Vec<_> = headings.iter().map(|heading| heading.width()).collect();
     for (column, cell) in rows.iter().flat_map(|row| row.iter().enumerate()) {
@@ -80,7 +80,9 @@ fn widths(headings: &[String], rows: &[Vec<String>]) -> Vec<usize> {
     let needed = widths.iter().map(|width| width + GAP.len()).sum::<usize>().saturating_sub(GAP.len());
     for _ in room..needed {
         let texts = widths.iter_mut().zip(headings).filter(|(_, heading)| !ID_HEADINGS.contains(&heading.as_str()));
-        let Some(widest) = texts.map(|(width, _)| width).filter(|width| **width > NARROWEST).max() else { break };
+        let Some(widest) = texts.map(|(width, _)| width).filter(|width| **width > MIN_COLUMN_WIDTH).max() else {
+            break;
+        };
         *widest -= 1;
     }
     widths

@@ -12,7 +12,7 @@ import { button, inspect, launch, link, MARKUP, pressByKeyboard, see, visit } fr
 import { BINARY, Market, type Schemas, sell } from "./support/market.ts";
 import { data, waitFor } from "./support/replies.ts";
 import { startSeller } from "./support/seller.ts";
-import { CONTRACT, EXAMPLE, TITLE, UNRULY } from "./support/unruly-listing.ts";
+import { CONTRACT, EXAMPLE, TITLE, HOSTILE } from "./support/hostile-listing.ts";
 
 const browser = await launch();
 after(() => browser.close());
@@ -45,7 +45,7 @@ test("a visitor", async (t) => {
     price: { amountCents: index },
   });
   await Promise.all(Array.from({ length: 25 }, (_, index) => sell(seller, mock, filler(index))));
-  const listingId = await sell(seller, mock, { ...UNRULY, runContract: CONTRACT });
+  const listingId = await sell(seller, mock, { ...HOSTILE, runContract: CONTRACT });
 
   await t.test("gets a full first page in under 100 KB, under a policy that allows nothing inline", async (t) => {
     const page = await visit(t, browser, market);
@@ -58,7 +58,7 @@ test("a visitor", async (t) => {
     const bytes = sizes.filter(Boolean).reduce((sum, size) => sum + size);
     t.diagnostic(`the first page weighs ${bytes} bytes`);
     assert.ok(bytes < 100_000);
-    await see(page, UNRULY.description);
+    await see(page, HOSTILE.description);
     await inspect(page);
   });
 
@@ -135,7 +135,7 @@ test("a visitor", async (t) => {
 test("a customer", async (t) => {
   const market = await Market.start(t, { ZAM_POW_BITS: "12", ZAM_SIGNUP_CREDIT_MILLICENTS: "100000" });
   const [mock, seller] = [await startSeller(t), await market.signUp()];
-  const listingId = await sell(seller, mock, { ...UNRULY, runContract: CONTRACT });
+  const listingId = await sell(seller, mock, { ...HOSTILE, runContract: CONTRACT });
 
   await t.test("makes a wallet and buys by keyboard alone, and recovers it with the phrase", async (t) => {
     const page = await visit(t, browser, market, { refusals: [401] });
@@ -238,7 +238,7 @@ test("a customer", async (t) => {
     await button(page, "Import").click();
     await see(page.getByRole("alert"), "401");
     const runContract = { ...CONTRACT, method: "POST", endpointPath: "/run", healthEndpoint: "/health" };
-    service.pages["/contract"] = JSON.stringify({ provider: { ...UNRULY, runContract, [MARKUP]: 1 } });
+    service.pages["/contract"] = JSON.stringify({ provider: { ...HOSTILE, runContract, [MARKUP]: 1 } });
     await button(page, "Import").click();
     await see(page, `${TITLE} is imported, and paused`);
 

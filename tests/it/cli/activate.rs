@@ -12,7 +12,7 @@ pub async fn market() -> (App, Seller, User) {
     (app, seller, buyer)
 }
 
-/// With time enough for a busy machine.
+/// Builds the command with a timeout that is long enough for a busy machine.
 pub fn activate(seller: &Seller, flags: &str) -> String {
     format!("activate {} --timeout 40 {flags}", seller.zid)
 }

@@ -1,10 +1,10 @@
-//! The operator looks around and steps in.
+//! The operator's commands that list records, refund, freeze and suspend.
 
 use super::user::User;
 use crate::support::*;
 
 #[tokio::test]
-async fn the_operator_finds_an_order_refunds_it_and_sanctions_both_sides() {
+async fn the_operator_refunds_an_order_freezes_a_wallet_and_suspends_a_provider() {
     let app = App::start().await;
     let (seller, buyer) = (app.seller().await, app.buyer(PRICE).await);
     let order = buyer.order(&seller, r#"{"city":"Lisbon"}"#).wait().await.completed().text("id");

@@ -10,7 +10,7 @@ fn operator(app: &App) -> User {
     User::of(app).with("ZAM_DATA_DIR", app.data_dir().to_str().unwrap())
 }
 
-/// Also in a run on PostgreSQL. A seller gets one call at a time.
+/// Starts a market on SQLite, even in a run on PostgreSQL. A seller gets one call at a time.
 async fn market_on_sqlite() -> App {
     let mut app = App::builder().set("seller-concurrency", 1).start().await;
     app.unset("database-url");
@@ -18,7 +18,7 @@ async fn market_on_sqlite() -> App {
     app
 }
 
-/// One order that its seller has and one that waits, until the gate is opened.
+/// Places one running order and one pending order. Both stay open until the gate is opened.
 async fn open_orders(buyer: &Wallet, seller: &Seller) -> ([Value; 2], Gate) {
     let gate = seller.mock.hold();
     let running = buyer.order(seller, 1).idempotent("running").await.created();

@@ -19,7 +19,7 @@ fn assert_harmless(output: &str) {
     );
 }
 
-/// For commands that need no marketplace, and must call none.
+/// Returns a user for commands that must call no marketplace, and a mock that would record such a call.
 fn offline() -> (Mock, User) {
     let nobody = Mock::start();
     let user = User::at(&nobody.url(""));

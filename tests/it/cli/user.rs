@@ -23,7 +23,7 @@ pub struct Ran {
 }
 
 impl User {
-    /// Has no key yet.
+    /// A user who has no key yet.
     pub fn of(app: &App) -> Self {
         Self::at(&app.url(""))
     }

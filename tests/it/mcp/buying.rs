@@ -8,7 +8,7 @@ async fn market(changes: Value) -> (App, Seller, Wallet) {
     (app, seller, buyer)
 }
 
-fn taking(schema: Value) -> Value {
+fn with_input_schema(schema: Value) -> Value {
     json!({"runContract": {"inputSchema": schema}})
 }
 
@@ -31,8 +31,8 @@ async fn input_and_result_pass_through_byte_for_byte() {
 
 #[tokio::test]
 async fn json_in_a_string_is_parsed_once_unless_the_contract_wants_a_string() {
-    let (app, objects, buyer) = market(taking(json!({"type": "object"}))).await;
-    let (strings, anything) = (app.seller_with(taking(json!({"type": "string"}))).await, app.seller().await);
+    let (app, objects, buyer) = market(with_input_schema(json!({"type": "object"}))).await;
+    let (strings, anything) = (app.seller_with(with_input_schema(json!({"type": "string"}))).await, app.seller().await);
     let inner = r#"{"a": 1.10}"#;
     let quoted = json!(inner).to_string();
     for (seller, given, sent) in
@@ -77,8 +77,8 @@ async fn a_failed_order_is_an_error_with_the_sellers_reason_and_is_free() {
 }
 
 #[tokio::test]
-async fn a_refusal_says_what_to_mend() {
-    let (app, seller, buyer) = market(taking(json!({"properties": {"city": {"type": "string"}}}))).await;
+async fn a_refusal_says_what_to_fix() {
+    let (app, seller, buyer) = market(with_input_schema(json!({"properties": {"city": {"type": "string"}}}))).await;
     for (more, code, hint) in [
         (json!({"requestBody": {"city": 7}}), "invalid_input", "/city"),
         (json!({"listingId": null}), "invalid_request", "/listingId"),
@@ -150,7 +150,7 @@ async fn a_budget_holds_under_a_race_and_is_shared_with_rest() {
 
 #[tokio::test]
 async fn a_repeat_is_read_like_its_first_order_once_the_listing_is_paused() {
-    let (app, seller, buyer) = market(taking(json!({"type": "string"}))).await;
+    let (app, seller, buyer) = market(with_input_schema(json!({"type": "string"}))).await;
     let purchase = order(&seller, json!({"requestBody": "{\"a\":1}", "idempotencyKey": "once"}));
     let first = succeeds(&buyer, "zam_activate", &purchase).await;
     seller.amend(json!({"providerState": "paused"})).await.ok();

@@ -71,7 +71,7 @@ async fn a_broken_message_or_unknown_name_is_a_protocol_error() {
         app.post("/mcp").body(not_a_message).await.expect(400).has(json!({"error": {"code": -32600}}));
     }
     tool_call(&app, "zam_buy", "{}").await.json.has(json!({"id": 1, "error": {"code": -32602}}));
-    // A subscription would be a reply without an end.
+    // A subscription is refused, since its reply would be a stream that never ends.
     for method in ["tools/sing", "subscriptions/listen"] {
         rpc(&app, method, r#"{"notifications":{}}"#).await.json.has(json!({"id": 1, "error": {"code": -32601}}));
     }

@@ -1,4 +1,4 @@
-//! Chooses how a test's marketplace runs: its settings, and whether the test steers its clock and resolver.
+//! Chooses how a test's marketplace runs: its settings, and whether the test controls its clock and resolver.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -50,7 +50,7 @@ impl Builder {
         self
     }
 
-    /// Runs the server in this process, with `App::clock` and `App::resolver` in the test's hands.
+    /// Runs the server in this process, so that the test controls `App::clock` and `App::resolver`.
     pub fn in_process(self) -> Self {
         Self { steering: Some(Default::default()), ..self }
     }

@@ -10,7 +10,7 @@ use super::wait_for;
 
 pub struct Zam {
     child: Child,
-    /// Its output, and its working and temporary folder.
+    /// The folder that holds the child's output, and is its working and temporary folder.
     home: TempDir,
 }
 
@@ -47,7 +47,7 @@ impl Zam {
         names.filter(|name| name != "stdout" && name != "stderr").collect()
     }
 
-    /// Waits for a whole line of output that starts so, and gives the rest of it.
+    /// Waits for a whole line of output that starts with `prefix`, and gives the rest of it.
     pub async fn line_after(&mut self, prefix: &str) -> String {
         wait_for(prefix, async || {
             assert_eq!(self.child.try_wait().unwrap(), None, "zam ended before it printed `{prefix}`");

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-/// Only a broken product makes a test wait this long.
+/// The timeout of every wait. Only a broken product makes a test wait this long.
 pub const PATIENCE: Duration = Duration::from_secs(45);
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 

@@ -1,4 +1,4 @@
-//! An event stands or falls with its cause, outlives a crash, and waits for no other receiver.
+//! An event is committed together with its cause, survives a crash, and is not delayed by another receiver.
 
 use std::collections::BTreeSet;
 
@@ -67,7 +67,7 @@ async fn wallets_without_endpoints_touch_no_table_of_webhooks() {
     seller.mock.answer(Answer::status(500));
     buyer.buy(&seller).await.failed("upstream_error");
 
-    // A wallet that listens does need them, and its money does not move without its event.
+    // A wallet with an endpoint does need those tables, and its money does not move unless its event is stored.
     let deposit = json!({"address": listener.address, "amountMillicents": 1, "reference": "untold"});
     app.admin.post("/v1/admin/deposits").json(deposit).await.error(503, "unavailable");
     assert_eq!(listener.balance().await, (0, 0));

@@ -1,10 +1,10 @@
 //! Webhooks, as an endpoint's owner and its receiver meet them.
 
 mod access;
+mod disabling;
 mod durability;
 pub mod endpoint;
 mod endpoints;
 mod events;
 mod retries;
 mod signatures;
-mod standing;

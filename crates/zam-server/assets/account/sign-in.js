@@ -1,4 +1,4 @@
-// The three ways into a wallet.
+// Signs in with a key, makes a wallet, or recovers one.
 
 import { api, key, request } from "../api.js";
 import { copyButton, el, fill, hint } from "../dom.js";
@@ -14,7 +14,7 @@ export function signIn(done) {
     key.set(apiKey);
     const secrets = panel(heading, ...rest, reveal("API key", apiKey), form("I have saved this", [], done));
     fill(choices, secrets);
-    // Not on the button, which a held Enter key would press before anything was saved.
+    // The button does not get the focus, since a held Enter key would press it before anything was saved.
     secrets.tabIndex = -1;
     secrets.focus();
   }
@@ -73,7 +73,7 @@ function solve(challenge, difficulty, progress) {
   const solving = new Promise((resolve, reject) => {
     solver.onerror = () => reject(new Error("This browser could not run the proof of work."));
     solver.onmessage = ({ data }) => {
-      // The chance of having been done by now.
+      // The bar shows the probability that this many hashes would have found a nonce.
       progress.value = 1 - Math.exp(-data.tried / 2 ** difficulty);
       if (data.nonce) resolve(data.nonce);
       if (data.expired) reject(new Error("The proof of work took too long. Try again."));

@@ -46,7 +46,7 @@ export function actions(...buttons) {
  */
 export function form(label, fields, submit) {
   const [button, outcome] = [el("button", {}, label), el("div", { "aria-live": "polite" })];
-  // Never submitted by the browser; if it were, POST would still keep a key out of the address.
+  // The browser never submits this form. If it did, POST would still keep a key out of the URL.
   const element = el("form", { class: "form", method: "post" }, ...fields, button, outcome);
   element.addEventListener("submit", async (event) => {
     event.preventDefault();

@@ -14,7 +14,7 @@ use super::context::ToolContext;
 use super::results::{structured, with_ignored};
 
 pub(super) const DEFAULT_WAIT_SECONDS: u8 = 20;
-/// Of an order's result, and of all contracts in one search.
+/// The size limit for an order's result, and for all contracts of one search together.
 const MAX_BYTES: usize = 32 << 10;
 const DEFAULT_LISTINGS: u32 = 10;
 const MAX_LISTINGS: u32 = 25;
@@ -23,7 +23,7 @@ const SUMMARY_TAGS: usize = 8;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Activation {
+struct ActivateArguments {
     listing_id: String,
     request_body: Option<RawJson>,
     max_price_millicents: Option<Millicents>,
@@ -33,7 +33,7 @@ struct Activation {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Found {
+struct SearchResult {
     listings: Vec<MarketListing>,
     next_cursor: Option<String>,
     note: Option<&'static str>,
@@ -41,7 +41,7 @@ struct Found {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Outcome {
+struct OrderResult {
     order_id: OrderId,
     #[serde(flatten)]
     order: Order,
@@ -55,18 +55,18 @@ impl ToolContext {
         let (query, page): (MarketQuery, PageQuery) = (self.arguments()?, self.arguments()?);
         let page = PageQuery { limit: Some(page.limit.unwrap_or(DEFAULT_LISTINGS).clamp(1, MAX_LISTINGS)), ..page };
         let page = self.market.search(query, page).await?;
-        let (mut found, mut room) =
-            (Found { listings: page.items, next_cursor: page.next_cursor, note: None }, MAX_BYTES);
+        let (mut found, mut bytes_left) =
+            (SearchResult { listings: page.items, next_cursor: page.next_cursor, note: None }, MAX_BYTES);
         for listing in &mut found.listings {
             listing.description = listing.description.as_deref().map(|whole| text::excerpt(whole, SUMMARY_CHARS));
             listing.tags.truncate(SUMMARY_TAGS);
             let bytes =
                 listing.run_contract.as_ref().map(serde_json::to_string).transpose()?.map_or(0, |text| text.len());
-            if bytes > room {
+            if bytes > bytes_left {
                 listing.run_contract = None;
                 found.note = Some("Some contracts are left out for their size. zam_get_listing gives one.");
             } else {
-                room -= bytes;
+                bytes_left -= bytes;
             }
         }
         structured(&found)
@@ -84,19 +84,20 @@ impl ToolContext {
     pub(super) async fn activate(&self) -> Result<CallToolResult> {
         let permit = self.permit().await?;
         let read = self.read_arguments()?;
-        let Activation { listing_id, request_body, max_price_millicents, idempotency_key, wait_seconds } = read.value;
+        let ActivateArguments { listing_id, request_body, max_price_millicents, idempotency_key, wait_seconds } =
+            read.value;
         // A model that misplaces the input would otherwise pay for a call with none.
-        if let (None, Some(stray)) = (&request_body, read.ignored.first()) {
-            return Err(Error::invalid(stray, "no such argument; the input goes in requestBody, which may be {}"));
+        if let (None, Some(unknown)) = (&request_body, read.ignored.first()) {
+            return Err(Error::invalid(unknown, "no such argument; the input goes in requestBody, which may be {}"));
         }
         let request_body = match request_body.as_ref().and_then(RawJson::as_string) {
-            Some(inner) => self.meant_as_json(&permit, &listing_id, &inner).await?.or(request_body),
+            Some(inner) => self.parse_string_input(&permit, &listing_id, &inner).await?.or(request_body),
             None => request_body,
         };
         let wait = Duration::from_secs(wait_seconds.unwrap_or(DEFAULT_WAIT_SECONDS.into()).into());
         let asked =
             PlaceOrder { order: NewOrder { listing_id, request_body, max_price_millicents }, idempotency_key, wait };
-        Ok(with_ignored(self.outcome(self.market.place_order(&permit, asked).await?.order)?, &read.ignored))
+        Ok(with_ignored(self.order_result(self.market.place_order(&permit, asked).await?.order)?, &read.ignored))
     }
 
     pub(super) async fn get_result(&self) -> Result<CallToolResult> {
@@ -108,21 +109,28 @@ impl ToolContext {
         }
         let permit = self.permit().await?;
         let Arguments { order_id, wait_seconds } = self.arguments()?;
-        self.outcome(self.market.order(&permit, order_id, Duration::from_secs(wait_seconds.unwrap_or(0).into())).await?)
+        self.order_result(
+            self.market.order(&permit, order_id, Duration::from_secs(wait_seconds.unwrap_or(0).into())).await?,
+        )
     }
 
     pub(super) async fn balance(&self) -> Result<CallToolResult> {
         let key = self.market.current_key(&self.permit().await?).await?;
         let wallet = match self.permit().await {
             Ok(permit) => Some(self.market.wallet(&permit).await?),
-            Err(refusal) if refusal.code == ErrorCode::MissingScope => None,
-            Err(failure) => return Err(failure),
+            Err(error) if error.code == ErrorCode::MissingScope => None,
+            Err(error) => return Err(error),
         };
         structured(&json!({"key": key, "wallet": wallet}))
     }
 
-    /// Hosts often pass an object as a string. It is parsed, once, unless the contract wants a string.
-    async fn meant_as_json(&self, permit: &Permit<OrderCreate>, listing: &str, inner: &str) -> Result<Option<RawJson>> {
+    /// MCP hosts often pass an object as a string. This parses such a string once, unless the contract wants a string.
+    async fn parse_string_input(
+        &self,
+        permit: &Permit<OrderCreate>,
+        listing: &str,
+        inner: &str,
+    ) -> Result<Option<RawJson>> {
         let schema = match listing.trim().parse() {
             Ok(name) => self.market.input_schema(permit, name).await?,
             Err(_) => None,
@@ -140,8 +148,8 @@ impl ToolContext {
         }
     }
 
-    /// An order that is still open is no error: a model that takes it for one buys again.
-    fn outcome(&self, mut order: Order) -> Result<CallToolResult> {
+    /// An order that is still open is not marked as an error, because a model would then buy again.
+    fn order_result(&self, mut order: Order) -> Result<CallToolResult> {
         let (id, state) = (order.id, order.order_state);
         let too_long = order.result.as_ref().map(RawJson::as_str).filter(|whole| whole.len() > MAX_BYTES);
         let start =
@@ -161,7 +169,7 @@ impl ToolContext {
         order.request_body = order.request_body.filter(|input| input.as_str().len() <= MAX_BYTES / 32);
         order.bodies_omitted = order.request_body.is_none();
         let order_url = format!("{}/v1/orders/{id}", self.base_url);
-        let mut result = structured(&Outcome { order_id: id, order, truncated, order_url, note })?;
+        let mut result = structured(&OrderResult { order_id: id, order, truncated, order_url, note })?;
         result.is_error = Some(state == OrderState::Failed);
         Ok(result)
     }

@@ -1,4 +1,4 @@
-//! The tools as a model sees them. Their schemas are fixed and flat: sellers' schemas only ever appear as data.
+//! The tool definitions for `tools/list`. Their schemas are fixed and flat; a seller's schema appears only in results.
 
 use rmcp::model::{Tool, ToolAnnotations};
 use serde_json::{Value, json};

@@ -1,4 +1,4 @@
-//! Answers the SDK's calls: says what the tools are, and runs one.
+//! Implements the SDK's `ServerHandler`, which lists the tools and dispatches a call to one.
 
 use rmcp::model::{
     CallToolRequestParams, CallToolResponse, Implementation, ListToolsResult, PaginatedRequestParams,

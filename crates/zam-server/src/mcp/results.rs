@@ -10,7 +10,8 @@ use crate::http::{error_body, log_failure};
 
 const MAX_IGNORED_CHARS: usize = 500;
 
-/// The text is byte-exact. The structured copy is left out if JSON that a seller wrote has no such form.
+/// Returns the value as byte-exact JSON text and as structured content. The structured content is left out if a
+/// seller's JSON cannot be parsed into a `serde_json::Value`.
 pub(super) fn structured(value: &impl Serialize) -> Result<CallToolResult> {
     let text = serde_json::to_string(value)?;
     let mut result = CallToolResult::structured(json!({}));
@@ -19,7 +20,7 @@ pub(super) fn structured(value: &impl Serialize) -> Result<CallToolResult> {
     Ok(result)
 }
 
-/// A model never sees a header, so it is told in the result.
+/// Lists the ignored arguments in the result. REST uses the `x-zam-ignored` header, but a model never sees headers.
 pub(super) fn with_ignored(mut result: CallToolResult, names: &[String]) -> CallToolResult {
     if !names.is_empty() {
         let listed = zam_core::text::excerpt(&names.join(", "), MAX_IGNORED_CHARS);

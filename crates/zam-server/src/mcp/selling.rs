@@ -1,5 +1,5 @@
-//! The tools that sell. A key that can create listings gets the verdict at once; one that can only create providers
-//! gets a provider that is reviewed in the background.
+//! The tools that sell. A key that can create listings gets the review's result at once; one that can only create
+//! providers gets a provider that is reviewed in the background.
 
 use std::collections::BTreeMap;
 
@@ -27,11 +27,11 @@ impl ToolContext {
         let lenient::Read { value: mut input, ignored } =
             lenient::from_json::<ProviderInput>(&serde_json::to_vec(&fields)?)?;
         input.listing_state.get_or_insert(ProviderState::Published);
-        let made = match self.permit().await {
+        let created = match self.permit().await {
             Ok(permit) => structured(&self.market.create_listing(&permit, input).await?),
             Err(_) => structured(&self.market.create_provider(&self.permit().await?, input).await?),
         };
-        Ok(with_ignored(made?, &ignored))
+        Ok(with_ignored(created?, &ignored))
     }
 
     pub(super) async fn create_from_service(&self) -> Result<CallToolResult> {
@@ -41,18 +41,18 @@ impl ToolContext {
             url: String,
             start_paused: Option<bool>,
         }
-        let either = self.permit().await?;
+        let permit_for_preview = self.permit().await?;
         let Arguments { url, start_paused } = self.arguments()?;
         let import = Import { service_url: url, start_paused };
         if let Ok(permit) = self.permit().await {
             return structured(&self.market.import(&permit, import).await.map_err(rename_url)?);
         }
-        let preview = self.market.preview_import(&either, import).await.map_err(rename_url)?;
+        let preview = self.market.preview_import(&permit_for_preview, import).await.map_err(rename_url)?;
         structured(&self.market.create_provider(&self.permit().await?, preview.provider).await?)
     }
 }
 
-/// What REST calls `serviceUrl` is `url` here, and a model must be told the name that it can mend.
+/// The REST field `serviceUrl` is the argument `url` here, and an error must name the argument that the model sent.
 fn rename_url(error: Error) -> Error {
     match error.details.as_slice() {
         [only] if only.path == "/serviceUrl" => Error::invalid("/url", only.message.clone()),

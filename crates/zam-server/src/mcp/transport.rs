@@ -17,10 +17,10 @@ use super::context::ToolContext;
 use crate::http::{Call, Reply};
 
 pub(crate) fn serve(config: &mut web::ServiceConfig) {
-    config.route("/mcp", web::post().to(exchange));
+    config.route("/mcp", web::post().to(handle_message));
 }
 
-async fn exchange(call: Call) -> Reply {
+async fn handle_message(call: Call) -> Reply {
     let request = call.request();
     check_origin(request, call.public_url())?;
     // A host with a wrong key should fail to connect, not at its first purchase. Without a key it can still search.
@@ -43,7 +43,8 @@ async fn exchange(call: Call) -> Reply {
     let service =
         StreamableHttpService::new(move || Ok(tools.clone()), Arc::new(NeverSessionManager::default()), config);
 
-    // The two use different major versions of the `http` crate. `Accept` is set since a plain client omits it.
+    // actix-web and the SDK use different major versions of the `http` crate, so the request is copied. `Accept` is set
+    // since a plain client omits it.
     let mut forwarded = http::Request::builder().method(request.method().as_str()).uri("/mcp");
     for (name, value) in
         request.headers().iter().filter(|(name, _)| name.as_str().starts_with("mcp-") || **name == HOST)
@@ -84,8 +85,8 @@ fn check_origin(request: &HttpRequest, public_url: &str) -> Result<(), Error> {
     Err(Error::new(ErrorCode::ForbiddenOrigin, "A web page of another origin may not call /mcp."))
 }
 
-/// A tool call without its arguments, and those as they were written. The SDK would sort their keys, round their
-/// numbers, and refuse some valid JSON.
+/// Splits a tool call into the message without its arguments, and the arguments' raw text. The SDK would sort their
+/// keys, round their numbers, and refuse some valid JSON.
 fn split_off_arguments(message: &str) -> Option<(String, Option<RawJson>)> {
     let members = |object: &str| serde_json::from_str::<BTreeMap<String, RawJson>>(object).ok();
     let mut message = members(message)?;

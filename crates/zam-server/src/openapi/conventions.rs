@@ -13,13 +13,13 @@ use zam_wire::ErrorCode::{self, *};
 
 use crate::http::error_body;
 
-/// A route lists here the errors that are its own.
-const OWN_CODES: &str = "x-error-codes";
+/// The OpenAPI extension in which a route lists the error codes that no convention implies.
+const ERROR_CODES_EXTENSION: &str = "x-error-codes";
 const EXAMPLE_ID: Uuid = Uuid::from_u128(0x019b5233_4d70_7277_a3b4_af2a3b4c5d67);
 
 pub(super) fn apply(method: &str, path: &str, operation: &mut Operation, components: &mut Components) {
     operation.operation_id = operation.operation_id.as_deref().map(camel_case);
-    let own = operation.extensions.take().and_then(|mut extensions| extensions.remove(OWN_CODES));
+    let own = operation.extensions.take().and_then(|mut extensions| extensions.remove(ERROR_CODES_EXTENSION));
     let mut codes: Vec<ErrorCode> = own.and_then(|codes| serde_json::from_value(codes).ok()).unwrap_or_default();
     let parameters = json!(operation.parameters);
     let has_parameter = |field: &str, value: &str| {
@@ -50,16 +50,18 @@ fn camel_case(name: &str) -> String {
     words.next().unwrap_or_default().to_owned() + &words.map(capitalized).collect::<String>()
 }
 
-/// Offers the bearer header beside ours, and names the scopes in the text. True if there are any.
+/// Adds the bearer token as an alternative to `x-zam-api-key`, and names the required scopes in the description.
+/// Returns whether the operation requires any.
 fn describe_scopes(operation: &mut Operation) -> bool {
-    let Some(ways) = &mut operation.security else { return false };
-    let declared = json!(ways);
-    let by_key = declared.as_array().into_iter().flatten().filter_map(|way| way.get("apiKey")?.as_array());
+    let Some(requirements) = &mut operation.security else { return false };
+    let declared = json!(requirements);
+    let by_key =
+        declared.as_array().into_iter().flatten().filter_map(|requirement| requirement.get("apiKey")?.as_array());
     let mut scopes = Vec::new();
     for needed in by_key {
         let needed: Vec<_> = needed.iter().filter_map(Value::as_str).collect();
         scopes.extend(needed.iter().map(|scope| format!("`{scope}`")));
-        ways.push(SecurityRequirement::new("bearerKey", needed));
+        requirements.push(SecurityRequirement::new("bearerKey", needed));
     }
     if let Some(text) = operation.description.as_mut().filter(|_| !scopes.is_empty()) {
         *text += &format!("\n\nTakes the scope {}.", scopes.join(" or "));

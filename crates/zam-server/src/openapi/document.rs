@@ -30,7 +30,7 @@ use crate::{routes, schemas};
     ),
     components(schemas(ErrorBody, zam_core::ListingRef, zam_core::Sort)),
 )]
-struct Frame;
+struct BaseDocument;
 
 /// The OpenAPI 3.1 document, as `/openapi.json` serves it.
 pub(super) fn json() -> &'static str {
@@ -50,7 +50,7 @@ pub(crate) fn routes() -> &'static [(&'static str, String)] {
 }
 
 fn collect() -> OpenApi {
-    App::new().into_utoipa_app().openapi(Frame::openapi()).configure(routes::all).split_for_parts().1
+    App::new().into_utoipa_app().openapi(BaseDocument::openapi()).configure(routes::all).split_for_parts().1
 }
 
 fn build() -> OpenApi {

@@ -15,7 +15,7 @@ const POLICY: &str =
 
 pub(crate) fn serve(config: &mut web::ServiceConfig) {
     let document = async || HttpResponse::Ok().content_type(ContentType::json()).body(super::document::json());
-    // The page names its assets relative to a folder.
+    // Swagger UI loads its assets by relative URLs, which need the trailing slash.
     let to_folder = async || HttpResponse::Found().insert_header((LOCATION, "/docs/")).finish();
     config.route("/openapi.json", web::get().to(document));
     config.route("/docs", web::get().to(to_folder)).route("/docs/{file:.*}", web::get().to(asset));

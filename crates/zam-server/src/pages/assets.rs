@@ -38,7 +38,7 @@ pub(super) async fn file(request: HttpRequest, name: web::Path<String>) -> Reply
     let tag = format!("\"{:x}\"", hasher.finish());
     let is_cached = request.headers().get(IF_NONE_MATCH).is_some_and(|known| *known == *tag);
     let mut reply = if is_cached { HttpResponse::NotModified() } else { HttpResponse::Ok() };
-    // Checked on each use, so that an upgrade never mixes old scripts with new pages.
+    // The browser revalidates each asset on every use, so that an upgrade never mixes old scripts with new pages.
     reply.insert_header((CACHE_CONTROL, "no-cache")).insert_header((ETAG, tag));
     reply.insert_header((CONTENT_SECURITY_POLICY, POLICY)).content_type(match name.rsplit('.').next() {
         Some("css") => "text/css; charset=utf-8",

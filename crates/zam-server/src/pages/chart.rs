@@ -1,4 +1,4 @@
-//! Lays out a listing's hours: a bar for the median time of its calls, and under it a mark for its probes.
+//! Lays out a listing's hourly chart. Each hour has a bar for the median call time, and a mark for its health probes.
 
 use std::time::Duration;
 
@@ -14,22 +14,22 @@ const HOUR: Duration = Duration::from_secs(3600);
 pub(super) struct Chart {
     pub columns: Vec<Column>,
     pub column_width: f64,
-    /// The time that the whole height stands for.
+    /// The label at the top of the vertical axis.
     pub top: String,
     pub span: &'static str,
 }
 
 pub(super) struct Column {
     pub x: f64,
-    /// Its top, its height and its class.
+    /// The bar's y coordinate, height and CSS class.
     pub bar: Option<(f64, f64, &'static str)>,
-    /// Its class.
+    /// The CSS class of the mark for the health probes.
     pub probes: Option<&'static str>,
     pub title: String,
 }
 
 impl Chart {
-    /// A young listing gets one day, so that its few hours are wide enough to see.
+    /// The chart spans seven days. With less than a day of history it spans one day, so that the bars are wide enough.
     pub fn of(hours: &[Hour], now: Timestamp) -> Option<Self> {
         let age = |hour: &Hour| (now.window_start(HOUR).since(hour.hour).as_secs() / HOUR.as_secs()) as f64;
         let (slots, span) = if age(hours.last()?) < 24.0 { (24.0, "24 hours ago") } else { (168.0, "7 days ago") };
@@ -46,8 +46,8 @@ impl Chart {
                 x: WIDTH - step * (age(hour) + 1.0),
                 bar: hour
                     .success_rate
-                    .map(|rate| (BAR_HEIGHT - height, height, if rate >= 0.95 { "bar" } else { grade(rate) })),
-                probes: (hour.probes > 0).then(|| grade(hour.probes_passed as f64 / hour.probes as f64)),
+                    .map(|rate| (BAR_HEIGHT - height, height, if rate >= 0.95 { "bar" } else { health_class(rate) })),
+                probes: (hour.probes > 0).then(|| health_class(hour.probes_passed as f64 / hour.probes as f64)),
                 title: format!(
                     "{:.13}:00 UTC: {calls}{median}; {} of {} probes passed",
                     hour.hour.to_string().replace('T', " "),
@@ -65,7 +65,7 @@ impl Chart {
     }
 }
 
-fn grade(share: f64) -> &'static str {
+fn health_class(share: f64) -> &'static str {
     match share {
         1.0.. => "healthy",
         0.5.. => "degraded",

@@ -1,4 +1,4 @@
-//! A listing's numbers, as a page words them.
+//! Formats a listing's price, health and statistics for display.
 
 use zam_core::{HealthStatus, Millicents};
 use zam_wire::MarketListing;
@@ -7,7 +7,7 @@ pub(super) struct Figures {
     pub price: String,
     pub health: HealthStatus,
     pub health_label: &'static str,
-    /// None until it has had an order.
+    /// The success rate, which is `None` until the listing has had an order.
     pub success: Option<String>,
     pub median: Option<String>,
 }

@@ -12,8 +12,8 @@ use super::schema_table::{self, Table};
 use super::snippets::{self, Snippet};
 use crate::http::{Call, Reply};
 
-/// What goes in, or what comes out.
-struct Side<'a> {
+/// The page's section on the listing's input, or on its output.
+struct ContractSection<'a> {
     heading: &'static str,
     table: Option<Table>,
     schema: Option<&'a str>,
@@ -47,16 +47,16 @@ async fn build(call: &Call) -> Result<ListingPage> {
 }
 
 impl ListingPage {
-    fn sides<'a>(&self, contract: &'a PublicRunContract) -> [Side<'a>; 2] {
-        let side = |heading, schema: &'a Option<RawJson>, example: &'a Option<String>| Side {
+    fn sections<'a>(&self, contract: &'a PublicRunContract) -> [ContractSection<'a>; 2] {
+        let section = |heading, schema: &'a Option<RawJson>, example: &'a Option<String>| ContractSection {
             heading,
             table: schema.as_ref().map(schema_table::of),
             schema: schema.as_ref().map(RawJson::as_str),
             example: example.as_deref(),
         };
         [
-            side("Input", &contract.input_schema, &contract.request_example_json),
-            side("Output", &contract.output_schema, &contract.response_example_json),
+            section("Input", &contract.input_schema, &contract.request_example_json),
+            section("Output", &contract.output_schema, &contract.response_example_json),
         ]
     }
 }

@@ -14,10 +14,10 @@ use crate::http::{Call, Reply};
 const LISTINGS: u32 = 24;
 const CATEGORIES: usize = 12;
 const SUMMARY_CHARS: usize = 150;
-const CEILINGS: [Millicents; 4] = [Millicents(0), Millicents(1000), Millicents(10_000), Millicents(100_000)];
+const MAX_PRICE_CHOICES: [Millicents; 4] = [Millicents(0), Millicents(1000), Millicents(10_000), Millicents(100_000)];
 
 #[derive(Deserialize)]
-struct Position {
+struct CursorQuery {
     cursor: Option<String>,
 }
 
@@ -43,7 +43,7 @@ struct MarketPage {
     is_filtered: bool,
     cards: Vec<Card>,
     categories: Vec<Choice>,
-    /// Each with its parameter's name and its label.
+    /// Each menu has a query parameter, a label and its options.
     menus: [(&'static str, &'static str, Vec<Choice>); 3],
     first_page: Option<String>,
     next_page: Option<String>,
@@ -54,7 +54,7 @@ pub(super) async fn page(call: Call) -> Reply {
 }
 
 async fn build(call: &Call) -> Result<MarketPage> {
-    let (query, Position { cursor }): (MarketQuery, _) = (call.query()?, call.query()?);
+    let (query, CursorQuery { cursor }): (MarketQuery, _) = (call.query()?, call.query()?);
     let query = MarketQuery { include_run_contract: None, ..query };
     let found =
         call.market().search(query.clone(), PageQuery { limit: Some(LISTINGS), cursor: cursor.clone() }).await?;
@@ -91,7 +91,7 @@ fn menus(query: &MarketQuery) -> [(&'static str, &'static str, Vec<Choice>); 3] 
         current: Option<T>,
         show: impl Fn(T) -> (String, String),
     ) -> Vec<Choice> {
-        // A value from a link that the menu lacks must survive the next search.
+        // The URL may hold a value that the menu lacks. It becomes an option, so that the next search keeps it.
         let values = values.iter().copied().chain(current.filter(|current| !values.contains(current)));
         let choices = values.map(|value| (show(value), current == Some(value)));
         let all = std::iter::once(((String::new(), none.to_owned()), false)).chain(choices);
@@ -108,7 +108,7 @@ fn menus(query: &MarketQuery) -> [(&'static str, &'static str, Vec<Choice>); 3] 
     };
     let sorts = [Sort::Popular, Sort::Price, Sort::Newest];
     [
-        ("maxPriceMillicents", "Price", menu("Any", &CEILINGS, query.max_price_millicents, price)),
+        ("maxPriceMillicents", "Price", menu("Any", &MAX_PRICE_CHOICES, query.max_price_millicents, price)),
         (
             "health",
             "Health",

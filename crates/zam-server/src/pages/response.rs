@@ -20,7 +20,7 @@ struct ProblemPage {
     message: String,
 }
 
-/// A visitor's own mistake gets a page. Any other error is the API's, with its log line and request id.
+/// A 400 or 404 is rendered as a page. Any other error is returned as the API's JSON, with a request id for the log.
 pub(super) fn respond(call: &Call, page: Result<impl Template, Error>) -> Reply {
     let problem =
         |heading, error: Error| ProblemPage { info: call.market().info(), heading, message: error.message }.render();

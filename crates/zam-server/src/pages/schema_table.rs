@@ -6,7 +6,7 @@ use zam_wire::RawJson;
 
 const MAX_ROWS: usize = 100;
 const MAX_DEPTH: usize = 5;
-/// A `$ref` is read again at each use.
+/// Bounds the work, since the target of a `$ref` is parsed again at each use.
 const MAX_BYTES_READ: usize = 2 << 20;
 const MAX_CHARS: usize = 400;
 const RULES: [(&str, &str); 13] = [
@@ -53,23 +53,23 @@ impl Keywords {
     }
 }
 
-struct Walk<'a> {
+struct TableBuilder<'a> {
     root: &'a RawJson,
     bytes_read: usize,
     table: Table,
 }
 
 pub(super) fn of(schema: &RawJson) -> Table {
-    let mut walk = Walk { root: schema, bytes_read: 0, table: Table::default() };
-    walk.visit(schema, "", true, 0);
+    let mut builder = TableBuilder { root: schema, bytes_read: 0, table: Table::default() };
+    builder.visit(schema, "", true, 0);
     // The root needs a row only when it has no fields to show.
-    if walk.table.rows.len() > 1 && walk.table.rows.first().is_some_and(|root| root.kind == "object") {
-        walk.table.rows.remove(0);
+    if builder.table.rows.len() > 1 && builder.table.rows.first().is_some_and(|root| root.kind == "object") {
+        builder.table.rows.remove(0);
     }
-    walk.table
+    builder.table
 }
 
-impl Walk<'_> {
+impl TableBuilder<'_> {
     fn visit(&mut self, schema: &RawJson, path: &str, required: bool, depth: usize) {
         if self.table.rows.len() >= MAX_ROWS || depth > MAX_DEPTH || self.bytes_read > MAX_BYTES_READ {
             self.table.is_partial = true;
@@ -109,7 +109,7 @@ impl Walk<'_> {
         }
     }
 
-    /// A schema's own keywords, then those of what it refers to.
+    /// Returns a schema's own keywords, followed by those of its `$ref`'s target.
     fn resolved(&mut self, schema: &RawJson) -> Keywords {
         let mut keywords = self.read(schema);
         let pointer = keywords.get("$ref").and_then(RawJson::as_string).unwrap_or_default();

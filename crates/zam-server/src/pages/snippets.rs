@@ -1,4 +1,4 @@
-//! Lines that buy a listing, ready to paste. What a seller wrote is quoted, so that it stays one argument.
+//! Commands that buy a listing, ready to paste. The seller's example is quoted, so that it stays one argument.
 
 use zam_core::json;
 use zam_wire::MarketListing;
@@ -24,7 +24,8 @@ pub(super) fn of(listing: &MarketListing, base_url: &str) -> Vec<Snippet> {
     [("Command line", cli), ("curl", curl), ("MCP tool call", mcp)].map(|(name, text)| Snippet { name, text }).into()
 }
 
-/// The same JSON in ASCII. Some shells read a typographic quote as a quote, and no invisible character gets pasted.
+/// Compacts JSON and escapes it to ASCII. Some shells treat a typographic quote as a quote, and a user cannot see
+/// invisible characters before pasting them.
 fn one_line(example: &str) -> String {
     let compact: Vec<u8> = json::compact(example.as_bytes()).collect();
     let escaped = |unit| match char::from_u32(u32::from(unit)) {
@@ -35,7 +36,7 @@ fn one_line(example: &str) -> String {
     String::from_utf8_lossy(&compact).encode_utf16().map(escaped).collect()
 }
 
-/// For a POSIX shell.
+/// Quotes text for a POSIX shell.
 fn quoted(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }

@@ -1,4 +1,4 @@
-//! The operator's routes for looking at everything, and for stepping in.
+//! The operator's routes that list all records, and that refund, freeze and suspend.
 
 use actix_web::{HttpResponse, get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
@@ -34,7 +34,7 @@ async fn list_all_wallets(call: Call) -> Reply {
 
 /// Get any wallet
 ///
-/// By its id or its address.
+/// The wallet is named by its id or its address.
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),
@@ -75,7 +75,7 @@ async fn unfreeze_wallet(call: Call) -> Reply {
 
 /// List all providers
 ///
-/// In every state, drafts too, newest first.
+/// Lists providers in every state, drafts included, newest first.
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),
@@ -89,7 +89,7 @@ async fn list_all_providers(call: Call) -> Reply {
 
 /// Get any provider
 ///
-/// As its seller sees it.
+/// Shows the provider as its seller sees it.
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),
@@ -102,7 +102,7 @@ async fn get_any_provider(call: Call) -> Reply {
 
 /// Suspend a provider
 ///
-/// It reads `paused`, with the reason, and its seller cannot lift that.
+/// The provider's state becomes `paused`, with the reason, and its seller cannot resume it.
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),
@@ -130,7 +130,7 @@ async fn reinstate_provider(call: Call) -> Reply {
 
 /// List all orders
 ///
-/// As their sellers see them, newest first. Bodies over 16 KiB are left out.
+/// Lists orders as their sellers see them, newest first. Bodies over 16 KiB are left out.
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),
@@ -144,7 +144,7 @@ async fn list_all_orders(call: Call) -> Reply {
 
 /// Get any order
 ///
-/// With its whole input and reply.
+/// Includes the order's whole input and reply.
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),

@@ -14,8 +14,9 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
 
 /// Make a key
 ///
-/// It can be no wider than the calling key, in scopes and in expiry. With a `spendLimit` you know the most that it can
-/// cost; such a key, or one with a price ceiling, cannot make or change keys. `plaintextKey` is shown only once.
+/// The new key can have no more scopes than the calling key, and cannot outlast it. With a `spendLimit` you know the
+/// most that it can cost; such a key, or one with a price ceiling, cannot make or change keys. `plaintextKey` is shown
+/// only once.
 #[utoipa::path(
     tag = "API keys",
     security(("apiKey" = ["api_key:create"])),
@@ -31,7 +32,7 @@ async fn create_api_key(call: Call) -> Reply {
 
 /// List your keys
 ///
-/// All that are not revoked, newest first.
+/// Lists the keys that are not revoked, newest first.
 #[utoipa::path(
     tag = "API keys",
     security(("apiKey" = ["api_key:read"])),
@@ -55,7 +56,7 @@ async fn get_current_api_key(call: Call) -> Reply {
 
 /// Get a key
 ///
-/// With what its spend limit leaves.
+/// Includes how much of the key's spend limit remains.
 #[utoipa::path(
     tag = "API keys",
     security(("apiKey" = ["api_key:read"])),

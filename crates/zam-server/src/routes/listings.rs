@@ -52,7 +52,7 @@ async fn list_listings(call: Call) -> Reply {
 
 /// Get one of your listings
 ///
-/// With its URLs, which buyers never see.
+/// Includes the listing's URLs, which buyers never see.
 #[utoipa::path(
     tag = "Listings",
     security(("apiKey" = ["listing:read"])),

@@ -13,8 +13,9 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
 
 /// Find listings
 ///
-/// Searches the title, tags and description of published listings, blind to case and accents. Word forms match, and so
-/// does the start of the last word. Listings with every word come first, those with them in the title before all.
+/// Searches the title, tags and description of published listings, ignoring case and accents. Word forms match, and so
+/// does the start of the last word. Listings with every word come first, led by those that have every word in the
+/// title.
 #[utoipa::path(
     tag = "Marketplace",
     params(MarketQuery, PageQuery),
@@ -27,7 +28,7 @@ async fn search_marketplace(call: Call) -> Reply {
 
 /// Get a published listing
 ///
-/// By its id or its ZID, with its schemas and examples.
+/// The listing is named by its id or its ZID. The reply includes its schemas and examples.
 #[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The listing.", body = MarketListing)))]
 #[get("/v1/marketplace/listings/{id}")]
 async fn get_marketplace_listing(call: Call) -> Reply {
@@ -54,7 +55,7 @@ async fn list_categories(call: Call) -> Reply {
 
 /// Get this marketplace's terms
 ///
-/// Its name, its fee, where to deposit, and whom to ask.
+/// Gives the marketplace's name, its fee, where to deposit, and the operator's contact.
 #[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The terms.", body = MarketInfo)))]
 #[get("/v1/marketplace/info")]
 async fn get_marketplace_info(call: Call) -> Reply {

@@ -1,4 +1,4 @@
-//! What a supervisor or a load balancer asks.
+//! The liveness and readiness probes, for a supervisor or a load balancer.
 
 use actix_web::get;
 use serde::Serialize;

@@ -1,4 +1,4 @@
-//! Selling.
+//! A wallet's own providers.
 
 use actix_web::{delete, get, patch, post};
 use utoipa_actix_web::service_config::ServiceConfig;
@@ -30,7 +30,7 @@ async fn create_provider(call: Call) -> Reply {
 
 /// List your providers
 ///
-/// In every state, newest first.
+/// Lists providers in every state, newest first.
 #[utoipa::path(
     tag = "Providers",
     security(("apiKey" = ["provider:read"])),
@@ -45,7 +45,7 @@ async fn list_providers(call: Call) -> Reply {
 
 /// Get a provider
 ///
-/// With its state, its review and its health.
+/// Includes the provider's state, its review and its health.
 #[utoipa::path(
     tag = "Providers",
     security(("apiKey" = ["provider:read"])),

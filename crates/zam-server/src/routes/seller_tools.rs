@@ -1,4 +1,4 @@
-//! What a seller does with a provider besides editing it.
+//! A provider's signing secret, test call and sales.
 
 use actix_web::{get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
@@ -77,7 +77,7 @@ async fn list_sales(call: Call) -> Reply {
 
 /// Get a sale
 ///
-/// With its whole input and reply.
+/// Includes the order's whole input and reply.
 #[utoipa::path(
     tag = "Providers",
     security(("apiKey" = ["provider:read"])),

@@ -7,7 +7,7 @@ use zam_wire::{Delivery, PageQuery, Webhook, WebhookInput, WebhookRotation, Webh
 
 use crate::http::{Call, Reply};
 
-const WHAT: &str = "webhook endpoint";
+const RESOURCE_NAME: &str = "webhook endpoint";
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config
@@ -53,7 +53,7 @@ async fn list_webhooks(call: Call) -> Reply {
 
 /// Get an endpoint
 ///
-/// With whether it is failing, and why it was disabled.
+/// Shows whether the endpoint is failing, and why it was disabled.
 #[utoipa::path(
     tag = "Webhooks",
     security(("apiKey" = ["webhook:read"])),
@@ -62,7 +62,7 @@ async fn list_webhooks(call: Call) -> Reply {
 #[get("/v1/webhooks/{id}")]
 async fn get_webhook(call: Call) -> Reply {
     let permit = call.permit().await?;
-    call.ok(&call.market().webhook(&permit, call.id(WHAT)?).await?)
+    call.ok(&call.market().webhook(&permit, call.id(RESOURCE_NAME)?).await?)
 }
 
 /// Change an endpoint
@@ -77,7 +77,7 @@ async fn get_webhook(call: Call) -> Reply {
 #[patch("/v1/webhooks/{id}")]
 async fn update_webhook(call: Call) -> Reply {
     let permit = call.permit().await?;
-    call.ok(&call.market().update_webhook(&permit, call.id(WHAT)?, call.body().await?).await?)
+    call.ok(&call.market().update_webhook(&permit, call.id(RESOURCE_NAME)?, call.body().await?).await?)
 }
 
 /// Delete an endpoint
@@ -91,14 +91,14 @@ async fn update_webhook(call: Call) -> Reply {
 #[delete("/v1/webhooks/{id}")]
 async fn delete_webhook(call: Call) -> Reply {
     let permit = call.permit().await?;
-    call.market().delete_webhook(&permit, call.id(WHAT)?).await?;
+    call.market().delete_webhook(&permit, call.id(RESOURCE_NAME)?).await?;
     call.no_content()
 }
 
 /// Rotate an endpoint's secret
 ///
-/// At once, or with `overlapSeconds` in which both secrets sign. The scheme `body` has room for one signature, and
-/// keeps the old secret until the overlap ends.
+/// The new secret signs at once. With `overlapSeconds`, both secrets sign for that long. The scheme `body` has room for
+/// one signature, and keeps the old secret until the overlap ends.
 #[utoipa::path(
     tag = "Webhooks",
     security(("apiKey" = ["webhook:write"])),
@@ -108,7 +108,7 @@ async fn delete_webhook(call: Call) -> Reply {
 #[post("/v1/webhooks/{id}/rotate-secret")]
 async fn rotate_webhook_secret(call: Call) -> Reply {
     let permit = call.permit().await?;
-    call.ok(&call.market().rotate_webhook_secret(&permit, call.id(WHAT)?, call.body().await?).await?)
+    call.ok(&call.market().rotate_webhook_secret(&permit, call.id(RESOURCE_NAME)?, call.body().await?).await?)
 }
 
 /// Send a test event
@@ -123,12 +123,12 @@ async fn rotate_webhook_secret(call: Call) -> Reply {
 #[post("/v1/webhooks/{id}/test")]
 async fn test_webhook(call: Call) -> Reply {
     let permit = call.permit().await?;
-    call.ok(&call.market().test_webhook(&permit, call.id(WHAT)?).await?)
+    call.ok(&call.market().test_webhook(&permit, call.id(RESOURCE_NAME)?).await?)
 }
 
 /// List an endpoint's deliveries
 ///
-/// Those of the last 14 days, newest first, with each attempt.
+/// Lists the deliveries of the last 14 days, newest first, with each attempt.
 #[utoipa::path(
     tag = "Webhooks",
     security(("apiKey" = ["webhook:read"])),
@@ -138,12 +138,12 @@ async fn test_webhook(call: Call) -> Reply {
 #[get("/v1/webhooks/{id}/deliveries")]
 async fn list_deliveries(call: Call) -> Reply {
     let permit = call.permit().await?;
-    call.page(&call.market().deliveries(&permit, call.id(WHAT)?, call.query()?).await?)
+    call.page(&call.market().deliveries(&permit, call.id(RESOURCE_NAME)?, call.query()?).await?)
 }
 
 /// Try a delivery again
 ///
-/// At once, in any state, and under the same event id.
+/// Queues the delivery at once, whatever its state, under the same event id.
 #[utoipa::path(
     tag = "Webhooks",
     security(("apiKey" = ["webhook:write"])),
@@ -153,5 +153,8 @@ async fn list_deliveries(call: Call) -> Reply {
 #[post("/v1/webhooks/{id}/deliveries/{deliveryId}/retry")]
 async fn retry_delivery(call: Call) -> Reply {
     let permit = call.permit().await?;
-    call.ok(&call.market().retry_delivery(&permit, call.id(WHAT)?, call.segment("deliveryId", "delivery")?).await?)
+    call.ok(&call
+        .market()
+        .retry_delivery(&permit, call.id(RESOURCE_NAME)?, call.segment("deliveryId", "delivery")?)
+        .await?)
 }

@@ -1,4 +1,5 @@
-//! Corrects the derived schemas where a Rust `Option` says less than the API promises. Generated clients go by them.
+//! Corrects the derived schemas where a Rust `Option` says less than the API promises, since clients are generated from
+//! them.
 
 use std::collections::BTreeSet;
 
@@ -18,31 +19,31 @@ pub(crate) fn refine(components: &mut Components, request_bodies: &Value) {
         refine_fields(schema);
         if !in_requests.contains(name) {
             let always_sent = |field: &&String| !SOMETIMES_ABSENT.contains(&(name.as_str(), field.as_str()));
-            for record in records(schema) {
+            for record in object_schemas(schema) {
                 record.required = record.properties.keys().filter(always_sent).cloned().collect();
             }
         }
     }
 }
 
-/// What holds for requests and replies alike.
+/// Makes the corrections that apply to both requests and replies.
 pub(super) fn refine_fields(schema: &mut RefOr<Schema>) {
-    for field in records(schema).into_iter().flat_map(|record| record.properties.values_mut()) {
+    for field in object_schemas(schema).into_iter().flat_map(|record| record.properties.values_mut()) {
         drop_null_default(field);
-        let_any_json_be_null(field);
+        allow_null_in_raw_json(field);
     }
 }
 
-/// A type that flattens another into itself has several parts.
-fn records(schema: &mut RefOr<Schema>) -> Vec<&mut Object> {
+/// Returns a schema's object schemas. A type with a `serde(flatten)` field has several, under `allOf`.
+fn object_schemas(schema: &mut RefOr<Schema>) -> Vec<&mut Object> {
     match schema {
         RefOr::T(Schema::Object(record)) => vec![record],
-        RefOr::T(Schema::AllOf(parts)) => parts.items.iter_mut().flat_map(records).collect(),
+        RefOr::T(Schema::AllOf(parts)) => parts.items.iter_mut().flat_map(object_schemas).collect(),
         _ => Vec::new(),
     }
 }
 
-/// The names of the schemas that `part` leads to, however indirectly.
+/// Collects the names of the schemas that `part` refers to, directly or indirectly.
 fn collect_references(part: &Value, components: &Components, names: &mut BTreeSet<String>) {
     match part {
         Value::Array(items) => items.iter().for_each(|item| collect_references(item, components, names)),
@@ -56,7 +57,7 @@ fn collect_references(part: &Value, components: &Components, names: &mut BTreeSe
     }
 }
 
-/// In a change `null` clears a field, so a client must not take it for the default and send it.
+/// In a PATCH, `null` clears a field, so a generated client must not send `null` as a default.
 fn drop_null_default(field: &mut RefOr<Schema>) {
     let default = match field {
         RefOr::Ref(reference) => &mut reference.default,
@@ -68,8 +69,8 @@ fn drop_null_default(field: &mut RefOr<Schema>) {
     default.take_if(|value| value.is_null());
 }
 
-/// `null` is both any JSON and null, so `oneOf` the two would refuse it.
-fn let_any_json_be_null(field: &mut RefOr<Schema>) {
+/// Replaces `oneOf` with `anyOf` for an optional `RawJson`. `null` matches both branches, so `oneOf` would reject it.
+fn allow_null_in_raw_json(field: &mut RefOr<Schema>) {
     let RefOr::T(Schema::OneOf(choice)) = field else { return };
     let is_any_json = |item: &RefOr<Schema>| matches!(item, RefOr::Ref(to) if to.ref_location.strip_prefix(REFERENCE_PREFIX) == Some(ANY_JSON));
     if choice.items.iter().any(is_any_json) {

@@ -36,7 +36,7 @@ struct Payment<'a> {
     method: Cow<'a, str>,
 }
 
-/// Read first, since another version may have other fields.
+/// The version is parsed first, since another version may have other fields.
 #[derive(Deserialize)]
 struct Versioned {
     v: u64,

@@ -1,4 +1,4 @@
-//! Reads requests as people send them, while no mistyped name passes in silence.
+//! Parses requests leniently, but never ignores a mistyped name in silence.
 //!
 //! A near miss of a known name is an error, read-only fields of our own replies are dropped, and other unknown names
 //! are reported. Every error has the JSON Pointer of its cause.
@@ -18,14 +18,14 @@ use reader::Reader;
 /// How deep a user's own JSON can sit in a document of ours: `listing.runContract.inputSchema`.
 const WRAPPER_DEPTH: usize = 3;
 
-/// A request, and the JSON Pointers of the names in it that mean nothing here.
+/// A parsed request, and the JSON Pointers of the unknown names that were ignored.
 #[derive(Debug)]
 pub struct Read<T> {
     pub value: T,
     pub ignored: Vec<String>,
 }
 
-/// The JSON text in `bytes`, which may start with a byte-order mark. Nothing at all reads as `{}`.
+/// The JSON text in `bytes`, which may start with a byte-order mark. An empty body reads as `{}`.
 pub fn json_text(bytes: &[u8]) -> Result<&RawValue, Detail> {
     let whole = |message| Detail { path: String::new(), message };
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
@@ -43,7 +43,7 @@ pub fn json_text(bytes: &[u8]) -> Result<&RawValue, Detail> {
 pub fn from_json<T: DeserializeOwned>(bytes: &[u8]) -> Result<Read<T>, Detail> {
     let ignored = RefCell::default();
     let reader = Reader { raw: json_text(bytes)?, path: String::new(), ignored: &ignored };
-    let value = T::deserialize(reader).map_err(reader::Fault::into_detail)?;
+    let value = T::deserialize(reader).map_err(reader::ReadError::into_detail)?;
     Ok(Read { value, ignored: ignored.into_inner() })
 }
 
@@ -62,7 +62,7 @@ mod tests {
     use super::*;
     use crate::{NewOrder, PageQuery, Patch, ProviderInput};
 
-    fn fault<T: DeserializeOwned + std::fmt::Debug>(json: &str) -> (String, String) {
+    fn error<T: DeserializeOwned + std::fmt::Debug>(json: &str) -> (String, String) {
         let Detail { path, message } = from_json::<T>(json.as_bytes()).unwrap_err();
         (path, message)
     }
@@ -85,7 +85,7 @@ mod tests {
     }
 
     #[test]
-    fn faults_have_the_path_of_their_cause() {
+    fn errors_have_the_path_of_their_cause() {
         for (json, path, part) in [
             (r#"{"runContract":{"inputschema":{}}}"#, "/runContract/inputschema", "inputSchema"),
             (r#"{"tags":["a",1]}"#, "/tags/1", "expected a string"),
@@ -98,7 +98,7 @@ mod tests {
             ("[]", "", "expected an object"),
             ("{\n\"a\" 1}", "", "line 2 column 5"),
         ] {
-            let found = fault::<ProviderInput>(json);
+            let found = error::<ProviderInput>(json);
             assert!(found.0 == path && found.1.contains(part), "{json} gave {found:?}");
         }
     }

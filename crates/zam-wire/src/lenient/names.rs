@@ -27,7 +27,7 @@ const READ_ONLY: &[(&str, &[&str])] = &[
     ("WebhookInput", &["id", "secret", "disabledReason", "failingSince", "overlapEndsAt", "createdAt", "updatedAt"]),
 ];
 
-/// No known name is near one this long, so it is not worth comparing.
+/// A longer name cannot be a near miss of a known name, so it is not compared.
 const LONGEST_NEAR_MISS: usize = 48;
 
 pub(super) fn is_read_only(type_name: &str, name: &str) -> bool {
@@ -69,11 +69,11 @@ fn words(name: &str) -> Vec<String> {
         after_lower = character.is_lowercase();
         spaced.push(character.to_ascii_lowercase());
     }
-    spaced.split([' ', '_', '-']).filter(|word| !word.is_empty()).map(|word| ours(word).to_owned()).collect()
+    spaced.split([' ', '_', '-']).filter(|word| !word.is_empty()).map(|word| canonical_word(word).to_owned()).collect()
 }
 
-/// Our word for what limits a key or an order, where people reach for another.
-fn ours(word: &str) -> &str {
+/// Maps the usual synonyms in the names of limits to the word that the API uses.
+fn canonical_word(word: &str) -> &str {
     match word {
         "maximum" => "max",
         "spending" => "spend",
@@ -98,7 +98,7 @@ mod tests {
     ];
 
     #[test]
-    fn slips_are_caught() {
+    fn typos_are_caught() {
         for (name, meant) in [
             ("request_body", "requestBody"),
             ("LISTING-ID", "listingId"),

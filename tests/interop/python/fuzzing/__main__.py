@@ -12,7 +12,7 @@ from typing import Any
 import schemathesis
 from schemathesis.cli import schemathesis as command_line
 
-from fuzzing.world import World
+from fuzzing.fixtures import Fixtures
 from support.market import start_market
 from support.seller import start_seller
 
@@ -28,19 +28,19 @@ def require_isolation() -> None:
         sys.exit("fuzzing: this network has more than loopback; run it through fuzzing/isolated")
 
 
-def run_schemathesis(world: World) -> tuple[bool, Statuses]:
+def run_schemathesis(fixtures: Fixtures) -> tuple[bool, Statuses]:
     """Gives whether it passed, and how often each operation answered each status."""
     statuses: Statuses = defaultdict(Counter)
 
     @schemathesis.hook
     def before_call(_context: object, case: schemathesis.Case[Any], _options: object) -> None:
-        world.prepare(case)
+        fixtures.prepare(case)
 
     @schemathesis.hook
     def after_call(_context: object, case: schemathesis.Case[Any], response: schemathesis.Response) -> None:
         statuses[f"{case.method.upper()} {case.path}"][response.status_code] += 1
 
-    arguments = ["--config-file", str(CONFIG), "run", f"{world.market.url}/openapi.json"]
+    arguments = ["--config-file", str(CONFIG), "run", f"{fixtures.market.url}/openapi.json"]
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         try:
             command_line.main(arguments)
@@ -51,9 +51,9 @@ def run_schemathesis(world: World) -> tuple[bool, Statuses]:
 def main() -> None:
     require_isolation()
     with start_seller() as seller, start_market(ZAM_ALLOW_NETWORKS=seller.address) as market:
-        world = World(market, seller)
-        passed, statuses = run_schemathesis(world)
-        assert world.wallet.get("/v1/api-keys/current")["id"] == world.key_id
+        fixtures = Fixtures(market, seller)
+        passed, statuses = run_schemathesis(fixtures)
+        assert fixtures.wallet.get("/v1/api-keys/current")["id"] == fixtures.key_id
         paths = market.get("/openapi.json")["paths"]
 
     operations = [f"{method.upper()} {path}" for path, item in paths.items() for method in item]

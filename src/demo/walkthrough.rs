@@ -15,7 +15,7 @@ const FUNDS: Millicents = Millicents(1_000_000);
 const REVIEW_POLLS: usize = 1000;
 const ORDER_WAIT: Duration = Duration::from_secs(30);
 
-pub async fn give(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) -> Result<()> {
+pub async fn run(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) -> Result<()> {
     if address.ip().is_unspecified() {
         address.set_ip(Ipv4Addr::LOCALHOST.into());
     }
@@ -29,7 +29,7 @@ pub async fn give(mut address: SocketAddr, admin_token: &str, sellers: &Sellers)
     let mut purchases = Vec::new();
     for (name, record) in sellers.records() {
         let (provider, zid) = publish(&seller, &record).await?;
-        sellers.give_secret(name, seller.create_signing_secret(&ListingRef::Id(provider.id)).await?.secret);
+        sellers.set_secret(name, seller.create_signing_secret(&ListingRef::Id(provider.id)).await?.secret);
         println!("  {zid}  {:<7} {}", provider.price_millicents, provider.title);
         purchases.push(Purchase::new(zid, RawJson::of(&record.pointer("/runContract/requestExampleJson"))?));
     }

@@ -1,18 +1,18 @@
-//! How prices, payments and JSON read in the tables of several commands.
+//! Formats prices, payments and JSON for the tables of several commands.
 
 use zam_core::Millicents;
 use zam_wire::{Order, RawJson};
 
 use crate::cli::terminal::safe;
-use crate::cli::terminal::table::maybe;
+use crate::cli::terminal::table::or_empty;
 
 pub fn price(price: Millicents) -> String {
     if price == Millicents::ZERO { "free".to_owned() } else { price.to_string() }
 }
 
-/// Indented, as the value of a field.
+/// Indents JSON for display as the value of a field.
 pub fn json(json: Option<&RawJson>) -> String {
-    maybe(json.map(|json| safe::json(&safe::indented(json.as_str()))))
+    or_empty(json.map(|json| safe::json(&safe::indented(json.as_str()))))
 }
 
 pub fn payment(order: &Order) -> String {

@@ -15,7 +15,7 @@ FUNDS_MILLICENTS = 10**10
 ONE_IN_N_STAYS_AS_GENERATED = 4
 
 
-class World:
+class Fixtures:
     """One wallet that sells the mock and buys from it."""
 
     def __init__(self, market: Market, seller: MockSeller) -> None:
@@ -70,7 +70,7 @@ class World:
         return case.method.upper() != "GET" and target in self.fixture_ids
 
     def _real_id(self, case: Case[Any], parameter: str) -> str:
-        """A request that may change its target gets a spare, so the run keeps its key and its listing."""
+        """A request that may change its target gets a spare record, so the run keeps its key and its listing."""
         reads = case.method.upper() == "GET"
         collection = case.path.partition(f"/{{{parameter}}}")[0].rpartition("/")[2]
         match collection:
@@ -98,14 +98,14 @@ class World:
         return webhook_id
 
     def _spare_webhook(self) -> str:
-        """A wallet may have only a few, so one that is there already serves."""
+        """A wallet may have only a few webhooks, so an existing one is reused."""
         ids: list[str] = [endpoint["id"] for endpoint in self.wallet.get("/v1/webhooks")]
         return next((spare for spare in ids if spare != self.webhook_id), None) or self._new_webhook()
 
     def _spare_listing(self, case: Case[Any]) -> str:
         if case.path.endswith("/signing-secret"):
             return self.wallet.publish(self.seller.record())
-        # A review takes a while, so a spare serves for as long as it is published.
+        # A review takes a while, so a spare listing is reused for as long as it is published.
         if not self.spare_id or self.wallet.get(f"/v1/listings/{self.spare_id}")["listingState"] != "published":
             self.spare_id = self.wallet.sell(self.seller)
         return self.spare_id

@@ -1,10 +1,10 @@
-//! When the marketplace gives up on an endpoint, and what becomes of the deliveries that wait for one.
+//! When the marketplace disables an endpoint, and what becomes of its pending deliveries.
 
 use super::endpoint::*;
 use crate::support::*;
 
 #[tokio::test]
-async fn gone_disables_an_endpoint_until_its_owner_enables_it() {
+async fn status_410_disables_an_endpoint_until_its_owner_enables_it() {
     let app = App::start().await;
     let hook = Endpoint::of(&app.wallet().await).await;
     hook.mock.answer(Answer::status(410));

@@ -22,4 +22,4 @@ export const CONTRACT = {
   responseExampleJson: EXAMPLE_JSON,
 };
 /** Markup in each field, and a word that is wider than a phone. */
-export const UNRULY = { title: TITLE, description: `Repeats ${MARKUP} ${"w".repeat(90)}`, category: MARKUP, tags: [MARKUP] };
+export const HOSTILE = { title: TITLE, description: `Repeats ${MARKUP} ${"w".repeat(90)}`, category: MARKUP, tags: [MARKUP] };
