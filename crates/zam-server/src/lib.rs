@@ -3,6 +3,7 @@
 //! This crate is internal to zam: any release may change its API.
 
 mod data_dir;
+mod fallback;
 mod http;
 mod mcp;
 mod openapi;
@@ -11,8 +12,10 @@ mod routes;
 mod schemas;
 mod server;
 mod settings;
+mod start_error;
 
 pub use data_dir::{ADMIN_TOKEN_FILE, DEFAULT_DATA_DIR, locate_database};
-pub use server::{Hooks, Server, StartError, start};
+pub use server::{Hooks, Server, start};
 pub use settings::Settings;
+pub use start_error::StartError;
 pub use zam_market::{Location, Resolver, backup};

@@ -12,43 +12,27 @@ use utoipa_actix_web::AppExt;
 use zam_core::Clock;
 use zam_market::{Background, Config, Market, OutboundConfig, Resolver, WorkerCommand};
 
-use crate::http::{self, Site};
-use crate::{Settings, mcp, openapi, pages, routes};
+use crate::http::{self, AppState};
+use crate::{Settings, StartError, fallback, mcp, openapi, pages, routes};
 
-/// More wait in the backlog.
-const CONNECTIONS: usize = 8192;
-/// A client that takes none of its reply for this long is cut off.
+/// Further connections wait in the listen backlog.
+const MAX_CONNECTIONS: usize = 8192;
+/// A client that reads none of its reply for this long is disconnected.
 #[cfg(target_os = "linux")]
-const STALL: Duration = Duration::from_secs(30);
+const SEND_STALL_TIMEOUT: Duration = Duration::from_secs(30);
 const LISTEN_BACKLOG: u32 = 4096;
 /// Longer than a load balancer keeps an idle connection, so that the balancer is the one to close it.
 const KEEP_ALIVE: Duration = Duration::from_secs(75);
 /// How long requests get to finish once the orders have drained.
 const STOP_SECONDS: u64 = 5;
 
-/// What a program that embeds the server supplies, and a test may steer.
+/// What a program that embeds the server supplies, and a test may replace.
 pub struct Hooks {
     pub clock: Clock,
     /// `None` uses the system's name servers.
     pub resolver: Option<Arc<dyn Resolver>>,
     /// Starts a process that runs `zam_schema::run_worker`.
     pub schema_worker: WorkerCommand,
-}
-
-/// Why a node cannot start.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum StartError {
-    #[error("{name}: {problem}")]
-    Setting { name: &'static str, problem: String },
-    #[error(transparent)]
-    Market(#[from] zam_market::StartError),
-}
-
-impl StartError {
-    pub(crate) fn setting(name: &'static str, problem: impl Into<String>) -> Self {
-        Self::Setting { name, problem: problem.into() }
-    }
 }
 
 /// A running node. Dropping it stops it at once, as a crash would.
@@ -73,19 +57,19 @@ pub async fn start(settings: Settings, hooks: Hooks) -> Result<Server, StartErro
         );
     }
 
-    let site = web::Data::new(Site::new(Arc::clone(&market), &settings));
+    let state = web::Data::new(AppState::new(Arc::clone(&market), &settings));
     let app = move || {
         let routed = App::new().into_utoipa_app().configure(routes::all).into_app();
         let whole = routed
             .configure(mcp::serve)
             .configure(pages::serve)
             .configure(openapi::serve)
-            .default_service(web::to(http::no_route));
-        whole.app_data(site.clone()).wrap(middleware::from_fn(http::envelope))
+            .default_service(web::to(fallback::no_route));
+        whole.app_data(state.clone()).wrap(middleware::from_fn(http::wrap_request))
     };
     let server = HttpServer::new(app).disable_signals().keep_alive(KEEP_ALIVE).shutdown_timeout(STOP_SECONDS);
     let workers = std::thread::available_parallelism().map_or(1, usize::from);
-    let server = server.workers(workers).max_connections(CONNECTIONS.div_ceil(workers));
+    let server = server.workers(workers).max_connections(MAX_CONNECTIONS.div_ceil(workers));
     let server = server.tcp_nodelay(true).h1_allow_half_closed(false).listen(listener).map_err(cannot_listen)?.run();
     Ok(Server { address, market, http: server.handle(), serving: tokio::spawn(server), _background: background })
 }
@@ -94,7 +78,7 @@ fn listen(address: SocketAddr) -> std::io::Result<std::net::TcpListener> {
     let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
     socket.set_reuseaddr(true)?;
     #[cfg(target_os = "linux")]
-    socket2::SockRef::from(&socket).set_tcp_user_timeout(Some(STALL))?;
+    socket2::SockRef::from(&socket).set_tcp_user_timeout(Some(SEND_STALL_TIMEOUT))?;
     socket.bind(address)?;
     socket.listen(LISTEN_BACKLOG)?.into_std()
 }
@@ -123,7 +107,7 @@ impl Server {
         self.address
     }
 
-    /// Refuses new orders, sees the running ones through, and then closes. Other requests are served meanwhile.
+    /// Refuses new orders, waits for the running ones to end, and then closes. Other requests are served meanwhile.
     pub async fn stop(mut self) {
         self.market.drain().await;
         self.http.stop(true).await;

@@ -1,4 +1,4 @@
-//! The client's address. `X-Forwarded-For` is believed only as far as trusted proxies wrote it.
+//! Finds the client's address. Only the entries of `X-Forwarded-For` that trusted proxies wrote are used.
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 

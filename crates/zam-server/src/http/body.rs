@@ -13,8 +13,8 @@ use zam_wire::ErrorCode;
 
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 
-/// The most that reading this request's body can hold.
-pub(super) fn most_bytes(request: &HttpRequest) -> usize {
+/// Returns the most memory that reading this request's body can take.
+pub(super) fn max_bytes(request: &HttpRequest) -> usize {
     let unannounced = || if request.headers().contains_key(TRANSFER_ENCODING) { REQUEST_BYTES } else { 0 };
     declared_length(request).filter(|length| *length <= REQUEST_BYTES).unwrap_or_else(unannounced)
 }

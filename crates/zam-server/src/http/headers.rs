@@ -16,7 +16,7 @@ pub(super) fn bearer(headers: &HeaderMap) -> Option<&str> {
     scheme.eq_ignore_ascii_case("bearer").then(|| token.trim())
 }
 
-/// The `wait` of `Prefer`. A preference that cannot be read is ignored, as RFC 7240 asks.
+/// Parses `Prefer: wait=N`. A preference that cannot be read is ignored, as RFC 7240 asks.
 pub(super) fn preferred_wait(headers: &HeaderMap) -> Duration {
     let mut preferences =
         headers.get_all("prefer").filter_map(|value| value.to_str().ok()).flat_map(|value| value.split([',', ';']));
@@ -27,7 +27,7 @@ pub(super) fn preferred_wait(headers: &HeaderMap) -> Duration {
     wait.unwrap_or_default()
 }
 
-/// Bare, or in quotes as a structured field.
+/// Accepts the key bare, or in quotes as a structured field.
 pub(super) fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
     let mut given = headers.get_all("idempotency-key");
     let Some(value) = given.next() else { return Ok(None) };

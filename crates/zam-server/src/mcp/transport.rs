@@ -14,26 +14,26 @@ use zam_market::{Error, needs};
 use zam_wire::{ErrorCode, RawJson, lenient};
 
 use super::context::ToolContext;
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 pub(crate) fn serve(config: &mut web::ServiceConfig) {
     config.route("/mcp", web::post().to(handle_message));
 }
 
-async fn handle_message(call: Call) -> Reply {
-    let request = call.request();
-    check_origin(request, call.public_url())?;
+async fn handle_message(context: RequestContext) -> Reply {
+    let request = context.request();
+    check_origin(request, context.public_url())?;
     // A host with a wrong key should fail to connect, not at its first purchase. Without a key it can still search.
-    if call.credential().is_some() {
-        call.permit::<needs::AnyKey>().await?;
+    if context.credential().is_some() {
+        context.permit::<needs::AnyKey>().await?;
     }
-    let body = call.bytes().await?;
+    let body = context.bytes().await?;
     let whole = lenient::json_text(&body)?.get();
     let (text, arguments) = split_off_arguments(whole).unwrap_or_else(|| (whole.to_owned(), None));
     let tools = ToolContext {
-        market: Arc::clone(call.market()),
-        credential: call.credential().map(Into::into),
-        base_url: call.base_url(),
+        market: Arc::clone(context.market()),
+        credential: context.credential().map(Into::into),
+        base_url: context.base_url(),
         arguments,
     };
     let config = StreamableHttpServerConfig::default()

@@ -10,7 +10,7 @@ use super::figures::Figures;
 use super::response::respond;
 use super::schema_table::{self, Table};
 use super::snippets::{self, Snippet};
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 /// The page's section on the listing's input, or on its output.
 struct ContractSection<'a> {
@@ -30,18 +30,18 @@ struct ListingPage {
     snippets: Vec<Snippet>,
 }
 
-pub(super) async fn page(call: Call) -> Reply {
-    respond(&call, build(&call).await)
+pub(super) async fn page(context: RequestContext) -> Reply {
+    respond(&context, build(&context).await)
 }
 
-async fn build(call: &Call) -> Result<ListingPage> {
-    let listing = call.market().market_listing(call.id("published listing")?).await?;
-    let hours = call.market().history(ListingRef::Id(listing.id)).await?;
+async fn build(context: &RequestContext) -> Result<ListingPage> {
+    let listing = context.market().market_listing(context.id("published listing")?).await?;
+    let hours = context.market().history(ListingRef::Id(listing.id)).await?;
     Ok(ListingPage {
-        info: call.market().info(),
+        info: context.market().info(),
         figures: Figures::of(&listing),
         chart: Chart::of(&hours, Timestamp::system_now()),
-        snippets: snippets::of(&listing, &call.base_url()),
+        snippets: snippets::of(&listing, &context.base_url()),
         listing,
     })
 }

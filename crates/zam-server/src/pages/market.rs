@@ -9,7 +9,7 @@ use zam_wire::{MarketInfo, MarketListing, MarketQuery, PageQuery};
 
 use super::figures::{self, Figures};
 use super::response::respond;
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 const LISTINGS: u32 = 24;
 const CATEGORIES: usize = 12;
@@ -49,21 +49,21 @@ struct MarketPage {
     next_page: Option<String>,
 }
 
-pub(super) async fn page(call: Call) -> Reply {
-    respond(&call, build(&call).await)
+pub(super) async fn page(context: RequestContext) -> Reply {
+    respond(&context, build(&context).await)
 }
 
-async fn build(call: &Call) -> Result<MarketPage> {
-    let (query, CursorQuery { cursor }): (MarketQuery, _) = (call.query()?, call.query()?);
+async fn build(context: &RequestContext) -> Result<MarketPage> {
+    let (query, CursorQuery { cursor }): (MarketQuery, _) = (context.query()?, context.query()?);
     let query = MarketQuery { include_run_contract: None, ..query };
     let found =
-        call.market().search(query.clone(), PageQuery { limit: Some(LISTINGS), cursor: cursor.clone() }).await?;
+        context.market().search(query.clone(), PageQuery { limit: Some(LISTINGS), cursor: cursor.clone() }).await?;
     let in_category = |name: Option<&str>, label: String| Choice {
         value: link(&MarketQuery { category: name.map(str::to_owned), ..query.clone() }, None),
         label,
         chosen: name.map(str::to_lowercase) == query.category.as_deref().map(str::to_lowercase),
     };
-    let largest = call.market().categories().await?.into_iter().take(CATEGORIES);
+    let largest = context.market().categories().await?.into_iter().take(CATEGORIES);
     let categories = largest
         .map(|category| in_category(Some(&category.name), format!("{} · {}", category.name, category.listing_count)));
     let card = |listing: MarketListing| Card {
@@ -72,8 +72,8 @@ async fn build(call: &Call) -> Result<MarketPage> {
         listing,
     };
     Ok(MarketPage {
-        info: call.market().info(),
-        base_url: call.base_url(),
+        info: context.market().info(),
+        base_url: context.base_url(),
         is_filtered: link(&query, None) != "/" || cursor.is_some(),
         cards: found.items.into_iter().map(card).collect(),
         categories: std::iter::once(in_category(None, "All".to_owned())).chain(categories).collect(),

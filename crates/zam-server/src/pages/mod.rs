@@ -15,7 +15,7 @@ use askama::Template;
 use zam_wire::MarketInfo;
 
 use self::response::respond;
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 pub(crate) fn serve(config: &mut web::ServiceConfig) {
     config.route("/", web::get().to(market::page)).route("/listings/{id}", web::get().to(listing::page));
@@ -28,6 +28,6 @@ struct AccountPage {
     info: MarketInfo,
 }
 
-async fn account(call: Call) -> Reply {
-    respond(&call, Ok(AccountPage { info: call.market().info() }))
+async fn account(context: RequestContext) -> Reply {
+    respond(&context, Ok(AccountPage { info: context.market().info() }))
 }

@@ -7,7 +7,7 @@ use askama::Template;
 use zam_market::Error;
 use zam_wire::MarketInfo;
 
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 pub(super) const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
     worker-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
@@ -21,9 +21,9 @@ struct ProblemPage {
 }
 
 /// A 400 or 404 is rendered as a page. Any other error is returned as the API's JSON, with a request id for the log.
-pub(super) fn respond(call: &Call, page: Result<impl Template, Error>) -> Reply {
+pub(super) fn respond(context: &RequestContext, page: Result<impl Template, Error>) -> Reply {
     let problem =
-        |heading, error: Error| ProblemPage { info: call.market().info(), heading, message: error.message }.render();
+        |heading, error: Error| ProblemPage { info: context.market().info(), heading, message: error.message }.render();
     let (status, html) = match page {
         Ok(page) => (StatusCode::OK, page.render()),
         Err(error) if error.code.status() == 404 => (StatusCode::NOT_FOUND, problem("Not on the market", error)),

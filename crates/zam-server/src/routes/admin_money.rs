@@ -6,7 +6,7 @@ use zam_market::Transferred;
 use zam_wire::ErrorCode::*;
 use zam_wire::{Audit, NewTransfer, Transfer};
 
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(create_deposit).service(create_withdrawal).service(get_audit);
@@ -26,9 +26,10 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     extensions(("x-error-codes" = json!([NotFound, IdempotencyMismatch]))),
 )]
 #[post("/v1/admin/deposits")]
-async fn create_deposit(call: Call) -> Reply {
-    let Transferred { transfer, replayed } = call.market().deposit(&call.operator()?, call.body().await?).await?;
-    call.created_or_replayed(&transfer, replayed)
+async fn create_deposit(context: RequestContext) -> Reply {
+    let Transferred { transfer, replayed } =
+        context.market().deposit(&context.operator()?, context.body().await?).await?;
+    context.created_or_replayed(&transfer, replayed)
 }
 
 /// Withdraw money
@@ -45,9 +46,10 @@ async fn create_deposit(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([NotFound, IdempotencyMismatch, InsufficientFunds]))),
 )]
 #[post("/v1/admin/withdrawals")]
-async fn create_withdrawal(call: Call) -> Reply {
-    let Transferred { transfer, replayed } = call.market().withdraw(&call.operator()?, call.body().await?).await?;
-    call.created_or_replayed(&transfer, replayed)
+async fn create_withdrawal(context: RequestContext) -> Reply {
+    let Transferred { transfer, replayed } =
+        context.market().withdraw(&context.operator()?, context.body().await?).await?;
+    context.created_or_replayed(&transfer, replayed)
 }
 
 /// Audit the books
@@ -59,6 +61,6 @@ async fn create_withdrawal(call: Call) -> Reply {
     responses((status = 200, description = "The totals, and all that does not add up.", body = Audit)),
 )]
 #[get("/v1/admin/audit")]
-async fn get_audit(call: Call) -> Reply {
-    call.ok(&call.market().audit(&call.operator()?).await?)
+async fn get_audit(context: RequestContext) -> Reply {
+    context.ok(&context.market().audit(&context.operator()?).await?)
 }

@@ -5,7 +5,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::ErrorCode::*;
 use zam_wire::{Action, AllOrdersQuery, AllProvidersQuery, Justification, PageQuery, Provider, Sale, Wallet};
 
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(list_all_wallets).service(get_any_wallet).service(freeze_wallet).service(unfreeze_wallet);
@@ -28,8 +28,8 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     responses((status = 200, description = "A page of wallets.", body = [Wallet])),
 )]
 #[get("/v1/admin/wallets")]
-async fn list_all_wallets(call: Call) -> Reply {
-    call.page(&call.market().all_wallets(&call.operator()?, call.query()?).await?)
+async fn list_all_wallets(context: RequestContext) -> Reply {
+    context.page(&context.market().all_wallets(&context.operator()?, context.query()?).await?)
 }
 
 /// Get any wallet
@@ -41,8 +41,8 @@ async fn list_all_wallets(call: Call) -> Reply {
     responses((status = 200, description = "The wallet.", body = Wallet)),
 )]
 #[get("/v1/admin/wallets/{id}")]
-async fn get_any_wallet(call: Call) -> Reply {
-    call.ok(&call.market().any_wallet(&call.operator()?, call.id("wallet")?).await?)
+async fn get_any_wallet(context: RequestContext) -> Reply {
+    context.ok(&context.market().any_wallet(&context.operator()?, context.id("wallet")?).await?)
 }
 
 /// Freeze a wallet
@@ -55,8 +55,8 @@ async fn get_any_wallet(call: Call) -> Reply {
     responses((status = 200, description = "The frozen wallet.", body = Wallet)),
 )]
 #[post("/v1/admin/wallets/{id}/freeze")]
-async fn freeze_wallet(call: Call) -> Reply {
-    call.ok(&call.market().freeze(&call.operator()?, call.id("wallet")?, call.body().await?).await?)
+async fn freeze_wallet(context: RequestContext) -> Reply {
+    context.ok(&context.market().freeze(&context.operator()?, context.id("wallet")?, context.body().await?).await?)
 }
 
 /// Unfreeze a wallet
@@ -69,8 +69,8 @@ async fn freeze_wallet(call: Call) -> Reply {
     responses((status = 200, description = "The wallet.", body = Wallet)),
 )]
 #[post("/v1/admin/wallets/{id}/unfreeze")]
-async fn unfreeze_wallet(call: Call) -> Reply {
-    call.ok(&call.market().unfreeze(&call.operator()?, call.id("wallet")?, call.body().await?).await?)
+async fn unfreeze_wallet(context: RequestContext) -> Reply {
+    context.ok(&context.market().unfreeze(&context.operator()?, context.id("wallet")?, context.body().await?).await?)
 }
 
 /// List all providers
@@ -83,8 +83,8 @@ async fn unfreeze_wallet(call: Call) -> Reply {
     responses((status = 200, description = "A page of providers.", body = [Provider])),
 )]
 #[get("/v1/admin/providers")]
-async fn list_all_providers(call: Call) -> Reply {
-    call.page(&call.market().all_providers(&call.operator()?, call.query()?, call.query()?).await?)
+async fn list_all_providers(context: RequestContext) -> Reply {
+    context.page(&context.market().all_providers(&context.operator()?, context.query()?, context.query()?).await?)
 }
 
 /// Get any provider
@@ -96,8 +96,8 @@ async fn list_all_providers(call: Call) -> Reply {
     responses((status = 200, description = "The provider.", body = Provider)),
 )]
 #[get("/v1/admin/providers/{id}")]
-async fn get_any_provider(call: Call) -> Reply {
-    call.ok(&call.market().any_provider(&call.operator()?, call.id("provider")?).await?)
+async fn get_any_provider(context: RequestContext) -> Reply {
+    context.ok(&context.market().any_provider(&context.operator()?, context.id("provider")?).await?)
 }
 
 /// Suspend a provider
@@ -110,8 +110,8 @@ async fn get_any_provider(call: Call) -> Reply {
     responses((status = 200, description = "The suspended provider.", body = Provider)),
 )]
 #[post("/v1/admin/providers/{id}/suspend")]
-async fn suspend_provider(call: Call) -> Reply {
-    call.ok(&call.market().suspend(&call.operator()?, call.id("provider")?, call.body().await?).await?)
+async fn suspend_provider(context: RequestContext) -> Reply {
+    context.ok(&context.market().suspend(&context.operator()?, context.id("provider")?, context.body().await?).await?)
 }
 
 /// Reinstate a provider
@@ -124,8 +124,9 @@ async fn suspend_provider(call: Call) -> Reply {
     responses((status = 200, description = "The provider.", body = Provider)),
 )]
 #[post("/v1/admin/providers/{id}/reinstate")]
-async fn reinstate_provider(call: Call) -> Reply {
-    call.ok(&call.market().reinstate(&call.operator()?, call.id("provider")?, call.body().await?).await?)
+async fn reinstate_provider(context: RequestContext) -> Reply {
+    context
+        .ok(&context.market().reinstate(&context.operator()?, context.id("provider")?, context.body().await?).await?)
 }
 
 /// List all orders
@@ -138,8 +139,8 @@ async fn reinstate_provider(call: Call) -> Reply {
     responses((status = 200, description = "A page of orders.", body = [Sale])),
 )]
 #[get("/v1/admin/orders")]
-async fn list_all_orders(call: Call) -> Reply {
-    call.page(&call.market().all_orders(&call.operator()?, call.query()?, call.query()?).await?)
+async fn list_all_orders(context: RequestContext) -> Reply {
+    context.page(&context.market().all_orders(&context.operator()?, context.query()?, context.query()?).await?)
 }
 
 /// Get any order
@@ -151,8 +152,8 @@ async fn list_all_orders(call: Call) -> Reply {
     responses((status = 200, description = "The order.", body = Sale)),
 )]
 #[get("/v1/admin/orders/{id}")]
-async fn get_any_order(call: Call) -> Reply {
-    call.ok(&call.market().any_order(&call.operator()?, call.id("order")?).await?)
+async fn get_any_order(context: RequestContext) -> Reply {
+    context.ok(&context.market().any_order(&context.operator()?, context.id("order")?).await?)
 }
 
 /// Refund an order
@@ -166,8 +167,8 @@ async fn get_any_order(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([InvalidTransition, RefundNotCovered]))),
 )]
 #[post("/v1/admin/orders/{id}/refund")]
-async fn refund_order(call: Call) -> Reply {
-    call.ok(&call.market().refund(&call.operator()?, call.id("order")?, call.body().await?).await?)
+async fn refund_order(context: RequestContext) -> Reply {
+    context.ok(&context.market().refund(&context.operator()?, context.id("order")?, context.body().await?).await?)
 }
 
 /// List the operator's actions
@@ -180,8 +181,8 @@ async fn refund_order(call: Call) -> Reply {
     responses((status = 200, description = "A page of actions.", body = [Action])),
 )]
 #[get("/v1/admin/actions")]
-async fn list_actions(call: Call) -> Reply {
-    call.page(&call.market().actions(&call.operator()?, call.query()?).await?)
+async fn list_actions(context: RequestContext) -> Reply {
+    context.page(&context.market().actions(&context.operator()?, context.query()?).await?)
 }
 
 /// Get this node's metrics
@@ -194,7 +195,7 @@ async fn list_actions(call: Call) -> Reply {
         example = "zam_orders_total{outcome=\"completed\"} 42")),
 )]
 #[get("/metrics")]
-async fn get_metrics(call: Call) -> Reply {
-    let text = call.market().metrics(&call.operator()?).await?;
+async fn get_metrics(context: RequestContext) -> Reply {
+    let text = context.market().metrics(&context.operator()?).await?;
     Ok(HttpResponse::Ok().content_type("application/openmetrics-text; version=1.0.0; charset=utf-8").body(text))
 }

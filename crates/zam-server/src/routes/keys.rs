@@ -5,7 +5,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::ErrorCode::*;
 use zam_wire::{ApiKey, ApiKeyInput, NewApiKey, PageQuery};
 
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(create_api_key).service(list_api_keys).service(get_current_api_key).service(get_api_key);
@@ -25,9 +25,9 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     extensions(("x-error-codes" = json!([KeyTooWide, LimitReached]))),
 )]
 #[post("/v1/api-keys")]
-async fn create_api_key(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.created(&call.market().create_key(&permit, call.body().await?).await?)
+async fn create_api_key(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.created(&context.market().create_key(&permit, context.body().await?).await?)
 }
 
 /// List your keys
@@ -40,9 +40,9 @@ async fn create_api_key(call: Call) -> Reply {
     responses((status = 200, description = "A page of keys.", body = [ApiKey])),
 )]
 #[get("/v1/api-keys")]
-async fn list_api_keys(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.page(&call.market().keys(&permit, call.query()?).await?)
+async fn list_api_keys(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.page(&context.market().keys(&permit, context.query()?).await?)
 }
 
 /// Get the calling key
@@ -50,8 +50,8 @@ async fn list_api_keys(call: Call) -> Reply {
 /// It takes no scope, so that an agent can see its own budget.
 #[utoipa::path(tag = "API keys", security(("apiKey" = [])), responses((status = 200, description = "The key.", body = ApiKey)))]
 #[get("/v1/api-keys/current")]
-async fn get_current_api_key(call: Call) -> Reply {
-    call.ok(&call.market().current_key(&call.permit().await?).await?)
+async fn get_current_api_key(context: RequestContext) -> Reply {
+    context.ok(&context.market().current_key(&context.permit().await?).await?)
 }
 
 /// Get a key
@@ -63,9 +63,9 @@ async fn get_current_api_key(call: Call) -> Reply {
     responses((status = 200, description = "The key.", body = ApiKey)),
 )]
 #[get("/v1/api-keys/{id}")]
-async fn get_api_key(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().key(&permit, call.id("API key")?).await?)
+async fn get_api_key(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().key(&permit, context.id("API key")?).await?)
 }
 
 /// Change a key
@@ -80,9 +80,9 @@ async fn get_api_key(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([KeyTooWide]))),
 )]
 #[patch("/v1/api-keys/{id}")]
-async fn update_api_key(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().update_key(&permit, call.id("API key")?, call.body().await?).await?)
+async fn update_api_key(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().update_key(&permit, context.id("API key")?, context.body().await?).await?)
 }
 
 /// Revoke a key
@@ -95,8 +95,8 @@ async fn update_api_key(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([KeyTooWide]))),
 )]
 #[delete("/v1/api-keys/{id}")]
-async fn delete_api_key(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.market().delete_key(&permit, call.id("API key")?).await?;
-    call.no_content()
+async fn delete_api_key(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.market().delete_key(&permit, context.id("API key")?).await?;
+    context.no_content()
 }

@@ -5,7 +5,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::ErrorCode::*;
 use zam_wire::{Import, Listing, PageQuery, Preview, ProviderInput};
 
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 use crate::schemas;
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
@@ -30,9 +30,9 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     extensions(("x-error-codes" = json!([WalletFrozen, LimitReached, ReviewFailed]))),
 )]
 #[post("/v1/listings")]
-async fn create_listing(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.created(&call.market().create_listing(&permit, call.body().await?).await?)
+async fn create_listing(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.created(&context.market().create_listing(&permit, context.body().await?).await?)
 }
 
 /// List your listings
@@ -45,9 +45,9 @@ async fn create_listing(call: Call) -> Reply {
     responses((status = 200, description = "A page of listings.", body = [Listing])),
 )]
 #[get("/v1/listings")]
-async fn list_listings(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.page(&call.market().listings(&permit, call.query()?).await?)
+async fn list_listings(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.page(&context.market().listings(&permit, context.query()?).await?)
 }
 
 /// Get one of your listings
@@ -59,9 +59,9 @@ async fn list_listings(call: Call) -> Reply {
     responses((status = 200, description = "The listing.", body = Listing)),
 )]
 #[get("/v1/listings/{id}")]
-async fn get_listing(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().listing(&permit, call.id("listing")?).await?)
+async fn get_listing(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().listing(&permit, context.id("listing")?).await?)
 }
 
 /// Change a listing
@@ -76,9 +76,9 @@ async fn get_listing(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([WalletFrozen, InvalidTransition, ReviewFailed]))),
 )]
 #[patch("/v1/listings/{id}")]
-async fn update_listing(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().update_listing(&permit, call.id("listing")?, call.body().await?).await?)
+async fn update_listing(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().update_listing(&permit, context.id("listing")?, context.body().await?).await?)
 }
 
 /// Archive a listing
@@ -90,10 +90,10 @@ async fn update_listing(call: Call) -> Reply {
     responses((status = 204, description = "The listing is archived.")),
 )]
 #[delete("/v1/listings/{id}")]
-async fn delete_listing(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.market().delete_listing(&permit, call.id("listing")?).await?;
-    call.no_content()
+async fn delete_listing(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.market().delete_listing(&permit, context.id("listing")?).await?;
+    context.no_content()
 }
 
 /// Preview an import
@@ -107,9 +107,9 @@ async fn delete_listing(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([Network, NonOkStatus, InvalidJson, InvalidContract]))),
 )]
 #[post("/v1/listings/from-service/preview")]
-async fn preview_import(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().preview_import(&permit, call.body().await?).await?)
+async fn preview_import(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().preview_import(&permit, context.body().await?).await?)
 }
 
 /// Import a service
@@ -125,9 +125,9 @@ async fn preview_import(call: Call) -> Reply {
     ]))),
 )]
 #[post("/v1/listings/from-service")]
-async fn import_listing(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.created(&call.market().import(&permit, call.body().await?).await?)
+async fn import_listing(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.created(&context.market().import(&permit, context.body().await?).await?)
 }
 
 /// Get the schema of /contract
@@ -138,6 +138,6 @@ async fn import_listing(call: Call) -> Reply {
     responses((status = 200, description = "A JSON Schema.", body = Object, example = json!({"type": "object"}))),
 )]
 #[get("/v1/zam-schema")]
-async fn get_contract_schema(call: Call) -> Reply {
-    call.ok(&schemas::contract_schema())
+async fn get_contract_schema(context: RequestContext) -> Reply {
+    context.ok(&schemas::contract_schema())
 }

@@ -4,7 +4,7 @@ use actix_web::get;
 use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery, PageQuery};
 
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(search_marketplace).service(get_marketplace_listing).service(get_listing_history);
@@ -22,8 +22,8 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     responses((status = 200, description = "A page of listings.", body = [MarketListing])),
 )]
 #[get("/v1/marketplace/listings")]
-async fn search_marketplace(call: Call) -> Reply {
-    call.page(&call.market().search(call.query()?, call.query()?).await?)
+async fn search_marketplace(context: RequestContext) -> Reply {
+    context.page(&context.market().search(context.query()?, context.query()?).await?)
 }
 
 /// Get a published listing
@@ -31,8 +31,8 @@ async fn search_marketplace(call: Call) -> Reply {
 /// The listing is named by its id or its ZID. The reply includes its schemas and examples.
 #[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The listing.", body = MarketListing)))]
 #[get("/v1/marketplace/listings/{id}")]
-async fn get_marketplace_listing(call: Call) -> Reply {
-    call.ok(&call.market().market_listing(call.id("published listing")?).await?)
+async fn get_marketplace_listing(context: RequestContext) -> Reply {
+    context.ok(&context.market().market_listing(context.id("published listing")?).await?)
 }
 
 /// Get a listing's history
@@ -40,8 +40,8 @@ async fn get_marketplace_listing(call: Call) -> Reply {
 /// Its calls and health probes for each hour of the last seven days in which there were any, newest first.
 #[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The hours.", body = [Hour])))]
 #[get("/v1/marketplace/listings/{id}/history")]
-async fn get_listing_history(call: Call) -> Reply {
-    call.ok(&call.market().history(call.id("published listing")?).await?)
+async fn get_listing_history(context: RequestContext) -> Reply {
+    context.ok(&context.market().history(context.id("published listing")?).await?)
 }
 
 /// List the categories
@@ -49,8 +49,8 @@ async fn get_listing_history(call: Call) -> Reply {
 /// The 500 with the most published listings, largest first.
 #[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The categories.", body = [Category])))]
 #[get("/v1/marketplace/categories")]
-async fn list_categories(call: Call) -> Reply {
-    call.ok(&call.market().categories().await?)
+async fn list_categories(context: RequestContext) -> Reply {
+    context.ok(&context.market().categories().await?)
 }
 
 /// Get this marketplace's terms
@@ -58,6 +58,6 @@ async fn list_categories(call: Call) -> Reply {
 /// Gives the marketplace's name, its fee, where to deposit, and the operator's contact.
 #[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The terms.", body = MarketInfo)))]
 #[get("/v1/marketplace/info")]
-async fn get_marketplace_info(call: Call) -> Reply {
-    call.ok(&call.market().info())
+async fn get_marketplace_info(context: RequestContext) -> Reply {
+    context.ok(&context.market().info())
 }

@@ -7,7 +7,7 @@ use zam_market::{Error, PlaceOrder, Placed};
 use zam_wire::ErrorCode::*;
 use zam_wire::{NewOrder, Order, OrderQuery, PageQuery};
 
-use crate::http::{Call, LARGE_BYTES, Reply, ShortBody};
+use crate::http::{LARGE_BYTES, Reply, RequestContext, ShortBody};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(create_order).service(get_order).service(list_orders);
@@ -39,16 +39,16 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     ]))),
 )]
 #[post("/v1/orders")]
-async fn create_order(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    let asked = match (call.body().await, call.idempotency_key()) {
-        (Ok(order), Ok(idempotency_key)) => PlaceOrder { order, idempotency_key, wait: call.preferred_wait() },
+async fn create_order(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    let asked = match (context.body().await, context.idempotency_key()) {
+        (Ok(order), Ok(idempotency_key)) => PlaceOrder { order, idempotency_key, wait: context.preferred_wait() },
         (Err(fault), _) | (_, Err(fault)) => {
-            return Err(call.market().confirm(&permit).await.err().unwrap_or(fault).into());
+            return Err(context.market().confirm(&permit).await.err().unwrap_or(fault).into());
         }
     };
-    let Placed { order, replayed } = call.market().place_order(&permit, asked).await?;
-    let mut reply = call.created_or_replayed(&order, replayed)?;
+    let Placed { order, replayed } = context.market().place_order(&permit, asked).await?;
+    let mut reply = context.created_or_replayed(&order, replayed)?;
     // A buyer must hear of its order even when the node has no room left for a large reply.
     if matches!(reply.body().size(), BodySize::Sized(bytes) if bytes >= LARGE_BYTES as u64) {
         let short = Order { request_body: None, result: None, bodies_omitted: true, ..order };
@@ -59,7 +59,7 @@ async fn create_order(call: Call) -> Reply {
 
 /// Get an order
 ///
-/// With its whole input and result. Poll this, or wait here with `Prefer`, until it is `completed` or `failed`.
+/// Includes the order's whole input and result. Poll this, or wait here with `Prefer`, until it is `completed` or `failed`.
 #[utoipa::path(
     tag = "Orders",
     security(("apiKey" = ["order:read"])),
@@ -68,9 +68,9 @@ async fn create_order(call: Call) -> Reply {
     responses((status = 200, description = "The order.", body = Order)),
 )]
 #[get("/v1/orders/{id}")]
-async fn get_order(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().order(&permit, call.id("order")?, call.preferred_wait()).await?)
+async fn get_order(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().order(&permit, context.id("order")?, context.preferred_wait()).await?)
 }
 
 /// List your orders
@@ -83,7 +83,7 @@ async fn get_order(call: Call) -> Reply {
     responses((status = 200, description = "A page of orders.", body = [Order])),
 )]
 #[get("/v1/orders")]
-async fn list_orders(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.page(&call.market().orders(&permit, call.query()?, call.query()?).await?)
+async fn list_orders(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.page(&context.market().orders(&permit, context.query()?, context.query()?).await?)
 }

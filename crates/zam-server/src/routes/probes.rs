@@ -5,7 +5,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(get_health).service(get_readiness);
@@ -23,8 +23,8 @@ struct NodeStatus {
 /// Answers as long as the process serves, whatever the database does.
 #[utoipa::path(tag = "Operator", responses((status = 200, description = "It is.", body = NodeStatus)))]
 #[get("/healthz")]
-async fn get_health(call: Call) -> Reply {
-    call.ok(&NodeStatus { status: "ok" })
+async fn get_health(context: RequestContext) -> Reply {
+    context.ok(&NodeStatus { status: "ok" })
 }
 
 /// Should this node get requests
@@ -32,7 +32,7 @@ async fn get_health(call: Call) -> Reply {
 /// Answers 503 while the database is away or the node is stopping.
 #[utoipa::path(tag = "Operator", responses((status = 200, description = "It should.", body = NodeStatus)))]
 #[get("/readyz")]
-async fn get_readiness(call: Call) -> Reply {
-    call.market().ready().await?;
-    call.ok(&NodeStatus { status: "ok" })
+async fn get_readiness(context: RequestContext) -> Reply {
+    context.market().ready().await?;
+    context.ok(&NodeStatus { status: "ok" })
 }

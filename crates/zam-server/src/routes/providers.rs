@@ -5,7 +5,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::ErrorCode::*;
 use zam_wire::{PageQuery, Provider, ProviderInput};
 
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(create_provider).service(list_providers).service(get_provider);
@@ -23,9 +23,9 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     extensions(("x-error-codes" = json!([WalletFrozen, LimitReached]))),
 )]
 #[post("/v1/providers")]
-async fn create_provider(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.created(&call.market().create_provider(&permit, call.body().await?).await?)
+async fn create_provider(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.created(&context.market().create_provider(&permit, context.body().await?).await?)
 }
 
 /// List your providers
@@ -38,9 +38,9 @@ async fn create_provider(call: Call) -> Reply {
     responses((status = 200, description = "A page of providers.", body = [Provider])),
 )]
 #[get("/v1/providers")]
-async fn list_providers(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.page(&call.market().providers(&permit, call.query()?).await?)
+async fn list_providers(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.page(&context.market().providers(&permit, context.query()?).await?)
 }
 
 /// Get a provider
@@ -52,9 +52,9 @@ async fn list_providers(call: Call) -> Reply {
     responses((status = 200, description = "The provider.", body = Provider)),
 )]
 #[get("/v1/providers/{id}")]
-async fn get_provider(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().provider(&permit, call.id("provider")?).await?)
+async fn get_provider(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().provider(&permit, context.id("provider")?).await?)
 }
 
 /// Change a provider
@@ -69,9 +69,9 @@ async fn get_provider(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([WalletFrozen, InvalidTransition, ReviewFailed]))),
 )]
 #[patch("/v1/providers/{id}")]
-async fn update_provider(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().update_provider(&permit, call.id("provider")?, call.body().await?).await?)
+async fn update_provider(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().update_provider(&permit, context.id("provider")?, context.body().await?).await?)
 }
 
 /// Archive a provider
@@ -83,8 +83,8 @@ async fn update_provider(call: Call) -> Reply {
     responses((status = 204, description = "The provider is archived.")),
 )]
 #[delete("/v1/providers/{id}")]
-async fn delete_provider(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.market().delete_provider(&permit, call.id("provider")?).await?;
-    call.no_content()
+async fn delete_provider(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.market().delete_provider(&permit, context.id("provider")?).await?;
+    context.no_content()
 }

@@ -5,7 +5,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::ErrorCode::*;
 use zam_wire::{NewTestCall, PageQuery, Rotation, Sale, SaleQuery, SigningSecret, TestCall};
 
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(create_signing_secret).service(rotate_signing_secret).service(test_provider);
@@ -22,9 +22,9 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     extensions(("x-error-codes" = json!([SecretExists, InvalidTransition]))),
 )]
 #[post("/v1/providers/{id}/signing-secret")]
-async fn create_signing_secret(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.created(&call.market().create_signing_secret(&permit, call.id("provider")?).await?)
+async fn create_signing_secret(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.created(&context.market().create_signing_secret(&permit, context.id("provider")?).await?)
 }
 
 /// Rotate the signing secret
@@ -38,9 +38,9 @@ async fn create_signing_secret(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([InvalidTransition]))),
 )]
 #[post("/v1/providers/{id}/signing-secret/rotate")]
-async fn rotate_signing_secret(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().rotate_signing_secret(&permit, call.id("provider")?, call.body().await?).await?)
+async fn rotate_signing_secret(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().rotate_signing_secret(&permit, context.id("provider")?, context.body().await?).await?)
 }
 
 /// Make a test call
@@ -55,9 +55,9 @@ async fn rotate_signing_secret(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([InvalidInput, WalletFrozen, InvalidTransition, NoRunContract]))),
 )]
 #[post("/v1/providers/{id}/test")]
-async fn test_provider(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().test_call(&permit, call.id("provider")?, call.body().await?).await?)
+async fn test_provider(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().test_call(&permit, context.id("provider")?, context.body().await?).await?)
 }
 
 /// List a provider's sales
@@ -70,9 +70,9 @@ async fn test_provider(call: Call) -> Reply {
     responses((status = 200, description = "A page of sales.", body = [Sale])),
 )]
 #[get("/v1/providers/{id}/orders")]
-async fn list_sales(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.page(&call.market().sales(&permit, call.id("provider")?, call.query()?, call.query()?).await?)
+async fn list_sales(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.page(&context.market().sales(&permit, context.id("provider")?, context.query()?, context.query()?).await?)
 }
 
 /// Get a sale
@@ -84,7 +84,7 @@ async fn list_sales(call: Call) -> Reply {
     responses((status = 200, description = "The sale.", body = Sale)),
 )]
 #[get("/v1/providers/{id}/orders/{orderId}")]
-async fn get_sale(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().sale(&permit, call.id("provider")?, call.segment("orderId", "order")?).await?)
+async fn get_sale(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().sale(&permit, context.id("provider")?, context.segment("orderId", "order")?).await?)
 }

@@ -5,7 +5,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::ErrorCode::*;
 use zam_wire::{Challenge, LedgerEntry, LedgerQuery, NewWallet, PageQuery, RecoveredWallet, Recovery, SignUp, Wallet};
 
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config
@@ -22,8 +22,8 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
 /// bits. A challenge lasts 5 minutes and makes one wallet.
 #[utoipa::path(tag = "Wallets", responses((status = 200, description = "A new challenge.", body = Challenge)))]
 #[get("/v1/wallets/challenge")]
-async fn get_challenge(call: Call) -> Reply {
-    call.ok(&call.market().challenge())
+async fn get_challenge(context: RequestContext) -> Reply {
+    context.ok(&context.market().challenge())
 }
 
 /// Make a wallet
@@ -36,8 +36,8 @@ async fn get_challenge(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([InvalidProof, ChallengeUsed]))),
 )]
 #[post("/v1/wallets")]
-async fn create_wallet(call: Call) -> Reply {
-    call.created(&call.market().sign_up(call.body().await?, call.address()).await?)
+async fn create_wallet(context: RequestContext) -> Reply {
+    context.created(&context.market().sign_up(context.body().await?, context.address()).await?)
 }
 
 /// Recover a wallet
@@ -51,8 +51,8 @@ async fn create_wallet(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([Unauthorized]))),
 )]
 #[post("/v1/wallets/recover")]
-async fn recover_wallet(call: Call) -> Reply {
-    call.ok(&call.market().recover(call.body().await?, call.address()).await?)
+async fn recover_wallet(context: RequestContext) -> Reply {
+    context.ok(&context.market().recover(context.body().await?, context.address()).await?)
 }
 
 /// Get your wallet
@@ -64,8 +64,8 @@ async fn recover_wallet(call: Call) -> Reply {
     responses((status = 200, description = "The wallet.", body = Wallet)),
 )]
 #[get("/v1/wallets/me")]
-async fn get_wallet(call: Call) -> Reply {
-    call.ok(&call.market().wallet(&call.permit().await?).await?)
+async fn get_wallet(context: RequestContext) -> Reply {
+    context.ok(&context.market().wallet(&context.permit().await?).await?)
 }
 
 /// List your ledger entries
@@ -78,7 +78,7 @@ async fn get_wallet(call: Call) -> Reply {
     responses((status = 200, description = "A page of entries.", body = [LedgerEntry])),
 )]
 #[get("/v1/wallets/me/ledger")]
-async fn list_ledger_entries(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.page(&call.market().ledger(&permit, call.query()?, call.query()?).await?)
+async fn list_ledger_entries(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.page(&context.market().ledger(&permit, context.query()?, context.query()?).await?)
 }

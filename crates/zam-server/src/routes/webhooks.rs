@@ -5,7 +5,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::ErrorCode::*;
 use zam_wire::{Delivery, PageQuery, Webhook, WebhookInput, WebhookRotation, WebhookWithSecret};
 
-use crate::http::{Call, Reply};
+use crate::http::{Reply, RequestContext};
 
 const RESOURCE_NAME: &str = "webhook endpoint";
 
@@ -31,9 +31,9 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     extensions(("x-error-codes" = json!([LimitReached]))),
 )]
 #[post("/v1/webhooks")]
-async fn create_webhook(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.created(&call.market().create_webhook(&permit, call.body().await?).await?)
+async fn create_webhook(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.created(&context.market().create_webhook(&permit, context.body().await?).await?)
 }
 
 /// List your endpoints
@@ -46,9 +46,9 @@ async fn create_webhook(call: Call) -> Reply {
     responses((status = 200, description = "A page of endpoints.", body = [Webhook])),
 )]
 #[get("/v1/webhooks")]
-async fn list_webhooks(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.page(&call.market().webhooks(&permit, call.query()?).await?)
+async fn list_webhooks(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.page(&context.market().webhooks(&permit, context.query()?).await?)
 }
 
 /// Get an endpoint
@@ -60,9 +60,9 @@ async fn list_webhooks(call: Call) -> Reply {
     responses((status = 200, description = "The endpoint.", body = Webhook)),
 )]
 #[get("/v1/webhooks/{id}")]
-async fn get_webhook(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().webhook(&permit, call.id(RESOURCE_NAME)?).await?)
+async fn get_webhook(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().webhook(&permit, context.id(RESOURCE_NAME)?).await?)
 }
 
 /// Change an endpoint
@@ -75,9 +75,9 @@ async fn get_webhook(call: Call) -> Reply {
     responses((status = 200, description = "The changed endpoint.", body = Webhook)),
 )]
 #[patch("/v1/webhooks/{id}")]
-async fn update_webhook(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().update_webhook(&permit, call.id(RESOURCE_NAME)?, call.body().await?).await?)
+async fn update_webhook(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().update_webhook(&permit, context.id(RESOURCE_NAME)?, context.body().await?).await?)
 }
 
 /// Delete an endpoint
@@ -89,10 +89,10 @@ async fn update_webhook(call: Call) -> Reply {
     responses((status = 204, description = "The endpoint is gone.")),
 )]
 #[delete("/v1/webhooks/{id}")]
-async fn delete_webhook(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.market().delete_webhook(&permit, call.id(RESOURCE_NAME)?).await?;
-    call.no_content()
+async fn delete_webhook(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.market().delete_webhook(&permit, context.id(RESOURCE_NAME)?).await?;
+    context.no_content()
 }
 
 /// Rotate an endpoint's secret
@@ -106,9 +106,10 @@ async fn delete_webhook(call: Call) -> Reply {
     responses((status = 200, description = "The endpoint and its new secret.", body = WebhookWithSecret)),
 )]
 #[post("/v1/webhooks/{id}/rotate-secret")]
-async fn rotate_webhook_secret(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().rotate_webhook_secret(&permit, call.id(RESOURCE_NAME)?, call.body().await?).await?)
+async fn rotate_webhook_secret(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context
+        .ok(&context.market().rotate_webhook_secret(&permit, context.id(RESOURCE_NAME)?, context.body().await?).await?)
 }
 
 /// Send a test event
@@ -121,9 +122,9 @@ async fn rotate_webhook_secret(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([InvalidTransition]))),
 )]
 #[post("/v1/webhooks/{id}/test")]
-async fn test_webhook(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call.market().test_webhook(&permit, call.id(RESOURCE_NAME)?).await?)
+async fn test_webhook(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().test_webhook(&permit, context.id(RESOURCE_NAME)?).await?)
 }
 
 /// List an endpoint's deliveries
@@ -136,9 +137,9 @@ async fn test_webhook(call: Call) -> Reply {
     responses((status = 200, description = "A page of deliveries.", body = [Delivery])),
 )]
 #[get("/v1/webhooks/{id}/deliveries")]
-async fn list_deliveries(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.page(&call.market().deliveries(&permit, call.id(RESOURCE_NAME)?, call.query()?).await?)
+async fn list_deliveries(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.page(&context.market().deliveries(&permit, context.id(RESOURCE_NAME)?, context.query()?).await?)
 }
 
 /// Try a delivery again
@@ -151,10 +152,10 @@ async fn list_deliveries(call: Call) -> Reply {
     extensions(("x-error-codes" = json!([InvalidTransition]))),
 )]
 #[post("/v1/webhooks/{id}/deliveries/{deliveryId}/retry")]
-async fn retry_delivery(call: Call) -> Reply {
-    let permit = call.permit().await?;
-    call.ok(&call
+async fn retry_delivery(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context
         .market()
-        .retry_delivery(&permit, call.id(RESOURCE_NAME)?, call.segment("deliveryId", "delivery")?)
+        .retry_delivery(&permit, context.id(RESOURCE_NAME)?, context.segment("deliveryId", "delivery")?)
         .await?)
 }

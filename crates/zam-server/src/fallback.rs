@@ -1,21 +1,25 @@
-//! Answers a request that no route takes: 405 if the path is known, else 404.
+//! Answers a request that matches no route: 405 if the path is known, else 404.
 
-use actix_web::HttpRequest;
+use actix_web::http::header::{ALLOW, HeaderValue};
+use actix_web::{HttpRequest, HttpResponse};
 use zam_market::Error;
 use zam_wire::ErrorCode;
 
-use super::Reply;
+use crate::http::{HttpError, Reply};
 use crate::openapi;
 
 pub(crate) async fn no_route(request: HttpRequest) -> Reply {
-    let error = match allowed_methods(request.path()).as_str() {
-        "" => Error::new(ErrorCode::NotFound, "There is no such route. /docs lists them all."),
-        allowed => Error::new(ErrorCode::MethodNotAllowed, format!("This route takes {allowed}.")),
-    };
-    Err(error.into())
+    let allowed = allowed_methods(request.path());
+    if allowed.is_empty() {
+        return Err(Error::new(ErrorCode::NotFound, "There is no such route. /docs lists them all.").into());
+    }
+    let error = Error::new(ErrorCode::MethodNotAllowed, format!("This route takes {allowed}."));
+    let mut response = HttpResponse::from_error(HttpError(error));
+    response.headers_mut().insert(ALLOW, HeaderValue::try_from(allowed).map_err(Error::internal)?);
+    Ok(response)
 }
 
-pub(super) fn allowed_methods(path: &str) -> String {
+fn allowed_methods(path: &str) -> String {
     match path {
         "/mcp" => "POST".to_owned(),
         "/" | "/account" | "/docs" | "/docs/" | "/openapi.json" => "GET".to_owned(),

@@ -1,5 +1,5 @@
-//! One request to a route. A handler asks for its parts in the order of their errors (key, path, query, body), and
-//! answers through it, so that unknown names are always reported.
+//! The one argument of every handler. A handler extracts the key, path, query and body in that order, which decides the
+//! error that a caller sees first. It builds its reply here too, so that unknown names are always reported.
 
 use std::cell::{Cell, RefCell};
 use std::future::{Ready, ready};
@@ -18,38 +18,38 @@ use zam_core::json::pointer_to;
 use zam_market::{Error, Market, Need, Operator, Permit, Result};
 use zam_wire::{Page, lenient};
 
-use super::{Refusal, Reply, Site, body, headers};
+use super::{AppState, HttpError, Reply, body, headers};
 
 const MAX_IGNORED_NAMES: usize = 20;
 
-pub(crate) struct Call {
+pub(crate) struct RequestContext {
     request: HttpRequest,
     payload: Cell<Option<Payload>>,
-    site: web::Data<Site>,
+    state: web::Data<AppState>,
     /// The query parameters that nothing has asked for yet.
     unread: RefCell<Vec<(String, String)>>,
     ignored_fields: RefCell<Vec<String>>,
 }
 
-impl FromRequest for Call {
-    type Error = Refusal;
-    type Future = Ready<Result<Self, Refusal>>;
+impl FromRequest for RequestContext {
+    type Error = HttpError;
+    type Future = Ready<Result<Self, HttpError>>;
 
     fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
-        let call = request.app_data::<web::Data<Site>>().map(|site| Self {
+        let context = request.app_data::<web::Data<AppState>>().map(|state| Self {
             request: request.clone(),
             payload: Cell::new(Some(payload.take())),
-            site: site.clone(),
+            state: state.clone(),
             unread: RefCell::new(form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect()),
             ignored_fields: RefCell::default(),
         });
-        ready(call.ok_or_else(|| Error::internal("the app has no site").into()))
+        ready(context.ok_or_else(|| Error::internal("the app has no state").into()))
     }
 }
 
-impl Call {
+impl RequestContext {
     pub fn market(&self) -> &Arc<Market> {
-        &self.site.market
+        &self.state.market
     }
 
     pub fn request(&self) -> &HttpRequest {
@@ -57,14 +57,14 @@ impl Call {
     }
 
     pub fn public_url(&self) -> &str {
-        &self.site.public_url
+        &self.state.public_url
     }
 
     pub fn address(&self) -> std::net::IpAddr {
-        super::address::client(&self.request, &self.site.trusted_proxies)
+        super::address::client(&self.request, &self.state.trusted_proxies)
     }
 
-    /// Without a public URL, the address that the request itself was sent to.
+    /// Returns the public URL, or without one the address that the request was sent to.
     pub fn base_url(&self) -> String {
         let host = self.request.headers().get(HOST).and_then(|host| host.to_str().ok()).unwrap_or("localhost");
         if self.public_url().is_empty() { format!("http://{host}") } else { self.public_url().to_owned() }
@@ -82,7 +82,7 @@ impl Call {
         self.market().authorize_operator(headers::bearer(self.request.headers()))
     }
 
-    /// The path's `{id}`. One that is malformed names nothing, so it is not found.
+    /// Parses the path's `{id}`. A malformed id gives 404, as an unknown one does.
     pub fn id<T: FromStr>(&self, what: &str) -> Result<T> {
         self.segment("id", what)
     }
@@ -147,7 +147,7 @@ impl Call {
                 .finish();
             reply.insert_header((
                 LINK,
-                format!("<{}{}?{query}>; rel=\"next\"", self.site.public_url, self.request.path()),
+                format!("<{}{}?{query}>; rel=\"next\"", self.state.public_url, self.request.path()),
             ));
         }
         Ok(reply.json(&page.items))
@@ -161,7 +161,7 @@ impl Call {
             .iter()
             .map(|path| path.trim_start_matches('/'))
             .chain(parameters.iter().map(|(name, _)| name.as_str()));
-        let listed: Vec<_> = names.take(MAX_IGNORED_NAMES).map(fit_for_a_header).collect();
+        let listed: Vec<_> = names.take(MAX_IGNORED_NAMES).map(encode_for_header).collect();
         if !listed.is_empty() {
             reply.insert_header(("x-zam-ignored", listed.join(", ")));
         }
@@ -169,8 +169,8 @@ impl Call {
     }
 }
 
-/// Percent-encoded between its slashes, and short.
-fn fit_for_a_header(name: &str) -> String {
+/// Percent-encodes each segment of the name, and truncates the result.
+fn encode_for_header(name: &str) -> String {
     let parts: Vec<String> =
         name.split('/').map(|part| form_urlencoded::byte_serialize(part.as_bytes()).collect()).collect();
     parts.join("/").chars().take(100).collect()

@@ -8,7 +8,7 @@ use zam_market::Error;
 
 const LINES_PER_SECOND: i64 = 50;
 
-/// Counts up from the current second times the lines that a second may have.
+/// Second `s` owns the line numbers from `s * LINES_PER_SECOND`, so one atomic holds both the second and its count.
 static NEXT_LINE: AtomicI64 = AtomicI64::new(0);
 
 pub(crate) fn log_failure(error: &Error, request_id: RequestId, route: impl FnOnce() -> String) {
