@@ -9,7 +9,7 @@ use http::header::CONTENT_ENCODING;
 use reqwest::Response;
 use tokio::time::{Instant, timeout_at};
 
-use crate::Failure;
+use crate::failure::Failure;
 
 /// The status has settled the outcome already, so the reason is not worth a long wait.
 const ERROR_BODY_WAIT: Duration = Duration::from_secs(2);

@@ -1,4 +1,4 @@
-//! The client itself: one request, sent at most once, under one deadline.
+//! The HTTP client: one request, processed by the server at most once, under one deadline.
 
 use std::collections::HashMap;
 use std::io::Write;
@@ -12,9 +12,13 @@ use thread_local::ThreadLocal;
 use tokio::time::{Instant, timeout_at};
 use url::Url;
 
-use crate::policy::{Lane, Policy};
-use crate::resolver::{Guard, SystemResolver};
-use crate::{Failure, Network, Resolver, SetupError, body, tls};
+use crate::failure::{Failure, SetupError};
+use crate::network::Network;
+use crate::policy::{Policy, SchemeAndPort};
+use crate::policy_resolver::PolicyResolver;
+use crate::resolver::Resolver;
+use crate::system_resolver::SystemResolver;
+use crate::{body, retry, tls};
 
 const USER_AGENT: &str = concat!("zam/", env!("CARGO_PKG_VERSION"));
 /// Under the 5 seconds after which many servers close an idle connection: a request that meets the close is lost.
@@ -57,7 +61,7 @@ pub struct Reply {
     pub body: Bytes,
 }
 
-/// The guarded client. Share one: it holds the connection pools.
+/// The client for all calls out. Share one, since it holds the connection pools.
 pub struct Outbound {
     policy: Arc<Policy>,
     resolver: Arc<dyn Resolver>,
@@ -66,16 +70,13 @@ pub struct Outbound {
     clients: ThreadLocal<Clients>,
 }
 
-/// A resolver is told neither scheme nor port, so each lane has a client whose resolver knows them.
-type Clients = HashMap<Lane, reqwest::Client>;
+/// A resolver is told neither scheme nor port, so each pair of them has a client whose resolver knows it.
+type Clients = HashMap<SchemeAndPort, reqwest::Client>;
 
 impl Outbound {
     pub fn new(config: Config) -> Result<Self, SetupError> {
         let tls = tls::client_config(config.extra_ca_pem.as_deref())?;
-        let resolver = match config.resolver {
-            Some(resolver) => resolver,
-            None => Arc::new(SystemResolver::new()?),
-        };
+        let resolver = config.resolver.unwrap_or_else(|| Arc::new(SystemResolver::new()));
         let outbound =
             Self { policy: Arc::new(Policy::new(config.allowed)), resolver, tls, clients: ThreadLocal::new() };
         outbound.clients()?;
@@ -83,13 +84,18 @@ impl Outbound {
     }
 
     fn clients(&self) -> reqwest::Result<&Clients> {
-        self.clients.get_or_try(|| self.policy.lanes().map(|lane| Ok((lane, self.client_for(lane)?))).collect())
+        self.clients.get_or_try(|| {
+            self.policy
+                .schemes_and_ports()
+                .map(|scheme_and_port| Ok((scheme_and_port, self.client_for(scheme_and_port)?)))
+                .collect()
+        })
     }
 
-    fn client_for(&self, lane: Lane) -> reqwest::Result<reqwest::Client> {
+    fn client_for(&self, scheme_and_port: SchemeAndPort) -> reqwest::Result<reqwest::Client> {
         reqwest::Client::builder()
             .tls_backend_preconfigured(self.tls.clone())
-            .dns_resolver(self.guard(lane))
+            .dns_resolver(self.resolver_for(scheme_and_port))
             .no_gzip()
             .no_proxy()
             .redirect(reqwest::redirect::Policy::none())
@@ -104,14 +110,15 @@ impl Outbound {
     /// Checks the scheme, that the URL holds no credentials, and that its host has permitted addresses only.
     /// Opens no connection to the host.
     pub async fn vet(&self, url: &Url) -> Result<(), Failure> {
-        let lane = self.policy.check_url(url)?;
+        let scheme_and_port = self.policy.check_url(url)?;
         match url.domain() {
-            Some(name) => self.guard(lane).vet(name).await,
+            Some(name) => self.resolver_for(scheme_and_port).vet(name).await,
             None => Ok(()),
         }
     }
 
-    /// Sends the request at most once. The policy is applied anew whenever a connection is dialled.
+    /// Sends the request, and sends it again only if the server is known not to have processed it. The policy is
+    /// applied anew whenever a connection is dialled.
     pub async fn send(&self, request: Request) -> Result<Reply, Failure> {
         let mut whole = Vec::new();
         let reply = self.send_into(request, &mut whole).await?;
@@ -120,8 +127,8 @@ impl Outbound {
 
     /// The same, but a body that is read whole goes to `target` as it arrives, and not into the reply.
     pub async fn send_into(&self, request: Request, target: &mut impl Write) -> Result<Reply, Failure> {
-        let lane = self.policy.check_url(&request.url)?;
-        let client = self.clients().ok().and_then(|clients| clients.get(&lane));
+        let scheme_and_port = self.policy.check_url(&request.url)?;
+        let client = self.clients().ok().and_then(|clients| clients.get(&scheme_and_port));
         let client = client.ok_or_else(|| Failure::Refused("the URL cannot be called".into()))?;
         let deadline = Instant::now() + request.timeout.min(MAX_TIMEOUT);
 
@@ -129,7 +136,7 @@ impl Outbound {
         *outgoing.headers_mut() = request.headers;
         outgoing.headers_mut().insert(ACCEPT_ENCODING, HeaderValue::from_static("gzip, deflate, br, zstd"));
         *outgoing.body_mut() = request.body.map(Into::into);
-        let mut response = timeout_at(deadline, client.execute(outgoing))
+        let mut response = timeout_at(deadline, retry::execute(client, outgoing))
             .await
             .map_err(|_| Failure::Timeout)?
             .map_err(|error| Failure::of_exchange(&error))?;
@@ -145,7 +152,7 @@ impl Outbound {
         Ok(Reply { status, headers: std::mem::take(response.headers_mut()), body })
     }
 
-    fn guard(&self, lane: Lane) -> Guard {
-        Guard { resolver: self.resolver.clone(), policy: self.policy.clone(), lane }
+    fn resolver_for(&self, scheme_and_port: SchemeAndPort) -> PolicyResolver {
+        PolicyResolver { resolver: self.resolver.clone(), policy: self.policy.clone(), scheme_and_port }
     }
 }

@@ -33,8 +33,6 @@ pub enum SetupError {
     ExtraCa(String),
     #[error("cannot set up TLS: {0}")]
     Tls(#[from] rustls::Error),
-    #[error("cannot set up DNS: {0}")]
-    Dns(String),
     #[error("cannot set up the HTTP client: {0}")]
     Client(#[from] reqwest::Error),
 }

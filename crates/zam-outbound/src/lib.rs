@@ -1,7 +1,7 @@
-//! The only way out of the marketplace: an HTTP client for URLs that strangers chose.
+//! The HTTP client for every call that the marketplace makes to a URL that a user chose.
 //!
-//! It dials only public addresses and the operator's allowed networks, follows no redirect, resends nothing, ignores
-//! proxy variables, and bounds each exchange in time and in decoded size.
+//! It dials only public addresses and the operator's allowed networks, follows no redirect, ignores proxy variables,
+//! and bounds each exchange in time and in decoded size. It resends only a request that is known to be unprocessed.
 //!
 //! This crate is internal to zam: any release may change its API.
 
@@ -12,7 +12,10 @@ mod failure;
 mod framing;
 mod network;
 mod policy;
+mod policy_resolver;
 mod resolver;
+mod retry;
+mod system_resolver;
 mod tls;
 
 pub use client::{Config, Outbound, Reply, Request};

@@ -5,11 +5,12 @@ use std::net::IpAddr;
 use url::{Host, Url};
 
 use crate::address::is_public;
-use crate::{Failure, Network};
+use crate::failure::Failure;
+use crate::network::Network;
 
-/// All that the verdict on an address depends on, besides the address.
+/// The parts of a URL that decide, together with an address, whether it may be called.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Lane {
+pub(crate) struct SchemeAndPort {
     encrypted: bool,
     /// Set only for a port that an allowed network names, since all other ports are treated alike.
     port: Option<u16>,
@@ -24,41 +25,52 @@ impl Policy {
         Self { allowed }
     }
 
-    /// Every lane that [`Self::check_url`] can give.
-    pub(crate) fn lanes(&self) -> impl Iterator<Item = Lane> {
+    /// Every value that [`Self::check_url`] can give.
+    pub(crate) fn schemes_and_ports(&self) -> impl Iterator<Item = SchemeAndPort> {
         let ports = self.allowed.iter().map(Network::port).chain([None]);
-        ports.flat_map(|port| [true, false].map(|encrypted| Lane { encrypted, port }))
+        ports.flat_map(|port| [true, false].map(|encrypted| SchemeAndPort { encrypted, port }))
     }
 
-    /// Checks all that needs no look-up. An IP literal never reaches a resolver, so it is judged here.
-    pub(crate) fn check_url(&self, url: &Url) -> Result<Lane, Failure> {
+    /// Checks all that needs no look-up. An IP literal never reaches a resolver, so it is checked here.
+    pub(crate) fn check_url(&self, url: &Url) -> Result<SchemeAndPort, Failure> {
         let encrypted = match url.scheme() {
             "https" => true,
-            "http" if !self.allowed.is_empty() => false,
+            "http" if self.allowed.is_empty() => return Err(plain_http_refusal()),
+            "http" => false,
             _ => return Err(Failure::Refused("the URL must use HTTPS".into())),
         };
         if !url.username().is_empty() || url.password().is_some() {
             return Err(Failure::Refused("the URL must not hold credentials; send them in a header".into()));
         }
         let port = url.port_or_known_default();
-        let lane = Lane { encrypted, port: port.filter(|_| self.allowed.iter().any(|network| network.port() == port)) };
+        let scheme_and_port = SchemeAndPort {
+            encrypted,
+            port: port.filter(|_| self.allowed.iter().any(|network| network.port() == port)),
+        };
         let literal = match url.host() {
-            Some(Host::Domain(_)) => return Ok(lane),
+            Some(Host::Domain(_)) => return Ok(scheme_and_port),
             Some(Host::Ipv4(address)) => IpAddr::from(address),
             Some(Host::Ipv6(address)) => IpAddr::from(address),
             None => return Err(Failure::Refused("the URL must name a host".into())),
         };
-        self.check_address(lane, literal, None).map(|()| lane)
+        self.check_address(scheme_and_port, literal, None).map(|()| scheme_and_port)
     }
 
     /// `name` is the host name that resolved to the address, if there was one.
-    pub(crate) fn check_address(&self, lane: Lane, address: IpAddr, name: Option<&str>) -> Result<(), Failure> {
+    pub(crate) fn check_address(
+        &self,
+        scheme_and_port: SchemeAndPort,
+        address: IpAddr,
+        name: Option<&str>,
+    ) -> Result<(), Failure> {
         let public = is_public(address);
-        if (public && lane.encrypted) || self.allowed.iter().any(|network| network.contains(address, lane.port)) {
+        if (public && scheme_and_port.encrypted)
+            || self.allowed.iter().any(|network| network.contains(address, scheme_and_port.port))
+        {
             return Ok(());
         }
         if public {
-            return Err(Failure::Refused("the URL must use HTTPS".into()));
+            return Err(plain_http_refusal());
         }
         let subject = match name {
             None => format!("{address} is"),
@@ -70,6 +82,10 @@ impl Policy {
             "{subject} not public; use a public address, or ask the operator to add it to ZAM_ALLOW_NETWORKS"
         )))
     }
+}
+
+fn plain_http_refusal() -> Failure {
+    Failure::Refused("the URL must use HTTPS, unless the operator adds its address to ZAM_ALLOW_NETWORKS".into())
 }
 
 #[cfg(test)]
@@ -85,9 +101,9 @@ mod tests {
     }
 
     fn passes_as(policy: &Policy, url: &str, address: &str) -> bool {
-        let lane = policy.check_url(&url.parse().unwrap()).unwrap();
-        assert!(policy.lanes().any(|known| known == lane));
-        policy.check_address(lane, address.parse().unwrap(), Some("seller.test")).is_ok()
+        let scheme_and_port = policy.check_url(&url.parse().unwrap()).unwrap();
+        assert!(policy.schemes_and_ports().any(|known| known == scheme_and_port));
+        policy.check_address(scheme_and_port, address.parse().unwrap(), Some("seller.test")).is_ok()
     }
 
     #[test]
@@ -126,9 +142,20 @@ mod tests {
     }
 
     #[test]
+    fn the_refusal_of_a_private_or_plain_http_address_names_the_setting() {
+        for policy in [policy(&[]), policy(&["10.0.0.1"])] {
+            for url in ["http://127.0.0.1/", "https://127.0.0.1/", "http://11.0.0.1/"] {
+                let refusal = policy.check_url(&url.parse().unwrap()).unwrap_err().to_string();
+                assert!(refusal.contains("ZAM_ALLOW_NETWORKS"), "{url}: {refusal}");
+            }
+        }
+    }
+
+    #[test]
     fn a_refusal_does_not_reveal_private_dns() {
-        let lane = Lane { encrypted: true, port: None };
-        let refusal = policy(&[]).check_address(lane, "10.1.2.3".parse().unwrap(), Some("db.test")).unwrap_err();
+        let scheme_and_port = SchemeAndPort { encrypted: true, port: None };
+        let refusal =
+            policy(&[]).check_address(scheme_and_port, "10.1.2.3".parse().unwrap(), Some("db.test")).unwrap_err();
         assert!(!refusal.to_string().contains("10.1.2.3"), "{refusal}");
     }
 }

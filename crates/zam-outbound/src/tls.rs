@@ -6,7 +6,7 @@ use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 use rustls::{ClientConfig, RootCertStore};
 
-use crate::SetupError;
+use crate::failure::SetupError;
 
 pub(crate) fn client_config(extra_ca_pem: Option<&[u8]>) -> Result<ClientConfig, SetupError> {
     #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but is the provider that this project builds")]

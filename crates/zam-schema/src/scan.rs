@@ -1,7 +1,7 @@
 //! One pass over JSON text that bounds its depth and refuses repeated keys, keeping only the keys of open objects.
 //!
 //! This is not a serde visitor because `serde_json` stops at `1e400` and at a lone surrogate, which are valid JSON
-//! and must pass where there is no schema. The grammar is left to the parser: on broken text this only has to avoid a panic.
+//! and must pass where there is no schema. The grammar is left to the parser: broken text must just not panic.
 
 use std::borrow::Cow;
 use std::fmt;

@@ -1,0 +1,43 @@
+//! Resolves names from the hosts file, and then from the system's name servers.
+//!
+//! This does not call `getaddrinfo`, which blocks a thread for each stalled name, and waits seconds for a lost AAAA
+//! answer.
+
+mod dns;
+mod hosts;
+mod watched_file;
+
+use self::dns::DnsClient;
+use self::hosts::Hosts;
+use self::watched_file::WatchedFile;
+use crate::resolver::{Resolver, Resolving};
+
+pub(crate) struct SystemResolver {
+    hosts: WatchedFile<Hosts>,
+    /// A change to the file starts a new client, with an empty cache.
+    dns: WatchedFile<Result<DnsClient, String>>,
+}
+
+impl SystemResolver {
+    pub(crate) fn new() -> Self {
+        Self {
+            hosts: WatchedFile::new("/etc/hosts", Hosts::parse),
+            dns: WatchedFile::new("/etc/resolv.conf", DnsClient::new),
+        }
+    }
+}
+
+impl Resolver for SystemResolver {
+    fn resolve(&self, host: &str) -> Resolving {
+        if let Some(listed) = self.hosts.current().addresses(host) {
+            return Box::pin(async { Ok(listed) });
+        }
+        let (dns, host) = (self.dns.current(), host.to_owned());
+        Box::pin(async move {
+            match &*dns {
+                Ok(client) => client.look_up(&host).await.map_err(std::io::Error::other),
+                Err(cause) => Err(std::io::Error::other(format!("DNS cannot be set up: {cause}"))),
+            }
+        })
+    }
+}
