@@ -21,6 +21,7 @@ mod leaks;
 mod lifecycle;
 mod listings;
 mod logs;
+mod lost_database;
 mod mcp;
 mod model;
 mod money;

@@ -22,31 +22,33 @@ pub enum BackupError {
 #[derive(Debug)]
 pub struct Restored {
     pub closed_orders: usize,
-    /// Where the database that was there before is kept.
+    /// Where the replaced database is kept.
     pub replaced: Option<PathBuf>,
 }
 
-/// Copies a SQLite database while its server goes on.
+/// Copies a SQLite database while its server keeps running.
 pub fn back_up(database: &Path, target: &Path) -> Result<(), BackupError> {
     Ok(copy_database(database, target)?)
 }
 
-/// Puts a backup in a SQLite database's place. Its orders are closed first, so no crash leaves it there with any open.
+/// Replaces a SQLite database, which may be missing or damaged, with a backup. The backup's open orders are failed in
+/// a temporary copy first, so that a crash cannot leave them open in the live file.
 pub async fn restore(backup: &Path, database: &Path) -> Result<Restored, BackupError> {
     if let Some(folder) = database.parent() {
         DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
     }
-    let _no_server = FileLock::acquire(database).await?;
+    let lock = FileLock::acquire(database).await?;
     let now = Timestamp::system_now().0;
     let draft = with_suffix(database, &format!(".restoring-{now}.db"));
     copy_database(backup, &draft)?;
     let closed = close_open_orders(Location::Sqlite(draft.clone())).await;
     fs::remove_file(draft.with_extension("lock"))?;
     let closed_orders = closed.inspect_err(|_| drop(fs::remove_file(&draft)))?;
-    // Also if only a journal is left: SQLite would play it into the restored file.
+    // A WAL is moved away even if its database is gone, because SQLite would replay it into the restored file.
     let kept = with_suffix(database, &format!(".replaced-{now}"));
     move_database(database, &kept)?;
     move_database(&draft, database)?;
+    lock.mark_database_created()?;
     Ok(Restored { closed_orders, replaced: kept.exists().then_some(kept) })
 }
 

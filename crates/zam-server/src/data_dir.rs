@@ -16,7 +16,7 @@ pub const DEFAULT_DATA_DIR: &str = "./zam-data";
 pub const ADMIN_TOKEN_FILE: &str = "admin.token";
 const SHORTEST_ADMIN_TOKEN: usize = 8;
 
-/// Where a market with these two settings has its data.
+/// The database that `ZAM_DATABASE_URL` and `ZAM_DATA_DIR` select.
 pub fn locate_database(url: Option<&str>, data_dir: &Path) -> Result<Location, StartError> {
     match url {
         Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
@@ -30,7 +30,7 @@ pub fn locate_database(url: Option<&str>, data_dir: &Path) -> Result<Location, S
 }
 
 impl Settings {
-    /// The folder for SQLite is made if need be.
+    /// Also creates the data folder, if SQLite needs it.
     pub(crate) fn database(&self) -> Result<Location, StartError> {
         let database = locate_database(given(&self.database_url), &self.data_dir)?;
         if matches!(database, Location::Sqlite(_)) {
@@ -52,14 +52,14 @@ impl Settings {
             (None, Location::Sqlite(file)) if file.exists() && !self.data_dir.join(MASTER_KEY_FILE).exists() => {
                 return Err(refused(format!("set it, or put back {MASTER_KEY_FILE} beside {}", file.display())));
             }
-            (None, Location::Sqlite(_)) => self.generated(MASTER_KEY_FILE)?,
+            (None, Location::Sqlite(_)) => self.read_or_generate(MASTER_KEY_FILE)?,
         };
         key.parse().map_err(|error: zam_core::ParseError| refused(error.to_string()))
     }
 
     pub(crate) fn admin_token(&self) -> Result<SecretString, StartError> {
-        let token =
-            given(&self.admin_token).map_or_else(|| self.generated(ADMIN_TOKEN_FILE), |token| Ok(token.to_owned()))?;
+        let token = given(&self.admin_token)
+            .map_or_else(|| self.read_or_generate(ADMIN_TOKEN_FILE), |token| Ok(token.to_owned()))?;
         if token.len() < SHORTEST_ADMIN_TOKEN || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
             let rule = format!("expected at least {SHORTEST_ADMIN_TOKEN} ASCII characters, without spaces");
             return Err(StartError::setting("ZAM_ADMIN_TOKEN", rule));
@@ -67,8 +67,8 @@ impl Settings {
         Ok(token.into())
     }
 
-    /// The secret in this file of the data folder, which is made on first use.
-    fn generated(&self, name: &str) -> Result<String, StartError> {
+    /// Reads a secret from this file of the data folder, and generates it on first use.
+    fn read_or_generate(&self, name: &str) -> Result<String, StartError> {
         let path = self.data_dir.join(name);
         let read = || {
             if !path.exists() {

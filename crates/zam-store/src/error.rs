@@ -1,4 +1,6 @@
-//! Storage failures, told apart by what the caller may do next.
+//! Storage errors, classified by what the caller may do next.
+
+use diesel::result::{DatabaseErrorKind, Error as DieselError};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -15,9 +17,15 @@ pub enum Error {
     OutcomeUnknown(String),
 }
 
-impl From<diesel::result::Error> for Error {
-    fn from(error: diesel::result::Error) -> Self {
-        Self::Statement(error.to_string())
+impl From<DieselError> for Error {
+    fn from(error: DieselError) -> Self {
+        match error {
+            // The statement is not at fault, and may succeed on the primary.
+            DieselError::DatabaseError(DatabaseErrorKind::ReadOnlyTransaction, _) => {
+                Self::Unavailable(error.to_string())
+            }
+            _ => Self::Statement(error.to_string()),
+        }
     }
 }
 
@@ -28,6 +36,26 @@ pub enum OpenError {
     Store(#[from] Error),
     #[error("the database has migration {0}, which this version of zam does not know; run a newer zam")]
     Newer(String),
+    #[error(
+        "the database needs a migration, but nodes of an older zam are still connected: {0}. Nothing was changed. Stop \
+        every old node, make a backup, and start this version again"
+    )]
+    OlderNodes(String),
+    #[error(
+        "the URL leads to a pooler in transaction or statement mode, but zam needs a session for each connection; \
+        connect to PostgreSQL directly, or set PgBouncer's pool_mode to session for this database"
+    )]
+    TransactionPooling,
+    #[error(
+        "the database's encoding is {0}, which cannot store all text; use a database made with \
+        `createdb --encoding=UTF8 --locale=C --template=template0`"
+    )]
+    Encoding(String),
+    #[error(
+        "{cause}. To restore the market, run `zam admin restore BACKUP`. To start a new, empty market instead, move \
+        {database}* and {lock} to another folder"
+    )]
+    Damaged { cause: std::io::Error, database: String, lock: String },
     #[error("the database could not be migrated: {0}")]
     Migration(String),
     #[error("another zam process is using {0}; stop it, or use PostgreSQL to run several")]

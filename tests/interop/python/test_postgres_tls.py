@@ -1,15 +1,14 @@
 """PostgreSQL over TLS, with a certificate from the tests' own authority."""
 
-import subprocess
-from urllib.parse import urlencode, urlsplit
+from pathlib import Path
+from urllib.parse import urlencode
 
 import psycopg
 import pytest
 import requests.certs
 
-from support.caller import PATIENCE_SECONDS
-from support.market import BINARY, REPOSITORY, start_market, usual_settings
-from support.postgres import require_tls, start_postgres
+from support.market import REPOSITORY, start_market
+from support.postgres import create_database, refusal, require_tls, start_postgres
 
 FIXTURES = REPOSITORY / "tests/fixtures/tls"
 VERIFIED = {"sslmode": "verify-full", "sslrootcert": FIXTURES / "ca.pem"}
@@ -37,13 +36,29 @@ def test_an_order_is_paid_over_verified_tls(server, seller):
         pytest.param({"sslrootcert": requests.certs.where()}, "certificate verify failed", id="other authorities"),
         pytest.param({"host": "other.test", "hostaddr": "127.0.0.1"}, "does not match host name", id="another name"),
         pytest.param({"sslmode": "disable"}, "no encryption", id="no TLS"),
+        pytest.param({"sslrootcert": "system"}, "certificate verify failed", id="the system's authorities"),
+        pytest.param({"sslrootcert": "system", "sslmode": "require"}, "weak sslmode", id="system, unverified"),
     ],
 )
-def test_a_connection_that_cannot_be_verified_stops_the_start(server, tmp_path, change, cause):
-    settings = usual_settings() | {"ZAM_DATABASE_URL": f"{server}?{urlencode(VERIFIED | change)}"}
-    ended = subprocess.run(
-        [BINARY, "serve"], cwd=tmp_path, env=settings, capture_output=True, text=True, timeout=PATIENCE_SECONDS
-    )
-    assert (ended.returncode, ended.stdout) == (1, "")
-    assert cause in ended.stderr
-    assert urlsplit(server).password not in ended.stderr
+def test_a_connection_that_cannot_be_verified_stops_the_start(server, change, cause):
+    assert cause in refusal(f"{server}?{urlencode(VERIFIED | change)}")
+
+
+@pytest.fixture
+def trusting_system():
+    """A launcher whose command alone sees the tests' authority as the system's bundle."""
+    bundle = Path("/etc/ssl/certs/ca-certificates.crt")
+    assert bundle.exists(), "install ca-certificates"
+    script = 'mount --bind "$0" "$1" && shift && exec "$@"'
+    return ["unshare", "--map-root-user", "--mount", "sh", "-c", script, str(FIXTURES / "ca.pem"), str(bundle)]
+
+
+def test_sslrootcert_system_trusts_the_systems_bundle(server, trusting_system):
+    with start_market(trusting_system, ZAM_DATABASE_URL=f"{create_database(server)}?sslrootcert=system") as market:
+        market.sign_up()
+
+
+def test_sslrootcert_system_heeds_openssls_variable(server):
+    url = f"{create_database(server)}?sslrootcert=system"
+    with start_market(ZAM_DATABASE_URL=url, SSL_CERT_FILE=str(FIXTURES / "ca.pem")) as market:
+        market.sign_up()

@@ -2,11 +2,12 @@
 
 use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
+use std::time::Instant;
 
 use diesel::connection::{AnsiTransactionManager, SimpleConnection, TransactionManager};
 use diesel::prelude::*;
 
-use crate::engine::{postgres, sqlite};
+use super::{format_lock, postgres, sqlite};
 use crate::{Error, Result};
 
 /// Where the data is. It has no `Debug`, since a URL may hold a password.
@@ -36,8 +37,9 @@ pub(crate) use on_either;
 /// A connection that can read.
 pub struct Db {
     pub(crate) conn: AnyConnection,
-    /// Set from the start of a transaction to its clean end. A connection left so is never used again.
-    pub(crate) suspect: bool,
+    /// Set by a failed ping, and from the start of a transaction to its clean end. The pool drops such a connection.
+    pub(super) poisoned: bool,
+    pub(super) last_ping: Instant,
 }
 
 /// An open transaction that can write.
@@ -61,18 +63,32 @@ impl Db {
     pub(crate) fn connect(location: &Location) -> Result<Self> {
         let conn = match location {
             Location::Sqlite(path) => AnyConnection::Sqlite(sqlite::connect(path)?),
-            Location::Postgres(url) => AnyConnection::Postgres(postgres::connect(url)?),
+            Location::Postgres(url) => {
+                let mut conn = postgres::connect(url)?;
+                format_lock::acquire(&mut conn)?;
+                AnyConnection::Postgres(conn)
+            }
         };
-        Ok(Self { conn, suspect: false })
+        Ok(Self { conn, poisoned: false, last_ping: Instant::now() })
     }
 
-    pub(crate) fn tune_for_batches(mut self) -> Result<Self> {
-        self.conn.batch_execute(self.by_engine(postgres::FOR_BATCHES, sqlite::FOR_BATCHES))?;
-        Ok(self)
+    pub(super) fn connect_for_pool(location: &Location, for_batches: bool) -> Result<Self> {
+        let mut db = Self::connect(location)?;
+        if let AnyConnection::Postgres(conn) = &mut db.conn {
+            format_lock::ensure_not_upgraded(conn)?;
+        }
+        if for_batches {
+            db.conn.batch_execute(db.by_engine(postgres::BATCH_SETTINGS, sqlite::BATCH_SETTINGS))?;
+        }
+        Ok(db)
     }
 
+    /// Checks that the database answers and, on PostgreSQL, that it accepts writes.
     pub fn ping(&mut self) -> Result<()> {
-        self.conn.batch_execute("SELECT 1").map_err(|error| Error::Unavailable(error.to_string()))
+        let result = self.conn.batch_execute(self.by_engine(postgres::PING, "SELECT 1"));
+        self.poisoned |= result.is_err();
+        self.last_ping = Instant::now();
+        result.map_err(|error| Error::Unavailable(error.to_string()))
     }
 
     pub(crate) fn write<T, E: From<Error>>(&mut self, work: impl FnOnce(&mut Tx<'_>) -> Result<T, E>) -> Result<T, E> {
@@ -96,11 +112,11 @@ impl Db {
         begin: &str,
         work: impl FnOnce(&mut Db) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.suspect = true;
+        self.poisoned = true;
         on_either!(&mut self.conn, |conn| AnsiTransactionManager::begin_transaction_sql(conn, begin))
             .map_err(|error| Error::Unavailable(error.to_string()))?;
-        let outcome = work(self);
-        if outcome.is_ok() {
+        let result = work(self);
+        if result.is_ok() {
             on_either!(&mut self.conn, |conn| AnsiTransactionManager::commit_transaction(conn))
                 .map_err(|error| Error::OutcomeUnknown(error.to_string()))?;
         } else {
@@ -108,7 +124,7 @@ impl Db {
             on_either!(&mut self.conn, |conn| AnsiTransactionManager::rollback_transaction(conn))
                 .map_err(|error| Error::Unavailable(error.to_string()))?;
         }
-        self.suspect = false;
-        outcome
+        self.poisoned = false;
+        result
     }
 }

@@ -3,10 +3,13 @@
 pub(crate) mod connection;
 pub(crate) mod deferred_index;
 pub(crate) mod files;
+mod format_lock;
 pub(crate) mod full_text;
 mod migrate;
 pub(crate) mod pool;
 pub(crate) mod postgres;
+mod postgres_url;
+mod preflight;
 pub(crate) mod search;
 pub(crate) mod sqlite;
 pub(crate) mod writer;

@@ -1,11 +1,11 @@
-//! Lends connections to blocking threads, so that no request thread ever waits for the database.
+//! Connection pools. Queries run on blocking threads, so that no request thread waits for the database.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use deadpool::managed::{self, Metrics, PoolError, RecycleError, RecycleResult};
 
-use super::{files, migrate};
+use super::{migrate, preflight};
 use crate::{Db, Error, FileLock, Location, OpenError, Result, Tx};
 
 const SQLITE_READERS: usize = 4;
@@ -13,20 +13,21 @@ const POSTGRES_READERS: usize = 6;
 const POSTGRES_WRITERS: usize = 4;
 const POSTGRES_BATCH_WRITERS: usize = 2;
 const CONNECTION_WAIT: Duration = Duration::from_secs(10);
-/// A connection that rested this long is pinged before use, since the server may have restarted.
-const PING_AFTER: Duration = Duration::from_millis(500);
-/// More who wait for a connection are refused at once.
+/// A connection is pinged before use if its last ping is older than this, whether it was idle or busy meanwhile. The
+/// server may have restarted, turned read-only or reloaded its settings.
+const PING_INTERVAL: Duration = Duration::from_millis(500);
+/// When this many tasks wait for a connection, further ones are refused at once.
 const MAX_WAITING: usize = 1024;
 
 type Pool = managed::Pool<Connector>;
-type Lent = managed::Object<Connector>;
+type PooledConnection = managed::Object<Connector>;
 
 /// The database. Cheap to clone.
 #[derive(Clone)]
 pub struct Store {
     readers: Pool,
     writers: Pool,
-    /// For the group-commit writers. On SQLite there is one connection that writes, and all take turns in order.
+    /// For the group-commit writers. On SQLite this is also `writers`, since only one connection can write.
     batches: Pool,
     file_lock: Option<Arc<FileLock>>,
 }
@@ -34,18 +35,31 @@ pub struct Store {
 impl Store {
     /// Connects, and brings the schema up to date.
     pub async fn open(location: Location) -> Result<Self, OpenError> {
-        let batches =
-            pool(&location, if matches!(location, Location::Sqlite(_)) { 1 } else { POSTGRES_BATCH_WRITERS }, true)?;
-        let (readers, writers, file_lock) = match &location {
+        match location.clone() {
             Location::Sqlite(path) => {
-                let lock = FileLock::acquire(path).await?;
-                files::create_privately(path)?;
-                (SQLITE_READERS, batches.clone(), Some(Arc::new(lock)))
+                let lock = Arc::new(FileLock::acquire(&path).await?);
+                let (writers, preparing) = (pool(&location, 1, true)?, Arc::clone(&lock));
+                blocking(move || preparing.create_or_verify_database()).await??;
+                with_connection(&writers, migrate::run).await?;
+                lock.mark_database_created().map_err(|error| OpenError::Lock(path.display().to_string(), error))?;
+                let readers = pool(&location, SQLITE_READERS, false)?;
+                Ok(Self { readers, batches: writers.clone(), writers, file_lock: Some(lock) })
             }
-            Location::Postgres(_) => (POSTGRES_READERS, pool(&location, POSTGRES_WRITERS, false)?, None),
-        };
-        lend(&batches, migrate::run).await?;
-        Ok(Self { readers: pool(&location, readers, false)?, writers, batches, file_lock })
+            Location::Postgres(url) => {
+                // The pools' connections need the schema, so the migration has a connection of its own.
+                blocking(move || {
+                    preflight::run(&url)?;
+                    migrate::run(&mut Db::connect(&Location::Postgres(url))?)
+                })
+                .await??;
+                Ok(Self {
+                    readers: pool(&location, POSTGRES_READERS, false)?,
+                    writers: pool(&location, POSTGRES_WRITERS, false)?,
+                    batches: pool(&location, POSTGRES_BATCH_WRITERS, true)?,
+                    file_lock: None,
+                })
+            }
+        }
     }
 
     /// Whether no other process can be using this database.
@@ -53,7 +67,7 @@ impl Store {
         self.file_lock.is_some()
     }
 
-    /// How many wait for a connection.
+    /// How many tasks wait for a connection.
     pub fn waiting(&self) -> usize {
         self.readers.status().waiting + self.writers.status().waiting
     }
@@ -63,12 +77,13 @@ impl Store {
         &self,
         work: impl FnOnce(&mut Db) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        lend(&self.readers, |db| {
-            let outcome = work(db);
-            if outcome.is_err() {
-                db.ping().inspect_err(|_| db.suspect = true)?;
+        with_connection(&self.readers, |db| {
+            let result = work(db);
+            // A lost connection is the real cause of a failure, so it is reported instead.
+            if result.is_err() {
+                db.ping()?;
             }
-            outcome
+            result
         })
         .await
     }
@@ -78,7 +93,7 @@ impl Store {
         &self,
         work: impl FnOnce(&mut Db) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        lend(&self.readers, |db| db.snapshot(work)).await
+        with_connection(&self.readers, |db| db.snapshot(work)).await
     }
 
     /// Commits all that `work` did, or nothing if it fails.
@@ -86,18 +101,18 @@ impl Store {
         &self,
         work: impl FnOnce(&mut Tx<'_>) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        lend(&self.writers, |db| db.write(work)).await
+        with_connection(&self.writers, |db| db.write(work)).await
     }
 
-    /// For a thread that may block.
-    pub(crate) async fn batch_connection(&self) -> Result<Lent> {
-        borrow(&self.batches).await
+    /// A connection for a group-commit writer, whose thread may block.
+    pub(crate) async fn batch_connection(&self) -> Result<PooledConnection> {
+        check_out(&self.batches).await
     }
 }
 
-async fn borrow(pool: &Pool) -> Result<Lent> {
+async fn check_out(pool: &Pool) -> Result<PooledConnection> {
     if pool.status().waiting > MAX_WAITING {
-        return Err(Error::Unavailable("too many are waiting for a connection".to_owned()));
+        return Err(Error::Unavailable("too many tasks are waiting for a connection".to_owned()));
     }
     pool.get().await.map_err(|error| match error {
         PoolError::Backend(error) => error,
@@ -105,16 +120,16 @@ async fn borrow(pool: &Pool) -> Result<Lent> {
     })
 }
 
-async fn lend<T: Send + 'static, E: From<Error> + Send + 'static>(
+async fn with_connection<T: Send + 'static, E: From<Error> + Send + 'static>(
     pool: &Pool,
     work: impl FnOnce(&mut Db) -> Result<T, E> + Send + 'static,
 ) -> Result<T, E> {
-    let mut lent = borrow(pool).await?;
-    blocking(move || work(connection(&mut lent)?)).await?
+    let mut pooled = check_out(pool).await?;
+    blocking(move || work(connection(&mut pooled)?)).await?
 }
 
-pub(crate) fn connection(lent: &mut Lent) -> Result<&mut Db> {
-    Option::as_mut(lent).ok_or_else(lost)
+pub(crate) fn connection(pooled: &mut PooledConnection) -> Result<&mut Db> {
+    Option::as_mut(pooled).ok_or_else(lost)
 }
 
 async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
@@ -144,13 +159,12 @@ impl managed::Manager for Connector {
 
     async fn create(&self) -> Result<Option<Db>> {
         let (location, for_batches) = (self.location.clone(), self.for_batches);
-        let tuned = move |db: Db| if for_batches { db.tune_for_batches() } else { Ok(db) };
-        blocking(move || Db::connect(&location).and_then(tuned)).await?.map(Some)
+        blocking(move || Db::connect_for_pool(&location, for_batches)).await?.map(Some)
     }
 
-    async fn recycle(&self, slot: &mut Option<Db>, metrics: &Metrics) -> RecycleResult<Error> {
-        let mut db = slot.take().filter(|db| !db.suspect).ok_or(RecycleError::Backend(lost()))?;
-        if matches!(self.location, Location::Postgres(_)) && metrics.last_used() > PING_AFTER {
+    async fn recycle(&self, slot: &mut Option<Db>, _: &Metrics) -> RecycleResult<Error> {
+        let mut db = slot.take().filter(|db| !db.poisoned).ok_or(RecycleError::Backend(lost()))?;
+        if matches!(self.location, Location::Postgres(_)) && db.last_ping.elapsed() > PING_INTERVAL {
             db = blocking(move || db.ping().map(|()| db)).await??;
         }
         *slot = Some(db);
