@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from benchmarks import catalog, history, load, overload, rates, webhooks
+from benchmarks import catalog, history, isolation, load, overload, rates, webhooks
 from benchmarks.nginx import Nginx, start_nginx
 
 Scenario = Callable[[str, Nginx], Iterator[tuple[str, str]]]
@@ -16,6 +16,10 @@ SCENARIOS: dict[str, Scenario] = {
     "tenfold": overload.tenfold,
     "saturate": overload.saturate,
     "floods": overload.floods,
+    "replies": isolation.large_replies,
+    "jobs": isolation.hanging_jobs,
+    "polls": isolation.long_polls,
+    "wallets": isolation.many_wallets,
     "idle": load.idle,
     "webhooks": webhooks.deliveries,
     "history": history.long_history,

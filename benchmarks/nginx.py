@@ -20,6 +20,11 @@ server {
         if ($request_method != POST) { return 200; }
         echo -n '['; echo_duplicate 2200 '{"celsius":21},'; echo '{}]';
     }
+    location /hang { echo_sleep 600; echo '{}'; }
+    location /text {
+        if ($request_method != POST) { return 200; }
+        echo -n '"'; echo_duplicate $arg_half a; echo_flush; echo_sleep $arg_s; echo_duplicate $arg_half a; echo '"';
+    }
     location /sleep { if ($request_method != POST) { return 200; } echo_sleep $arg_s; echo '{"celsius":21}'; }
 }"""
 PROXY = """

@@ -111,11 +111,11 @@ impl From<serde_json::Error> for Error {
 /// Why a market cannot open.
 #[derive(Debug, thiserror::Error)]
 pub enum StartError {
-    #[error("cannot use the database (ZAM_DATABASE_URL, or ZAM_DATA_DIR without it): {0}")]
+    #[error("cannot use the database (ZAM_DATABASE_URL, or ZAM_DATA_DIR without it)")]
     Database(#[from] zam_store::OpenError),
     #[error("ZAM_MASTER_KEY (or master.key in the data folder) is not the key that this database was made with")]
     WrongMasterKey,
-    #[error("cannot set up calls to sellers (see ZAM_EXTRA_CA_FILE): {0}")]
+    #[error("cannot set up calls to sellers (see ZAM_EXTRA_CA_FILE)")]
     Outbound(#[from] zam_outbound::SetupError),
 }
 

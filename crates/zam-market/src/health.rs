@@ -26,9 +26,9 @@ impl Worker for Prober {
 
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
         let id = ProviderId(lease.subject.0);
-        let probed = market.store.read(move |db| Record::by_id(db, id)).await?;
+        let probed = market.job_store.read(move |db| Record::by_id(db, id)).await?;
         let Some(url) = probed.health_endpoint()?.filter(|_| probed.is_on_sale()) else {
-            return Ok(market.store.write(move |tx| tx.finish_job(lease).map(drop)).await?);
+            return market.job_store.write(move |tx| Ok(tx.finish_job(lease).map(drop)?)).await;
         };
         let fault = market.probe(&probed, &url).await?;
         let (passed, now, interval) = (fault.is_none(), market.clock.now(), market.rules.health_interval);
@@ -51,7 +51,7 @@ impl Worker for Prober {
             tx.bulk_write().schedule_jobs(&[next])?.write()?;
             Ok(true)
         };
-        if market.store.write(commit).await? {
+        if market.job_store.write(commit).await? {
             market.stats.count(id, Event::Probe { passed }, now);
             market.job_wakers.wake(JobKind::Delivery);
         }

@@ -10,7 +10,7 @@ use zam_store::{Store, Writer};
 use zam_wire::ErrorCode;
 
 use crate::auth::{Credentials, LastUse};
-use crate::jobs::JobWakers;
+use crate::jobs::{JobStore, JobWakers};
 use crate::limits::{ConcurrencyLimiter, RateLimiter};
 use crate::marketplace::StatsRollup;
 use crate::metrics::Metrics;
@@ -37,6 +37,7 @@ pub struct Market {
     pub(crate) last_use: LastUse,
     pub(crate) stats: StatsRollup,
     pub(crate) delivery_results: Arc<Writer<webhooks::Results>>,
+    pub(crate) job_store: JobStore,
     pub(crate) job_wakers: JobWakers,
     pub(crate) draining: CancellationToken,
 }

@@ -9,7 +9,7 @@ use zam_schema::Checker;
 use zam_store::{Store, Writer};
 
 use crate::auth::{Credentials, LastUse};
-use crate::jobs::{self, JobWakers};
+use crate::jobs::{self, JobStore, JobWakers};
 use crate::limits::{ConcurrencyLimiter, Load, RateLimiter};
 use crate::marketplace::StatsRollup;
 use crate::metrics::Metrics;
@@ -42,6 +42,7 @@ impl Market {
                 &config.spill_dir,
             ),
             orders: OrderService::new(store.clone(), &config.rules, config.clock.clone(), Arc::clone(&metrics)),
+            job_store: JobStore::new(store.clone()),
             metrics,
             rate_limiter: RateLimiter::new(config.rules.rate_limit),
             rules: config.rules,

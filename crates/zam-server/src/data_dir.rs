@@ -12,7 +12,6 @@ use crate::{Settings, StartError};
 
 const SQLITE_FILE: &str = "zam.sqlite";
 const MASTER_KEY_FILE: &str = "master.key";
-pub const DEFAULT_DATA_DIR: &str = "./zam-data";
 pub const ADMIN_TOKEN_FILE: &str = "admin.token";
 const SHORTEST_ADMIN_TOKEN: usize = 8;
 

@@ -13,6 +13,7 @@ use url::Url;
 use zam_core::{Millicents, limits};
 use zam_market::{Network, Rules};
 
+pub const DEFAULT_DATA_DIR: &str = "./zam-data";
 /// 5 s, 1 min, 5 min, 30 min, 2 h, 5 h, 10 h and 10 h.
 const WEBHOOK_RETRY_MS: &str = "5000,60000,300000,1800000,7200000,18000000,36000000,36000000";
 
@@ -27,7 +28,7 @@ pub struct Settings {
     #[arg(long, env = "ZAM_PUBLIC_URL", value_name = "URL", value_parser = web_address)]
     pub public_url: Option<String>,
     /// The folder for the SQLite file and the generated keys
-    #[arg(long, env = "ZAM_DATA_DIR", default_value = crate::DEFAULT_DATA_DIR, value_name = "FOLDER")]
+    #[arg(long, env = "ZAM_DATA_DIR", default_value = DEFAULT_DATA_DIR, value_name = "FOLDER")]
     pub data_dir: PathBuf,
     /// A postgres:// URL, for several nodes; without it, SQLite in the data folder
     #[arg(long, env = "ZAM_DATABASE_URL", hide_env_values = true, value_name = "URL")]

@@ -151,7 +151,9 @@ def test_a_reply_of_a_gibibyte_fails_its_order_free_of_charge(wallet, listing_id
 def test_replays_that_nobody_reads_are_all_answered_though_together_they_exceed_the_memory(wallet, listing_id, seller):
     seller.reply = ({}, [json_text(8 * MIB)])
     body = json.dumps({"listingId": listing_id}).encode()
-    request = head(wallet, "POST", "/v1/orders", "Idempotency-Key: big", "Prefer: wait=20", f"Content-Length: {len(body)}")
+    request = head(
+        wallet, "POST", "/v1/orders", "Idempotency-Key: big", "Prefer: wait=20", f"Content-Length: {len(body)}"
+    )
     with ExitStack() as stack:
         first, *replays = (stack.enter_context(connect(wallet)) for _ in range(70))
         first.sendall(request + body)

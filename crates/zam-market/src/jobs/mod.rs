@@ -2,8 +2,10 @@
 
 mod runner;
 mod scheduler;
+mod store;
 mod wakers;
 
 pub(crate) use runner::{Worker, run};
 pub(crate) use scheduler::JobLimits;
+pub(crate) use store::JobStore;
 pub(crate) use wakers::JobWakers;

@@ -34,7 +34,7 @@ pub(crate) trait Worker: Send + 'static {
     const LIMITS: JobLimits;
 
     /// Finishes or reschedules the job in the commit that stores its outcome. A target that fails is such an outcome. An
-    /// error is a failure of our own, after which the job backs off and runs again.
+    /// error is a failure of our own, after which the job backs off and runs again. Use `job_store` for the database.
     fn work(market: &Arc<Market>, lease: Lease) -> impl Future<Output = Result<()>> + Send;
 }
 
@@ -174,5 +174,5 @@ async fn work<W: Worker>(market: Arc<Market>, lease: Lease) {
     let now = market.clock.now();
     let due_at = move |failures: i32| now + (FIRST_BACKOFF * (1 << failures.clamp(0, 20))).min(LONGEST_BACKOFF);
     // If this fails too, the job runs again when its lease ends.
-    let _postponed = market.store.write(move |tx| tx.postpone_job(lease, due_at)).await;
+    let _postponed = market.job_store.write(move |tx| Ok(tx.postpone_job(lease, due_at)?)).await;
 }

@@ -17,7 +17,7 @@ impl Worker for Reviewer {
 
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
         let id = ProviderId(lease.subject.0);
-        let checked = market.store.read(move |db| Record::by_id(db, id)).await?;
+        let checked = market.job_store.read(move |db| Record::by_id(db, id)).await?;
         let verdict = if checked.awaits_review() { Some(market.review(&checked, None).await?) } else { None };
         let (wallet, now) = (checked.row.wallet_id, market.clock.now());
         let commit = move |tx: &mut Tx<'_>| {
@@ -33,6 +33,6 @@ impl Worker for Reviewer {
             }
             record.save(tx, Some(&before), &seller, now)
         };
-        market.store.write(commit).await.inspect(|()| market.job_wakers.wake_all())
+        market.job_store.write(commit).await.inspect(|()| market.job_wakers.wake_all())
     }
 }

@@ -29,7 +29,7 @@ impl Worker for WebhookSender {
     const LIMITS: JobLimits = JobLimits { shared: 1536, per_wallet: 480, per_queue: 24 };
 
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
-        let mut record = market.store.read(move |db| load(db, DeliveryId(lease.subject.0))).await?;
+        let mut record = market.job_store.read(move |db| load(db, DeliveryId(lease.subject.0))).await?;
         match &mut record {
             Some((delivery, Some(endpoint), data)) if endpoint.enabled => {
                 market.attempt(delivery, endpoint, data.take()).await?

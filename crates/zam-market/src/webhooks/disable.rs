@@ -26,9 +26,9 @@ impl Market {
             tx.lock_wallet(attempted.wallet_id)?;
             let current = tx.webhook(attempted.id)?.filter(|row| row.enabled && row.sealed_url == attempted.sealed_url);
             let changed = current.and_then(|mut row| update(&mut row, status, now).then_some(row));
-            changed.map_or(Ok(()), |row| tx.save_webhook(&row))
+            Ok(changed.map_or(Ok(()), |row| tx.save_webhook(&row))?)
         };
-        Ok(self.store.write(commit).await?)
+        self.job_store.write(commit).await
     }
 }
 

@@ -29,7 +29,7 @@ async fn get_health(context: RequestContext) -> Reply {
 
 /// Should this node get requests
 ///
-/// Answers 503 while the database is away or the node is stopping.
+/// Answers 503 while the database is away or cannot be written, or the node is stopping.
 #[utoipa::path(tag = "Operator", responses((status = 200, description = "It should.", body = NodeStatus)))]
 #[get("/readyz")]
 async fn get_readiness(context: RequestContext) -> Reply {

@@ -10,7 +10,8 @@ use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio_rustls::TlsAcceptor;
 
-use super::{Received, State};
+use super::Received;
+use super::state::State;
 
 const MAX_HEADERS: usize = 128;
 

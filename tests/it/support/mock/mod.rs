@@ -5,6 +5,7 @@
 mod answer;
 mod connection;
 mod received;
+mod state;
 
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
@@ -15,22 +16,12 @@ use tokio_rustls::TlsAcceptor;
 
 pub use self::answer::{Answer, Gate};
 pub use self::received::Received;
+use self::state::State;
 use super::wait_until;
 
 /// The authority behind [`Mock::start_tls`].
 pub const CA_FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/tls/ca.pem");
 const BACKLOG: u32 = 1024;
-
-type Script = Box<dyn Fn(&Received) -> Answer + Send>;
-
-struct State {
-    on_call: Script,
-    on_probe: Script,
-    secret: Option<String>,
-    received: Vec<Received>,
-    opened_connections: usize,
-    closed_connections: usize,
-}
 
 pub struct Mock {
     pub address: SocketAddr,
@@ -148,20 +139,6 @@ impl Mock {
     pub async fn wait_until_disconnected(&self) {
         let disconnected = |state: &State| state.closed_connections == state.opened_connections;
         wait_until("the mock's connections to close", async || disconnected(&self.state.lock().unwrap())).await;
-    }
-}
-
-impl State {
-    fn answer(&mut self, request: Received) -> Answer {
-        let answer = if request.is_probe() {
-            (self.on_probe)(&request)
-        } else if let Some(Err(cause)) = self.secret.as_ref().map(|secret| request.verify(secret)) {
-            Answer::status(401).body("text/plain", cause)
-        } else {
-            (self.on_call)(&request)
-        };
-        self.received.push(request);
-        answer
     }
 }
 
