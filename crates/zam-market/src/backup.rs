@@ -4,7 +4,7 @@ use std::fs::{self, DirBuilder};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
-use zam_core::{ActionKind, Timestamp};
+use zam_core::{ActionKind, Clock, Timestamp};
 use zam_store::{FileLock, Location, OpenError, Store, Tx, copy_database, move_database, with_suffix};
 
 use crate::orders;
@@ -56,7 +56,7 @@ pub async fn restore(backup: &Path, database: &Path) -> Result<Restored, BackupE
 pub async fn close_open_orders(database: Location) -> Result<usize, BackupError> {
     let (store, now) = (Store::open(database).await?, Timestamp::system_now());
     let close = move |tx: &mut Tx<'_>| {
-        let closed = orders::interrupt_all(tx, now)?;
+        let closed = orders::interrupt_all(tx, &Clock::default())?;
         tx.record_action(ActionKind::Restore, "database", Some(format!("Open orders failed: {closed}")), now)?;
         Ok::<_, zam_store::Error>(closed)
     };

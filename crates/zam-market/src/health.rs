@@ -53,7 +53,7 @@ impl Worker for Prober {
         };
         if market.job_store.write(commit).await? {
             market.stats.count(id, Event::Probe { passed }, now);
-            market.job_wakers.wake(JobKind::Delivery);
+            market.job_wakers.of(JobKind::Delivery).notify_one();
         }
         Ok(())
     }

@@ -68,7 +68,7 @@ pub(crate) async fn run<W: Worker>(market: Arc<Market>) {
             Ok(Duration::ZERO) => {}
             Ok(pause) => tokio::select! {
                 () = tokio::time::sleep(pause) => {}
-                () = market.job_wakers.woken(W::KIND) => {}
+                () = market.job_wakers.of(W::KIND).notified() => {}
                 Some(ended) = runner.tasks.join_next_with_id() => runner.forget(ended),
             },
             Err(error) => {

@@ -149,8 +149,7 @@ impl LedgerTransaction {
     }
 
     pub fn save(self, tx: &mut Tx<'_>) -> zam_store::Result<()> {
-        let changes = self.into_changes();
-        tx.bulk_write().save_ledger(&changes)?.write()
+        tx.bulk_write().save_ledger(&self.into_changes())?.write()
     }
 
     /// For a caller that saves them in one statement with other writes.

@@ -15,13 +15,12 @@ pub(crate) fn cancel_pending(tx: &mut Tx<'_>, buyer: WalletId, clock: &Clock) ->
 }
 
 /// Fails every open order, and gives their number.
-pub(crate) fn interrupt_all(tx: &mut Tx<'_>, now: Timestamp) -> Result<usize> {
-    let (mut open, clock) = (Vec::new(), Clock::default());
-    clock.set(now);
+pub(crate) fn interrupt_all(tx: &mut Tx<'_>, clock: &Clock) -> Result<usize> {
+    let mut open = Vec::new();
     for state in [OrderState::Pending, OrderState::Running] {
         open.extend(tx.open_orders(state, (Timestamp(0), Timestamp::NEVER), usize::MAX)?);
     }
-    fail_all(tx, &open, FailureCode::Interrupted, &clock).map(|()| open.len())
+    fail_all(tx, &open, FailureCode::Interrupted, clock).map(|()| open.len())
 }
 
 fn fail_all(tx: &mut Tx<'_>, orders: &[OrderRow], code: FailureCode, clock: &Clock) -> Result<()> {

@@ -208,7 +208,7 @@ impl Market {
                     tracing::debug!(outcome, "an order ended");
                     self.metrics.count_order(outcome);
                     if has_events {
-                        self.job_wakers.wake(JobKind::Delivery);
+                        self.job_wakers.of(JobKind::Delivery).notify_one();
                     }
                     self.orders.waiters.wake(id);
                     return true;

@@ -13,7 +13,6 @@ mod place;
 mod queries;
 mod recover;
 mod refund;
-mod sales;
 mod service;
 mod state;
 mod test_call;

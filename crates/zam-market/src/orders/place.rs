@@ -15,7 +15,7 @@ use super::commit::{Admission, CommandResult};
 use super::execute::{Capacity, Responder, order_span};
 use super::listing::{ListingSnapshot, not_on_sale};
 use super::service::unknown_outcome;
-use super::view;
+use super::{queries, view};
 use crate::needs::OrderCreate;
 use crate::providers::Record;
 use crate::{Error, Market, Permit, Result, auth};
@@ -184,7 +184,7 @@ impl Market {
         let (key_id, listing, input) = (request.key.id, request.listing.clone(), request.input.clone());
         let now = self.clock.now();
         let read = move |db: &mut Db| {
-            let (row, bodies) = db.order(id)?.ok_or_else(|| Error::not_found("order"))?;
+            let (row, bodies) = queries::find(db, id)?;
             if row.terms.api_key_id != key_id {
                 auth::check(db.key_limits(&[key_id])?.pop(), &[Scope::OrderRead], now)?;
             }

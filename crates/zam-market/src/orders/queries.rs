@@ -1,4 +1,4 @@
-//! A buyer's own orders, and waiting for one to end.
+//! Reads orders for their buyer, their seller and the operator, and waits for one to end.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -6,12 +6,13 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep, timeout_at};
 use zam_core::{ListingRef, OrderId, WalletId, limits};
 use zam_store::{Bodies, Db, OrderFilter, OrderRow};
-use zam_wire::{Order, OrderQuery, Page, PageQuery};
+use zam_wire::{AllOrdersQuery, Order, OrderQuery, Page, PageQuery, Sale, SaleQuery};
 
 use super::view;
 use super::waiters::Watch;
-use crate::needs::OrderRead;
-use crate::{Error, Market, Permit, Result, paging};
+use crate::needs::{OrderRead, ProviderRead};
+use crate::providers;
+use crate::{Error, Market, Operator, Permit, Result, paging};
 
 pub(super) const POLL_EVERY: Duration = Duration::from_millis(50);
 /// How much longer a long poll waits to read an order that is known to have ended.
@@ -30,7 +31,38 @@ impl Market {
             .await
     }
 
-    pub(super) async fn list_orders<View: Send + 'static>(
+    pub async fn sales(
+        &self,
+        permit: &Permit<ProviderRead>,
+        name: ListingRef,
+        query: SaleQuery,
+        page: PageQuery,
+    ) -> Result<Page<Sale>> {
+        let own = ListingRef::Id(self.own_record(&permit.key, providers::View::Either, name).await?.row.id);
+        let filter = OrderFilter { state: query.order_state, ..OrderFilter::default() };
+        self.list_orders(filter, Some(own), page, view::sale).await
+    }
+
+    pub async fn sale(&self, permit: &Permit<ProviderRead>, name: ListingRef, id: OrderId) -> Result<Sale> {
+        let provider = self.own_record(&permit.key, providers::View::Either, name).await?.row.id;
+        let sale = self.any_sale(id).await?;
+        if sale.order.listing_id == provider { Ok(sale) } else { Err(Error::not_found("order")) }
+    }
+
+    pub async fn all_orders(&self, _: &Operator, query: AllOrdersQuery, page: PageQuery) -> Result<Page<Sale>> {
+        let filter = OrderFilter { buyer: query.user_id, state: query.order_state, ..OrderFilter::default() };
+        self.list_orders(filter, query.listing_id, page, view::sale).await
+    }
+
+    pub async fn any_order(&self, _: &Operator, id: OrderId) -> Result<Sale> {
+        self.any_sale(id).await
+    }
+
+    async fn any_sale(&self, id: OrderId) -> Result<Sale> {
+        self.store.read(move |db| find(db, id).and_then(|(row, bodies)| view::sale(row, bodies))).await
+    }
+
+    async fn list_orders<View: Send + 'static>(
         &self,
         filter: OrderFilter,
         listing: Option<ListingRef>,
@@ -82,19 +114,21 @@ impl Market {
     pub(super) async fn wake_for_other_nodes(self: Arc<Self>) -> Result<()> {
         let ids = self.orders.waiters.watched_orders();
         if !ids.is_empty() {
-            self.orders.announce_ends(self.store.read(move |db| db.ended_orders(&ids)).await?);
+            let states = self.store.read(move |db| db.order_states(&ids)).await?;
+            states.into_iter().filter(|(_, state)| state.is_final()).for_each(|(id, _)| self.orders.waiters.wake(id));
         }
         Ok(())
     }
 
     async fn own_order(&self, buyer: WalletId, id: OrderId) -> Result<Order> {
-        let read = move |db: &mut Db| {
-            let (row, bodies) = db
-                .order(id)?
-                .filter(|(row, _)| row.terms.buyer_id == buyer)
-                .ok_or_else(|| Error::not_found("order"))?;
-            view::stored(row, bodies)
+        let read = move |db: &mut Db| match find(db, id)? {
+            (row, bodies) if row.terms.buyer_id == buyer => view::stored(row, bodies),
+            _ => Err(Error::not_found("order")),
         };
         self.store.read(read).await
     }
+}
+
+pub(super) fn find(db: &mut Db, id: OrderId) -> Result<(OrderRow, Bodies)> {
+    db.order(id)?.ok_or_else(|| Error::not_found("order"))
 }

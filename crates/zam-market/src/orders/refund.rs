@@ -4,7 +4,7 @@ use zam_core::{ActionKind, EventType, OrderId, OrderState, Timestamp};
 use zam_store::{OrderTerms, Side, Tx};
 use zam_wire::{ErrorCode, Justification, Sale};
 
-use super::{sales, view};
+use super::{queries, view};
 use crate::ledger::{Account, LedgerError, LedgerTransaction, entry_view};
 use crate::webhooks::Outbox;
 use crate::{Error, Market, Operator, Result, operator};
@@ -14,9 +14,9 @@ impl Market {
     pub async fn refund(&self, _: &Operator, id: OrderId, why: Justification) -> Result<Sale> {
         let (reason, now) = (operator::reason(why)?, self.clock.now());
         let commit = move |tx: &mut Tx<'_>| {
-            let terms = sales::find(tx, id)?.0.terms;
+            let terms = queries::find(tx, id)?.0.terms;
             let ledger = LedgerTransaction::begin(tx, &[terms.buyer_id, terms.seller_id], &[terms.api_key_id])?;
-            let (mut order, bodies) = sales::find(tx, id)?;
+            let (mut order, bodies) = queries::find(tx, id)?;
             if order.progress.state != OrderState::Completed {
                 let message =
                     format!("This order is {}, and only a completed one has been paid.", order.progress.state);

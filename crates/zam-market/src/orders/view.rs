@@ -4,7 +4,7 @@ use zam_core::{CURRENCY, OrderId, OrderState, PaymentStatus};
 use zam_store::{Bodies, Db, OrderRow};
 use zam_wire::{Order, Payment, RawJson, Sale, Upstream};
 
-use crate::Result;
+use crate::{Error, Result};
 
 pub(super) fn json(stored: Option<Vec<u8>>) -> Result<Option<RawJson>> {
     Ok(stored.map(|bytes| serde_json::from_slice(&bytes)).transpose()?)
@@ -24,7 +24,7 @@ pub(super) fn sale(mut row: OrderRow, bodies: Bodies) -> Result<Sale> {
 
 /// An order or a sale as a list showed it when it ended, which is an event's data.
 pub(crate) fn as_it_ended(db: &mut Db, id: OrderId, for_seller: bool) -> Result<RawJson> {
-    let (row, bodies) = db.listed_order(id)?;
+    let (row, bodies) = db.listed_order(id)?.ok_or_else(|| Error::not_found("order"))?;
     let row = OrderRow { refunded_at: None, ..row };
     Ok(if for_seller { RawJson::of(&sale(row, bodies)?) } else { RawJson::of(&stored(row, bodies)?) }?)
 }

@@ -139,18 +139,15 @@ macro_rules! listed_bodies {
 }
 
 impl Db {
-    /// One order as a list would have it.
-    pub fn listed_order(&mut self, id: OrderId) -> Result<(OrderRow, Bodies)> {
-        Ok(orders::table.find(id).select((OrderRow::as_select(), listed_bodies!())).get_result(&mut self.conn)?)
+    /// One order as a list shows it, without any large body.
+    pub fn listed_order(&mut self, id: OrderId) -> Result<Option<(OrderRow, Bodies)>> {
+        let columns = (OrderRow::as_select(), listed_bodies!());
+        Ok(orders::table.find(id).select(columns).get_result(&mut self.conn).optional()?)
     }
 
     pub fn order(&mut self, id: OrderId) -> Result<Option<(OrderRow, Bodies)>> {
         let bodies = (orders::request_body.nullable(), orders::result, false.into_sql::<Bool>());
         Ok(orders::table.find(id).select((OrderRow::as_select(), bodies)).get_result(&mut self.conn).optional()?)
-    }
-
-    pub fn order_rows(&mut self, ids: &[OrderId]) -> Result<Vec<OrderRow>> {
-        Ok(load_by_keys!(self, orders::table.select(OrderRow::as_select()), orders::id, ids))
     }
 
     pub fn order_states(&mut self, ids: &[OrderId]) -> Result<Vec<(OrderId, OrderState)>> {
@@ -249,11 +246,6 @@ impl Db {
         let kept = chosen.filter(orders::state.ne(OrderState::Failed)).filter(orders::refunded_at.is_null());
         let spent = kept.filter(orders::created_at.ge(since)).select(sum("price_millicents"));
         Ok(self.through(Some(PRICES_BY_BUYER), spent).get_result(&mut self.conn)?)
-    }
-
-    /// Those of these orders that have ended.
-    pub fn ended_orders(&mut self, ids: &[OrderId]) -> Result<Vec<OrderId>> {
-        Ok(load_by_keys!(self, orders::table.select(orders::id).filter(orders::deadline_at.is_null()), orders::id, ids))
     }
 }
 
