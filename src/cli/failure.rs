@@ -68,6 +68,13 @@ pub fn report(error: &Error, options: &Options) -> ExitCode {
                 return ExitCode::from(exit as u8);
             }
             let wait = api_error.retry_after.map(|wait| format!("\nTry again in {} s.", wait.as_secs()));
+            let is_about_contract = api_error.body.code == ErrorCode::InvalidContract.as_str()
+                && api_error.body.message.contains("/contract");
+            let hint = if is_about_contract {
+                "`zam contract-schema` prints the JSON Schema that the document must fit."
+            } else {
+                hint
+            };
             (exit, describe(&api_error.body) + &wait.unwrap_or_default(), hint)
         }
         (_, Some(zam_client::Error::Transport(cause))) => {
@@ -121,8 +128,12 @@ fn classify(status: u16, code: &str) -> (Exit, &'static str) {
         Some(InsufficientFunds) => "`zam wallet show` gives the balance, and the address to deposit to.",
         Some(InvalidInput) => "`zam show LISTING` gives the input schema and an example for --request-body.",
         Some(PriceExceedsMaximum) => "Raise --max-price or the key's ceiling, or try `zam search --sort price`.",
-        Some(SecretExists) => "A secret is shown only once. `zam listings rotate-secret PROVIDER` makes a new one.",
-        Some(InvalidContract) => "`zam contract-schema` prints the JSON Schema that the document must fit.",
+        Some(SecretExists) => {
+            "A secret is shown only once. `zam listings rotate-secret` or `zam sources rotate-secret` makes a new one."
+        }
+        Some(SourceExists) => {
+            "`zam sources sync SOURCE` reads its document again, and finishes an import that was cut off."
+        }
         _ => "",
     };
     (exit, hint)

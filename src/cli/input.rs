@@ -10,8 +10,8 @@ use zam_wire::RawJson;
 
 use super::failure::Exit;
 
-/// This is enough for the largest request, even if the file is in UTF-16.
-const MAX_BYTES: usize = 4 * limits::REQUEST_BYTES;
+/// This is enough for the largest document, even if the file is in UTF-16.
+const MAX_BYTES: usize = 2 * limits::DOCUMENT_BYTES + 2;
 
 /// Returns the argument itself, the contents of the file after `@`, or stdin for `-`.
 pub fn text(flag: &str, argument: &str) -> Result<String> {
@@ -49,7 +49,10 @@ pub fn file(path: &Path) -> Result<String> {
 fn read(source: impl Read) -> Result<String> {
     let mut bytes = Vec::new();
     source.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() <= MAX_BYTES, "it is too large; a request may be at most 1 MiB");
+    ensure!(
+        bytes.len() <= MAX_BYTES,
+        "it is too large; a request may be at most 1 MiB, and a source's document 16 MiB"
+    );
     Ok(decode(&bytes)?.trim_start_matches('\u{feff}').replace("\r\n", "\n"))
 }
 

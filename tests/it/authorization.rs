@@ -48,6 +48,15 @@ POST   /v1/listings/from-service                  listing:create   201 {"service
 POST   /v1/listings/from-service/preview listing:create|provider:create 200 {"serviceUrl":"$service"}
 DELETE /v1/listings/$draft                        listing:delete   204
 DELETE /v1/providers/$provider                    provider:delete  204
+POST   /v1/sources                                provider:create  201 $description
+POST   /v1/sources/preview                        provider:create  200 $description
+GET    /v1/sources                                provider:read    200
+GET    /v1/sources/$source                        provider:read    200
+PATCH  /v1/sources/$source                        provider:update  200 {"category":"data"}
+POST   /v1/sources/$source/sync                   provider:update  200
+POST   /v1/sources/$source/signing-secret         provider:update  201
+POST   /v1/sources/$source/signing-secret/rotate  provider:update  200
+DELETE /v1/sources/$source                        provider:delete  204
 POST   /v1/webhooks                               webhook:write    201 {"url":"$service","events":["webhook.test"]}
 GET    /v1/webhooks                               webhook:read     200
 GET    /v1/webhooks/$webhook                      webhook:read     200
@@ -130,7 +139,10 @@ impl Fixture {
         owner.mock.on_probe(move |_| contract.clone());
         let endpoint = json!({"url": owner.mock.url("/hook"), "events": ["webhook.test"]});
         let webhook = owner.post("/v1/webhooks").json(endpoint).await.created().text("id");
+        let description = json!({"kind": "contract", "document": {"provider": record}});
         let names = vec![
+            ("$source", owner.post("/v1/sources").json(description.clone()).await.created().text("id")),
+            ("$description", description.to_string()),
             ("$delivery", owner.post(format!("/v1/webhooks/{webhook}/test")).await.ok().text("id")),
             ("$webhook", webhook),
             ("$provider", owner.provider_id.clone()),

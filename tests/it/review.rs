@@ -72,6 +72,69 @@ async fn an_endpoint_that_is_still_starting_is_tried_again() {
 }
 
 #[tokio::test]
+async fn a_sleeping_host_is_given_time_to_wake() {
+    let app = App::start().await;
+    let wallet = app.wallet().await;
+    let behind_gateway = async {
+        let (mock, probes) = (Mock::start(), AtomicUsize::new(0));
+        mock.on_probe(move |_| Answer::status(if probes.fetch_add(1, Ordering::Relaxed) < 8 { 503 } else { 200 }));
+        wallet.review(record(&mock.url("/run"), json!({}))).await.has(json!({"providerState": "published"}));
+    };
+    let silent = async {
+        let (mock, awake, never) = (Mock::start(), Gate::default(), Gate::default());
+        let (head, get) = (Answer::status(200).after(&awake), Answer::status(200).after(&never));
+        mock.on_probe(move |probe| if probe.method == "HEAD" { head.clone() } else { get.clone() });
+        let provider = wallet.submit(record(&mock.url("/run"), json!({}))).await.created();
+        wait_until("GET to follow the silent HEAD", async || mock.probes().len() == 2).await;
+        awake.open();
+        wallet.verdict(&provider).await.has(json!({"providerState": "published"}));
+    };
+    tokio::join!(behind_gateway, silent);
+}
+
+#[tokio::test]
+async fn a_redirect_of_get_to_another_page_is_only_a_warning_for_another_method() {
+    let app = App::start().await;
+    let wallet = app.wallet().await;
+    for (method, location, status) in
+        [("POST", "/docs", "warning"), ("POST", "/run/", "failed"), ("GET", "/docs", "failed")]
+    {
+        let mock = Mock::start();
+        mock.on_probe(move |_| Answer::status(307).header("location", location));
+        let provider = wallet.review(record(&mock.url("/run"), json!({"runContract": {"method": method}}))).await;
+        provider.has(json!({"reviewChecks": [{}, {"name": "reachability", "status": status}, {}]}));
+        assert_eq!(provider["providerState"] == "published", status == "warning");
+    }
+}
+
+#[tokio::test]
+async fn a_placeholder_or_a_harmless_header_is_no_secret_but_a_real_key_is() {
+    const PEM: &str = "-----BEGIN RSA PRIVATE KEY-----";
+    let app = App::start().await;
+    let (wallet, mock) = (app.wallet().await, Mock::start());
+    let made_up = "q7Lm2Vt9Rc4Xb8Nw1Zd6Hk3Pf5Gs0JyA";
+    let review = async |text: String| {
+        let headers = json!({"X-Api-Host": "quotes.vendor.example", "X-Api-Key": made_up});
+        let contract = json!({"requestExampleJson": json!({"key": text}).to_string()});
+        wallet.review(record(&mock.url("/run"), json!({"upstreamHeaders": headers, "runContract": contract}))).await
+    };
+    for harmless in [
+        format!("sk-{}", "x".repeat(40)),
+        format!("It starts with {PEM} as usual"),
+        "AKIAIOSFODNN7EXAMPLE".to_owned(),
+        "quotes.vendor.example".to_owned(),
+    ] {
+        review(harmless).await.has(json!({"providerState": "published"}));
+    }
+    let other = made_up.to_uppercase();
+    for real in
+        [format!("sk-{other}"), format!("{PEM}\n{other}\n"), format!("AKIA{}", &other[..16]), made_up.to_owned()]
+    {
+        review(real).await.rejected_by("content");
+    }
+}
+
+#[tokio::test]
 async fn a_redirect_is_rejected_with_its_target_and_not_followed() {
     let app = App::start().await;
     let (wallet, mock, target) = (app.wallet().await, Mock::start(), Mock::start());

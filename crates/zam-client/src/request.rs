@@ -17,6 +17,8 @@ const INITIAL_BACKOFF: Duration = Duration::from_millis(200);
 const MAX_RETRY_DELAY: Duration = Duration::from_secs(30);
 /// This is longer than a long poll, a test call or a review.
 const TIMEOUT: Duration = Duration::from_secs(120);
+/// For an import, which may vet thousands of schemas.
+const SLOW_TIMEOUT: Duration = Duration::from_secs(900);
 const MAX_REPLY_BYTES: usize = 64 << 20;
 
 pub(crate) struct Request {
@@ -61,6 +63,10 @@ impl Request {
 
     pub fn header(self, name: &'static str, value: String) -> Self {
         Self { builder: self.builder.header(name, value.into_bytes()), ..self }
+    }
+
+    pub fn slow(self) -> Self {
+        Self { builder: self.builder.timeout(SLOW_TIMEOUT), ..self }
     }
 
     pub fn idempotent(self) -> Self {

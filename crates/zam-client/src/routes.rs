@@ -1,7 +1,7 @@
 //! The routes that need nothing but a request and a reply.
 
 use reqwest::Method;
-use zam_core::{ApiKeyId, DeliveryId, ListingRef, OrderId, WebhookId};
+use zam_core::{ApiKeyId, DeliveryId, ListingRef, OrderId, SourceId, WebhookId};
 use zam_wire::*;
 
 use crate::{Client, Pages, Result};
@@ -20,6 +20,9 @@ macro_rules! routes {
             let request = $request;
             request.json().await
         }
+    };
+    (@Slow<$reply:ty>, $doc:expr, $name:ident, $this:ident, ($($arguments:tt)*), $request:expr) => {
+        routes!(@One<$reply>, $doc, $name, $this, ($($arguments)*), $request.slow());
     };
     (@List<$reply:ty>, $doc:expr, $name:ident, $this:ident, ($($arguments:tt)*), $request:expr) => {
         #[doc = $doc]
@@ -84,6 +87,16 @@ routes! {
     preview_import(; body: Import) -> One<Preview> = POST "/v1/listings/from-service/preview";
     import(; body: Import) -> One<Listing> = POST "/v1/listings/from-service";
     contract_schema() -> One<RawJson> = GET "/v1/zam-schema";
+
+    preview_source(; body: SourceInput) -> Slow<SourcePreview> = POST "/v1/sources/preview";
+    create_source(; body: SourceInput) -> Slow<Source> = POST "/v1/sources";
+    sources() -> List<Source> = GET "/v1/sources";
+    source(id: SourceId) -> One<Source> = GET "/v1/sources/{}";
+    update_source(id: SourceId; body: SourceInput) -> Slow<Source> = PATCH "/v1/sources/{}";
+    sync_source(id: SourceId) -> Slow<Source> = POST "/v1/sources/{}/sync";
+    delete_source(id: SourceId) -> Nothing = DELETE "/v1/sources/{}";
+    create_source_secret(id: SourceId) -> One<SigningSecret> = POST "/v1/sources/{}/signing-secret";
+    rotate_source_secret(id: SourceId; body: Rotation) -> One<SigningSecret> = POST "/v1/sources/{}/signing-secret/rotate";
 
     create_webhook(; body: WebhookInput) -> One<WebhookWithSecret> = POST "/v1/webhooks";
     webhooks() -> List<Webhook> = GET "/v1/webhooks";

@@ -25,6 +25,11 @@ pub fn depth(json: &[u8]) -> usize {
     deepest
 }
 
+/// About how many values there are: each but the first follows a comma or an opening bracket.
+pub fn values(json: &[u8]) -> usize {
+    scan(json).filter(|scanned| matches!(scanned, (b',' | b'[' | b'{', true))).count()
+}
+
 /// The text without the white space between its tokens.
 pub fn compact(json: &[u8]) -> impl Iterator<Item = u8> {
     scan(json).filter(|(byte, outside)| !(*outside && byte.is_ascii_whitespace())).map(|(byte, _)| byte)

@@ -12,6 +12,7 @@ mod lifecycle;
 pub mod limits;
 mod money;
 mod named;
+pub mod path_template;
 pub mod proof_of_work;
 mod scopes;
 mod states;

@@ -23,16 +23,30 @@ pub const TAGS: usize = 32;
 /// Of a tag or a category.
 pub const LABEL_CHARS: usize = 64;
 pub const URL_BYTES: usize = 2048;
-/// Of the query that a GET contract's input becomes.
+/// Of the query that an input becomes.
 pub const QUERY_BYTES: usize = 16 << 10;
+/// Of the path that an input becomes, and of the headers that it becomes.
+pub const PARAMETER_BYTES: usize = 8 << 10;
+/// Of the body that an input becomes. A form takes three bytes for each one outside ASCII.
+pub const ENCODED_BODY_BYTES: usize = 4 * REQUEST_BYTES;
+/// Of each list in a run contract.
+pub const PARAMETERS: usize = 500;
+pub const FIXED_INPUT_BYTES: usize = 64 << 10;
 pub const EXAMPLE_BYTES: usize = 256 << 10;
 pub const UPSTREAM_HEADERS: usize = 32;
 pub const UPSTREAM_HEADER_BYTES: usize = 8 << 10;
 /// Of an idempotency key, a deposit's reference or a key's name.
 pub const NAME_CHARS: usize = 255;
 
+/// Of a source's document.
+pub const DOCUMENT_BYTES: usize = 16 << 20;
+/// Of a request that may hold a document, which JSON's escapes can make twice as long.
+pub const DOCUMENT_REQUEST_BYTES: usize = 2 * DOCUMENT_BYTES + REQUEST_BYTES;
+pub const OPERATIONS_PER_SOURCE: usize = 5000;
+
 pub const KEYS_PER_WALLET: i64 = 1000;
 pub const PROVIDERS_PER_WALLET: i64 = 10_000;
+pub const SOURCES_PER_WALLET: usize = 100;
 pub const WEBHOOKS_PER_WALLET: usize = 20;
 
 pub const DEFAULT_PAGE_ITEMS: u32 = 50;

@@ -50,7 +50,13 @@ impl FailureCode {
     /// What the buyer reads. It never holds a word that the seller or a library wrote.
     pub fn message(self, upstream_status: Option<i32>) -> String {
         match self {
-            Self::UpstreamError => return format!("Upstream service returned {}", upstream_status.unwrap_or_default()),
+            Self::UpstreamError => {
+                let status = upstream_status.unwrap_or_default();
+                return format!(
+                    "Upstream service returned {status}{}",
+                    if status < 300 { ", but no result" } else { "" }
+                );
+            }
             Self::Timeout => "Upstream service did not answer in time",
             Self::Unreachable => "Upstream service could not be reached, or broke off its reply",
             Self::ResponseTooLarge => "Upstream service sent a reply larger than 8 MiB",
@@ -104,6 +110,62 @@ named_enum! {
         Put = "PUT",
         Patch = "PATCH",
         Delete = "DELETE",
+    }
+}
+
+named_enum! {
+    /// The part of a request that a parameter goes in.
+    ParameterLocation + Unrecognized {
+        Path = "path",
+        Query = "query",
+        Header = "header",
+    }
+}
+
+named_enum! {
+    /// How a value is written: one of OpenAPI's styles, or `json` for its JSON text.
+    ParameterStyle + Unrecognized {
+        Simple = "simple",
+        Label = "label",
+        Matrix = "matrix",
+        Form = "form",
+        SpaceDelimited = "spaceDelimited",
+        PipeDelimited = "pipeDelimited",
+        DeepObject = "deepObject",
+        Json = "json",
+    }
+}
+
+named_enum! {
+    /// How the body of a call to a seller is written.
+    BodyEncoding + Unrecognized {
+        Json = "json",
+        Form = "form",
+        Multipart = "multipart",
+        Text = "text",
+        Binary = "binary",
+        None = "none",
+    }
+}
+
+named_enum! {
+    /// How a source describes its operations.
+    SourceKind + Unrecognized {
+        Openapi = "openapi",
+        Mcp = "mcp",
+        Contract = "contract",
+    }
+}
+
+named_enum! {
+    /// What a sync did about one operation.
+    SyncAction + Unrecognized {
+        Created = "created",
+        Updated = "updated",
+        Unchanged = "unchanged",
+        /// The operation is gone from the document, or is no longer to be sold.
+        Paused = "paused",
+        Skipped = "skipped",
     }
 }
 

@@ -3,15 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use http::{HeaderMap, Method};
+use http::Method;
 use url::Url;
 use zam_core::{EventType, HealthStatus, JobKind, ProviderId, health, text};
-use zam_outbound::Request;
 use zam_store::{Lease, ProviderHealth, Tx};
 
 use crate::jobs::{JobLimits, Worker};
 use crate::marketplace::Event;
-use crate::providers::{Record, header_map};
+use crate::providers::{Credentials, Record};
 use crate::webhooks::Outbox;
 use crate::{Market, Result};
 
@@ -63,19 +62,10 @@ impl Market {
     /// What is wrong, if anything.
     async fn probe(&self, record: &Record, url: &Url) -> Result<Option<String>> {
         let same_origin = record.endpoint()?.is_some_and(|endpoint| endpoint.origin() == url.origin());
-        let headers = if same_origin { header_map(&record.headers(&self.vault)?)? } else { HeaderMap::new() };
+        let credentials = if same_origin { record.credentials(&self.vault)? } else { Credentials::default() };
         let timeout =
             self.rules.health_interval.clamp(Duration::from_secs(1), LONGEST_TIMEOUT).min(self.rules.seller_timeout);
-        let request = Request {
-            method: Method::GET,
-            url: url.clone(),
-            headers,
-            body: None,
-            timeout,
-            max_reply_bytes: 0,
-            max_error_bytes: 0,
-        };
-        Ok(match self.outbound.send(request).await {
+        Ok(match self.outbound.send(credentials.request(Method::GET, url, timeout)?).await {
             Ok(reply) if reply.status.is_success() => None,
             Ok(reply) => {
                 Some(format!("GET on the health endpoint answered {}, and only 2xx passes.", reply.status.as_u16()))

@@ -22,6 +22,7 @@ mod orders;
 mod paging;
 mod providers;
 mod review;
+mod sources;
 mod startup;
 #[cfg(test)]
 mod test_store;

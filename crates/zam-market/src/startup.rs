@@ -14,7 +14,8 @@ use crate::limits::{ConcurrencyLimiter, Load, RateLimiter};
 use crate::marketplace::StatsRollup;
 use crate::metrics::Metrics;
 use crate::orders::OrderService;
-use crate::upstream::Upstream;
+use crate::sources::ImportLimits;
+use crate::upstream::{Transport, Upstream};
 use crate::vault::Vault;
 use crate::wallets::Hasher;
 use crate::{Background, Config, Market, StartError, health, review, webhooks};
@@ -36,10 +37,9 @@ impl Market {
         let (metrics, schemas) = (Metrics::new(), Arc::new(Checker::new(config.schema_worker)));
         let market = Arc::new(Self {
             upstream: Upstream::new(
-                Arc::clone(&outbound),
+                Transport::new(Arc::clone(&outbound), &config.spill_dir),
                 Arc::clone(&schemas),
                 config.rules.seller_timeout,
-                &config.spill_dir,
             ),
             orders: OrderService::new(store.clone(), &config.rules, config.clock.clone(), Arc::clone(&metrics)),
             job_store: JobStore::new(store.clone()),
@@ -54,6 +54,7 @@ impl Market {
             credentials: Credentials::new(&config.admin_token),
             hasher: Hasher::default(),
             seller_requests: ConcurrencyLimiter::new("imports, reviews and test calls under way", SELLER_REQUESTS, 4),
+            imports: ImportLimits::default(),
             last_use: LastUse::default(),
             stats: StatsRollup::default(),
             delivery_results: Writer::new(webhooks::Results),

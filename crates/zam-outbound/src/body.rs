@@ -17,21 +17,32 @@ const COMPRESSIONS: [&str; 7] = ["gzip", "x-gzip", "deflate", "br", "zstd", "com
 /// Gzip grows at most about a thousandfold, so one step gives at most 256 KiB.
 const GZIP_STEP_BYTES: usize = 256;
 
-/// Writes the whole body, or fails.
-pub(crate) async fn whole(response: &mut Response, max_bytes: usize, target: &mut impl Write) -> Result<(), Failure> {
-    if usize::try_from(response.content_length().unwrap_or(0)).unwrap_or(usize::MAX) > max_bytes {
-        return Err(Failure::TooLarge);
+/// The body of a successful reply, still to be read.
+pub struct Body {
+    decoded: Decoded,
+    bytes_left: usize,
+    deadline: Instant,
+}
+
+impl Body {
+    pub(crate) fn new(response: Response, max_bytes: usize, deadline: Instant) -> Result<Self, Failure> {
+        if usize::try_from(response.content_length().unwrap_or(0)).unwrap_or(usize::MAX) > max_bytes {
+            return Err(Failure::TooLarge);
+        }
+        Ok(Self { decoded: Decoded::new(response), bytes_left: max_bytes, deadline })
     }
-    let (mut decoded, mut bytes_left) = (Decoded::new(response), max_bytes);
-    while let Some(chunk) = decoded.chunk().await? {
-        bytes_left = bytes_left.checked_sub(chunk.len()).ok_or(Failure::TooLarge)?;
-        target.write_all(&chunk).map_err(|error| Failure::NotStored(error.to_string()))?;
+
+    /// Writes the next piece to `target`, or gives false at the end. Cancelling it loses nothing.
+    pub async fn copy_chunk(&mut self, target: &mut impl Write) -> Result<bool, Failure> {
+        let chunk = timeout_at(self.deadline, self.decoded.chunk()).await.map_err(|_| Failure::Timeout)??;
+        let Some(chunk) = chunk else { return Ok(false) };
+        self.bytes_left = self.bytes_left.checked_sub(chunk.len()).ok_or(Failure::TooLarge)?;
+        target.write_all(&chunk).map(|()| true).map_err(|error| Failure::NotStored(error.to_string()))
     }
-    Ok(())
 }
 
 /// As much of the body's start as comes without trouble.
-pub(crate) async fn start(response: &mut Response, max_bytes: usize, deadline: Instant) -> Bytes {
+pub(crate) async fn start(response: Response, max_bytes: usize, deadline: Instant) -> Bytes {
     let deadline = deadline.min(Instant::now() + ERROR_BODY_WAIT);
     let (mut decoded, mut body) = (Decoded::new(response), BytesMut::new());
     while body.len() < max_bytes
@@ -44,16 +55,16 @@ pub(crate) async fn start(response: &mut Response, max_bytes: usize, deadline: I
 }
 
 /// A body without its compression. reqwest undoes all but gzip, where it would drop every member after the first.
-struct Decoded<'a> {
-    response: &'a mut Response,
+struct Decoded {
+    response: Response,
     /// Those that reqwest has left. Words that name none, such as `utf-8`, are common mistakes on plain bodies.
     compressions: Vec<&'static str>,
     gzip: Option<Box<MultiGzDecoder<Vec<u8>>>>,
     unread: Bytes,
 }
 
-impl<'a> Decoded<'a> {
-    fn new(response: &'a mut Response) -> Self {
+impl Decoded {
+    fn new(response: Response) -> Self {
         let values = response.headers().get_all(CONTENT_ENCODING).iter().filter_map(|value| value.to_str().ok());
         let known = |name: &str| COMPRESSIONS.into_iter().find(|known| name.trim().eq_ignore_ascii_case(known));
         let compressions = values.flat_map(|value| value.split(',')).filter_map(known).collect();

@@ -12,6 +12,7 @@ use thread_local::ThreadLocal;
 use tokio::time::{Instant, timeout_at};
 use url::Url;
 
+use crate::body::Body;
 use crate::failure::{Failure, SetupError};
 use crate::network::Network;
 use crate::policy::{Policy, SchemeAndPort};
@@ -51,6 +52,13 @@ pub struct Request {
     pub max_reply_bytes: usize,
     /// How much to keep of the body of any other status.
     pub max_error_bytes: usize,
+}
+
+impl Request {
+    /// A request without a body, of whose reply only the status and the headers are wanted.
+    pub fn new(method: Method, url: Url, headers: HeaderMap, timeout: Duration) -> Self {
+        Self { method, url, headers, body: None, timeout, max_reply_bytes: 0, max_error_bytes: 0 }
+    }
 }
 
 /// A reply of any status, redirects included, with its body decompressed.
@@ -98,6 +106,8 @@ impl Outbound {
             .dns_resolver(self.resolver_for(scheme_and_port))
             .no_gzip()
             .no_proxy()
+            .http1_allow_obsolete_multiline_headers_in_responses(true)
+            .http1_allow_spaces_after_header_name_in_responses(true)
             .redirect(reqwest::redirect::Policy::none())
             .retry(reqwest::retry::never())
             .connect_timeout(CONNECT_TIMEOUT)
@@ -127,6 +137,15 @@ impl Outbound {
 
     /// The same, but a body that is read whole goes to `target` as it arrives, and not into the reply.
     pub async fn send_into(&self, request: Request, target: &mut impl Write) -> Result<Reply, Failure> {
+        let (reply, body) = self.open(request).await?;
+        if let Some(mut body) = body {
+            while body.copy_chunk(target).await? {}
+        }
+        Ok(reply)
+    }
+
+    /// The same, but a body that is to be read whole is left to the caller, under the request's bounds.
+    pub async fn open(&self, request: Request) -> Result<(Reply, Option<Body>), Failure> {
         let scheme_and_port = self.policy.check_url(&request.url)?;
         let client = self.clients().ok().and_then(|clients| clients.get(&scheme_and_port));
         let client = client.ok_or_else(|| Failure::Refused("the URL cannot be called".into()))?;
@@ -134,22 +153,20 @@ impl Outbound {
 
         let mut outgoing = reqwest::Request::new(request.method, request.url);
         *outgoing.headers_mut() = request.headers;
-        outgoing.headers_mut().insert(ACCEPT_ENCODING, HeaderValue::from_static("gzip, deflate, br, zstd"));
+        // Servers disagree on what `deflate` means, so it is not offered.
+        outgoing.headers_mut().insert(ACCEPT_ENCODING, HeaderValue::from_static("gzip, br, zstd"));
         *outgoing.body_mut() = request.body.map(Into::into);
-        let mut response = timeout_at(deadline, retry::execute(client, outgoing))
+        let response = timeout_at(deadline, retry::execute(client, outgoing))
             .await
             .map_err(|_| Failure::Timeout)?
             .map_err(|error| Failure::of_exchange(&error))?;
 
-        let status = response.status();
-        let body = if !status.is_success() || request.max_reply_bytes == 0 {
-            body::start(&mut response, request.max_error_bytes, deadline).await
-        } else {
-            let reading = body::whole(&mut response, request.max_reply_bytes, target);
-            timeout_at(deadline, reading).await.map_err(|_| Failure::Timeout)??;
-            Bytes::new()
-        };
-        Ok(Reply { status, headers: std::mem::take(response.headers_mut()), body })
+        let (status, headers) = (response.status(), response.headers().clone());
+        if status.is_success() && request.max_reply_bytes > 0 {
+            let body = Body::new(response, request.max_reply_bytes, deadline)?;
+            return Ok((Reply { status, headers, body: Bytes::new() }, Some(body)));
+        }
+        Ok((Reply { status, headers, body: body::start(response, request.max_error_bytes, deadline).await }, None))
     }
 
     fn resolver_for(&self, scheme_and_port: SchemeAndPort) -> PolicyResolver {

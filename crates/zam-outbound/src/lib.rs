@@ -18,6 +18,7 @@ mod retry;
 mod system_resolver;
 mod tls;
 
+pub use body::Body;
 pub use client::{Config, Outbound, Reply, Request};
 pub use failure::{Failure, SetupError};
 pub use framing::is_framing_header;

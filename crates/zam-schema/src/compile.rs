@@ -1,38 +1,34 @@
 //! Turns a schema into a validator: offline, by its `$schema`, with formats asserted.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use jsonschema::error::ValidationErrorKind;
 use jsonschema::json::Json;
 use jsonschema::{Draft, PatternOptions, ReferencingError, Retrieve, ValidationError, ValidationOptions, Validator};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::finding::{Finding, member_path};
 use crate::limits::MIB;
 use crate::scan::{Scalars, scan};
-use crate::{explain, value};
+use crate::standardize::standardize;
+use crate::{explain, formats, value};
 
 /// The engine's default is too small for 255 letters of any script.
 const MAX_REGEX_BYTES: usize = 20 * MIB;
 
-/// Formats that the library knows only from 2019-09 on, though tools write them into draft 7 schemas.
-static LATE_FORMATS: LazyLock<[(&str, Option<Validator>); 2]> = LazyLock::new(|| {
-    let asserting = || jsonschema::options().should_validate_formats(true);
-    ["duration", "uuid"].map(|name| (name, asserting().build(&json!({ "format": name })).ok()))
-});
-
 /// What every validator is built with, here and in the workers.
-pub(crate) fn options<F: Json>(schema: &Value) -> ValidationOptions<'static, Arc<dyn Retrieve>, F> {
-    let mut options =
+pub(crate) fn options<F: Json>() -> ValidationOptions<'static, Arc<dyn Retrieve>, F> {
+    let options =
         jsonschema::options_for::<F>().offline().should_validate_formats(true).should_ignore_unknown_formats(true);
-    if matches!(draft_of(schema), Draft::Draft4 | Draft::Draft6 | Draft::Draft7) {
-        for (name, validator) in LATE_FORMATS.iter() {
-            if let Some(validator) = validator {
-                options = options.with_format(*name, |text: &str| validator.is_valid(&text.into()));
-            }
-        }
-    }
-    options
+    formats::OWN.into_iter().fold(options, |options, (name, fits)| options.with_format(name, fits))
+}
+
+/// Reads a schema that has passed its scan, and brings it into the form that its draft prescribes.
+pub(crate) fn read(text: &[u8]) -> Result<Value, Finding> {
+    let mut schema = value::parse(text)?;
+    let draft = draft_of(&schema);
+    standardize(&mut schema, draft);
+    Ok(schema)
 }
 
 pub(crate) fn draft_of(schema: &Value) -> Draft {
@@ -41,16 +37,16 @@ pub(crate) fn draft_of(schema: &Value) -> Draft {
 
 /// Compiles any schema, at any cost, so this is for workers only. Findings point into the schema.
 pub(crate) fn compile<F: Json>(text: &[u8]) -> Result<Validator<F>, Vec<Finding>> {
-    let schema = scan(text, Scalars::Checkable).and_then(|_| value::parse(text)).map_err(|finding| vec![finding])?;
+    let schema = scan(text, Scalars::Checkable).and_then(|_| read(text)).map_err(|finding| vec![finding])?;
     if draft_of(&schema) == Draft::Unknown {
         let message = "this draft is not known; name draft 4, 6, 7, 2019-09 or 2020-12, or leave out `$schema`";
         return Err(vec![Finding::new("/$schema", message)]);
     }
-    let built = match options(&schema).build(&schema) {
+    let built = match options().build(&schema) {
         // The limit is set only on a second try, since any limit makes the library compile patterns that it could skip.
         Err(error) if is_bad_pattern(&error) => {
             let larger_limit = PatternOptions::fancy_regex().size_limit(MAX_REGEX_BYTES);
-            options(&schema).with_pattern_options(larger_limit).build(&schema)
+            options().with_pattern_options(larger_limit).build(&schema)
         }
         built => built,
     };
@@ -109,6 +105,7 @@ fn find_reference(value: &Value, path: &str, is_target: &dyn Fn(&str) -> bool) -
 #[cfg(test)]
 mod tests {
     use jsonschema::json::SerdeJson;
+    use serde_json::json;
 
     use super::*;
 
@@ -133,10 +130,10 @@ mod tests {
 
     #[test]
     fn the_draft_follows_the_schema_keyword() {
-        let mut schema = json!({"minimum": 1, "exclusiveMinimum": true});
-        assert!(compiled(schema.clone()).is_err());
+        let mut schema = json!({"const": 1});
+        assert!(!compiled(schema.clone()).unwrap().is_valid(&json!(2)));
         schema["$schema"] = json!("http://json-schema.org/draft-04/schema#");
-        assert!(!compiled(schema).unwrap().is_valid(&json!(1)));
+        assert!(compiled(schema).unwrap().is_valid(&json!(2)));
     }
 
     #[test]

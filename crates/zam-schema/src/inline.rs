@@ -87,10 +87,10 @@ impl CompiledSchema {
         if shape.values > MAX_SCHEMA_VALUES || shape.depth > MAX_SCHEMA_DEPTH {
             return None;
         }
-        let schema = value::parse(text).ok()?;
+        let schema = compile::read(text).ok()?;
         let cost = Cost::of(&schema, text.len())?;
         let linear = PatternOptions::regex().size_limit(MAX_REGEX_BYTES).dfa_size_limit(MAX_DFA_BYTES);
-        let validator = compile::options::<SerdeJson>(&schema).with_pattern_options(linear).build(&schema).ok()?;
+        let validator = compile::options::<SerdeJson>().with_pattern_options(linear).build(&schema).ok()?;
         Some(CompiledSchema { validator, cost })
     }
 

@@ -5,12 +5,15 @@
 //!
 //! This crate is internal to zam: any release may change its API.
 
+mod advice;
 mod checker;
 mod compile;
 mod cost;
 mod explain;
 mod finding;
+mod formats;
 mod inline;
+mod javascript;
 mod limits;
 mod pattern;
 mod pool;
@@ -19,13 +22,18 @@ mod protocol;
 mod queue;
 mod scan;
 mod schema;
+mod standardize;
+mod subschemas;
 mod usage;
 mod value;
 mod worker;
 
+pub use advice::{Direction, misleading_requirements};
 pub use checker::Checker;
 pub use finding::{Fault, Finding};
 pub use limits::{MAX_DEPTH, MAX_SCHEMA_BYTES};
 pub use process::WorkerCommand;
 pub use schema::Schema;
+pub use standardize::standardize_keywords;
+pub use subschemas::for_each_subschema;
 pub use worker::run_worker;

@@ -92,6 +92,8 @@ diesel::table! {
         header_names -> Text,
         sealed_headers -> Nullable<Binary>,
         description -> Nullable<Text>,
+        query_names -> Text,
+        sealed_query -> Nullable<Binary>,
     }
 }
 
@@ -105,6 +107,47 @@ diesel::table! {
         output_schema -> Nullable<Text>,
         request_example -> Nullable<Text>,
         response_example -> Nullable<Text>,
+        parameters -> Nullable<Text>,
+        body_from -> Nullable<Text>,
+        body_encoding -> Nullable<Text>,
+        form_fields -> Nullable<Text>,
+        fixed_input -> Nullable<Text>,
+        content_type -> Nullable<Text>,
+        mcp_tool -> Nullable<Text>,
+        reserved_paths -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    sources (id) {
+        id -> Binary,
+        wallet_id -> Binary,
+        version -> BigInt,
+        kind -> Text,
+        url -> Nullable<Text>,
+        title -> Text,
+        settings -> Text,
+        sealed_secrets -> Binary,
+        synced_at -> Nullable<BigInt>,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    source_documents (source_id) {
+        source_id -> Binary,
+        document -> Binary,
+    }
+}
+
+diesel::table! {
+    source_listings (provider_id) {
+        provider_id -> Binary,
+        source_id -> Binary,
+        operation_id -> Text,
+        withdrawn -> Bool,
+        digests -> Text,
     }
 }
 
@@ -172,6 +215,7 @@ diesel::table! {
         upstream_body -> Nullable<Binary>,
         request_body -> Binary,
         result -> Nullable<Binary>,
+        upstream_retry_after -> Nullable<Integer>,
     }
 }
 
@@ -250,4 +294,6 @@ diesel::table! {
 
 diesel::joinable!(providers -> wallets (wallet_id));
 diesel::joinable!(invocation_counts -> providers (provider_id));
+diesel::joinable!(source_listings -> providers (provider_id));
+diesel::allow_tables_to_appear_in_same_query!(providers, source_listings);
 diesel::allow_tables_to_appear_in_same_query!(providers, wallets, invocation_counts, catalog);

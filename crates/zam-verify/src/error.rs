@@ -45,6 +45,9 @@ pub enum Error {
     /// The query is not the one that was signed.
     #[error("the query is not the one that was signed; pass it undecoded and without the `?`")]
     QueryMismatch,
+    /// The path is not the one that was signed.
+    #[error("the path is not the one that was signed; pass it undecoded, with any prefix that a proxy has removed")]
+    PathMismatch,
 }
 
 fn hint_for_missing(header: &str) -> &'static str {

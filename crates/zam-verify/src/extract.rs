@@ -15,10 +15,10 @@ use serde::Deserialize;
 use crate::order::{Claims, PAYLOAD_HEADER, Received, SIGNATURE_HEADER};
 use crate::{Error, Verifier};
 
-/// The marketplace sends no larger body, so an extractor reads no further.
+/// The marketplace sends no larger JSON body, so an extractor reads no further.
 pub const MAX_BODY_BYTES: usize = 1 << 20;
 
-/// An order's call that has passed [`Verifier::order`]. It consumes the body, so take no other extractor that does.
+/// An order's call that has passed [`Verifier::order_at`]. It consumes the body, so take no other extractor that does.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct VerifiedOrder {
@@ -26,7 +26,7 @@ pub struct VerifiedOrder {
     pub claims: Claims,
     /// The raw body.
     pub body: Bytes,
-    /// The raw query if the signature covers it, as it does for a GET contract.
+    /// The raw query if the signature covers it, as it does where input goes there.
     pub query: Option<String>,
 }
 
@@ -43,6 +43,7 @@ impl VerifiedOrder {
     fn check<'a>(
         verifier: &Verifier,
         header: impl Fn(&'static str) -> Option<&'a [u8]>,
+        path: &str,
         query: &str,
         body: Bytes,
     ) -> Result<Self, Refusal> {
@@ -50,7 +51,7 @@ impl VerifiedOrder {
         let [payload, signature] =
             [PAYLOAD_HEADER, SIGNATURE_HEADER].map(|name| header(name).map(String::from_utf8_lossy));
         let request = Received { payload: payload.as_deref(), signature: signature.as_deref(), body: &body, query };
-        let claims = verifier.order(&request)?;
+        let claims = verifier.order_at(path, &request)?;
         Ok(Self { query: claims.query_signed.then(|| query.to_owned()), claims, body })
     }
 }

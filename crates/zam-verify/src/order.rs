@@ -35,7 +35,7 @@ pub struct Received<'a> {
     pub signature: Option<&'a str>,
     /// The raw body.
     pub body: &'a [u8],
-    /// The raw query, without the `?`. Only a GET contract's is signed: see [`Claims::query_signed`].
+    /// The raw query, without the `?`. It is not always signed: see [`Claims::query_signed`].
     pub query: &'a str,
 }
 
@@ -64,7 +64,13 @@ pub struct Received<'a> {
 /// ```
 #[must_use]
 pub fn sign(secret: &str, call: &Call<'_>) -> Signed {
-    sign_payload(secret, Envelope::of(call).encode())
+    sign_payload(secret, Envelope::of(call, None).encode())
+}
+
+/// Signs a call whose input went into its path. `path` is raw, with its escapes, and starts with a slash.
+#[must_use]
+pub fn sign_at(secret: &str, path: &str, call: &Call<'_>) -> Signed {
+    sign_payload(secret, Envelope::of(call, Some(path)).encode())
 }
 
 fn sign_payload(secret: &str, payload: String) -> Signed {
@@ -73,12 +79,31 @@ fn sign_payload(secret: &str, payload: String) -> Signed {
 }
 
 impl Verifier {
-    /// Checks an order's call: the signature, in constant time, then the age, the body and a signed query.
+    /// Checks an order's call: the signature, in constant time, then the age, the body and a signed query. If the path
+    /// holds input, use [`Verifier::order_at`].
     ///
     /// # Errors
     ///
     /// The first check that fails. Nothing in the envelope is parsed before its signature has passed.
     pub fn order(&self, request: &Received<'_>) -> Result<Claims, Error> {
+        Ok(self.open(request)?.into_claims(false))
+    }
+
+    /// Checks all that [`Verifier::order`] does, and a signed path. `path` is raw, with its escapes.
+    ///
+    /// # Errors
+    ///
+    /// The first check that fails.
+    pub fn order_at(&self, path: &str, request: &Received<'_>) -> Result<Claims, Error> {
+        let envelope = self.open(request)?;
+        match &envelope.path_hash {
+            Some(signed) if *signed != hash(self.public_path(path).as_bytes()) => Err(Error::PathMismatch),
+            Some(_) => Ok(envelope.into_claims(true)),
+            None => Ok(envelope.into_claims(false)),
+        }
+    }
+
+    fn open(&self, request: &Received<'_>) -> Result<Envelope<'static>, Error> {
         let payload = required_header(request.payload, PAYLOAD_HEADER)?;
         let signature = required_header(request.signature, SIGNATURE_HEADER)?;
         self.check_signatures(payload.as_bytes(), &[parse_signature(signature)?], |secret| Ok(secret.into()))?;
@@ -91,7 +116,7 @@ impl Verifier {
         if envelope.query_hash.as_ref().is_some_and(|signed| *signed != hash(request.query.as_bytes())) {
             return Err(Error::QueryMismatch);
         }
-        Ok(envelope.into_claims())
+        Ok(envelope)
     }
 }
 

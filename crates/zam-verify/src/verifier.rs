@@ -23,12 +23,14 @@ pub struct Verifier {
     secrets: Vec<String>,
     max_age: Duration,
     fixed_unix_seconds: Option<i64>,
+    path_prefix: String,
 }
 
 impl Verifier {
     /// Takes the whole secret, `whsec_` included, and ignores white space around it. An empty secret verifies nothing.
     pub fn new(secret: impl AsRef<str>) -> Self {
-        Self { secrets: Vec::new(), max_age: DEFAULT_MAX_AGE, fixed_unix_seconds: None }.or_secret(secret)
+        Self { secrets: Vec::new(), max_age: DEFAULT_MAX_AGE, fixed_unix_seconds: None, path_prefix: String::new() }
+            .or_secret(secret)
     }
 
     /// Accepts another secret too, so that a rotation loses no call.
@@ -46,6 +48,15 @@ impl Verifier {
     /// Judges age as of this time instead of the system's, for tests with recorded requests.
     pub fn at(self, unix_seconds: i64) -> Self {
         Self { fixed_unix_seconds: Some(unix_seconds), ..self }
+    }
+
+    /// Names the start of the path, such as `/api`, that a proxy or a nested router removes before the handler sees it.
+    pub fn path_prefix(self, prefix: &str) -> Self {
+        Self { path_prefix: prefix.trim_end_matches('/').to_owned(), ..self }
+    }
+
+    pub(crate) fn public_path(&self, path: &str) -> String {
+        format!("{}{path}", self.path_prefix)
     }
 
     /// Passes if any secret, turned into a key by `key`, made any of the tags.

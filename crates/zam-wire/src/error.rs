@@ -79,18 +79,19 @@ error_codes! {
     PriceExceedsMaximum = "price_exceeds_maximum", 409, "The price is above the order's or the key's ceiling.";
     RefundNotCovered = "refund_not_covered", 409, "The seller, or the fees, no longer hold the money to give back.";
     LimitReached = "limit_reached", 409, "The wallet or the marketplace holds as much of this as it can.";
-    PayloadTooLarge = "payload_too_large", 413, "The request is larger than 1 MiB.";
+    PayloadTooLarge = "payload_too_large", 413, "The request is larger than 1 MiB, or than 33 MiB for a source.";
     NoRunContract = "no_run_contract", 422, "The listing has no run contract, so there is nothing to call.";
     IdempotencyMismatch = "idempotency_mismatch", 422, "The idempotency key or reference was used for something else.";
     ReviewFailed = "review_failed", 422, "The record did not pass review, and nothing was changed.";
     Network = "network", 422, "The service could not be reached, or may not be called.";
-    NonOkStatus = "non_ok_status", 422, "The service did not answer 2xx at /contract.";
+    NonOkStatus = "non_ok_status", 422, "The service did not answer 2xx when it was asked for its document.";
     InvalidJson = "invalid_json", 422, "What the service serves at /contract is not JSON.";
-    InvalidContract = "invalid_contract", 422, "What the service serves at /contract is not a valid record.";
+    InvalidContract = "invalid_contract", 422, "A service's /contract, or a source's document, is not valid.";
     InvocationLimitReached = "invocation_limit_reached", 429, "The listing has taken all its orders for this window.";
     RateLimited = "rate_limited", 429, "The caller asks for too much at once.";
     SellerBusy = "seller_busy", 429, "Too many orders are waiting for this seller.";
     Internal = "internal", 500, "The server is at fault. Its log has the cause under the request's id.";
     Unavailable = "unavailable", 503, "The server is overloaded, stopping, or without its database.";
     OutcomeUnknown = "outcome_unknown", 503, "The server could not learn whether the change was stored.";
+    SourceExists = "source_exists", 409, "The wallet has a source of this kind and URL already.";
 }

@@ -12,6 +12,8 @@
 //! # Ok::<(), serde_json::Error>(())
 //! ```
 
+#[cfg(feature = "internal")]
+pub mod contract_document;
 mod error;
 mod fields;
 mod keys;
@@ -22,6 +24,7 @@ mod operator;
 mod orders;
 mod paging;
 mod providers;
+mod sources;
 mod wallets;
 mod webhooks;
 
@@ -33,13 +36,15 @@ pub use operator::*;
 pub use orders::*;
 pub use paging::*;
 pub use providers::*;
+pub use sources::*;
 pub use wallets::*;
 pub use webhooks::*;
 pub use zam_core::{
-    ActionId, ActionKind, ApiKeyId, ChallengeId, CheckName, CheckStatus, DeliveryId, DeliveryState, EntryId, EntryKind,
-    EventId, EventType, FailureCode, HealthStatus, ListingRef, Method, Millicents, OrderId, OrderState, ParseError,
-    PaymentStatus, ProviderId, ProviderState, RequestId, ResultEncoding, Scope, Sort, SpendPeriod, Timestamp, Uuid,
-    WalletId, WebhookId, WebhookScheme, Zid,
+    ActionId, ActionKind, ApiKeyId, BodyEncoding, ChallengeId, CheckName, CheckStatus, DeliveryId, DeliveryState,
+    EntryId, EntryKind, EventId, EventType, FailureCode, HealthStatus, ListingRef, Method, Millicents, OrderId,
+    OrderState, ParameterLocation, ParameterStyle, ParseError, PaymentStatus, ProviderId, ProviderState, RequestId,
+    ResultEncoding, Scope, Sort, SourceId, SourceKind, SpendPeriod, SyncAction, Timestamp, Uuid, WalletId, WebhookId,
+    WebhookScheme, Zid,
 };
 
 /// The header that carries an API key. `Authorization: Bearer` works too.

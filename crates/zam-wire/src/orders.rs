@@ -75,6 +75,9 @@ pub struct Upstream {
     /// The first 2 KiB of an error reply, with the seller's address and credentials blanked.
     #[schema(example = json!(null))]
     pub body: Option<String>,
+    /// How long the seller asked its caller to wait, by the `Retry-After` of an error reply.
+    #[schema(example = json!(null))]
+    pub retry_after_seconds: Option<i32>,
 }
 
 /// An order's price, and what became of it.

@@ -7,6 +7,7 @@ use tokio::signal::unix::{SignalKind, signal};
 use zam_client::{Error, Purchase};
 use zam_core::{ListingRef, Millicents, OrderState, text};
 
+use super::attachments::Attachments;
 use super::result::{self, Destination};
 use crate::cli::failure::Exit;
 use crate::cli::input;
@@ -28,6 +29,8 @@ pub struct Activate {
     /// What the seller gets: JSON, @FILE, or - for stdin
     #[arg(long, short = 'd', default_value = "{}", value_name = "JSON", allow_negative_numbers = true)]
     request_body: String,
+    #[command(flatten)]
+    attachments: Attachments,
     /// How long to wait for the result. The order goes on afterwards
     #[arg(long, default_value_t = 10, value_name = "SECONDS")]
     timeout: u32,
@@ -43,7 +46,8 @@ pub struct Activate {
 
 impl Activate {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
-        let mut purchase = Purchase::new(&self.listing, input::json("--request-body", &self.request_body)?);
+        let input = self.attachments.add_to(input::json("--request-body", &self.request_body)?)?;
+        let mut purchase = Purchase::new(&self.listing, input);
         purchase.order.max_price_millicents = self.max_price;
         if let Some(key) = self.idempotency_key {
             purchase.idempotency_key = key;

@@ -54,9 +54,8 @@ pub enum Command {
     RotateSecret {
         #[command(flatten)]
         target: providers::Target,
-        /// Let the old secret sign for this long, so that you can first accept both
-        #[arg(long, value_name = "SECONDS")]
-        activate_after: Option<u32>,
+        #[command(flatten)]
+        rotation: RotationFlags,
     },
 }
 
@@ -64,6 +63,22 @@ pub enum Command {
 pub struct Target {
     /// The listing's id or ZID
     listing: ListingRef,
+}
+
+#[derive(clap::Args)]
+pub struct RotationFlags {
+    /// Let the old secret sign for this long, so that you can first accept both
+    #[arg(long, value_name = "SECONDS")]
+    activate_after: Option<u32>,
+}
+
+impl RotationFlags {
+    pub fn confirmed(self, session: &Session<'_>) -> Result<Rotation> {
+        if self.activate_after.is_none() {
+            session.confirm_on_terminal("Rotate now? Calls fail your check until the new secret is deployed.")?;
+        }
+        Ok(Rotation { activate_after_seconds: self.activate_after })
+    }
 }
 
 impl Command {
@@ -97,12 +112,8 @@ impl Command {
                 Ok(())
             }
             Self::GetSecret(target) => show_secret(session, &market.create_signing_secret(&target.provider).await?),
-            Self::RotateSecret { target, activate_after } => {
-                if activate_after.is_none() {
-                    session
-                        .confirm_on_terminal("Rotate now? Calls fail your check until the new secret is deployed.")?;
-                }
-                let rotation = Rotation { activate_after_seconds: activate_after };
+            Self::RotateSecret { target, rotation } => {
+                let rotation = rotation.confirmed(session)?;
                 show_secret(session, &market.rotate_signing_secret(&target.provider, &rotation).await?)
             }
         }
@@ -120,7 +131,7 @@ async fn show_saved(session: &Session<'_>, saving: impl Future<Output = zam_clie
     Ok(())
 }
 
-fn show_secret(session: &Session<'_>, made: &SigningSecret) -> Result<()> {
+pub(super) fn show_secret(session: &Session<'_>, made: &SigningSecret) -> Result<()> {
     session.print_reply(made, || safe::line(&made.secret) + "\n")?;
     note(format!(
         "Give this secret to your service: it is shown only now, and signs from {}.",

@@ -4,16 +4,22 @@ mod activate;
 mod admin;
 mod admin_backup;
 mod admin_oversight;
+mod attachments;
+mod credential_flags;
 mod deliveries;
 mod format;
 mod keys;
 mod listings;
+mod mapping_flags;
 mod market;
 mod orders;
 mod providers;
 mod record_flags;
 mod record_views;
 mod result;
+mod source_flags;
+mod source_views;
+mod sources;
 mod wallet;
 mod webhooks;
 
@@ -33,6 +39,9 @@ pub enum Command {
     /// See the calls that you bought
     #[command(subcommand, alias = "order")]
     Orders(orders::Command),
+    /// Sell a whole API, from its OpenAPI document or its MCP server
+    #[command(subcommand, alias = "source")]
+    Sources(sources::Command),
     /// Sell a service: submit it for review, test it, and see its sales
     #[command(subcommand, alias = "provider")]
     Providers(providers::Command),
@@ -59,6 +68,7 @@ impl Command {
                 Self::Market(command) => command.run(session).await,
                 Self::Activate(command) => command.run(session).await,
                 Self::Orders(command) => command.run(session).await,
+                Self::Sources(command) => command.run(session).await,
                 Self::Providers(command) => command.run(session).await,
                 Self::Listings(command) => command.run(session).await,
                 Self::ApiKeys(command) => command.run(session).await,

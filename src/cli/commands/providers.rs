@@ -7,6 +7,7 @@ use zam_client::Client;
 use zam_core::{ListingRef, OrderId, OrderState, ProviderState};
 use zam_wire::{Import, NewTestCall, Provider, ProviderInput, SaleQuery};
 
+use super::attachments::Attachments;
 use super::format::price;
 use super::record_flags::{ChangeFlags, RecordFlags};
 use super::record_views::{PROVIDER, PROVIDERS, SALE, SALES, TEST_CALL};
@@ -67,6 +68,8 @@ pub enum Command {
         /// The input: JSON, @FILE, or - for stdin. By default the provider's request example
         #[arg(long, short = 'd', value_name = "JSON", allow_negative_numbers = true)]
         request_body: Option<String>,
+        #[command(flatten)]
+        attachments: Attachments,
     },
     /// List a provider's sales, newest first
     Sales {
@@ -148,9 +151,10 @@ impl Command {
                 note(format!("Archived {provider}."));
                 Ok(())
             }
-            Self::Test { target, request_body } => {
-                let call =
-                    NewTestCall { request_body: input::optional_json("--request-body", request_body.as_deref())? };
+            Self::Test { target, request_body, attachments } => {
+                let given = request_body.as_deref().or((!attachments.is_empty()).then_some("{}"));
+                let given = input::optional_json("--request-body", given)?;
+                let call = NewTestCall { request_body: given.map(|input| attachments.add_to(input)).transpose()? };
                 let call =
                     progress::during("Calling the service", market.test_provider(&target.provider, &call)).await?;
                 session.show(&call, TEST_CALL)?;

@@ -1,11 +1,12 @@
 //! Builds the fields of a provider or listing from a file, from flags, and from answers to questions.
 
-use std::collections::BTreeMap;
-
 use anyhow::Result;
 use zam_core::{Method, Millicents};
-use zam_wire::{InvocationLimit, Patch, ProviderInput, RawJson, RunContractInput, UpstreamHeaders, lenient};
+use zam_wire::contract_document::{self, ContractDocument};
+use zam_wire::{Detail, InvocationLimit, Patch, ProviderInput, RawJson, RunContractInput, lenient};
 
+use super::credential_flags::CredentialFlags;
+use super::mapping_flags::MappingFlags;
 use crate::cli::failure::Exit;
 use crate::cli::input;
 use crate::cli::terminal::{prompt, warn};
@@ -16,6 +17,9 @@ pub struct RecordFlags {
     /// A JSON file with the fields, bare or as served at /contract; - for stdin. Flags override it
     #[arg(long, short)]
     file: Option<String>,
+    /// The service's URL, which the file's relative URLs start from
+    #[arg(long, value_name = "URL", requires = "file", value_parser = base_url)]
+    base_url: Option<url::Url>,
     /// The name that buyers see
     #[arg(long)]
     title: Option<String>,
@@ -31,7 +35,7 @@ pub struct RecordFlags {
     /// What a call costs, such as 1c or 0.01usd. A new record is free without it
     #[arg(long, value_name = "AMOUNT", value_parser = amount)]
     price: Option<Millicents>,
-    /// The HTTPS URL that is called for each order
+    /// The HTTPS URL that is called for each order. {name} in its path is filled from the input
     #[arg(long, value_name = "URL")]
     endpoint: Option<String>,
     /// How the endpoint is called; POST for a new one
@@ -55,9 +59,10 @@ pub struct RecordFlags {
     /// Whether a reply that breaks the output schema fails the order, free of charge
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     strict_output: Option<bool>,
-    /// 'Name: value' to send with every call, or @FILE with one on each line. Repeat it for more; together they replace all earlier ones
-    #[arg(long = "header", short = 'H', value_name = "HEADER")]
-    headers: Vec<String>,
+    #[command(flatten)]
+    mapping: MappingFlags,
+    #[command(flatten)]
+    credentials: CredentialFlags,
     /// The most orders to take in each window of so many seconds, such as 1000/3600
     #[arg(long, value_name = "CALLS/SECONDS", value_parser = invocation_limit)]
     invocation_limit: Option<InvocationLimit>,
@@ -86,6 +91,13 @@ enum Clearable {
     ResponseExample,
     Headers,
     InvocationLimit,
+    Query,
+    Parameters,
+    BodyFrom,
+    BodyEncoding,
+    ContentType,
+    FixedInput,
+    McpTool,
 }
 
 impl RecordFlags {
@@ -119,6 +131,9 @@ impl RecordFlags {
 
     fn read(self) -> Result<(ProviderInput, RunContractInput)> {
         let mut record = self.file.as_deref().map(read_file).transpose()?.unwrap_or_default();
+        if let Some(base) = &self.base_url {
+            contract_document::resolve_urls(&mut record, base);
+        }
         set(&mut record.title, self.title);
         set(&mut record.description, self.description);
         set(&mut record.category, self.category);
@@ -126,7 +141,8 @@ impl RecordFlags {
         set(&mut record.price, self.price.map(Into::into));
         set(&mut record.strict_output, self.strict_output);
         set(&mut record.invocation_limit, self.invocation_limit);
-        set(&mut record.upstream_headers, read_headers(&self.headers)?);
+        set(&mut record.upstream_headers, self.credentials.headers()?);
+        set(&mut record.upstream_query, self.credentials.query()?);
         let mut run = record.run_contract.clone().change().flatten().unwrap_or_default();
         set(&mut run.endpoint_path, self.endpoint);
         set(&mut run.method, self.method);
@@ -135,7 +151,12 @@ impl RecordFlags {
         set(&mut run.output_schema, input::optional_json("--output-schema", self.output_schema.as_deref())?);
         set(&mut run.request_example_json, example("--request-example", self.request_example.as_deref())?);
         set(&mut run.response_example_json, example("--response-example", self.response_example.as_deref())?);
-        Ok((record, run))
+        if matches!(&run.endpoint_path, Patch::Set(endpoint) if endpoint.starts_with('/')) && self.file.is_some() {
+            return Err(
+                Exit::Usage.error("--file: its endpointPath is relative, so pass --base-url with the service's URL.")
+            );
+        }
+        Ok((record, self.mapping.apply_to(run)?))
     }
 }
 
@@ -157,6 +178,13 @@ impl ChangeFlags {
                 Clearable::OutputSchema => run.output_schema = Patch::Clear,
                 Clearable::RequestExample => run.request_example_json = Patch::Clear,
                 Clearable::ResponseExample => run.response_example_json = Patch::Clear,
+                Clearable::Query => record.upstream_query = Patch::Clear,
+                Clearable::Parameters => run.parameters = Patch::Clear,
+                Clearable::BodyFrom => run.body_from = Patch::Clear,
+                Clearable::BodyEncoding => run.body_encoding = Patch::Clear,
+                Clearable::ContentType => run.content_type = Patch::Clear,
+                Clearable::FixedInput => run.fixed_input = Patch::Clear,
+                Clearable::McpTool => run.mcp_tool = Patch::Clear,
             }
         }
         with_contract(record, run)
@@ -191,26 +219,22 @@ fn ask<T, E: std::fmt::Display>(
 fn read_file(path: &str) -> Result<ProviderInput> {
     let argument = if path == "-" || path.starts_with('@') { path.to_owned() } else { format!("@{path}") };
     let document = input::json("--file", &argument)?;
-    let mut members: BTreeMap<String, RawJson> = serde_json::from_str(document.as_str()).unwrap_or_default();
-    let record = members.remove("provider").or_else(|| members.remove("listing")).unwrap_or(document);
-    let read = lenient::from_json(record.as_ref())
-        .map_err(|fault| Exit::Usage.error(format!("--file: {} {}", fault.path, fault.message)))?;
-    for path in read.ignored {
+    let is_wrapped = document.members().into_iter().flatten().any(|(name, _)| name == "provider" || name == "listing");
+    let read = if is_wrapped {
+        ContractDocument::read(document.as_ref()).map(|read| (read.record, read.ignored))
+    } else {
+        lenient::from_json(document.as_ref()).map(|read| (read.value, read.ignored))
+    };
+    let (record, ignored) =
+        read.map_err(|fault: Detail| Exit::Usage.error(format!("--file: {} {}", fault.path, fault.message)))?;
+    for path in ignored {
         warn(format!("--file: {path} is not a field, and is ignored."));
     }
-    Ok(read.value)
+    Ok(record)
 }
 
-fn read_headers(arguments: &[String]) -> Result<Option<UpstreamHeaders>> {
-    let mut headers = BTreeMap::new();
-    for argument in arguments {
-        for line in input::text("--header", argument)?.lines().filter(|line| !line.trim().is_empty()) {
-            let (name, value) =
-                line.split_once(':').ok_or_else(|| Exit::Usage.error("--header: expected 'Name: value'"))?;
-            headers.insert(name.trim().to_owned(), value.trim().to_owned());
-        }
-    }
-    Ok((!arguments.is_empty()).then_some(UpstreamHeaders(headers)))
+fn base_url(text: &str) -> Result<url::Url, &'static str> {
+    contract_document::base_url(text).ok_or("expected a URL such as https://weather.example")
 }
 
 /// The API takes a string that holds the JSON.

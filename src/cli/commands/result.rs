@@ -117,8 +117,10 @@ pub fn outcome(session: &Session<'_>, order: &Order, extra_hint: &str) -> Result
             let reply =
                 order.upstream.as_ref().and_then(|upstream| upstream.body.as_deref()).filter(|body| !body.is_empty());
             let reply = reply.map(|body| format!("The seller answered: {}", safe::line(body)));
+            let wait = order.upstream.as_ref().and_then(|upstream| upstream.retry_after_seconds);
+            let hints: Vec<_> = reply.into_iter().chain(wait.map(|wait| format!("Try again in {wait} s."))).collect();
             Err(Exit::Failed
-                .error_with_hint(format!("Order {id} failed, and cost nothing: {cause}."), reply.unwrap_or_default()))
+                .error_with_hint(format!("Order {id} failed, and cost nothing: {cause}."), hints.join("\n")))
         }
         OrderState::Pending | OrderState::Running => Err(Exit::StillRunning.error_with_hint(
             format!("Order {id} is still running, with {} held.", order.payment.amount_millicents),

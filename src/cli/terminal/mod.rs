@@ -45,7 +45,8 @@ fn labelled(colour: AnsiColor, label: &str, message: &str) {
     to_stderr(&format!("{style}{label}{style:#} {}\n", safe::text(message)));
 }
 
-fn to_stderr(text: &str) {
+/// The text must be safe for a terminal.
+pub fn to_stderr(text: &str) {
     let _unreportable_error = stderr().write_all(text.as_bytes());
 }
 

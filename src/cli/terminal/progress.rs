@@ -7,7 +7,7 @@ use super::{note, to_stderr};
 use crate::cli::environment::variable;
 
 const FRAME: Duration = Duration::from_millis(100);
-/// Without a terminal, a step is reported only once it has taken this long.
+/// Without a terminal, a step is reported only once it has taken this long, and a new label at most this often.
 const REPORT_AFTER: Duration = Duration::from_secs(2);
 
 pub async fn during<T>(label: &str, work: impl Future<Output = T>) -> T {
@@ -20,8 +20,15 @@ pub async fn with_changing_label<T>(label: impl Fn() -> String, work: impl Futur
             spin(&label).await;
         }
         tokio::time::sleep(REPORT_AFTER).await;
-        note(format!("{}…", label()));
-        std::future::pending().await
+        let mut reported = String::new();
+        loop {
+            let now = label();
+            if now != reported {
+                note(format!("{now}…"));
+                reported = now;
+            }
+            tokio::time::sleep(REPORT_AFTER).await;
+        }
     };
     tokio::select! {
         biased;

@@ -105,9 +105,9 @@ async fn a_service_is_previewed_imported_and_submitted_from_its_contract() {
 async fn a_rejection_names_its_cause_and_the_command_that_submits_again() {
     let app = App::start().await;
     let (seller, service) = (User::holding(&app, &app.wallet().await), Mock::start());
-    service.on_probe(|_| Answer::status(302).header("location", "/moved"));
+    service.on_probe(|_| Answer::status(302).header("location", "/run/"));
     let create = format!("providers create --title Weather --endpoint {}", service.url("/run"));
-    let rejected = seller.zam(&create).await.exits(3, "/moved");
+    let rejected = seller.zam(&create).await.exits(3, "/run/");
 
     let gate = Gate::default();
     let held = gate.clone();

@@ -8,6 +8,7 @@ mod keyring;
 mod output;
 mod prompts;
 mod saved_files;
+mod sources;
 mod terminal;
 mod user;
 mod webhooks;

@@ -41,7 +41,7 @@ async fn input_that_cannot_be_read_is_refused_with_its_cause_and_place() {
         (b"{\n\"city\": \"S\xe3o Paulo\"}".to_vec(), "line 2 is not UTF-8"),
         (b"\xff\xfe{\0}".to_vec(), "not valid UTF-16"),
         (b"\r\n".to_vec(), "input.json is empty"),
-        (vec![b' '; 5 * MIB], "too large"),
+        (vec![b' '; 33 * MIB], "too large"),
     ];
     for (saved, cause) in broken.chain(others) {
         buyer.write("input.json", saved);

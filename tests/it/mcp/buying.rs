@@ -121,6 +121,7 @@ async fn each_tool_takes_the_scope_of_its_route() {
         ("zam_get_result", json!({"orderId": UNKNOWN_ID}), "order:read"),
         ("zam_create", record(&seller.mock.url("/run"), json!({})), "listing:create"),
         ("zam_create_from_service", json!({"url": seller.mock.url("")}), "listing:create"),
+        ("zam_create_from_openapi", json!({"url": seller.mock.url("")}), "provider:create"),
     ] {
         assert!(refused(&key, tool, &arguments, "missing_scope").await.contains(scope));
         refused(&app, tool, &arguments, "unauthorized").await;

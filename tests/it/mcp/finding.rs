@@ -22,6 +22,7 @@ async fn tools_are_fixed_and_flat_and_a_sellers_schema_is_only_data() {
         reads("zam_balance"),
         writes("zam_create", false),
         writes("zam_create_from_service", false),
+        writes("zam_create_from_openapi", false),
     ]));
     for input in before.each("inputSchema") {
         assert_eq!(input["type"], "object");

@@ -67,3 +67,16 @@ async fn a_refused_record_names_its_fault_and_is_not_stored() {
     );
     assert_eq!(seller.get("/v1/listings").await.ok(), json!([]));
 }
+
+#[tokio::test]
+async fn an_api_is_previewed_briefly_and_then_sold() {
+    let app = App::start().await;
+    let (seller, service) = (app.wallet().await, crate::sources::Service::start());
+    let preview = succeeds(&seller, "zam_create_from_openapi", service.input(json!({"preview": true}))).await;
+    assert_eq!(preview["operations"][0], json!({"operationId": "addPet", "title": "Add a pet", "skipReason": null}));
+    assert_eq!(app.titles("").await, json!([]));
+
+    let chosen = service.input(json!({"operations": r#"["addPet"]"#, "upstreamHeaders": {"X-Api-Key": "1"}}));
+    succeeds(&seller, "zam_create_from_openapi", chosen).await.has(json!({"listings": [{"action": "created"}]}));
+    assert_eq!(app.titles("").await, json!(["Add a pet"]));
+}

@@ -70,6 +70,7 @@ pub async fn write(folder: &Path) {
     let listing = author.sell(&seller).await;
     author.buy(&buyer, &listing).await;
     author.sell_in_other_states(&seller).await;
+    author.sell_a_source().await;
     author.run_the_market(&seller).await;
     author.listen(&buyer).await;
     author.record_all(&seller, &buyer, &listing).await;
@@ -143,6 +144,19 @@ impl Author {
         }
         let suspend = format!("/v1/admin/providers/{}/suspend", seller.review(titled("Suspended")).await.text("id"));
         self.app.admin.post(suspend).json(json!({"reason": "Misleading."})).await.ok();
+    }
+
+    async fn sell_a_source(&mut self) {
+        let seller = self.app.wallet().await;
+        let source = json!({
+            "document": {"openapi": "3.1.0", "info": {"title": "Pets"}, "paths": {"/pets/{id}": {"put": {}}}},
+            "serverUrl": self.mock.url(""), "operations": ["*"], "price": {"amountMillicents": PRICE},
+            "upstreamHeaders": {"Authorization": UPSTREAM_TOKEN}, "upstreamQuery": {"key": "of-the-source"},
+        });
+        let path = format!("/v1/sources/{}", seller.post("/v1/sources").json(source).await.created().text("id"));
+        seller.post(format!("{path}/signing-secret")).await.created();
+        self.record(&seller.key, path).await;
+        self.record(&seller.key, "/v1/providers".to_owned()).await;
     }
 
     async fn run_the_market(&mut self, seller: &Wallet) {

@@ -42,6 +42,13 @@ impl Wallet {
         Seller { wallet: self.clone(), mock, provider_id, listing_id, zid, secret }
     }
 
+    /// Sells this path of a new mock for free, with these changes to the contract.
+    pub async fn sell_path(&self, path: &str, contract: Value) -> Seller {
+        let mock = Mock::start();
+        let contract = merged(json!({"endpointPath": mock.url(path)}), contract);
+        self.sell(mock, json!({"price": null, "runContract": contract})).await
+    }
+
     /// An order whose input is a JSON value, or JSON text that goes out as it is.
     pub fn order(&self, seller: &Seller, input: impl Display) -> Call {
         self.post("/v1/orders").body(format!(r#"{{"listingId":"{}","requestBody":{input}}}"#, seller.listing_id))

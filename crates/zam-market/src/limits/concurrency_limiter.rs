@@ -84,7 +84,7 @@ impl ConcurrencyLimiter {
 }
 
 impl Reservation {
-    pub(super) fn grow(&mut self, bytes: usize) -> Result<()> {
+    pub(crate) fn grow(&mut self, bytes: usize) -> Result<()> {
         self.limiter.add(self.tenant, Load { items: 0, bytes }).map(|()| self.bytes += bytes)
     }
 }

@@ -61,6 +61,12 @@ impl SpillBuffer {
         self.data.rewind().map(|()| self)
     }
 
+    /// A copy of what has been written so far. It is not counted against the budget.
+    pub(crate) fn snapshot(&mut self) -> io::Result<Vec<u8>> {
+        let mut copy = Vec::with_capacity(self.bytes);
+        self.data.rewind().and_then(|()| self.data.read_to_end(&mut copy)).map(|_| copy)
+    }
+
     /// Bytes that were in memory count against the budget until the reservation is dropped.
     pub(crate) fn into_vec(self) -> io::Result<(Vec<u8>, Option<Reservation>)> {
         match self.data.into_inner() {

@@ -9,8 +9,8 @@ use zam_schema::Schema;
 use zam_store::Store;
 use zam_wire::ErrorCode;
 
-use crate::providers::{Record, header_map};
-use crate::upstream::Endpoint;
+use crate::providers::{Credentials, Record, header_map};
+use crate::upstream::{Endpoint, Mapping, ResultGuard, secrets_in};
 use crate::vault::Vault;
 use crate::{Error, Result};
 
@@ -77,18 +77,21 @@ impl ListingCache {
 
 /// None for a record without a contract.
 pub(super) fn endpoint_of(record: &Record, vault: &Vault) -> Result<Option<Arc<Endpoint>>> {
-    let (Some(contract), Some(url), row) = (&record.contract, record.endpoint()?, &record.row) else {
-        return Ok(None);
-    };
+    let (Some(contract), row) = (record.run_contract()?, &record.row) else { return Ok(None) };
+    let Credentials { headers, query } = record.credentials(vault)?;
+    // A hand-written provider's service knows that it is resold, so its headers are not looked for in its results.
+    let guarded = secrets_in(headers.0.iter().filter(|_| record.source.is_some()).chain(&query.0));
     let open = |sealed: &Option<Vec<u8>>| sealed.as_ref().map(|sealed| vault.open(row.id.0, sealed)).transpose();
     Ok(Some(Arc::new(Endpoint {
         zid: row.zid.clone(),
         seller_id: row.wallet_id,
         method: contract.method,
-        url,
-        headers: header_map(&record.headers(vault)?)?,
-        input_schema: contract.input_schema.as_deref().map(Schema::new),
-        output_schema: contract.output_schema.as_deref().map(Schema::new),
+        mapping: Mapping::new(&contract, &query).map_err(Error::internal)?,
+        mcp_tool: contract.mcp_tool,
+        headers: header_map(&headers)?,
+        guard: ResultGuard::new(&guarded),
+        input_schema: contract.input_schema.map(|schema| Schema::new(schema.as_str())),
+        output_schema: contract.output_schema.map(|schema| Schema::new(schema.as_str())),
         strict_output: row.strict_output,
         secret: open(&row.sealed_secret)?,
         next_secret: row.next_secret_at.zip(open(&row.sealed_next_secret)?),

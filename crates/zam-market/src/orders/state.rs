@@ -57,6 +57,7 @@ impl Ending {
             upstream_status: outcome.status,
             upstream_content_type: outcome.content_type,
             upstream_body: outcome.error_body.map(String::into_bytes),
+            upstream_retry_after: outcome.retry_after_seconds,
             result_encoding,
             output_valid: outcome.findings.map(|findings| findings.is_empty()),
             failure_detail,

@@ -56,6 +56,7 @@ pub(super) fn order(row: OrderRow, request_body: Option<RawJson>, result: Option
             status,
             content_type: progress.upstream_content_type,
             body,
+            retry_after_seconds: progress.upstream_retry_after,
         }),
         payment: Payment { status, amount_millicents: terms.price_millicents, currency: CURRENCY.to_owned() },
         bodies_omitted: false,

@@ -46,14 +46,19 @@ impl Market {
     async fn insert(&self, key: &Key, mut record: Record) -> Result<Record> {
         let stored = self.write_as(key, move |tx, actor| {
             actor.ensure_not_frozen()?;
-            if tx.count_providers(actor.wallet.id)? >= limits::PROVIDERS_PER_WALLET {
-                let message =
-                    format!("A wallet has at most {} providers. Archive one first.", limits::PROVIDERS_PER_WALLET);
-                return Err(Error::new(ErrorCode::LimitReached, message));
-            }
+            ensure_room(tx.count_providers(actor.wallet.id)?)?;
             record.save(tx, None, &actor.wallet, actor.now)?;
             Ok(record)
         });
         stored.await.inspect(|_| self.job_wakers.wake_all())
     }
+}
+
+/// `count` is the number of providers that the wallet has.
+pub(crate) fn ensure_room(count: i64) -> Result<()> {
+    if count >= limits::PROVIDERS_PER_WALLET {
+        let message = format!("A wallet has at most {} providers. Archive one first.", limits::PROVIDERS_PER_WALLET);
+        return Err(Error::new(ErrorCode::LimitReached, message));
+    }
+    Ok(())
 }

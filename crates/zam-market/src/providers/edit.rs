@@ -3,31 +3,40 @@
 use zam_core::{Millicents, ProviderState, limits};
 use zam_wire::{InvocationLimit, Patch, ProviderInput};
 
-use super::{Record, headers, price};
+use super::{Credentials, Record, contract, price};
+use crate::vault::Vault;
 use crate::{Error, Market, Result};
 
 impl Market {
-    /// The record with these fields changed. Its state is left to the caller.
+    /// The record with these fields changed, and its new schemas vetted. Its state is left to the caller.
     pub(super) async fn edited(&self, before: &Record, input: ProviderInput) -> Result<Record> {
-        let mut record = before.clone();
+        let record = before.with_changes(input, &self.vault)?;
+        self.vet_new_schemas(before, &record).await.map(|()| record)
+    }
+}
+
+impl Record {
+    /// The caller must vet the schemas.
+    pub fn with_changes(&self, input: ProviderInput, vault: &Vault) -> Result<Self> {
+        let mut record = self.clone();
         let row = &mut record.row;
         if let Some(title) = input.title.change() {
-            row.title = text("/title", title, limits::TITLE_CHARS)?.unwrap_or_default();
+            row.title = read_text("/title", title, limits::TITLE_CHARS)?.unwrap_or_default();
         }
         if row.title.is_empty() {
             return Err(Error::invalid("/title", "this field is required"));
         }
         if let Some(description) = input.description.change() {
-            row.description = text("/description", description, limits::DESCRIPTION_CHARS)?;
+            row.description = read_text("/description", description, limits::DESCRIPTION_CHARS)?;
         }
         if let Some(category) = input.category.change() {
-            row.category = text("/category", category, limits::LABEL_CHARS)?;
+            row.category = read_text("/category", category, limits::LABEL_CHARS)?;
         }
         if let Some(given) = input.tags.change() {
-            row.tags = serde_json::to_string(&tags(given.unwrap_or_default())?)?;
+            row.tags = serde_json::to_string(&read_tags(given.unwrap_or_default())?)?;
         }
         if let Some(given) = input.price.change() {
-            row.price_millicents = given.map_or(Ok(Millicents::ZERO), price::read)?;
+            row.price_millicents = given.map_or(Ok(Millicents::ZERO), |given| price::read("/price", given))?;
         }
         if let Some(limit) = input.invocation_limit.change() {
             (row.limit_calls, row.limit_period_seconds) = limit.map(invocation_limit).transpose()?.unzip();
@@ -41,21 +50,23 @@ impl Market {
         match input.run_contract {
             Patch::Keep => {}
             Patch::Clear => record.contract = None,
-            Patch::Set(changes) => record.contract = Some(self.edited_contract(before, changes).await?),
+            Patch::Set(changes) => record.contract = Some(contract::merged(self, changes)?),
         }
 
         // Credentials for one origin must never travel to another.
         let origin = |record: &Record| record.endpoint().map(|url| url.map(|url| url.origin()));
-        let moved = before.contract.is_some() && origin(before)? != origin(&record)?;
-        if let Some(given) = input.upstream_headers.change().or(moved.then_some(None)) {
-            headers::set(&mut record.row, given.unwrap_or_default(), &self.vault)?;
+        let moved = self.contract.is_some() && origin(self)? != origin(&record)?;
+        if moved || !input.upstream_headers.is_keep() || !input.upstream_query.is_keep() {
+            let kept = if moved { Credentials::default() } else { self.credentials(vault)? };
+            kept.changed(input.upstream_headers, input.upstream_query)?.store_in(&mut record.row, vault)?;
         }
+        record.check_mapping()?;
         Ok(record)
     }
 }
 
 /// Trimmed, with blank text as none.
-fn text(path: &str, given: Option<String>, max_chars: usize) -> Result<Option<String>> {
+pub(crate) fn read_text(path: &str, given: Option<String>, max_chars: usize) -> Result<Option<String>> {
     let trimmed = given.as_deref().map(str::trim).filter(|text| !text.is_empty());
     if trimmed.is_some_and(|text| text.chars().count() > max_chars) {
         return Err(Error::invalid(path, format!("shorten this to {max_chars} characters")));
@@ -63,13 +74,13 @@ fn text(path: &str, given: Option<String>, max_chars: usize) -> Result<Option<St
     Ok(trimmed.map(str::to_owned))
 }
 
-fn tags(given: Vec<String>) -> Result<Vec<String>> {
+pub(crate) fn read_tags(given: Vec<String>) -> Result<Vec<String>> {
     if given.len() > limits::TAGS {
         return Err(Error::invalid("/tags", format!("give at most {} tags", limits::TAGS)));
     }
     let mut tags = Vec::new();
     for (index, tag) in given.into_iter().enumerate() {
-        let tag = text(&format!("/tags/{index}"), Some(tag), limits::LABEL_CHARS)?;
+        let tag = read_text(&format!("/tags/{index}"), Some(tag), limits::LABEL_CHARS)?;
         tags.extend(tag.filter(|tag| !tags.contains(tag)));
     }
     Ok(tags)

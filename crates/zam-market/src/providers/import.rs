@@ -4,28 +4,20 @@ use std::time::Duration;
 
 use http::header::{ACCEPT, LOCATION};
 use http::{HeaderMap, HeaderValue, Method};
-use serde::Deserialize;
 use url::Url;
 use zam_core::{ProviderState, limits, text};
-use zam_outbound::{Failure, Request};
-use zam_wire::{Detail, ErrorCode, Import, Listing, Patch, Preview, ProviderInput, RunContractInput, lenient};
+use zam_outbound::{Failure, Reply, Request};
+use zam_wire::contract_document::{self, ContractDocument};
+use zam_wire::{Detail, ErrorCode, Import, Listing, Patch, Preview, lenient};
 
 use super::Record;
 use crate::auth::Key;
 use crate::needs::{AnyCreate, ListingCreate};
 use crate::{Error, Market, Permit, Result};
 
-const TIMEOUT: Duration = Duration::from_secs(10);
+/// A host that sleeps between requests can take this long to wake.
+pub(crate) const FETCH_TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_WARNINGS: usize = 50;
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct ContractDocument {
-    provider: Option<ProviderInput>,
-    listing: Option<ProviderInput>,
-    /// The older generation of the document repeats the contract here.
-    run_contract: Option<RunContractInput>,
-}
 
 impl Market {
     pub async fn preview_import(&self, permit: &Permit<AnyCreate>, import: Import) -> Result<Preview> {
@@ -40,7 +32,7 @@ impl Market {
     }
 
     async fn read_service(&self, key: &Key, import: Import) -> Result<(Preview, Record)> {
-        let (base, document_url) = locate(&import.service_url)?;
+        let (base, document_url) = locate("/serviceUrl", &import.service_url)?;
         let _reserved = self.seller_requests.reserve(key.wallet_id(), 0)?;
         let body = self.fetch(document_url).await?;
         let not_json = |detail| {
@@ -50,18 +42,20 @@ impl Market {
             return Err(not_json(Detail { path: String::new(), message: "it is empty".to_owned() }));
         }
         lenient::json_text(&body).map_err(not_json)?;
-        let read =
-            lenient::from_json::<ContractDocument>(&body).map_err(|detail| invalid_contract("", detail.into()))?;
-        let (wrapper, mut provider) = unwrap_record(read.value)?;
-        resolve_urls(&mut provider, &base);
+        let ContractDocument { record: mut provider, wrapper, ignored } =
+            ContractDocument::read(&body).map_err(|detail| invalid_contract("", detail.into()))?;
+        let is_draft = [provider.provider_state.take(), provider.listing_state].contains(&Some(ProviderState::Draft));
+        provider.listing_state = Some(if is_draft { ProviderState::Draft } else { ProviderState::Published });
+        contract_document::resolve_urls(&mut provider, &base);
         provider.start_paused = import.start_paused.or(provider.start_paused);
         let record =
             self.drafted(key, provider.clone()).await.and_then(|record| record.ensure_contract().map(|()| record));
         let unknown =
-            read.ignored.iter().take(MAX_WARNINGS).map(|path| format!("{path} is not a known field, and was ignored."));
+            ignored.iter().take(MAX_WARNINGS).map(|path| format!("{path} is not a known field, and was ignored."));
         let mut warnings: Vec<_> = unknown.collect();
-        if matches!(provider.upstream_headers, Patch::Set(_)) {
-            warnings.push("Anyone can read /contract, so its upstreamHeaders are no secret.".to_owned());
+        if matches!(provider.upstream_headers, Patch::Set(_)) || matches!(provider.upstream_query, Patch::Set(_)) {
+            warnings
+                .push("Anyone can read /contract, so its upstreamHeaders and upstreamQuery are no secret.".to_owned());
         }
         Ok((Preview { provider, warnings }, record.map_err(|error| invalid_contract(wrapper, error))?))
     }
@@ -69,13 +63,8 @@ impl Market {
     async fn fetch(&self, url: Url) -> Result<bytes::Bytes> {
         let headers = HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static("application/json"))]);
         let request = Request {
-            method: Method::GET,
-            url,
-            headers,
-            body: None,
-            timeout: TIMEOUT,
             max_reply_bytes: limits::REQUEST_BYTES,
-            max_error_bytes: 0,
+            ..Request::new(Method::GET, url, headers, FETCH_TIMEOUT)
         };
         let reply = self.outbound.send(request).await.map_err(|failure| match failure {
             Failure::TooLarge => {
@@ -83,65 +72,29 @@ impl Market {
             }
             _ => Error::new(ErrorCode::Network, format!("The service's /contract cannot be fetched: {failure}.")),
         })?;
-        if !reply.status.is_success() {
-            let target = reply
-                .headers
-                .get(LOCATION)
-                .map(|target| text::excerpt(&String::from_utf8_lossy(target.as_bytes()), 500));
-            let redirect = target
-                .map(|target| format!(" It redirects to {target}, and no redirect is followed."))
-                .unwrap_or_default();
-            return Err(Error::new(
-                ErrorCode::NonOkStatus,
-                format!("The service's /contract answered {}.{redirect}", reply.status.as_u16()),
-            ));
-        }
-        Ok(reply.body)
+        ensure_success(&reply, "The service's /contract").map(|()| reply.body)
     }
 }
 
-/// The service's base, which ends in a slash, and its document's URL.
-fn locate(given: &str) -> Result<(Url, Url)> {
-    let given = given.trim();
-    let parsed = if given.contains("://") { Url::parse(given) } else { Url::parse(&format!("https://{given}")) };
-    let usable = |url: &Url| {
-        matches!(url.scheme(), "http" | "https") && url.as_str().len() <= limits::URL_BYTES && !given.starts_with('/')
-    };
-    let url = parsed
-        .ok()
-        .filter(usable)
-        .ok_or_else(|| Error::invalid("/serviceUrl", "expected a URL, such as https://example.com"))?;
-    let path = url.path().trim_end_matches('/');
-    let folder = path.strip_suffix("/contract").unwrap_or(path);
-    let (mut base, mut document) = (url.clone(), url.clone());
-    base.set_path(&format!("{folder}/"));
-    document.set_path(&format!("{folder}/contract"));
+pub(crate) fn ensure_success(reply: &Reply, subject: &str) -> Result<()> {
+    if reply.status.is_success() {
+        return Ok(());
+    }
+    // The target's query is left out, since it may repeat a credential.
+    let target = reply.headers.get(LOCATION).map(|target| String::from_utf8_lossy(target.as_bytes()));
+    let target = target.as_ref().and_then(|target| target.split('?').next()).map(|target| text::excerpt(target, 500));
+    let redirect = target.map(|target| format!(" It redirects to {target}, and no redirect is followed."));
+    let message = format!("{subject} answered {}.{}", reply.status.as_u16(), redirect.unwrap_or_default());
+    Err(Error::new(ErrorCode::NonOkStatus, message))
+}
+
+/// The service's base, which ends in a slash, and the URL of its `/contract`. `path` names the field that has `given`.
+pub(crate) fn locate(path: &str, given: &str) -> Result<(Url, Url)> {
+    let base = contract_document::base_url(given).filter(|url| url.as_str().len() <= limits::URL_BYTES);
+    let base = base.ok_or_else(|| Error::invalid(path, "expected a URL, such as https://example.com"))?;
+    let mut document = base.clone();
+    document.set_path(&format!("{}contract", base.path()));
     Ok((base, document))
-}
-
-/// The record with the state that importing gives it, and the JSON Pointer of its wrapper.
-fn unwrap_record(document: ContractDocument) -> Result<(&'static str, ProviderInput)> {
-    let wrapped =
-        document.provider.map(|record| ("/provider", record)).or(document.listing.map(|record| ("/listing", record)));
-    let (wrapper, mut record) = wrapped
-        .ok_or_else(|| invalid_contract("", Error::invalid("", "wrap the record in `provider` or `listing`")))?;
-    if !matches!(record.run_contract, Patch::Set(_)) {
-        record.run_contract = document.run_contract.into();
-    }
-    let is_draft = [record.provider_state.take(), record.listing_state].contains(&Some(ProviderState::Draft));
-    record.listing_state = Some(if is_draft { ProviderState::Draft } else { ProviderState::Published });
-    Ok((wrapper, record))
-}
-
-fn resolve_urls(record: &mut ProviderInput, base: &Url) {
-    let Patch::Set(contract) = &mut record.run_contract else { return };
-    for field in [&mut contract.endpoint_path, &mut contract.health_endpoint] {
-        if let Patch::Set(text) = field
-            && let Some(absolute) = base.join(text).ok().filter(|_| !text.trim().is_empty())
-        {
-            *text = absolute.into();
-        }
-    }
 }
 
 /// Reports a fault as one in the fetched document, and not in the caller's request.

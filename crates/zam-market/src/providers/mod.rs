@@ -2,10 +2,10 @@
 
 mod contract;
 mod create;
+mod credentials;
 mod edit;
-mod headers;
 mod import;
-mod price;
+pub(crate) mod price;
 mod read;
 mod record;
 mod save;
@@ -13,7 +13,11 @@ mod secrets;
 mod update;
 mod views;
 
-pub(crate) use headers::header_map;
+pub(crate) use create::ensure_room;
+pub(crate) use credentials::{Credentials, header_map};
+pub(crate) use edit::{read_tags, read_text};
+pub(crate) use import::{FETCH_TIMEOUT, ensure_success, locate};
 pub(crate) use read::{View, with_contracts};
-pub(crate) use record::Record;
+pub(crate) use record::{Record, shown_state};
+pub(crate) use secrets::SigningSecrets;
 pub(crate) use views::public_contract;

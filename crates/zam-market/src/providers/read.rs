@@ -51,9 +51,10 @@ impl Market {
         let range = paging::range(&page)?;
         let read = move |db: &mut Db| {
             let rows = paging::page(db.providers(filter, range)?, range, |row| row.id.0);
-            with_contracts(db, rows, |row| row, |row| row.id.to_string())
+            let page = with_contracts(db, rows, |row| row, |row| row.id.to_string())?;
+            page.try_map(|(row, contract)| Ok(Record { source: db.source_link(row.id)?, row, contract }))
         };
-        self.store.read(read).await?.try_map(|(row, contract)| Ok(Record { row, contract }))
+        self.store.read(read).await
     }
 }
 

@@ -1,11 +1,13 @@
 //! A provider with its contract.
 
-use secrecy::ExposeSecret;
+use serde::de::DeserializeOwned;
 use url::Url;
-use zam_core::{ListingRef, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
-use zam_store::{ContractRow, Db, ProviderHealth, ProviderRow};
-use zam_wire::UpstreamHeaders;
+use zam_core::{ListingRef, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid, path_template};
+use zam_store::{ContractRow, Db, ProviderHealth, ProviderRow, SourceLink};
+use zam_wire::RunContract;
 
+use super::Credentials;
+use crate::upstream::check_contract;
 use crate::vault::Vault;
 use crate::{Error, Result};
 
@@ -13,6 +15,7 @@ use crate::{Error, Result};
 pub(crate) struct Record {
     pub row: ProviderRow,
     pub contract: Option<ContractRow>,
+    pub source: Option<SourceLink>,
 }
 
 impl Record {
@@ -46,14 +49,16 @@ impl Record {
             header_names: "[]".to_owned(),
             sealed_headers: None,
             description: None,
+            query_names: "[]".to_owned(),
+            sealed_query: None,
         };
-        Self { row, contract: None }
+        Self { row, contract: None, source: None }
     }
 
     /// The row is read first, so after a change between the two reads its version shows that the record is stale.
     pub fn load(db: &mut Db, name: &ListingRef) -> Result<Option<Self>> {
         let Some(row) = db.provider(name)? else { return Ok(None) };
-        Ok(Some(Self { contract: db.contract(row.id)?, row }))
+        Ok(Some(Self { contract: db.contract(row.id)?, source: db.source_link(row.id)?, row }))
     }
 
     pub fn by_id(db: &mut Db, id: ProviderId) -> Result<Self> {
@@ -64,13 +69,46 @@ impl Record {
         Ok(serde_json::from_str(&self.row.tags)?)
     }
 
-    pub fn headers(&self, vault: &Vault) -> Result<UpstreamHeaders> {
-        let Some(sealed) = &self.row.sealed_headers else { return Ok(UpstreamHeaders::default()) };
-        Ok(serde_json::from_str(vault.open(self.row.id.0, sealed)?.expose_secret())?)
+    pub fn credentials(&self, vault: &Vault) -> Result<Credentials> {
+        Credentials::of(&self.row, vault)
     }
 
+    pub fn run_contract(&self) -> Result<Option<RunContract>> {
+        fn parsed<T: DeserializeOwned>(json: &Option<String>) -> Result<Option<T>> {
+            Ok(json.as_deref().map(serde_json::from_str).transpose()?)
+        }
+        let Some(row) = &self.contract else { return Ok(None) };
+        Ok(Some(RunContract {
+            method: row.method,
+            endpoint_path: row.endpoint.clone(),
+            health_endpoint: row.health_endpoint.clone(),
+            input_schema: parsed(&row.input_schema)?,
+            output_schema: parsed(&row.output_schema)?,
+            request_example_json: row.request_example.clone(),
+            response_example_json: row.response_example.clone(),
+            parameters: parsed(&row.parameters)?,
+            body_from: row.body_from.clone(),
+            body_encoding: row.body_encoding,
+            form_fields: parsed(&row.form_fields)?,
+            fixed_input: parsed(&row.fixed_input)?,
+            content_type: row.content_type.clone(),
+            mcp_tool: row.mcp_tool.clone(),
+            reserved_paths: parsed(&row.reserved_paths)?,
+        }))
+    }
+
+    pub fn check_mapping(&self) -> Result<()> {
+        let Some(contract) = self.run_contract()? else { return Ok(()) };
+        let [headers, query] =
+            [&self.row.header_names, &self.row.query_names].map(|names| serde_json::from_str::<Vec<String>>(names));
+        Ok(check_contract(&contract, &headers?, &query?)?)
+    }
+
+    /// The endpoint's URL, with `0` for each variable of its path.
     pub fn endpoint(&self) -> Result<Option<Url>> {
-        self.contract.as_ref().map(|contract| Url::parse(&contract.endpoint)).transpose().map_err(Error::internal)
+        let Some(contract) = &self.contract else { return Ok(None) };
+        let query = contract.endpoint.find('?').and_then(|start| contract.endpoint.get(start..)).unwrap_or_default();
+        Url::parse(&(path_template::filled_with(&contract.endpoint, "0") + query)).map(Some).map_err(Error::internal)
     }
 
     pub fn health_endpoint(&self) -> Result<Option<Url>> {
@@ -82,10 +120,8 @@ impl Record {
         self.contract.as_ref().map(drop).ok_or_else(|| Error::invalid("/runContract", "this field is required"))
     }
 
-    /// A suspension hides the seller's own choice of state, which comes back when it is lifted.
     pub fn shown_state(&self) -> ProviderState {
-        let is_hidden = self.row.suspended_reason.is_some() && self.row.state != ProviderState::Archived;
-        if is_hidden { ProviderState::Paused } else { self.row.state }
+        shown_state(&self.row)
     }
 
     pub fn is_on_sale(&self) -> bool {
@@ -97,4 +133,10 @@ impl Record {
         self.row.state = if self.row.start_paused { ProviderState::Paused } else { ProviderState::Published };
         (self.row.has_provider, self.row.has_listing) = (true, true);
     }
+}
+
+/// A suspension hides the seller's own choice of state, which comes back when it is lifted.
+pub(crate) fn shown_state(row: &ProviderRow) -> ProviderState {
+    let is_hidden = row.suspended_reason.is_some() && row.state != ProviderState::Archived;
+    if is_hidden { ProviderState::Paused } else { row.state }
 }

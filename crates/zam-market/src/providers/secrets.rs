@@ -1,13 +1,66 @@
-//! A provider's signing secret: made once, rotated at will, and stored sealed.
+//! A signing secret: made once, rotated at will, and stored sealed.
 
+use std::time::Duration;
+
+use secrecy::ExposeSecret;
+use serde::{Deserialize, Serialize};
 use zam_core::{ListingRef, ProviderState, Timestamp};
-use zam_store::ProviderRow;
+use zam_store::{ProviderRow, Tx};
 use zam_wire::{ErrorCode, Rotation, SigningSecret};
 
 use super::read::{View, owned};
 use crate::auth::tokens;
 use crate::needs::ProviderUpdate;
+use crate::vault::Vault;
 use crate::{Error, Market, Permit, Result};
+
+/// The secrets of a provider, or those that a source gives all its listings.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct SigningSecrets {
+    pub current: Option<String>,
+    /// The secret that takes over at this time.
+    next: Option<(Timestamp, String)>,
+}
+
+impl SigningSecrets {
+    fn of(row: &ProviderRow, vault: &Vault) -> Result<Self> {
+        let open = |sealed: &Vec<u8>| vault.open(row.id.0, sealed).map(|secret| secret.expose_secret().to_owned());
+        let [current, next] =
+            [&row.sealed_secret, &row.sealed_next_secret].map(|sealed| sealed.as_ref().map(open).transpose());
+        Ok(Self { current: current?, next: row.next_secret_at.zip(next?) })
+    }
+
+    pub fn store_in(&self, row: &mut ProviderRow, vault: &Vault) -> Result<()> {
+        row.sealed_secret = self.current.as_ref().map(|secret| vault.seal(row.id.0, secret)).transpose()?;
+        row.sealed_next_secret = self.next.as_ref().map(|(_, secret)| vault.seal(row.id.0, secret)).transpose()?;
+        row.next_secret_at = self.next.as_ref().map(|(time, _)| *time);
+        Ok(())
+    }
+
+    /// `Record::save` is not used, since it would restart a review that is under way.
+    pub fn save(&self, tx: &mut Tx<'_>, mut row: ProviderRow, vault: &Vault, now: Timestamp) -> Result<()> {
+        self.store_in(&mut row, vault)?;
+        Ok(tx.update_provider(&ProviderRow { version: row.version + 1, updated_at: now, ..row })?)
+    }
+
+    /// Makes a new secret: the first one, or with a `delay` one that replaces another. `route` is that of their owner.
+    pub fn add(&mut self, delay: Option<Duration>, route: &str, now: Timestamp) -> Result<SigningSecret> {
+        if delay.is_none() && self.current.is_some() {
+            let message = format!("A secret is shown only once. For a new one, POST {route}/signing-secret/rotate.");
+            return Err(Error::new(ErrorCode::SecretExists, message));
+        }
+        if let Some((_, active)) = self.next.take().filter(|(time, _)| *time <= now) {
+            self.current = Some(active);
+        }
+        let secret = tokens::new_signing_secret();
+        let later = delay.filter(|delay| !delay.is_zero() && self.current.is_some()).map(|delay| now + delay);
+        match later {
+            Some(time) => self.next = Some((time, secret.clone())),
+            None => self.current = Some(secret.clone()),
+        }
+        Ok(SigningSecret { secret, activates_at: later.unwrap_or(now) })
+    }
+}
 
 impl Market {
     pub async fn create_signing_secret(
@@ -15,17 +68,7 @@ impl Market {
         permit: &Permit<ProviderUpdate>,
         name: ListingRef,
     ) -> Result<SigningSecret> {
-        self.new_secret(permit, name, |row, sealed, now| {
-            if row.sealed_secret.replace(sealed).is_some() {
-                let rotate = format!("POST /v1/providers/{}/signing-secret/rotate", row.id);
-                return Err(Error::new(
-                    ErrorCode::SecretExists,
-                    format!("A secret is shown only once. For a new one, {rotate}."),
-                ));
-            }
-            Ok(now)
-        })
-        .await
+        self.add_secret(permit, name, None).await
     }
 
     pub async fn rotate_signing_secret(
@@ -35,41 +78,24 @@ impl Market {
         rotation: Rotation,
     ) -> Result<SigningSecret> {
         let delay = tokens::rotation_time("/activateAfterSeconds", rotation.activate_after_seconds)?;
-        self.new_secret(permit, name, move |row, sealed, now| {
-            let waiting = row.sealed_next_secret.take();
-            if row.next_secret_at.take().is_some_and(|time| time <= now) {
-                row.sealed_secret = waiting;
-            }
-            if delay.is_zero() || row.sealed_secret.is_none() {
-                row.sealed_secret = Some(sealed);
-                return Ok(now);
-            }
-            let activates_at = now + delay;
-            (row.sealed_next_secret, row.next_secret_at) = (Some(sealed), Some(activates_at));
-            Ok(activates_at)
-        })
-        .await
+        self.add_secret(permit, name, Some(delay)).await
     }
 
-    /// `install` puts the sealed secret in its place, and says when it starts to sign.
-    async fn new_secret(
+    async fn add_secret(
         &self,
         permit: &Permit<ProviderUpdate>,
         name: ListingRef,
-        install: impl FnOnce(&mut ProviderRow, Vec<u8>, Timestamp) -> Result<Timestamp> + Send + 'static,
+        delay: Option<Duration>,
     ) -> Result<SigningSecret> {
         let vault = self.vault.clone();
         self.write_as(&permit.key, move |tx, actor| {
-            let mut row = owned(tx, actor.wallet.id, View::Either, &name)?.row;
+            let row = owned(tx, actor.wallet.id, View::Either, &name)?.row;
             if row.state == ProviderState::Archived {
                 return Err(Error::new(ErrorCode::InvalidTransition, "This provider is archived, which is final."));
             }
-            let secret = tokens::new_signing_secret();
-            let sealed = vault.seal(row.id.0, &secret)?;
-            let activates_at = install(&mut row, sealed, actor.now)?;
-            // `Record::save` is not used, since it would restart a review that is under way.
-            tx.update_provider(&ProviderRow { version: row.version + 1, updated_at: actor.now, ..row })?;
-            Ok(SigningSecret { secret, activates_at })
+            let mut secrets = SigningSecrets::of(&row, &vault)?;
+            let added = secrets.add(delay, &format!("/v1/providers/{}", row.id), actor.now)?;
+            secrets.save(tx, row, &vault, actor.now).map(|()| added)
         })
         .await
     }

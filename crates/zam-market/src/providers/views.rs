@@ -1,7 +1,7 @@
 //! A record as its seller reads it.
 
 use zam_store::ContractRow;
-use zam_wire::{InvocationLimit, Listing, Provider, PublicRunContract, RawJson, RunContract, SellerHealth};
+use zam_wire::{InvocationLimit, Listing, Provider, PublicRunContract, RawJson, SellerHealth};
 
 use super::Record;
 use crate::Result;
@@ -9,8 +9,9 @@ use crate::Result;
 /// Builds a view from its own fields and those that all views share.
 macro_rules! view {
     ($record:ident, $view:ident { $($own:tt)+ }) => {{
-        let tags = $record.tags()?;
-        let Record { row, contract } = $record;
+        let (tags, run_contract) = ($record.tags()?, $record.run_contract()?);
+        let Record { row, source, .. } = $record;
+        let (source_id, operation_id) = source.map(|link| (link.source_id, link.operation_id)).unzip();
         let count = |number: Option<i64>| u32::try_from(number?).ok();
         let limit = count(row.limit_calls).zip(count(row.limit_period_seconds));
         Ok($view {
@@ -26,7 +27,10 @@ macro_rules! view {
             invocation_limit: limit.map(|(calls, period_seconds)| InvocationLimit { calls, period_seconds }),
             strict_output: row.strict_output,
             upstream_header_names: serde_json::from_str(&row.header_names)?,
-            run_contract: contract.map(run_contract).transpose()?,
+            upstream_query_names: serde_json::from_str(&row.query_names)?,
+            run_contract,
+            source_id,
+            operation_id,
             has_signing_secret: row.sealed_secret.is_some(),
             review_rejection_reason: row.rejection_reason,
             review_checks: serde_json::from_str(&row.review_checks)?,
@@ -54,21 +58,6 @@ impl Record {
         let provider_id = self.row.has_provider.then_some(self.row.id);
         view!(self, Listing { zid, listing_state, provider_id, warnings: None })
     }
-}
-
-fn run_contract(row: ContractRow) -> Result<RunContract> {
-    let (endpoint_path, health_endpoint) = (row.endpoint.clone(), row.health_endpoint.clone());
-    let PublicRunContract { method, input_schema, output_schema, request_example_json, response_example_json } =
-        public_contract(row)?;
-    Ok(RunContract {
-        method,
-        endpoint_path,
-        health_endpoint,
-        input_schema,
-        output_schema,
-        request_example_json,
-        response_example_json,
-    })
 }
 
 pub(crate) fn public_contract(row: ContractRow) -> Result<PublicRunContract> {

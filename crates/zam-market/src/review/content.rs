@@ -1,33 +1,15 @@
 //! Whether what buyers will read is fit to show.
 
-use std::sync::LazyLock;
-
 use bytes::Bytes;
-use regex::bytes::{Regex, RegexBuilder};
 use zam_core::{CheckStatus, text};
-use zam_schema::{Fault, Schema};
+use zam_schema::{Direction, Fault, Schema, misleading_requirements};
 
+use super::leaks::secrets_shown;
 use super::verdict::Finding;
 use crate::providers::Record;
 use crate::{Error, Market, Result};
 
-/// The shapes of our own keys and secrets, and of some that are widely used.
-static SECRETS: LazyLock<Result<Regex, regex::Error>> = LazyLock::new(|| {
-    let shapes = [
-        r"zam_[0-9a-f]{40}",
-        r"whsec_[A-Za-z0-9+/]{24,}",
-        r"\b[sr]k_live_[A-Za-z0-9]{20,}",
-        r"\bsk-(?:proj-|ant-[a-z0-9]+-)[A-Za-z0-9_-]{32,}|\bsk-[A-Za-z0-9]{32,}",
-        r"\bgh[pousr]_[A-Za-z0-9]{36}",
-        r"\bxox[abp]-[0-9]{8,}-[A-Za-z0-9-]{10,}",
-        r"\bAKIA[0-9A-Z]{16}\b",
-        r"-----BEGIN [A-Z ]*PRIVATE KEY-----",
-    ];
-    RegexBuilder::new(&shapes.join("|")).unicode(false).build()
-});
-
-/// A shorter header value, such as a version, is no credential.
-const SHORTEST_CREDENTIAL: usize = 16;
+pub(super) const FIT_TO_SHOW: &str = "The text is fit to show.";
 
 impl Market {
     pub(super) async fn check_content(&self, record: &Record) -> Result<Finding> {
@@ -51,14 +33,27 @@ impl Market {
                     Err(_) => warnings.push(format!("{name} could not be checked against its schema.")),
                 }
             }
+            for (name, schema, direction) in [
+                ("inputSchema", &contract.input_schema, Direction::Input),
+                ("outputSchema", &contract.output_schema, Direction::Output),
+            ] {
+                let Some(schema) = schema.clone() else { continue };
+                let found = tokio::task::spawn_blocking(move || misleading_requirements(&schema, direction));
+                let found = found.await.map_err(Error::internal)?;
+                warnings.extend(
+                    found
+                        .iter()
+                        .map(|fault| format!("In {name}, {fault}; take it out of `required` if it may be left out.")),
+                );
+            }
         }
         Ok(match warnings.as_slice() {
-            [] => (CheckStatus::Passed, "The text is fit to show.".to_owned()),
+            [] => (CheckStatus::Passed, FIT_TO_SHOW.to_owned()),
             _ => (CheckStatus::Warning, warnings.join(" ")),
         })
     }
 
-    fn unfit_text(&self, record: &Record) -> Result<Option<String>> {
+    pub(super) fn unfit_text(&self, record: &Record) -> Result<Option<String>> {
         let (row, tags) = (&record.row, record.tags()?.join(" "));
         if !row.title.chars().any(char::is_alphanumeric) || row.title.contains(['\n', '\r']) {
             return Ok(Some("The title must be one line with at least one letter or digit.".to_owned()));
@@ -78,23 +73,21 @@ impl Market {
             fields.push(("requestExampleJson", contract.request_example.as_ref()));
             fields.push(("responseExampleJson", contract.response_example.as_ref()));
         }
-        let (secrets, headers) = (SECRETS.as_ref().map_err(Error::internal)?, record.headers(&self.vault)?);
-        let tokens = headers.0.values().filter_map(|value| value.split(' ').next_back());
-        let credentials: Vec<_> =
-            tokens.filter(|token| token.len() >= SHORTEST_CREDENTIAL && !token.contains("json")).collect();
-        Ok(fields.into_iter().find_map(|(name, shown)| {
-            let shown = shown?;
+        let credentials = record.credentials(&self.vault)?;
+        for (name, shown) in fields {
+            let Some(shown) = shown else { continue };
             if let Some(character) = shown.chars().find(|character| text::is_deceptive(*character)) {
-                return Some(format!(
+                return Ok(Some(format!(
                     "Remove the control or direction character U+{:04X} from {name}.",
                     u32::from(character)
-                ));
+                )));
             }
-            let leaks =
-                secrets.is_match(shown.as_bytes()) || credentials.iter().any(|credential| shown.contains(credential));
-            leaks.then(|| {
-                format!("{name} seems to hold a key or secret. Remove it, and replace the secret if it is real.")
-            })
-        }))
+            if !secrets_shown(shown, &credentials)?.is_empty() {
+                return Ok(Some(format!(
+                    "{name} seems to hold a key or secret. Remove it, and replace the secret if it is real."
+                )));
+            }
+        }
+        Ok(None)
     }
 }

@@ -1,35 +1,58 @@
 //! Review: three checks that a record must pass before buyers see it.
 
 mod content;
+mod leaks;
 mod reachability;
 mod reviewer;
 mod verdict;
 
-use zam_core::{CheckName, CheckStatus, text};
+use url::Url;
+use zam_core::{CheckName, CheckStatus, Method};
 use zam_outbound::Failure;
-use zam_wire::{Detail, ErrorCode, ReviewCheck};
+use zam_wire::ReviewCheck;
 
+pub(crate) use self::leaks::secrets_shown;
+use self::reachability::Probed;
 pub(crate) use self::reviewer::Reviewer;
 use self::verdict::{Finding, Verdict};
-use crate::providers::Record;
-use crate::{Error, Market, Result};
+use crate::providers::{Credentials, Record};
+use crate::{Market, Result};
 
-const MAX_MESSAGE_CHARS: usize = 1000;
+/// The checks that all the listings of a source share, if their endpoints have one origin.
+pub(crate) struct OriginReview {
+    security: Finding,
+    reachability: Finding,
+}
 
 impl Market {
     /// Reviews a record while its seller waits. For an edit of the `live` version, only what changed is checked.
     pub(crate) async fn review_now(&self, record: &mut Record, live: Option<&Record>) -> Result<()> {
         let _reserved = self.seller_requests.reserve(record.row.wallet_id, 0)?;
         let verdict = self.review(record, live).await?;
-        let details: Vec<_> = verdict.failures().map(|message| Detail { path: String::new(), message }).collect();
-        if !details.is_empty() {
-            return Err(Error::with_details(
-                ErrorCode::ReviewFailed,
-                "Review failed, and nothing was changed",
-                details,
-            ));
-        }
-        verdict.store_in(record)
+        verdict.ensure_passed().and_then(|()| verdict.store_in(record))
+    }
+
+    /// `base` is the URL that the endpoints start with. Fails if a check does.
+    pub(crate) async fn review_origin(&self, base: &Url, credentials: &Credentials) -> Result<OriginReview> {
+        let security = self.check_security([("The server", base.clone())]).await;
+        let reachability = match security.0 {
+            CheckStatus::Passed => self.check_reachability(base, Probed::Base, credentials).await?,
+            _ => not_called(),
+        };
+        Verdict::new(security.clone(), reachability.clone(), not_called()).ensure_passed()?;
+        Ok(OriginReview { security, reachability })
+    }
+
+    /// Reviews a listing of a source without a request. The import has already checked its examples and schemas. There is
+    /// no `origin` if the endpoint has not changed.
+    pub(crate) fn review_imported(&self, record: &mut Record, origin: Option<&OriginReview>) -> Result<()> {
+        let content = self
+            .unfit_text(record)?
+            .map_or((CheckStatus::Passed, content::FIT_TO_SHOW.to_owned()), |fault| (CheckStatus::Failed, fault));
+        let (security, reachability) = origin
+            .map_or((not_called(), not_called()), |origin| (origin.security.clone(), origin.reachability.clone()));
+        let verdict = Verdict::new(security, reachability, content);
+        verdict.ensure_passed().and_then(|()| verdict.store_in(record))
     }
 
     async fn review(&self, record: &Record, live: Option<&Record>) -> Result<Verdict> {
@@ -47,42 +70,39 @@ impl Market {
 
         let security = match earlier_finding(CheckName::Security, same_urls) {
             Some(finding) => finding,
-            None => self.check_security(record).await?,
+            None if record.contract.is_none() => (CheckStatus::Skipped, "There is no URL to check.".to_owned()),
+            None => {
+                let urls = [("endpointPath", record.endpoint()?), ("healthEndpoint", record.health_endpoint()?)];
+                self.check_security(urls.into_iter().filter_map(|(name, url)| Some((name, url?))).collect::<Vec<_>>())
+                    .await
+            }
         };
         let reachability = match (earlier_finding(CheckName::Reachability, same_endpoint), record.endpoint()?) {
             (Some(finding), _) => finding,
             (None, Some(endpoint)) if security.0 == CheckStatus::Passed => {
-                self.check_reachability(record, endpoint).await?
+                let is_get = record.contract.as_ref().is_some_and(|contract| contract.method == Method::Get);
+                let probed = if is_get { Probed::GetEndpoint } else { Probed::OtherEndpoint };
+                self.check_reachability(&endpoint, probed, &record.credentials(&self.vault)?).await?
             }
-            (None, _) => (CheckStatus::Skipped, "No endpoint was called.".to_owned()),
+            (None, _) => not_called(),
         };
-        let findings = [
-            (CheckName::Security, security),
-            (CheckName::Reachability, reachability),
-            (CheckName::Content, self.check_content(record).await?),
-        ];
-        let check = |(name, (status, message)): (_, Finding)| ReviewCheck {
-            name,
-            status,
-            message: text::excerpt(&message, MAX_MESSAGE_CHARS),
-        };
-        Ok(Verdict(findings.map(check).into()))
+        Ok(Verdict::new(security, reachability, self.check_content(record).await?))
     }
 
-    async fn check_security(&self, record: &Record) -> Result<Finding> {
-        if record.contract.is_none() {
-            return Ok((CheckStatus::Skipped, "There is no URL to check.".to_owned()));
-        }
-        for (name, url) in [("endpointPath", record.endpoint()?), ("healthEndpoint", record.health_endpoint()?)] {
-            let Some(url) = url else { continue };
+    async fn check_security(&self, urls: impl IntoIterator<Item = (&'static str, Url)>) -> Finding {
+        for (name, url) in urls {
             let vetted = reachability::with_retries(
                 || self.outbound.vet(&url),
                 |vetted| matches!(vetted, Err(Failure::Unreachable(_))),
             );
             if let Err(failure) = vetted.await {
-                return Ok((CheckStatus::Failed, format!("{name} cannot be called: {failure}.")));
+                return (CheckStatus::Failed, format!("{name} cannot be called: {failure}."));
             }
         }
-        Ok((CheckStatus::Passed, "The URLs may be called.".to_owned()))
+        (CheckStatus::Passed, "The URLs may be called.".to_owned())
     }
+}
+
+fn not_called() -> Finding {
+    (CheckStatus::Skipped, "No endpoint was called.".to_owned())
 }

@@ -1,19 +1,36 @@
 //! Whether the seller's own server answers. Real sellers answer a bare request with 404 or 500, so those pass.
 
+use std::pin::pin;
 use std::time::Duration;
 
 use http::header::LOCATION;
 use http::{Method, StatusCode};
+use tokio::time::{Instant, sleep, timeout};
 use url::Url;
 use zam_core::CheckStatus;
 use zam_outbound::{Failure, Reply, Request};
 
 use super::verdict::Finding;
-use crate::providers::{Record, header_map};
+use crate::providers::Credentials;
 use crate::{Market, Result};
 
-const TIMEOUT: Duration = Duration::from_secs(10);
+/// For the whole check. A host that sleeps between requests can take nearly this long to wake.
+const TIME_LIMIT: Duration = Duration::from_secs(30);
+/// Some servers never answer HEAD, so after this time GET is sent too.
+const HEAD_PATIENCE: Duration = Duration::from_secs(10);
+/// While such a host wakes, its gateway answers in its place.
+const GATEWAY_PATIENCE: Duration = Duration::from_secs(15);
+const GATEWAY_RETRY_DELAY: Duration = Duration::from_secs(2);
 const RETRY_DELAYS: [Duration; 2] = [Duration::from_millis(500), Duration::from_millis(1500)];
+
+/// What a probed URL is. That decides whether its redirect would also meet the calls of buyers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Probed {
+    GetEndpoint,
+    OtherEndpoint,
+    /// The URL that the endpoints of a source start with.
+    Base,
+}
 
 /// Tries again, twice at most, while the failure may be a transient one.
 pub(super) async fn with_retries<T, Attempt: Future<Output = T>>(
@@ -25,37 +42,48 @@ pub(super) async fn with_retries<T, Attempt: Future<Output = T>>(
         if !is_transient(&outcome) {
             return outcome;
         }
-        tokio::time::sleep(delay).await;
+        sleep(delay).await;
     }
     attempt().await
 }
 
 impl Market {
-    pub(super) async fn check_reachability(&self, record: &Record, endpoint: Url) -> Result<Finding> {
-        let headers = header_map(&record.headers(&self.vault)?)?;
+    pub(super) async fn check_reachability(
+        &self,
+        url: &Url,
+        probed: Probed,
+        credentials: &Credentials,
+    ) -> Result<Finding> {
+        let (started, template) = (Instant::now(), credentials.request(Method::GET, url, TIME_LIMIT)?);
         let ask = |method| {
-            let (url, headers) = (endpoint.clone(), headers.clone());
-            self.outbound.send(Request {
-                method,
-                url,
-                headers,
-                body: None,
-                timeout: TIMEOUT,
-                max_reply_bytes: 0,
-                max_error_bytes: 0,
-            })
+            let time_left = TIME_LIMIT.saturating_sub(started.elapsed());
+            self.outbound.send(Request::new(method, template.url.clone(), template.headers.clone(), time_left))
         };
         let head_then_get = || async {
-            match ask(Method::HEAD).await {
-                Ok(reply) if !reply.status.is_redirection() && !is_gateway_error(reply.status) => Ok(reply),
-                _ => ask(Method::GET).await,
+            let settles = |reply: &Reply| !reply.status.is_redirection() && !is_gateway_error(reply.status);
+            let mut head = pin!(async { ask(Method::HEAD).await.ok().filter(settles) });
+            match timeout(HEAD_PATIENCE, &mut head).await {
+                Ok(Some(reply)) => Ok(reply),
+                Ok(None) => ask(Method::GET).await,
+                Err(_) => tokio::select! {
+                    Some(reply) = head => Ok(reply),
+                    outcome = ask(Method::GET) => outcome,
+                },
             }
         };
-        let outcome =
-            with_retries(head_then_get, |outcome| matches!(outcome, Err(Failure::Unreachable(_) | Failure::Broken(_))));
-        Ok(outcome
+        loop {
+            match with_retries(head_then_get, |outcome| {
+                matches!(outcome, Err(Failure::Unreachable(_) | Failure::Broken(_)))
+            })
             .await
-            .map_or_else(|failure| (CheckStatus::Failed, format!("The endpoint did not answer: {failure}.")), judge))
+            {
+                Ok(reply) if is_gateway_error(reply.status) && started.elapsed() < GATEWAY_PATIENCE => {
+                    sleep(GATEWAY_RETRY_DELAY).await
+                }
+                Ok(reply) => return Ok(judge(&reply, url, probed)),
+                Err(failure) => return Ok((CheckStatus::Failed, format!("The endpoint did not answer: {failure}."))),
+            }
+        }
     }
 }
 
@@ -63,21 +91,36 @@ fn is_gateway_error(status: StatusCode) -> bool {
     matches!(status.as_u16(), 502..=504 | 520..=530)
 }
 
-fn judge(Reply { status, headers, .. }: Reply) -> Finding {
-    let code = status.as_u16();
-    if status.is_redirection() {
-        let target =
-            headers.get(LOCATION).map_or("nowhere".into(), |target| String::from_utf8_lossy(target.as_bytes()));
-        (
-            CheckStatus::Failed,
-            format!("The endpoint redirects ({code}) to {target}; give the final URL, since no redirect is followed."),
-        )
-    } else if is_gateway_error(status) {
-        (
+fn judge(reply: &Reply, url: &Url, probed: Probed) -> Finding {
+    let code = reply.status.as_u16();
+    let answered = (CheckStatus::Passed, format!("The endpoint answered {code}."));
+    if is_gateway_error(reply.status) {
+        return (
             CheckStatus::Failed,
             format!("A gateway answered {code} in the endpoint's place; start the service behind it."),
-        )
-    } else {
-        (CheckStatus::Passed, format!("The endpoint answered {code}."))
+        );
+    }
+    if !reply.status.is_redirection() {
+        return answered;
+    }
+    let location = reply.headers.get(LOCATION).map(|target| String::from_utf8_lossy(target.as_bytes()));
+    let target = location.as_ref().and_then(|location| url.join(location).ok());
+    let same_origin = target.as_ref().is_some_and(|target| target.origin() == url.origin());
+    let same_path =
+        target.is_some_and(|target| target.path().trim_end_matches('/') == url.path().trim_end_matches('/'));
+    // The target's query is left out, since it may repeat a credential.
+    let shown = location.as_ref().and_then(|location| location.split('?').next()).unwrap_or("nowhere");
+    match probed {
+        Probed::Base if same_origin || !same_path => answered,
+        Probed::OtherEndpoint if same_origin && !same_path => (
+            CheckStatus::Warning,
+            format!(
+                "GET redirects ({code}) to {shown}. No redirect is followed, so check with a test call that your own method does not."
+            ),
+        ),
+        _ => (
+            CheckStatus::Failed,
+            format!("The endpoint redirects ({code}) to {shown}; give the final URL, since no redirect is followed."),
+        ),
     }
 }

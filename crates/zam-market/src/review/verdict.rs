@@ -1,18 +1,39 @@
 //! What a review found.
 
-use zam_core::CheckStatus;
-use zam_wire::ReviewCheck;
+use zam_core::{CheckName, CheckStatus, text};
+use zam_wire::{Detail, ErrorCode, ReviewCheck};
 
-use crate::Result;
 use crate::providers::Record;
+use crate::{Error, Result};
+
+const MAX_MESSAGE_CHARS: usize = 1000;
 
 /// How one check ended, and why.
 pub(super) type Finding = (CheckStatus, String);
 
-pub(super) struct Verdict(pub Vec<ReviewCheck>);
+pub(super) struct Verdict(Vec<ReviewCheck>);
 
 impl Verdict {
-    pub fn failures(&self) -> impl Iterator<Item = String> {
+    pub fn new(security: Finding, reachability: Finding, content: Finding) -> Self {
+        let findings =
+            [(CheckName::Security, security), (CheckName::Reachability, reachability), (CheckName::Content, content)];
+        let check = |(name, (status, message)): (_, Finding)| ReviewCheck {
+            name,
+            status,
+            message: text::excerpt(&message, MAX_MESSAGE_CHARS),
+        };
+        Self(findings.map(check).into())
+    }
+
+    pub fn ensure_passed(&self) -> Result<()> {
+        let details: Vec<_> = self.failures().map(|message| Detail { path: String::new(), message }).collect();
+        if details.is_empty() {
+            return Ok(());
+        }
+        Err(Error::with_details(ErrorCode::ReviewFailed, "Review failed, and nothing was changed", details))
+    }
+
+    fn failures(&self) -> impl Iterator<Item = String> {
         let failed = self.0.iter().filter(|check| check.status == CheckStatus::Failed);
         failed.map(|check| format!("{}: {}", check.name, check.message))
     }

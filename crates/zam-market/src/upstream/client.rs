@@ -1,24 +1,21 @@
 //! The three steps of an exchange: prepare, send and read.
 
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
-use http::header::CONTENT_TYPE;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{Instant, sleep, timeout, timeout_at};
-use zam_core::{FailureCode, Timestamp, WalletId};
-use zam_outbound::{Failure, Outbound, Reply};
+use zam_core::{FailureCode, Timestamp, WalletId, limits};
 use zam_schema::{Checker, Fault, Finding};
 use zam_wire::{ErrorCode, RawJson};
 
-use super::outcome::header;
-use super::{Call, Endpoint, Outcome, Receipt, decode, query};
-use crate::limits::{Bulkhead, BulkheadPermit, MemoryBudget, Reservation, SpillBuffer};
+use super::request::http_method;
+use super::{Call, Endpoint, Exchange, Outcome, Receipt, Transport, mcp};
+use crate::limits::{Bulkhead, BulkheadPermit, Reservation};
 use crate::{Error, Result};
 
-const REPLY_MEMORY_BYTES: usize = 64 << 20;
+const INPUT_REFUSED: &str = "The requestBody is refused";
 /// How many spilled replies may be back in memory at once, from their decoding to their commit.
 const RELOADS_ON_NODE: usize = 5;
 const RELOADS_PER_SELLER: usize = 2;
@@ -28,16 +25,12 @@ const INLINE_BYTES: usize = 64 << 10;
 const RETRY_CHECK_AFTER: Duration = Duration::from_millis(100);
 
 pub(crate) struct Upstream {
-    outbound: Arc<Outbound>,
+    pub transport: Transport,
     schemas: Arc<Checker>,
     timeout: Duration,
-    budget: MemoryBudget,
     node_reloads: Arc<Semaphore>,
     seller_reloads: Arc<Bulkhead<WalletId>>,
 }
-
-/// A reply that has arrived in full, with its body.
-pub(crate) type Exchange = Result<(Reply, SpillBuffer), Failure>;
 
 /// Keeps a result counted against the node's memory. Drop it once the result is stored.
 #[derive(Default)]
@@ -47,12 +40,11 @@ pub(crate) struct ResultMemory {
 }
 
 impl Upstream {
-    pub fn new(outbound: Arc<Outbound>, schemas: Arc<Checker>, timeout: Duration, spill_dir: &Path) -> Self {
+    pub fn new(transport: Transport, schemas: Arc<Checker>, timeout: Duration) -> Self {
         Self {
-            outbound,
+            transport,
             schemas,
             timeout,
-            budget: MemoryBudget::new(REPLY_MEMORY_BYTES, spill_dir),
             node_reloads: Arc::new(Semaphore::new(RELOADS_ON_NODE)),
             seller_reloads: Bulkhead::new(RELOADS_PER_SELLER, MAX_WAITING_RELOADS),
         }
@@ -62,15 +54,33 @@ impl Upstream {
     pub async fn prepare(&self, endpoint: &Arc<Endpoint>, buyer: WalletId, input: &RawJson) -> Result<Call> {
         let json = Bytes::from_owner(input.clone());
         let checked = self.schemas.check(buyer.0.as_u128(), endpoint.input_schema.as_ref(), json).await;
-        checked.map_err(|fault| Error::from_schema(fault, ErrorCode::InvalidInput, query::SUBJECT, ""))?;
+        checked.map_err(|fault| Error::from_schema(fault, ErrorCode::InvalidInput, INPUT_REFUSED, ""))?;
         Call::new(endpoint, input)
+            .map_err(|detail| Error::with_details(ErrorCode::InvalidInput, INPUT_REFUSED, vec![detail]))
     }
 
     /// Sends the call at most once, and receives the reply.
     pub async fn send(&self, call: &Call, receipt: Receipt, now: Timestamp) -> Exchange {
-        let mut body = self.budget.buffer(call.endpoint.seller_id.into());
-        let reply = self.outbound.send_into(call.request(&receipt, now, self.timeout)?, &mut body).await?;
-        Ok((reply, body))
+        let (seller, body) = (call.endpoint.seller_id, call.mapped.body.clone());
+        let request = |method, body| call.request((method, body), &receipt, now, self.timeout);
+        let Some(tool) = &call.endpoint.mcp_tool else {
+            return self.transport.send(seller, request(http_method(call.endpoint.method), body)?).await;
+        };
+        // Boxed, so that the task of every other order stays small.
+        Box::pin(async {
+            let mut session = mcp::Session::new(&self.transport, seller, self.timeout, request);
+            let exchange = match session.initialize().await {
+                Ok(_) => {
+                    session
+                        .ask("tools/call", &mcp::tool_call(tool, &body.unwrap_or_default()), limits::REPLY_BYTES)
+                        .await
+                }
+                Err(refusal) => *refusal,
+            };
+            session.close().await;
+            exchange
+        })
+        .await
     }
 
     /// Decodes the reply and checks it against the output schema, within `time_left`.
@@ -80,7 +90,7 @@ impl Upstream {
             Ok(received) => received,
             Err(failure) => return (Outcome::without_reply(&failure), memory),
         };
-        let mut outcome = Outcome::of_status(&call.endpoint, &reply, body.bytes());
+        let outcome = Outcome::of_status(&call.endpoint, &reply, body.bytes());
         if outcome.failure.is_some() {
             return (outcome, memory);
         }
@@ -91,14 +101,17 @@ impl Upstream {
             }
         }
         let is_quick = body.bytes() <= INLINE_BYTES && !body.is_on_disk();
+        let endpoint = Arc::clone(&call.endpoint);
         let decode = move || {
             let (bytes, reservation) = body.into_vec()?;
-            std::io::Result::Ok((decode::result(header(&reply, &CONTENT_TYPE).as_deref(), &bytes), reservation))
+            std::io::Result::Ok((outcome.with_result(&endpoint, &reply, &bytes), reservation))
         };
-        let Ok(Ok(decoded)) = (if is_quick { Ok(decode()) } else { tokio::task::spawn_blocking(decode).await }) else {
+        let Ok(Ok((outcome, reservation))) =
+            (if is_quick { Ok(decode()) } else { tokio::task::spawn_blocking(decode).await })
+        else {
             return (Outcome::interrupted("the marketplace could not read the reply back"), memory);
         };
-        (outcome.result, memory.reservation) = decoded;
+        memory.reservation = reservation;
         // The other half of the time is left for the commit.
         let time_to_check = deadline.saturating_duration_since(Instant::now()) / 2;
         (self.check_output(&call.endpoint, outcome, time_to_check).await, memory)
@@ -111,7 +124,7 @@ impl Upstream {
     }
 
     async fn check_output(&self, endpoint: &Endpoint, outcome: Outcome, time: Duration) -> Outcome {
-        let Some(schema) = &endpoint.output_schema else { return outcome };
+        let (Some(schema), None) = (&endpoint.output_schema, &outcome.failure) else { return outcome };
         let json = outcome.result.clone().map_or(Bytes::from_static(b"null"), |(_, json)| Bytes::from_owner(json));
         let check = async {
             loop {

@@ -2,18 +2,21 @@
 
 use http::HeaderMap;
 use secrecy::SecretString;
-use url::Url;
 use zam_core::{Method, Timestamp, WalletId, Zid};
 use zam_schema::Schema;
+
+use super::{Mapping, ResultGuard};
 
 pub(crate) struct Endpoint {
     pub zid: Zid,
     /// Whom the memory and the schema checks for a reply are counted against.
     pub seller_id: WalletId,
     pub method: Method,
-    pub url: Url,
+    pub mapping: Mapping,
+    pub mcp_tool: Option<String>,
     /// The seller's own headers, which usually hold its credentials.
     pub headers: HeaderMap,
+    pub guard: ResultGuard,
     pub input_schema: Option<Schema>,
     pub output_schema: Option<Schema>,
     pub strict_output: bool,

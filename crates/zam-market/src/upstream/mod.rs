@@ -2,14 +2,20 @@
 //! module knows no balance and no table.
 
 mod client;
+mod credentials;
 mod decode;
 mod endpoint;
+mod mapping;
+pub(crate) mod mcp;
 mod outcome;
-mod query;
 mod redact;
 mod request;
+mod transport;
 
 pub(crate) use client::Upstream;
+pub(crate) use credentials::{ResultGuard, secrets_in};
 pub(crate) use endpoint::Endpoint;
+pub(crate) use mapping::{Mapping, check_contract, with_query};
 pub(crate) use outcome::Outcome;
 pub(crate) use request::{Call, Receipt};
+pub(crate) use transport::{Exchange, Transport};

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use secrecy::ExposeSecret;
-use url::form_urlencoded;
 use zam_core::limits;
 
 use super::Endpoint;
+use super::credentials::spellings;
 
 /// More than is kept, so that a credential which straddles the cut is still found whole.
 pub(super) const READ_BYTES: usize = limits::ERROR_BODY_BYTES + 3 * limits::UPSTREAM_HEADER_BYTES;
@@ -18,11 +18,11 @@ const MASK: &str = "***";
 impl Endpoint {
     /// At most 2 KiB of `text`, for a buyer.
     pub(super) fn without_address(&self, text: &str) -> String {
-        let host = self.url.host_str().unwrap_or_default().trim_matches(['[', ']']);
+        let host = self.mapping.url.host_str().unwrap_or_default().trim_matches(['[', ']']);
         let mut hidden = self.credentials();
-        hidden.extend(self.url.port().map(|port| format!("{host}:{port}")));
+        hidden.extend(self.mapping.url.port().map(|port| format!("{host}:{port}")));
         hidden.push(host.to_owned());
-        hidden.extend(long_runs(self.url.path()));
+        hidden.extend(long_runs(self.mapping.url.path()));
         redact(text, hidden)
     }
 
@@ -33,21 +33,17 @@ impl Endpoint {
 
     /// Each credential, in the encodings in which an error page is likely to repeat it.
     fn credentials(&self) -> Vec<String> {
-        let raw_query = self.url.query().unwrap_or_default().split('&').filter_map(|pair| pair.split_once('='));
+        let raw_query = self.mapping.url.query().unwrap_or_default().split('&').filter_map(|pair| pair.split_once('='));
         let mut values: Vec<String> = raw_query.map(|(_, value)| value.to_owned()).collect();
-        values.extend(self.url.query_pairs().map(|(_, value)| value.into_owned()));
+        values.extend(self.mapping.url.query_pairs().map(|(_, value)| value.into_owned()));
         for value in self.headers.values().map(|value| String::from_utf8_lossy(value.as_bytes())) {
             values.extend(value.split_once(' ').map(|(_scheme, token)| token.to_owned()));
             values.push(value.into_owned());
         }
         let secrets = self.secret.iter().chain(self.next_secret.as_ref().map(|(_, secret)| secret));
         values.extend(secrets.map(|secret| secret.expose_secret().to_owned()));
-        values.push(self.url.query().unwrap_or_default().to_owned());
+        values.push(self.mapping.url.query().unwrap_or_default().to_owned());
         let runs: Vec<_> = values.iter().flat_map(|value| long_runs(value)).collect();
-        let spellings = |value: String| {
-            let in_json = value.replace('\\', r"\\").replace('"', "\\\"");
-            [form_urlencoded::byte_serialize(value.as_bytes()).collect(), in_json.replace('/', r"\/"), in_json, value]
-        };
         values.into_iter().filter(|value| value.len() >= SHORTEST_SECRET).flat_map(spellings).chain(runs).collect()
     }
 }

@@ -5,23 +5,21 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use http::HeaderValue;
-use http::header::{ACCEPT, CONTENT_TYPE};
+use http::header::{ACCEPT, CONTENT_LENGTH};
 use secrecy::ExposeSecret;
-use url::Url;
 use zam_core::{Method, Millicents, OrderId, Timestamp, WalletId, limits};
 use zam_outbound::{Failure, Request};
 use zam_verify::order::{self as signature, PAYLOAD_HEADER, SIGNATURE_HEADER};
-use zam_wire::RawJson;
+use zam_wire::{Detail, RawJson};
 
-use super::{Endpoint, query, redact};
-use crate::Result;
+use super::mapping::Mapped;
+use super::{Endpoint, redact};
 
 /// A call whose input has passed its checks.
 pub(crate) struct Call {
     pub(super) endpoint: Arc<Endpoint>,
     pub input: RawJson,
-    /// For GET: the endpoint's URL with the input in its query.
-    url: Option<Box<Url>>,
+    pub(super) mapped: Box<Mapped>,
 }
 
 /// What the signature tells the seller about the payment.
@@ -33,18 +31,28 @@ pub(crate) struct Receipt {
 }
 
 impl Call {
-    pub(super) fn new(endpoint: &Arc<Endpoint>, input: &RawJson) -> Result<Self> {
-        let url = (endpoint.method == Method::Get).then(|| query::with_input(&endpoint.url, input)).transpose()?;
-        Ok(Self { endpoint: Arc::clone(endpoint), input: input.clone(), url: url.map(Box::new) })
+    pub(super) fn new(endpoint: &Arc<Endpoint>, input: &RawJson) -> Result<Self, Detail> {
+        Ok(Self {
+            endpoint: Arc::clone(endpoint),
+            input: input.clone(),
+            mapped: Box::new(endpoint.mapping.apply(input)?),
+        })
     }
 
-    pub(super) fn request(&self, receipt: &Receipt, now: Timestamp, timeout: Duration) -> Result<Request, Failure> {
-        let Self { endpoint, input, url } = self;
-        let body = url.is_none().then(|| Bytes::from_owner(input.clone()));
-        let mut headers = endpoint.headers.clone();
+    /// A signed request to the call's URL. An MCP session makes several, each with a method and body of its own.
+    pub(super) fn request(
+        &self,
+        (method, body): (http::Method, Option<Bytes>),
+        receipt: &Receipt,
+        now: Timestamp,
+        timeout: Duration,
+    ) -> Result<Request, Failure> {
+        let (endpoint, url, mut headers) = (&self.endpoint, &self.mapped.url, self.mapped.headers.clone());
+        headers.extend(endpoint.headers.iter().map(|(name, value)| (name.clone(), value.clone())));
         headers.entry(ACCEPT).or_insert(HeaderValue::from_static("application/json, */*;q=0.8"));
-        if body.is_some() {
-            headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+        // Some servers answer 411 to such a request without a length.
+        if body.as_ref().is_none_or(Bytes::is_empty) && ![http::Method::GET, http::Method::DELETE].contains(&method) {
+            headers.insert(CONTENT_LENGTH, 0.into());
         }
         if let Some(secret) = endpoint.secret_at(now) {
             let call = signature::Call {
@@ -56,9 +64,14 @@ impl Call {
                 payment_status: receipt.status,
                 amount_millicents: receipt.amount.0,
                 body: body.as_deref().unwrap_or_default(),
-                query: url.as_ref().map(|url| url.query().unwrap_or_default()),
+                query: endpoint.mapping.signs_query.then(|| url.query().unwrap_or_default()),
             };
-            let signed = signature::sign(secret.expose_secret(), &call);
+            let secret = secret.expose_secret();
+            let signed = if endpoint.mapping.signs_path() {
+                signature::sign_at(secret, url.path(), &call)
+            } else {
+                signature::sign(secret, &call)
+            };
             for (name, value) in [(PAYLOAD_HEADER, signed.payload), (SIGNATURE_HEADER, signed.signature)] {
                 headers.insert(
                     name,
@@ -67,8 +80,8 @@ impl Call {
             }
         }
         Ok(Request {
-            method: http_method(endpoint.method),
-            url: url.as_deref().unwrap_or(&endpoint.url).clone(),
+            method,
+            url: url.clone(),
             headers,
             body,
             timeout,
@@ -78,7 +91,7 @@ impl Call {
     }
 }
 
-fn http_method(method: Method) -> http::Method {
+pub(super) fn http_method(method: Method) -> http::Method {
     match method {
         Method::Get => http::Method::GET,
         Method::Post => http::Method::POST,

@@ -7,16 +7,21 @@ use actix_web::dev::Payload;
 use actix_web::http::header::{CONTENT_LENGTH, TRANSFER_ENCODING};
 use actix_web::web::BytesMut;
 use futures_util::StreamExt;
-use zam_core::limits::REQUEST_BYTES;
+use zam_core::limits::{DOCUMENT_REQUEST_BYTES, REQUEST_BYTES};
 use zam_market::{Error, Result};
 use zam_wire::ErrorCode;
 
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 
+/// A request about a source may hold its document.
+fn size_limit(request: &HttpRequest) -> usize {
+    if request.path().starts_with("/v1/sources") { DOCUMENT_REQUEST_BYTES } else { REQUEST_BYTES }
+}
+
 /// Returns the most memory that reading this request's body can take.
 pub(super) fn max_bytes(request: &HttpRequest) -> usize {
-    let unannounced = || if request.headers().contains_key(TRANSFER_ENCODING) { REQUEST_BYTES } else { 0 };
-    declared_length(request).filter(|length| *length <= REQUEST_BYTES).unwrap_or_else(unannounced)
+    let unannounced = || if request.headers().contains_key(TRANSFER_ENCODING) { size_limit(request) } else { 0 };
+    declared_length(request).filter(|length| *length <= size_limit(request)).unwrap_or_else(unannounced)
 }
 
 fn declared_length(request: &HttpRequest) -> Option<usize> {
@@ -24,15 +29,17 @@ fn declared_length(request: &HttpRequest) -> Option<usize> {
 }
 
 pub(super) async fn read(request: &HttpRequest, mut payload: Payload) -> Result<BytesMut> {
-    let too_large = || Error::new(ErrorCode::PayloadTooLarge, "A request may be at most 1 MiB. Send less.");
-    if declared_length(request).is_some_and(|length| length > REQUEST_BYTES) {
+    let limit = size_limit(request);
+    let too_large =
+        || Error::new(ErrorCode::PayloadTooLarge, format!("A request may be at most {} MiB. Send less.", limit >> 20));
+    if declared_length(request).is_some_and(|length| length > limit) {
         return Err(too_large());
     }
     let reading = async {
         let mut body = BytesMut::new();
         while let Some(chunk) = payload.next().await {
             let chunk = chunk.map_err(|_| Error::invalid("", "the body was cut off"))?;
-            if body.len() + chunk.len() > REQUEST_BYTES {
+            if body.len() + chunk.len() > limit {
                 return Err(too_large());
             }
             body.extend_from_slice(&chunk);

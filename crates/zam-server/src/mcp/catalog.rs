@@ -71,7 +71,7 @@ pub(super) fn tools() -> Vec<Tool> {
                 }},
                 "runContract": {"type": "object", "required": ["method", "endpointPath"], "properties": {
                     "method": {"type": "string", "enum": ["GET", "POST", "PUT", "PATCH", "DELETE"]},
-                    "endpointPath": text("The absolute HTTPS URL to call. Buyers never see it."),
+                    "endpointPath": text("The absolute HTTPS URL to call. Buyers never see it. {name} in its path is filled from the input."),
                     "healthEndpoint": text("An HTTPS URL that answers GET with 2xx."),
                     "inputSchema": typed("object", "A JSON Schema for the input."),
                     "outputSchema": typed("object", "A JSON Schema for the reply."),
@@ -86,6 +86,28 @@ pub(super) fn tools() -> Vec<Tool> {
             "List a service that describes itself at /contract. It is reviewed, and then anyone can find and buy it.",
             &["url"],
             json!({"url": text("The service's base URL."), "startPaused": start_paused}),
+        ),
+        tool(
+            ("zam_create_from_openapi", "Sell a whole API", publishes()),
+            "List the operations of an API for sale, from its OpenAPI document. With credentials every buyer acts as that \
+             one account, so preview first, and name only the operations that are safe to sell.",
+            &[],
+            json!({
+                "url": text("The URL of the OpenAPI document."),
+                "document": text("The document's text, in place of url."),
+                "serverUrl": text("The API's base URL, if the document has none or a wrong one."),
+                "preview": typed("boolean", "Only show the operations. It saves nothing, and needs no price."),
+                "operations": {"type": "array", "items": {"type": "string"}, "description": "The ids of the operations to sell, or [\"*\"]. Required with credentials."},
+                "price": {"type": "object", "description": "For each operation.", "properties": {
+                    "amountCents": typed("number", "US cents for each call, with up to three decimals."),
+                }},
+                "prices": typed("object", "Prices of the same form, by operation id."),
+                "upstreamHeaders": typed("object", "Credentials to send as headers, by name. Never shown again."),
+                "upstreamQuery": typed("object", "Credentials to send in the query, by name. Never shown again."),
+                "category": text("One word, such as data."),
+                "tags": {"type": "array", "items": {"type": "string"}},
+                "startPaused": start_paused,
+            }),
         ),
     ]
 }

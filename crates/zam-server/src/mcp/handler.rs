@@ -42,6 +42,7 @@ impl ServerHandler for ToolContext {
             "zam_balance" => self.balance().await,
             "zam_create" => self.create().await,
             "zam_create_from_service" => self.create_from_service().await,
+            "zam_create_from_openapi" => self.create_from_openapi().await,
             _ => return Err(ErrorData::invalid_params("There is no such tool. tools/list has them all.", None)),
         };
         Ok(CallToolResponse::Complete(outcome.unwrap_or_else(error_result)))

@@ -5,27 +5,23 @@ use std::collections::BTreeMap;
 
 use rmcp::model::CallToolResult;
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::json;
 use zam_core::ProviderState;
 use zam_market::{Error, Result};
-use zam_wire::{Import, ProviderInput, RawJson, lenient};
+use zam_wire::{Import, ProviderInput, RawJson, SourceInput, lenient};
 
 use super::context::ToolContext;
 use super::results::{structured, with_ignored};
 
 /// The arguments that some hosts pass as a string of JSON.
-const NESTED: [&str; 4] = ["price", "runContract", "tags", "invocationLimit"];
+const NESTED: [&str; 8] =
+    ["price", "prices", "runContract", "tags", "invocationLimit", "operations", "upstreamHeaders", "upstreamQuery"];
 
 impl ToolContext {
     pub(super) async fn create(&self) -> Result<CallToolResult> {
         self.permit::<zam_market::needs::AnyCreate>().await?;
-        let mut fields: BTreeMap<String, RawJson> = self.arguments()?;
-        for (_, value) in fields.iter_mut().filter(|(name, _)| NESTED.contains(&name.as_str())) {
-            if let Some(inner) = value.as_string().and_then(|text| RawJson::parse(&text).ok()) {
-                *value = inner;
-            }
-        }
-        let lenient::Read { value: mut input, ignored } =
-            lenient::from_json::<ProviderInput>(&serde_json::to_vec(&fields)?)?;
+        let lenient::Read { value: mut input, ignored } = self.nested_arguments::<ProviderInput>()?;
         input.listing_state.get_or_insert(ProviderState::Published);
         let created = match self.permit().await {
             Ok(permit) => structured(&self.market.create_listing(&permit, input).await?),
@@ -49,6 +45,37 @@ impl ToolContext {
         }
         let preview = self.market.preview_import(&permit_for_preview, import).await.map_err(rename_url)?;
         structured(&self.market.create_provider(&self.permit().await?, preview.provider).await?)
+    }
+
+    /// A preview leaves out the schemas, which could fill a model's context.
+    pub(super) async fn create_from_openapi(&self) -> Result<CallToolResult> {
+        #[derive(Deserialize)]
+        struct Mode {
+            preview: Option<bool>,
+        }
+        let permit = self.permit().await?;
+        let lenient::Read { value: input, mut ignored } = self.nested_arguments::<SourceInput>()?;
+        ignored.retain(|name| name != "/preview");
+        if self.arguments::<Mode>()?.preview != Some(true) {
+            return Ok(with_ignored(structured(&self.market.create_source(&permit, input).await?)?, &ignored));
+        }
+        let preview = self.market.preview_source(&permit, input).await?;
+        let operations = preview.operations.into_iter().map(|one| {
+            let title = one.provider.and_then(|provider| provider.title.change()?);
+            json!({"operationId": one.operation_id, "title": title, "skipReason": one.skip_reason})
+        });
+        let summary = json!({"operations": operations.collect::<Vec<_>>(), "warnings": preview.warnings});
+        Ok(with_ignored(structured(&summary)?, &ignored))
+    }
+
+    fn nested_arguments<T: DeserializeOwned>(&self) -> Result<lenient::Read<T>> {
+        let mut fields: BTreeMap<String, RawJson> = self.arguments()?;
+        for (_, value) in fields.iter_mut().filter(|(name, _)| NESTED.contains(&name.as_str())) {
+            if let Some(inner) = value.as_string().and_then(|text| RawJson::parse(&text).ok()) {
+                *value = inner;
+            }
+        }
+        Ok(lenient::from_json(&serde_json::to_vec(&fields)?)?)
     }
 }
 

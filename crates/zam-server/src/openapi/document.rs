@@ -25,6 +25,7 @@ use crate::{routes, schemas};
         (name = "API keys", description = "Give a program or an agent a key with scopes and a budget."),
         (name = "Providers", description = "Sell an endpoint."),
         (name = "Listings", description = "The same records as your providers, with drafts and import."),
+        (name = "Sources", description = "Sell a whole API, from its OpenAPI document or its MCP server."),
         (name = "Webhooks", description = "Hear of orders, sales, verdicts and outages."),
         (name = "Operator", description = "Run the marketplace."),
     ),

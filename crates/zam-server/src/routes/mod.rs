@@ -9,6 +9,7 @@ mod orders;
 mod probes;
 mod providers;
 mod seller_tools;
+mod sources;
 mod wallets;
 mod webhooks;
 
@@ -23,6 +24,7 @@ pub(crate) fn all(config: &mut ServiceConfig<'_>) {
         providers::routes,
         seller_tools::routes,
         listings::routes,
+        sources::routes,
         keys::routes,
         webhooks::routes,
         admin_money::routes,

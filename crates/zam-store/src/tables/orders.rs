@@ -55,6 +55,8 @@ pub struct OrderProgress {
     pub failure_detail: Option<String>,
     /// The start of an error reply, as the buyer may see it.
     pub upstream_body: Option<Vec<u8>>,
+    /// The `Retry-After` of an error reply, in seconds.
+    pub upstream_retry_after: Option<i32>,
 }
 
 impl OrderProgress {
@@ -72,6 +74,7 @@ impl OrderProgress {
             output_valid: None,
             failure_detail: None,
             upstream_body: None,
+            upstream_retry_after: None,
         }
     }
 }
@@ -290,13 +293,15 @@ impl<'a> BulkWrite<'a> {
                 started_at = n.started_at, completed_at = n.completed_at, failure_code = n.failure_code, \
                 upstream_status = n.upstream_status, upstream_content_type = n.upstream_content_type, \
                 result_encoding = n.result_encoding, output_valid = n.output_valid, \
-                failure_detail = n.failure_detail, upstream_body = n.upstream_body, result = n.result \
+                failure_detail = n.failure_detail, upstream_body = n.upstream_body, \
+                upstream_retry_after = n.upstream_retry_after, result = n.result \
                 FROM ? AS n (state, claim, deadline_at, started_at, completed_at, failure_code, upstream_status, \
-                upstream_content_type, result_encoding, output_valid, failure_detail, upstream_body, result, id) \
-                WHERE orders.id = n.id",
+                upstream_content_type, result_encoding, output_valid, failure_detail, upstream_body, \
+                upstream_retry_after, result, id) WHERE orders.id = n.id",
             "UPDATE orders SET state = ?, claim = ?, deadline_at = ?, started_at = ?, completed_at = ?, \
                 failure_code = ?, upstream_status = ?, upstream_content_type = ?, result_encoding = ?, \
-                output_valid = ?, failure_detail = ?, upstream_body = ?, result = ? WHERE id = ?",
+                output_valid = ?, failure_detail = ?, upstream_body = ?, upstream_retry_after = ?, result = ? \
+                WHERE id = ?",
             |row| [
                 Text: row.to.state,
                 Nullable<BigInt>: row.to.claim,
@@ -310,6 +315,7 @@ impl<'a> BulkWrite<'a> {
                 Nullable<Bool>: row.to.output_valid,
                 Nullable<Text>: row.to.failure_detail.as_deref(),
                 Nullable<Binary>: row.to.upstream_body.as_deref(),
+                Nullable<Integer>: row.to.upstream_retry_after,
                 Nullable<Binary>: row.result,
                 Binary: row.id,
             ]

@@ -6,7 +6,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Binary};
 use zam_core::Quota;
 use zam_core::health::Probes;
-use zam_core::{ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
+use zam_core::{BodyEncoding, ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
 
 use crate::schema::{contracts, invocation_counts, providers, wallets};
 use crate::sql::bulk_write::bulk_insert;
@@ -52,6 +52,10 @@ pub struct ProviderRow {
     /// A JSON object, sealed.
     pub sealed_headers: Option<Vec<u8>>,
     pub description: Option<String>,
+    /// A JSON array of strings.
+    pub query_names: String,
+    /// A JSON object, sealed.
+    pub sealed_query: Option<Vec<u8>>,
 }
 
 /// What the probes have found.
@@ -81,12 +85,23 @@ pub struct ContractRow {
     pub output_schema: Option<String>,
     pub request_example: Option<String>,
     pub response_example: Option<String>,
+    /// A JSON array, as are `form_fields` and `reserved_paths`.
+    pub parameters: Option<String>,
+    pub body_from: Option<String>,
+    pub body_encoding: Option<BodyEncoding>,
+    pub form_fields: Option<String>,
+    /// A JSON object.
+    pub fixed_input: Option<String>,
+    pub content_type: Option<String>,
+    pub mcp_tool: Option<String>,
+    pub reserved_paths: Option<String>,
 }
 
 impl ContractRow {
     pub fn bytes(&self) -> usize {
         let texts = [&self.input_schema, &self.output_schema, &self.request_example, &self.response_example];
-        self.endpoint.len() + texts.into_iter().flatten().map(String::len).sum::<usize>()
+        let mapping = [&self.parameters, &self.form_fields, &self.fixed_input, &self.reserved_paths];
+        self.endpoint.len() + texts.into_iter().chain(mapping).flatten().map(String::len).sum::<usize>()
     }
 }
 

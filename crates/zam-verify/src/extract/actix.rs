@@ -36,7 +36,7 @@ impl FromRequest for VerifiedOrder {
             let read = to_bytes_limited(stream, MAX_BODY_BYTES).await.map_err(|_| Refusal::TooLarge)?;
             let body = read.map_err(|cause| Refusal::InvalidInput(cause.to_string()))?;
             let header = |name| request.headers().get(name).map(HeaderValue::as_bytes);
-            Self::check(verifier, header, request.query_string(), body)
+            Self::check(verifier, header, request.uri().path(), request.query_string(), body)
         })
     }
 }

@@ -22,7 +22,13 @@ where
             if cause.is::<LengthLimitError>() { Refusal::TooLarge } else { Refusal::InvalidInput(cause.to_string()) }
         })?;
         let header = |name| head.headers.get(name).map(HeaderValue::as_bytes);
-        Self::check(&Verifier::from_ref(state), header, head.uri.query().unwrap_or_default(), read.to_bytes())
+        Self::check(
+            &Verifier::from_ref(state),
+            header,
+            head.uri.path(),
+            head.uri.query().unwrap_or_default(),
+            read.to_bytes(),
+        )
     }
 }
 

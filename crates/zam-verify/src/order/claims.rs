@@ -17,7 +17,7 @@ pub struct Call<'a> {
     pub amount_millicents: i64,
     /// The raw body; empty for GET.
     pub body: &'a [u8],
-    /// For a GET contract only: the raw query, without the `?`.
+    /// The raw query, without the `?`, for a GET contract and for any other whose input goes in the query.
     pub query: Option<&'a str>,
 }
 
@@ -39,8 +39,11 @@ pub struct Claims {
     pub amount_millicents: i64,
     /// The price's currency.
     pub currency: String,
-    /// Whether the signature covers the query, as it does for a GET contract. If not, take no input from the query.
+    /// Whether the signature covers the query, as it does where input goes there. If not, take no input from it.
     pub query_signed: bool,
+    /// Whether the signature covers the path, and [`Verifier::order_at`](crate::Verifier::order_at) has checked that. If
+    /// not, take no input from it.
+    pub path_signed: bool,
 }
 
 /// Whether a buyer pays for a call.

@@ -25,6 +25,8 @@ pub(super) struct Envelope<'a> {
     payment: Payment<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) query_hash: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) path_hash: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -43,7 +45,7 @@ struct Versioned {
 }
 
 impl<'a> Envelope<'a> {
-    pub(super) fn of(call: &Call<'a>) -> Self {
+    pub(super) fn of(call: &Call<'a>, path: Option<&str>) -> Self {
         Self {
             v: VERSION,
             ts: call.unix_seconds,
@@ -59,6 +61,7 @@ impl<'a> Envelope<'a> {
                 method: "balance".into(),
             },
             query_hash: call.query.map(|query| hash(query.as_bytes())),
+            path_hash: path.map(|path| hash(path.as_bytes())),
         }
     }
 
@@ -75,7 +78,7 @@ impl<'a> Envelope<'a> {
         }
     }
 
-    pub(super) fn into_claims(self) -> Claims {
+    pub(super) fn into_claims(self, path_signed: bool) -> Claims {
         Claims {
             unix_seconds: self.ts,
             order_id: self.rid.into_owned(),
@@ -89,6 +92,7 @@ impl<'a> Envelope<'a> {
             amount_millicents: self.payment.amount_millicents,
             currency: self.payment.currency.into_owned(),
             query_signed: self.query_hash.is_some(),
+            path_signed,
         }
     }
 }

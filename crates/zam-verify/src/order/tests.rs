@@ -43,6 +43,7 @@ fn the_vector_verifies_and_gives_its_claims() {
         amount_millicents: 100_000,
         currency: "USD".into(),
         query_signed: false,
+        path_signed: false,
     };
     assert_eq!(verifier().order(&REQUEST), Ok(expected));
 }

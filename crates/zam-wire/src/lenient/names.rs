@@ -11,6 +11,9 @@ const READ_ONLY: &[(&str, &[&str])] = &[
             "providerId",
             "walletId",
             "upstreamHeaderNames",
+            "upstreamQueryNames",
+            "sourceId",
+            "operationId",
             "hasSigningSecret",
             "reviewRejectionReason",
             "reviewChecks",
@@ -23,8 +26,37 @@ const READ_ONLY: &[(&str, &[&str])] = &[
             "updatedAt",
         ],
     ),
+    (
+        "SourceInput",
+        &[
+            "id",
+            "title",
+            "upstreamHeaderNames",
+            "upstreamQueryNames",
+            "credentialOrigin",
+            "hasSigningSecret",
+            "listingCount",
+            "listings",
+            "warnings",
+            "syncedAt",
+            "createdAt",
+            "updatedAt",
+        ],
+    ),
     ("ApiKeyInput", &["id", "keyPrefix", "plaintextKey", "remainingMillicents", "resetsAt", "lastUsedAt", "createdAt"]),
     ("WebhookInput", &["id", "secret", "disabledReason", "failingSince", "overlapEndsAt", "createdAt", "updatedAt"]),
+];
+
+/// Clients may have fields of their own that start as these do, such as `body`, so only a typo is a near miss of these.
+const TYPOS_ONLY: &[&str] = &[
+    "bodyFrom",
+    "bodyEncoding",
+    "formFields",
+    "fixedInput",
+    "contentType",
+    "mcpTool",
+    "reservedPaths",
+    "upstreamQuery",
 ];
 
 /// A longer name cannot be a near miss of a known name, so it is not compared.
@@ -53,7 +85,7 @@ pub(super) fn near_miss(name: &str, known: &[&'static str]) -> Option<&'static s
         let shared = given.iter().zip(&wanted).take_while(|(a, b)| a == b).count();
         let runs_together = wanted.get(..2).is_some_and(|start| letters.starts_with(&start.concat()));
         let same_start = shared >= 2 || runs_together || (shared == 1 && given.len() == 1);
-        (typos <= allowed || same_start).then_some(typos)
+        (typos <= allowed || (same_start && !TYPOS_ONLY.contains(&candidate))).then_some(typos)
     };
     known.iter().filter_map(|candidate| Some((distance(candidate)?, *candidate))).min().map(|(_, candidate)| candidate)
 }

@@ -5,8 +5,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use zam_core::{Method, ProviderState};
+use zam_core::{BodyEncoding, Method, ProviderState};
 
+use super::mapping::{FormField, Parameter};
 use crate::{Patch, PriceInput, RawJson};
 
 /// The fields of a provider or listing. Creation needs `title`, and a provider `runContract`. In a change an absent
@@ -55,6 +56,10 @@ pub struct ProviderInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<UpstreamHeaders>)]
     pub upstream_headers: Patch<UpstreamHeaders>,
+    /// Added to the query of every call, and cleared when the endpoint's origin changes. Never shown again.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<UpstreamQuery>)]
+    pub upstream_query: Patch<UpstreamQuery>,
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<RunContractInput>)]
     pub run_contract: Patch<RunContractInput>,
@@ -82,7 +87,7 @@ pub struct RunContractInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<Method>)]
     pub method: Patch<Method>,
-    /// An absolute HTTPS URL. Buyers never see it.
+    /// An absolute HTTPS URL. Buyers never see it. `{name}` in its path is filled from the input's property of that name.
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<String>)]
     pub endpoint_path: Patch<String>,
@@ -106,6 +111,37 @@ pub struct RunContractInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<String>)]
     pub health_endpoint: Patch<String>,
+    /// The properties that go in the path, the query and headers. Without it, a GET has all its input in the query.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Vec<Parameter>>, max_items = 500)]
+    pub parameters: Patch<Vec<Parameter>>,
+    /// The property that holds the body. By default the body is the input less its parameters.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<String>)]
+    pub body_from: Patch<String>,
+    /// By default `json`. A file is `{"filename", "contentType", "base64"}`.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<BodyEncoding>)]
+    pub body_encoding: Patch<BodyEncoding>,
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Vec<FormField>>, max_items = 500)]
+    pub form_fields: Patch<Vec<FormField>>,
+    /// An object whose properties are set in the body, in place of the buyer's.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<RawJson>)]
+    pub fixed_input: Patch<RawJson>,
+    /// The body's media type, if it is not the usual one for its encoding.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<String>)]
+    pub content_type: Patch<String>,
+    /// The endpoint is an MCP server (Streamable HTTP), and the input is this tool's arguments.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<String>)]
+    pub mcp_tool: Patch<String>,
+    /// Paths of other operations, such as `/users/me`, that no input may spell. `{name}` stands for any text.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Vec<String>>, max_items = 500)]
+    pub reserved_paths: Patch<Vec<String>>,
 }
 
 /// The most orders that a listing takes, from all buyers together, in each fixed UTC window.
@@ -125,6 +161,18 @@ pub struct UpstreamHeaders(pub BTreeMap<String, String>);
 
 /// Shows the names alone, since the values are credentials.
 impl fmt::Debug for UpstreamHeaders {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.0.keys()).finish()
+    }
+}
+
+/// Query values by name, such as `{"api_key": "…"}`.
+#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(transparent)]
+pub struct UpstreamQuery(pub BTreeMap<String, String>);
+
+/// Shows the names alone, since the values are credentials.
+impl fmt::Debug for UpstreamQuery {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_set().entries(self.0.keys()).finish()
     }

@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use zam_core::{
-    CheckName, CheckStatus, HealthStatus, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid,
+    BodyEncoding, CheckName, CheckStatus, HealthStatus, Method, Millicents, ProviderId, ProviderState, SourceId,
+    Timestamp, WalletId, Zid,
 };
 
-use crate::{InvocationLimit, Price, RawJson};
+use crate::{FormField, InvocationLimit, Parameter, Price, RawJson};
 
 /// Defines the views with the fields that they share. `serde(flatten)` cannot, since it loses a schema's exact text.
 macro_rules! views {
@@ -33,7 +34,15 @@ macro_rules! views {
             pub strict_output: bool,
             #[schema(example = json!(["Authorization"]))]
             pub upstream_header_names: Vec<String>,
+            #[serde(default)]
+            #[schema(example = json!([]))]
+            pub upstream_query_names: Vec<String>,
             pub run_contract: Option<RunContract>,
+            /// The source that keeps it in step with a document.
+            pub source_id: Option<SourceId>,
+            /// Its operation in that document.
+            #[schema(example = json!(null))]
+            pub operation_id: Option<String>,
             pub has_signing_secret: bool,
             /// Why the last review failed. Any change submits the record again.
             #[schema(example = json!(null))]
@@ -92,6 +101,18 @@ pub struct RunContract {
     pub request_example_json: Option<String>,
     #[schema(example = "{}")]
     pub response_example_json: Option<String>,
+    pub parameters: Option<Vec<Parameter>>,
+    #[schema(example = json!(null))]
+    pub body_from: Option<String>,
+    pub body_encoding: Option<BodyEncoding>,
+    pub form_fields: Option<Vec<FormField>>,
+    pub fixed_input: Option<RawJson>,
+    #[schema(example = json!(null))]
+    pub content_type: Option<String>,
+    #[schema(example = json!(null))]
+    pub mcp_tool: Option<String>,
+    #[schema(example = json!(null))]
+    pub reserved_paths: Option<Vec<String>>,
 }
 
 /// What one check of a review found.

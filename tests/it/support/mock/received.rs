@@ -34,7 +34,7 @@ impl Received {
         self.method == "HEAD" || (self.method == "GET" && self.header("x-zam-signature").is_none())
     }
 
-    /// Checks signature, age, body hash and a GET's query hash, and gives the envelope.
+    /// Checks signature, age, body hash, a GET's query hash, and any other hash that it has, and gives the envelope.
     pub fn verify(&self, secret: &str) -> Result<Value, &'static str> {
         let payload = self.header("x-zam-payload").ok_or("no payload")?;
         let tag = Hmac::<Sha256>::new_from_slice(secret.as_bytes()).unwrap().chain_update(payload).finalize();
@@ -49,8 +49,12 @@ impl Received {
             Err("too old")
         } else if envelope["bodyHash"] != hash(&self.body) {
             Err("wrong body hash")
-        } else if self.method == "GET" && envelope["queryHash"] != hash(self.query.as_bytes()) {
+        } else if (self.method == "GET" || envelope.get("queryHash").is_some())
+            && envelope["queryHash"] != hash(self.query.as_bytes())
+        {
             Err("wrong query hash")
+        } else if envelope.get("pathHash").is_some_and(|signed| *signed != hash(self.path.as_bytes())) {
+            Err("wrong path hash")
         } else {
             Ok(envelope)
         }

@@ -1,0 +1,49 @@
+-- How an input becomes a request. The lists and fixed_input are JSON.
+ALTER TABLE contracts ADD COLUMN parameters TEXT;
+ALTER TABLE contracts ADD COLUMN body_from TEXT;
+ALTER TABLE contracts ADD COLUMN body_encoding TEXT;
+ALTER TABLE contracts ADD COLUMN form_fields TEXT;
+ALTER TABLE contracts ADD COLUMN fixed_input TEXT;
+ALTER TABLE contracts ADD COLUMN content_type TEXT;
+ALTER TABLE contracts ADD COLUMN mcp_tool TEXT;
+ALTER TABLE contracts ADD COLUMN reserved_paths TEXT;
+
+ALTER TABLE providers ADD COLUMN query_names TEXT NOT NULL DEFAULT '[]';
+ALTER TABLE providers ADD COLUMN sealed_query BLOB;
+
+ALTER TABLE orders ADD COLUMN upstream_retry_after INTEGER;
+
+CREATE TABLE sources (
+    id BLOB PRIMARY KEY,
+    wallet_id BLOB NOT NULL REFERENCES wallets,
+    -- Rises with every change, so that a sync which has been overtaken stops.
+    version INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    url TEXT,
+    title TEXT NOT NULL,
+    -- The seller's choices, as JSON.
+    settings TEXT NOT NULL,
+    -- The credentials and signing secrets, as JSON, sealed.
+    sealed_secrets BLOB NOT NULL,
+    synced_at INTEGER,
+    created_at INTEGER NOT NULL,
+    updated_at INTEGER NOT NULL
+) STRICT;
+CREATE INDEX sources_by_wallet ON sources (wallet_id, id);
+
+-- The document as it was last read, so that a change of price or credentials needs no fetch.
+CREATE TABLE source_documents (
+    source_id BLOB PRIMARY KEY REFERENCES sources,
+    document BLOB NOT NULL
+) STRICT;
+
+CREATE TABLE source_listings (
+    provider_id BLOB PRIMARY KEY REFERENCES providers,
+    source_id BLOB NOT NULL REFERENCES sources,
+    operation_id TEXT NOT NULL,
+    -- Whether the last sync found the operation gone, or no longer chosen.
+    withdrawn INTEGER NOT NULL,
+    -- A digest of each field as the source last gave it, as JSON. A field that differs was edited by hand.
+    digests TEXT NOT NULL,
+    UNIQUE (source_id, operation_id)
+) STRICT;

@@ -1,0 +1,10 @@
+//! Sources: whole APIs on sale.
+
+mod credentials;
+mod documents;
+mod selling;
+mod service;
+mod sync;
+
+pub use service::Service;
+use service::Sold;
