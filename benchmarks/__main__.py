@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from benchmarks import catalog, history, isolation, load, overload, rates, webhooks
+from benchmarks import catalog, history, imports, isolation, load, overload, rates, webhooks
 from benchmarks.nginx import Nginx, start_nginx
 
 Scenario = Callable[[str, Nginx], Iterator[tuple[str, str]]]
@@ -22,6 +22,7 @@ SCENARIOS: dict[str, Scenario] = {
     "wallets": isolation.many_wallets,
     "idle": load.idle,
     "webhooks": webhooks.deliveries,
+    "import": imports.large_document,
     "history": history.long_history,
     "search": catalog.search,
 }

@@ -5,8 +5,10 @@ import re
 import subprocess
 from pathlib import Path
 
+from support.asgi import serve
 from support.caller import Caller
 from support.market import BINARY, REPOSITORY, start_market
+from support.pet_shop import API_KEY, pet_shop
 
 
 def blocks(guide):
@@ -35,7 +37,11 @@ class SecretFile:
 def test_the_sellers_guide(market, seller, tmp_path):
     seller.secrets = SecretFile(tmp_path / "secret")
     commands = [f'{block}echo "$SECRET" > secret\n' for block in blocks("selling.md")]
-    run(["zam wallet create\n", *commands], market, tmp_path, SERVICE_URL=seller.url)
+    received = []
+    with serve(pet_shop(received)) as url:
+        variables = {"SERVICE_URL": seller.url, "OPENAPI_URL": f"{url}/openapi.json", "API_KEY": API_KEY}
+        run(["zam wallet create\n", *commands], market, tmp_path, **variables)
+    assert received == [("Tom", None, 10, None)]
     assert len(seller.calls) == 1
 
 

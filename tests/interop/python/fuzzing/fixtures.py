@@ -38,6 +38,7 @@ class Fixtures:
             "address": lambda: self.wallet.address,
             "reference": lambda: secrets.token_hex(16),
             "serviceUrl": lambda: seller.url,
+            "serverUrl": lambda: seller.url,
             "url": lambda: f"{seller.url}/run",
             "endpointPath": lambda: f"{seller.url}/run",
             "healthEndpoint": lambda: f"{seller.url}/health",
@@ -85,6 +86,8 @@ class Fixtures:
             case "webhooks":
                 only_sends = case.path.endswith(("/test", "/retry"))
                 return self.webhook_id if reads or only_sends else self._spare_webhook()
+            case "sources":
+                return self._new_source()
             case "deliveries":
                 return self.delivery_id
         raise NotImplementedError(f"teach {__name__} to make an id for {case.path}")
@@ -92,6 +95,13 @@ class Fixtures:
     def _new_key(self) -> str:
         key_id: str = self.wallet.post("/v1/api-keys", {"name": "Spare", "scopes": []})["id"]
         return key_id
+
+    def _new_source(self) -> str:
+        """A wallet may have only so many sources, so the earlier ones go."""
+        for earlier in self.wallet.get("/v1/sources"):
+            self.wallet.call("DELETE", f"/v1/sources/{earlier['id']}")
+        source_id: str = self.wallet.post("/v1/sources", {"kind": "contract", "url": self.seller.url})["id"]
+        return source_id
 
     def _new_webhook(self) -> str:
         webhook_id: str = self.wallet.post("/v1/webhooks", {"url": f"{self.seller.url}/run"})["id"]
