@@ -33,8 +33,11 @@ pub(crate) struct Prose<'a> {
 impl Prose<'_> {
     pub fn into_listing(self) -> ProviderInput {
         let [summary, description] = [self.summary, self.description].map(|text| plain(text.unwrap_or_default()));
-        let title = Some(first_sentence(&summary)).filter(|title| title.chars().any(char::is_alphanumeric));
-        let title = title.unwrap_or_else(|| humanized(self.name));
+        // A sentence that has to be cut reads worse than the operation's id, unless that is only its route.
+        let reads_well = |title: &String| {
+            title.chars().any(char::is_alphanumeric) && (!title.ends_with('…') || self.name.contains('/'))
+        };
+        let title = Some(first_sentence(&summary)).filter(reads_well).unwrap_or_else(|| humanized(self.name));
         let adds_to_title = one_line(&summary) != title && !description.contains(&summary);
         let part_of =
             (!self.api_title.is_empty()).then(|| format!("Part of {}.", self.api_title.trim_end_matches('.')));

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use serde_json::{Value, json};
 use url::Url;
 use zam_core::{Method, limits, text};
-use zam_schema::MAX_SCHEMA_BYTES;
+use zam_schema::{Direction, MAX_SCHEMA_BYTES};
 use zam_wire::{Detail, Patch, ProviderInput, RunContractInput};
 
 use crate::document::{Document, Stop, list, string};
@@ -65,7 +65,12 @@ fn listing(
         mcp_tool: Patch::Set(name.to_owned()),
         input_schema: bundled("inputSchema", Usage::Input)?,
         output_schema: bundled("outputSchema", Usage::Output)?,
-        request_example_json: examples::as_field(Document::new(input, work).example(&Value::Null, input, true)?),
+        request_example_json: examples::as_field(Document::new(input, work).example(
+            &Value::Null,
+            input,
+            true,
+            Direction::Input,
+        )?),
         ..RunContractInput::default()
     };
     let summary = string(tool, "title").or_else(|| string(tool.get("annotations")?, "title"));

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { test, type TestContext } from "node:test";
 
@@ -57,7 +57,7 @@ function tools(calls: unknown[]): McpServer {
 
 async function startServer(t: TestContext, hasSessions: boolean, enableJsonResponse: boolean) {
   const [calls, sessions] = [[] as unknown[], new Map<string, NodeStreamableHTTPServerTransport>()];
-  const server = createServer(async (request, response) => {
+  const answer = async (request: IncomingMessage, response: ServerResponse) => {
     let transport = sessions.get(String(request.headers["mcp-session-id"]));
     if (!transport) {
       const made = (transport = new NodeStreamableHTTPServerTransport({
@@ -69,7 +69,8 @@ async function startServer(t: TestContext, hasSessions: boolean, enableJsonRespo
       await tools(calls).connect(transport);
     }
     await transport.handleRequest(request, response);
-  });
+  };
+  const server = createServer((request, response) => void answer(request, response));
   await once(server.listen(0, "127.0.0.1"), "listening");
   t.after(() => server.close().closeAllConnections());
   return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/mcp`, calls, sessions };

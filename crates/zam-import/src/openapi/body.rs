@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 use zam_core::{BodyEncoding, ParameterStyle, limits};
+use zam_schema::Direction;
 use zam_wire::FormField;
 
 use super::parameters;
@@ -91,7 +92,7 @@ impl<'a> Body<'a> {
         let (encoding, declared) = (encoding(media_type), media.get("schema").unwrap_or(&Value::Null));
         let (description, is_required) = (string(request, "description"), is_set(request, "required"));
         document.spend(description.map_or(0, str::len))?;
-        let example = document.example(media, declared, is_required)?;
+        let example = document.example(media, declared, is_required, Direction::Input)?;
         let (schema, example) = match encoding {
             BodyEncoding::None => {
                 return Err(format!("Its body is {}, which is not supported.", quoted(media_type)).into());

@@ -3,6 +3,7 @@
 use serde_json::{Map, Value, json};
 use url::Url;
 use zam_core::{BodyEncoding, Method, limits, path_template};
+use zam_schema::Direction;
 use zam_wire::{Patch, ProviderInput, RunContractInput};
 
 use super::body::Body;
@@ -92,7 +93,7 @@ impl OperationReader<'_> {
 
         let mut object = InputObject::default();
         for Input { parameter, declaration, schema, is_required } in &inputs {
-            let example = document.example(declaration, schema, *is_required)?;
+            let example = document.example(declaration, schema, *is_required, Direction::Input)?;
             let description = string(declaration, "description");
             document.spend(description.map_or(0, str::len))?;
             object.add(

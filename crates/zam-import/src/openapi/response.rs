@@ -1,6 +1,7 @@
 //! Finds what an operation answers when it succeeds.
 
 use serde_json::Value;
+use zam_schema::Direction;
 
 use super::body::is_json;
 use crate::document::{Document, Stop, entries, string};
@@ -36,7 +37,7 @@ impl<'a> Response<'a> {
             .filter(|schema| !is_file(schema) && schema.as_object().is_some_and(|keywords| !keywords.is_empty()));
         let example = match by_type("examples") {
             Some(example) => Some(document.copy(example)?),
-            None => document.example(media, schema.unwrap_or(&Value::Null), false)?,
+            None => document.example(media, schema.unwrap_or(&Value::Null), false, Direction::Output)?,
         };
         // One schema cannot describe several kinds of success.
         Ok(Self { schema: schema.filter(|_| successes.len() == 1), example })

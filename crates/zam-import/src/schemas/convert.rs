@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 
 use serde_json::{Map, Value, json};
-use zam_schema::{Direction, for_each_subschema, standardize_keywords};
+use zam_schema::{for_each_subschema, standardize_keywords};
 
 use super::Schemas;
+use super::usage::{Converted, Usage, file_schema};
 use crate::document::{Stop, entries, is_set, list, string, unresolved};
 
 /// All else is OpenAPI's own, an extension, or an identifier that would change what a `$ref` means.
@@ -16,46 +17,6 @@ const KEYWORDS: &str = "$ref type enum const multipleOf maximum exclusiveMaximum
 const TYPES: [&str; 7] = ["array", "boolean", "integer", "null", "number", "object", "string"];
 /// How many schemas are searched for the properties of one that is composed with `allOf`.
 const MAX_PARTS: usize = 64;
-
-/// What a schema describes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Usage {
-    Input,
-    /// An input in which binary text stands for a file.
-    Upload,
-    Output,
-}
-
-impl Usage {
-    pub fn noun(self) -> &'static str {
-        if self == Self::Output { "output" } else { "input" }
-    }
-
-    fn excluding_keyword(self) -> &'static str {
-        if self == Self::Output { Direction::Output } else { Direction::Input }.excluding_keyword()
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Converted {
-    pub schema: Value,
-    /// The document's references that it has, which now point into `$defs`.
-    pub references: Vec<String>,
-    pub warnings: Vec<String>,
-}
-
-pub(crate) fn file_schema() -> Value {
-    json!({
-        "type": "object",
-        "properties": {
-            "filename": {"type": "string"},
-            "contentType": {"type": "string"},
-            "base64": {"type": "string", "description": "The file's bytes."},
-        },
-        "required": ["base64"],
-        "additionalProperties": false,
-    })
-}
 
 impl Schemas<'_> {
     pub fn convert(&mut self, schema: &Value, usage: Usage) -> Result<Converted, Stop> {

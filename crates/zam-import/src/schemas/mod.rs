@@ -3,6 +3,7 @@
 
 mod convert;
 mod expansion;
+mod usage;
 
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::rc::Rc;
@@ -10,7 +11,7 @@ use std::rc::Rc;
 use serde_json::Value;
 use zam_wire::RawJson;
 
-pub(crate) use self::convert::{Converted, Usage, file_schema};
+pub(crate) use self::usage::{Converted, Usage, file_schema};
 use crate::document::{Document, Stop, string};
 
 const MAX_NAME_CHARS: usize = 80;
