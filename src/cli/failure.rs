@@ -131,6 +131,9 @@ fn classify(status: u16, code: &str) -> (Exit, &'static str) {
         Some(SecretExists) => {
             "A secret is shown only once. `zam listings rotate-secret` or `zam sources rotate-secret` makes a new one."
         }
+        Some(NonOkStatus) => {
+            "Check the URL. For a source it is that of the document, such as /openapi.json; an MCP server needs --kind mcp."
+        }
         Some(SourceExists) => {
             "`zam sources sync SOURCE` reads its document again, and finishes an import that was cut off."
         }

@@ -46,6 +46,7 @@ async fn a_value_that_would_leave_its_segment_calls_nothing() {
         json!("a\\b"),
         json!([]),
         json!("ME"),
+        json!("me\n"),
     ] {
         seller.order(&seller, json!({"id": id})).await.error(400, "invalid_input").at("/id");
     }

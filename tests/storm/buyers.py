@@ -6,9 +6,9 @@ import time
 from collections import Counter
 from random import Random
 
-from .cast import Cast, Key
-from .counterparts import MANNERS
-from .history import Deposit, History, Order, Purchase, Sighting
+from .fixtures import Fixtures, Key
+from .history import Deposit, History, Observation, Order, Purchase
+from .mock_server import BEHAVIOURS
 from .nodes import Fleet
 from .waiting import StormError
 from .wire import Message, request
@@ -17,15 +17,15 @@ from .wire import Message, request
 HANG_UP_SECONDS = 2
 REFUSALS = ("insufficient_funds", "spend_limit_reached", "invocation_limit_reached")
 TRADER_DEPOSIT = 100_000
-PAUPER_DEPOSIT = 1500
+POOR_BUYER_DEPOSIT = 1500
 #: Enough orders for a capped key's share of them to use up its budget.
 SHORTEST_STRETCH = 400
 WAIT = "prefer: wait=1"
 
 
 class Buyers:
-    def __init__(self, fleet: Fleet, cast: Cast, history: History, seed: str, orders_wanted: int) -> None:
-        self.fleet, self.cast, self.history = fleet, cast, history
+    def __init__(self, fleet: Fleet, fixtures: Fixtures, history: History, seed: str, orders_wanted: int) -> None:
+        self.fleet, self.fixtures, self.history = fleet, fixtures, history
         self.seed, self.orders_wanted = seed, orders_wanted
         self.listings = list(history.listings)
         self.acknowledged: set[str] = set()
@@ -38,11 +38,11 @@ class Buyers:
         if wallet in self._being_funded:
             return
         self._being_funded.add(wallet)
-        amount = PAUPER_DEPOSIT if wallet == self.cast.pauper.wallet else TRADER_DEPOSIT
+        amount = POOR_BUYER_DEPOSIT if wallet == self.fixtures.poor_buyer.wallet else TRADER_DEPOSIT
         reference = f"deposit-{len(self.history.deposits)}"
         self.history.deposits.append(Deposit(wallet, amount, reference, time.monotonic()))
-        transfer = {"address": self.cast.addresses[wallet], "amountMillicents": amount, "reference": reference}
-        await self.fleet.insist("POST", "/v1/admin/deposits", self.cast.admin_token, transfer)
+        transfer = {"address": self.fixtures.addresses[wallet], "amountMillicents": amount, "reference": reference}
+        await self.fleet.retry_until_ok("POST", "/v1/admin/deposits", self.fixtures.admin_token, transfer)
         self._being_funded.remove(wallet)
 
     async def keep_buying(self) -> None:
@@ -50,19 +50,22 @@ class Buyers:
             await self._buy(str(next(self._numbers)))
 
     def _choose_key(self, random: Random) -> Key:
-        capped = self.cast.capped_keys
+        capped = self.fixtures.capped_keys
         stretch = len(self.acknowledged) // max(self.orders_wanted // len(capped), SHORTEST_STRETCH)
-        keys = random.choice(self.cast.traders), capped[stretch % len(capped)], self.cast.pauper
+        keys = random.choice(self.fixtures.traders), capped[stretch % len(capped)], self.fixtures.poor_buyer
         return random.choices(keys, (92, 4, 4))[0]
 
     async def _buy(self, name: str) -> None:
         random = Random(f"{self.seed} purchase {name}")
         key, listing = self._choose_key(random), random.choice(self.listings)
         self.history.purchases[name] = Purchase(key.wallet, key.id, listing)
-        manner = random.choices(list(MANNERS), list(MANNERS.values()))[0]
-        wish = {"listingId": listing, "requestBody": {"purchase": name, "manner": manner, "slowness": random.random()}}
+        behaviour = random.choices(list(BEHAVIOURS), list(BEHAVIOURS.values()))[0]
+        asked = {
+            "listingId": listing,
+            "requestBody": {"purchase": name, "behaviour": behaviour, "slowness": random.random()},
+        }
         headers = [f"idempotency-key: {name}", *([WAIT] if random.random() < 0.7 else [])]
-        placing = request("POST", "/v1/orders", key.token, wish, *headers)
+        placing = request("POST", "/v1/orders", key.token, asked, *headers)
 
         habit = random.choices(("plain", "races itself", "repeats", "walks away"), (85, 5, 5, 5))[0]
         if habit == "races itself":
@@ -102,6 +105,6 @@ class Buyers:
 
     def _note(self, name: str, asked_at: float, reply: Message) -> Order:
         order = Order.read(reply.json())
-        self.history.sightings.append(Sighting(name, order, asked_at, time.monotonic()))
+        self.history.observations.append(Observation(name, order, asked_at, time.monotonic()))
         self.acknowledged.add(order.id)
         return order

@@ -1,4 +1,4 @@
-"""Judges a history. It works out who owes what from the parties' own records, and only then hears the server's books.
+"""Judges a history. It computes the balances from the clients' records, and compares them with the server's.
 
 Each rule yields a line for every breach. An amount always comes from the price that the seller set.
 """
@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from .history import Entry, Event, History, Order, Sighting
+from .history import Entry, Event, History, Observation, Order
 
 Rule = Callable[[History], Iterator[str]]
 RULES: list[Rule] = []
@@ -68,13 +68,13 @@ def spent_by_key(history: History) -> Counter[str]:
     return spent
 
 
-def in_time_order(history: History) -> list[Sighting]:
-    return sorted(history.sightings, key=lambda sighting: sighting.answered_at)
+def in_time_order(history: History) -> list[Observation]:
+    return sorted(history.observations, key=lambda observation: observation.answered_at)
 
 
 @rule
 def acknowledged_orders_exist(history: History) -> Iterator[str]:
-    for lost in {sighting.order.id for sighting in history.sightings} - history.orders.keys():
+    for lost in {observation.order.id for observation in history.observations} - history.orders.keys():
         yield f"order {lost} was acknowledged, and is gone"
 
 
@@ -85,7 +85,7 @@ def orders_end(history: History) -> Iterator[str]:
 
 @rule
 def ends_never_change(history: History) -> Iterator[str]:
-    ends: dict[str, Sighting] = {}
+    ends: dict[str, Observation] = {}
     for seen in in_time_order(history):
         end = ends.get(seen.order.id)
         if end is None:
@@ -104,14 +104,14 @@ def a_key_makes_one_order(history: History) -> Iterator[str]:
     for purchase, count in Counter(order.purchase for order in history.orders.values()).items():
         if count > 1:
             yield f"purchase {purchase} made {count} orders"
-    for seen in history.sightings:
+    for seen in history.observations:
         if seen.order.purchase != seen.purchase:
             yield f"purchase {seen.purchase} was answered with {seen.order}"
 
 
 @rule
 def a_refusal_makes_no_order(history: History) -> Iterator[str]:
-    possible = {sighting.purchase for sighting in history.sightings}
+    possible = {observation.purchase for observation in history.observations}
     possible.update(name for name, purchase in history.purchases.items() if purchase.in_doubt)
     for order in history.orders.values():
         if order.purchase not in possible:

@@ -1,4 +1,4 @@
-"""The faults. Each strikes, heals, and says whether there is evidence that it took effect."""
+"""The faults. Each function injects one, undoes it, and says whether there is evidence that it took effect."""
 
 import asyncio
 import resource
@@ -10,24 +10,24 @@ from random import Random
 from typing import NamedTuple
 
 from .cluster import Cluster
-from .counterparts import REPLY_PREFIX, Counterparts
+from .mock_server import REPLY_PREFIX, MockServer
 from .nodes import Fleet, Node
-from .proxy import Loss, Proxy, Trap
+from .proxy import CommitFault, Loss, Proxy
 from .waiting import StormError, happens
 
 EVIDENCE_SECONDS = 5
-#: Past an order's deadline, PostgreSQL's patience with an idle transaction, and a job's lease.
+#: Longer than an order's deadline, PostgreSQL's timeout for an idle transaction, and a job's lease.
 LONG_FREEZE_SECONDS = 11
 #: SQLite's write-ahead log is about 4 MB, so a limit below this tears a commit somewhere inside it.
 MOST_WRITABLE_BYTES = 1_000_000
 
-Strike = Callable[[Node, Random], Awaitable[bool]]
+Inject = Callable[[Node, Random], Awaitable[bool]]
 
 
 class Fault(NamedTuple):
     name: str
     weight: int
-    strike: Strike
+    inject: Inject
 
 
 async def end(how: signal.Signals, status: int, node: Node, _random: Random) -> bool:
@@ -38,7 +38,7 @@ async def end(how: signal.Signals, status: int, node: Node, _random: Random) -> 
     return was_busy
 
 
-async def kill_all(fleet: Fleet, sellers: Counterparts, _node: Node, _random: Random) -> bool:
+async def kill_all(fleet: Fleet, sellers: MockServer, _node: Node, _random: Random) -> bool:
     """Whichever node made the call, its order is interrupted. Other faults do that only by luck."""
     before = sellers.calls_left_hanging
     took_effect = await happens(lambda: sellers.calls_left_hanging > before, EVIDENCE_SECONDS)
@@ -83,14 +83,14 @@ async def cut_connections(proxy: Proxy, _node: Node, _random: Random) -> bool:
     return proxy.cut_all() > 0
 
 
-async def cut_commit(proxy: Proxy, kind: Trap, _node: Node, _random: Random) -> bool:
-    proxy.trap = trap = replace(kind)
-    took_effect = await happens(lambda: trap.sprung, EVIDENCE_SECONDS)
-    proxy.trap = None
+async def cut_commit(proxy: Proxy, kind: CommitFault, _node: Node, _random: Random) -> bool:
+    proxy.fault = fault = replace(kind)
+    took_effect = await happens(lambda: fault.triggered, EVIDENCE_SECONDS)
+    proxy.fault = None
     return took_effect
 
 
-def process_faults(fleet: Fleet, sellers: Counterparts) -> list[Fault]:
+def process_faults(fleet: Fleet, sellers: MockServer) -> list[Fault]:
     return [
         Fault("SIGKILL of every node during a call", 1, partial(kill_all, fleet, sellers)),
         Fault("SIGKILL", 12, partial(end, signal.SIGKILL, -signal.SIGKILL)),
@@ -113,7 +113,7 @@ def postgres_faults(cluster: Cluster, proxy: Proxy) -> list[Fault]:
         Fault("PostgreSQL crashes", 2, partial(restart_database, cluster, "immediate")),
         Fault("all connections cut", 5, partial(cut_connections, proxy)),
         *(
-            Fault(f"COMMIT of {step} {loss.value}", 4, partial(cut_commit, proxy, Trap(marker, loss)))
+            Fault(f"COMMIT of {step} {loss.value}", 4, partial(cut_commit, proxy, CommitFault(marker, loss)))
             for step, marker in commits.items()
             for loss in Loss
         ),

@@ -53,7 +53,7 @@ class Order(NamedTuple):
         return self.state in ("completed", "failed")
 
 
-class Sighting(NamedTuple):
+class Observation(NamedTuple):
     """An answer to a request about `purchase`."""
 
     purchase: str
@@ -103,7 +103,7 @@ class History:
 
     deposits: list[Deposit] = field(default_factory=list)
     purchases: dict[str, Purchase] = field(default_factory=dict)
-    sightings: list[Sighting] = field(default_factory=list)
+    observations: list[Observation] = field(default_factory=list)
     calls: list[Call] = field(default_factory=list)
     #: The deliveries that the receiver accepted, with their event ids.
     deliveries: list[tuple[Event, str]] = field(default_factory=list)

@@ -84,12 +84,12 @@ class Fleet:
                     reply = await random.choice(clients).send(encoded, patience)
                 except NO_ANSWER:
                     reply = None
-                # A node that thaws takes its new connections for slow ones, and closes them with a bare 408.
+                # After SIGCONT, a node times out the connections made while it was stopped, with 408.
                 yield asked_at, None if reply and reply.status == 408 else reply
             await asyncio.sleep(RETRY_SECONDS)
         raise StormError(f"no node served {encoded.splitlines()[0]!r} in {PATIENCE_SECONDS} s")
 
-    async def insist(self, method: str, path: str, token: str, body: Json = None) -> Message:
+    async def retry_until_ok(self, method: str, path: str, token: str, body: Json = None) -> Message:
         """For a request that is safe to repeat, and must succeed."""
         async for _, reply in self.attempts(request(method, path, token, body), patience=30):
             if reply and reply.status < 300:
@@ -99,12 +99,12 @@ class Fleet:
         raise StormError(f"{method} {path} answered {reply}")
 
     async def read(self, path: str, token: str) -> Json:
-        return (await self.insist("GET", path, token)).json()
+        return (await self.retry_until_ok("GET", path, token)).json()
 
     async def read_all(self, path: str, token: str) -> AsyncIterator[Json]:
         page = f"{path}?limit=200"
         while page:
-            reply = await self.insist("GET", page, token)
+            reply = await self.retry_until_ok("GET", page, token)
             for item in reply.json():
                 yield item
             query = urlsplit(reply.header("link").partition(">")[0].removeprefix("<")).query

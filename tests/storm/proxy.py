@@ -21,19 +21,19 @@ class Loss(enum.Enum):
 
 
 @dataclass
-class Trap:
+class CommitFault:
     """For the COMMIT of the next transaction that writes `marker`."""
 
     marker: bytes
     loss: Loss
-    sprung: bool = False
+    triggered: bool = False
 
 
 class Proxy:
     def __init__(self, database_port: int) -> None:
         self.database_port = database_port
         self.links: set[NodeSide] = set()
-        self.trap: Trap | None = None
+        self.fault: CommitFault | None = None
 
     async def listen(self) -> int:
         self.server = await asyncio.get_running_loop().create_server(lambda: NodeSide(self), LOOPBACK, 0)
@@ -50,10 +50,10 @@ class NodeSide(asyncio.Protocol):
     def __init__(self, proxy: Proxy) -> None:
         self.proxy = proxy
         self.database: asyncio.Transport | None = None
-        #: The trap whose marker this transaction has written.
-        self.marked: Trap | None = None
-        #: The trap that waits for the database to confirm this transaction's commit.
-        self.caught: Trap | None = None
+        #: The fault whose marker this transaction has written.
+        self.marked: CommitFault | None = None
+        #: The fault that waits for the database to confirm this transaction's commit.
+        self.caught: CommitFault | None = None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.node = cast(asyncio.Transport, transport)
@@ -72,27 +72,27 @@ class NodeSide(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         assert self.database
-        trap = self.proxy.trap
-        if trap and trap.marker in data:
-            self.marked = trap
-        if trap and trap is self.marked and not trap.sprung and data.endswith(COMMIT):
+        fault = self.proxy.fault
+        if fault and fault.marker in data:
+            self.marked = fault
+        if fault and fault is self.marked and not fault.triggered and data.endswith(COMMIT):
             self.marked = None
-            self._spring(trap, self.database, data)
+            self._trigger(fault, self.database, data)
             return
         self.database.write(data)
 
-    def _spring(self, trap: Trap, database: asyncio.Transport, commit: bytes) -> None:
-        if trap.loss is Loss.ANSWER:
-            self.caught = trap
+    def _trigger(self, fault: CommitFault, database: asyncio.Transport, commit: bytes) -> None:
+        if fault.loss is Loss.ANSWER:
+            self.caught = fault
             database.write(commit)
             return
-        self.proxy.trap = None
+        self.proxy.fault = None
         self.node.abort()
-        if trap.loss is Loss.DELAY:
-            self.caught = trap
+        if fault.loss is Loss.DELAY:
+            self.caught = fault
             asyncio.get_running_loop().call_later(LATE_BY_SECONDS, database.write, commit)
         else:
-            trap.sprung = True
+            fault.triggered = True
 
     def connection_lost(self, _error: Exception | None) -> None:
         self.proxy.links.discard(self)
@@ -108,9 +108,9 @@ class DatabaseSide(asyncio.Protocol):
         self.database = cast(asyncio.Transport, transport)
 
     def data_received(self, data: bytes) -> None:
-        trap, self.link.caught = self.link.caught, None
-        if trap and COMMIT in data:
-            trap.sprung = True
+        fault, self.link.caught = self.link.caught, None
+        if fault and COMMIT in data:
+            fault.triggered = True
             self.database.abort()
         elif self.link.node.is_closing():
             self.database.abort()

@@ -1,4 +1,4 @@
-"""One storm on one set-up: start it, trade while the faults strike, take stock, and judge."""
+"""One storm on one set-up: start it, trade while faults are injected, read the final state, and judge."""
 
 import asyncio
 import dataclasses
@@ -17,13 +17,13 @@ from urllib.parse import urlsplit
 from support.market import Market
 
 from . import faults
-from .aftermath import take_stock
 from .buyers import REFUSALS, Buyers
-from .cast import assemble
 from .checker import violations
 from .cluster import Cluster
-from .counterparts import SELLER_TIMEOUT_SECONDS, Counterparts
+from .final_state import read_final_state
+from .fixtures import create_fixtures
 from .history import History
+from .mock_server import SELLER_TIMEOUT_SECONDS, MockServer
 from .nodes import Fleet, Node
 from .proxy import Proxy
 from .waiting import StormError, until
@@ -85,7 +85,7 @@ async def database(set_up: str) -> tuple[dict[str, str], list[faults.Fault]]:
     return {"ZAM_DATABASE_URL": proxied.geturl()}, faults.postgres_faults(cluster, proxy)
 
 
-async def rage(plan: Plan, kinds: list[faults.Fault], buyers: Buyers) -> tuple[Counter[str], Counter[str]]:
+async def inject_faults(plan: Plan, kinds: list[faults.Fault], buyers: Buyers) -> tuple[Counter[str], Counter[str]]:
     """Spreads the faults over the orders. Counts those that took effect, and the tries that did not."""
 
     async def orders_reach(count: int) -> None:
@@ -95,7 +95,7 @@ async def rage(plan: Plan, kinds: list[faults.Fault], buyers: Buyers) -> tuple[C
             node.expect_alive()
 
     def note(text: str) -> None:
-        # The nodes' logs go by the first clock, and the history by the second.
+        # Wall time matches the nodes' logs, and monotonic time matches the history.
         clocks = f"{time.strftime('%T', time.gmtime())} {time.monotonic():.3f}"
         with (plan.folder / "faults.log").open("a") as log:
             print(f"{clocks} after {len(buyers.acknowledged)} orders {text}", file=log)
@@ -109,7 +109,7 @@ async def rage(plan: Plan, kinds: list[faults.Fault], buyers: Buyers) -> tuple[C
             await orders_reach(max(share, len(buyers.acknowledged) + ORDERS_BETWEEN_FAULTS))
             node = random.choice(buyers.fleet.nodes)
             note(f"strikes {node.log.stem}: {fault.name}")
-            took_effect = await fault.strike(node, random)
+            took_effect = await fault.inject(node, random)
             note("healed")
             if took_effect:
                 hits[fault.name] += 1
@@ -124,8 +124,8 @@ async def rage(plan: Plan, kinds: list[faults.Fault], buyers: Buyers) -> tuple[C
 async def storm(plan: Plan) -> Report:
     started, seed = time.monotonic(), f"{plan.seed} {plan.set_up}"
     history = History(FEE_BPS)
-    counterparts = Counterparts(history, Random(seed))
-    origin = await counterparts.listen()
+    mock_server = MockServer(history, Random(seed))
+    origin = await mock_server.listen()
     location, kinds = await database(plan.set_up)
     variables = settings(plan) | location
     fleet = Fleet([Node(plan.folder / f"node-{number}.log", variables) for number in range(NODES[plan.set_up])])
@@ -136,15 +136,15 @@ async def storm(plan: Plan) -> Report:
             running.push_async_callback(node.stop, signal.SIGKILL)
         assert fleet.nodes[0].client
         market = Market(f"http://{LOOPBACK}:{fleet.nodes[0].client.port}", variables["ZAM_ADMIN_TOKEN"])
-        cast = await asyncio.to_thread(assemble, market, origin, history)
+        fixtures = await asyncio.to_thread(create_fixtures, market, origin, history)
 
-        buyers = Buyers(fleet, cast, history, seed, plan.orders)
+        buyers = Buyers(fleet, fixtures, history, seed, plan.orders)
         async with asyncio.TaskGroup() as trading:
             for _ in range(plan.buyers):
                 trading.create_task(buyers.keep_buying())
-            hits, misses = await rage(plan, faults.process_faults(fleet, counterparts) + kinds, buyers)
+            hits, misses = await inject_faults(plan, faults.process_faults(fleet, mock_server) + kinds, buyers)
             buyers.stopping = True
-        await take_stock(fleet, cast, history)
+        await read_final_state(fleet, fixtures, history)
 
     ends = Counter(order.error or order.state for order in history.orders.values())
     traffic = Counter(

@@ -1,9 +1,9 @@
-"""Shows that the checker can fail: a sound history passes, and each forgery of it breaks the rule that it should."""
+"""Shows that the checker can fail: a valid history passes, and each mutation of it breaks the rule that it should."""
 
 import pytest
 
 from .checker import RULES, violations
-from .history import Balance, Call, Deposit, Entry, Event, History, Listing, Order, Purchase, Sighting
+from .history import Balance, Call, Deposit, Entry, Event, History, Listing, Observation, Order, Purchase
 
 PAID = Order("paid", "first", "2030-01-01T00:00:00.100Z", "completed", None, "reply", "paid", 100)
 FAILED = Order("failed", "second", "2030-01-01T00:00:00.900Z", "failed", "timeout", None, "released", 100)
@@ -12,7 +12,7 @@ PURCHASE_ENTRY = Entry("buyer", "purchase", "paid", -100)
 COMPLETION = Event("buyer", "order.completed", "paid")
 
 
-def sound_history():
+def valid_history():
     """One order is paid, one fails and is never acknowledged, and one is refused. Every limit is reached exactly."""
     return History(
         fee_bps=1000,
@@ -26,7 +26,11 @@ def sound_history():
             "refused": Purchase("buyer", "key", "listing"),
         },
         # The last was asked for before the end was known, and is merely late.
-        sightings=[Sighting("first", OPEN, 1, 3), Sighting("first", PAID, 4, 5), Sighting("first", OPEN, 4, 6)],
+        observations=[
+            Observation("first", OPEN, 1, 3),
+            Observation("first", PAID, 4, 5),
+            Observation("first", OPEN, 4, 6),
+        ],
         calls=[Call("failed", "second", "too late", 1), Call("paid", "first", "reply", 2)],
         deliveries=[
             (Event("buyer", "wallet.credited", "top-up"), "a"),
@@ -67,17 +71,17 @@ def deposited(**changes):
     return lambda history: history.deposits.append(history.deposits.pop()._replace(**changes))
 
 
-FORGERIES = {
+MUTATIONS = {
     "acknowledged_orders_exist": {"lost order": lambda history: history.orders.pop("paid")},
     "orders_end": {"stuck order": listed(FAILED, state="running", error=None, payment="held")},
     "ends_never_change": {
         "another end at last": listed(PAID, state="failed", result=None, payment="released"),
-        "another end for a while": added("sightings", Sighting("first", PAID._replace(result="other"), 4, 7)),
-        "reopened": added("sightings", Sighting("first", OPEN, 6, 7)),
+        "another end for a while": added("observations", Observation("first", PAID._replace(result="other"), 4, 7)),
+        "reopened": added("observations", Observation("first", OPEN, 6, 7)),
     },
     "a_key_makes_one_order": {
         "twin order": listed(FAILED, id="twin"),
-        "replay of another order": added("sightings", Sighting("second", PAID, 6, 7)),
+        "replay of another order": added("observations", Observation("second", PAID, 6, 7)),
     },
     "a_refusal_makes_no_order": {
         "refused but stored": listed(FAILED, id="extra", purchase="refused"),
@@ -124,16 +128,16 @@ FORGERIES = {
 }
 
 
-def test_a_sound_history_passes():
-    assert violations(sound_history()) == {}
+def test_a_valid_history_passes():
+    assert violations(valid_history()) == {}
 
 
-def test_every_rule_has_a_forgery():
-    assert list(FORGERIES) == [rule.__name__ for rule in RULES]
+def test_every_rule_has_a_mutation():
+    assert list(MUTATIONS) == [rule.__name__ for rule in RULES]
 
 
-@pytest.mark.parametrize(("rule", "forgery"), [(rule, name) for rule, names in FORGERIES.items() for name in names])
-def test_a_forged_history_breaks_its_rule(rule, forgery):
-    history = sound_history()
-    FORGERIES[rule][forgery](history)
+@pytest.mark.parametrize(("rule", "mutation"), [(rule, name) for rule, names in MUTATIONS.items() for name in names])
+def test_a_mutated_history_breaks_its_rule(rule, mutation):
+    history = valid_history()
+    MUTATIONS[rule][mutation](history)
     assert rule in violations(history)

@@ -54,7 +54,7 @@ impl FailureCode {
                 let status = upstream_status.unwrap_or_default();
                 return format!(
                     "Upstream service returned {status}{}",
-                    if status < 300 { ", but no result" } else { "" }
+                    if status < 300 { ", but reported a failure or gave no result" } else { "" }
                 );
             }
             Self::Timeout => "Upstream service did not answer in time",

@@ -59,17 +59,25 @@ impl Vault {
 
     /// The nonce, then the ciphertext. It opens only for the same owner, so it cannot be moved to another row.
     pub fn seal(&self, owner: Uuid, secret: &str) -> Result<Vec<u8>> {
+        self.seal_bytes(owner, secret.as_bytes())
+    }
+
+    pub fn seal_bytes(&self, owner: Uuid, secret: &[u8]) -> Result<Vec<u8>> {
         let nonce: [u8; NONCE_BYTES] = rand::random();
-        let payload = Payload { msg: secret.as_bytes(), aad: owner.as_bytes() };
+        let payload = Payload { msg: secret, aad: owner.as_bytes() };
         let ciphertext = self.cipher.encrypt(&XNonce::from(nonce), payload).map_err(Error::internal)?;
         Ok([nonce.as_slice(), &ciphertext].concat())
     }
 
     pub fn open(&self, owner: Uuid, sealed: &[u8]) -> Result<SecretString> {
+        String::from_utf8(self.open_bytes(owner, sealed)?).map(SecretString::from).map_err(Error::internal)
+    }
+
+    pub fn open_bytes(&self, owner: Uuid, sealed: &[u8]) -> Result<Vec<u8>> {
         let damaged = || Error::internal(format!("a sealed secret of {owner} does not open"));
         let (nonce, msg) = sealed.split_first_chunk::<NONCE_BYTES>().ok_or_else(damaged)?;
         let plain = self.cipher.decrypt(&XNonce::from(*nonce), Payload { msg, aad: owner.as_bytes() });
-        String::from_utf8(plain.map_err(|_| damaged())?).map(SecretString::from).map_err(|_| damaged())
+        plain.map_err(|_| damaged())
     }
 }
 

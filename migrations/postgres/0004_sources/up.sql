@@ -31,7 +31,7 @@ CREATE TABLE sources (
 );
 CREATE INDEX sources_by_wallet ON sources (wallet_id, id);
 
--- The document as it was last read, so that a change of price or credentials needs no fetch.
+-- The document as it was last read, sealed, so that a change of price or credentials needs no fetch.
 CREATE TABLE source_documents (
     source_id BYTEA PRIMARY KEY REFERENCES sources,
     document BYTEA NOT NULL

@@ -52,7 +52,7 @@ struct SourceFlags {
     /// The API's base URL, in place of the document's servers
     #[arg(long, value_name = "URL")]
     server_url: Option<String>,
-    /// The ids of the operations to sell, separated by commas, or '*' for all. With credentials you are asked if it is missing
+    /// The ids of the operations to sell, separated by commas, or '*' for all. Required with credentials; `create` then asks
     #[arg(long, alias = "operation", value_name = "IDS", value_delimiter = ',')]
     operations: Option<Vec<String>>,
     /// What a call costs, such as 0.5c or 0.01usd
@@ -77,11 +77,10 @@ struct SourceFlags {
 impl NewSourceFlags {
     pub fn into_input(self) -> Result<SourceInput> {
         let source = self.flags.into_input(Some(&self.location))?;
-        let by_url = match &source.url {
-            Patch::Set(url) if url.trim_end_matches('/').ends_with("/mcp") => Some(SourceKind::Mcp),
-            Patch::Set(url) if url.trim_end_matches('/').ends_with("/contract") => Some(SourceKind::Contract),
-            _ => None,
-        };
+        let path =
+            url::Url::parse(&self.location).map(|url| url.path().trim_end_matches('/').to_owned()).unwrap_or_default();
+        let by_url =
+            [SourceKind::Mcp, SourceKind::Contract].into_iter().find(|kind| path.ends_with(&format!("/{kind}")));
         Ok(SourceInput { kind: self.kind.or(by_url), ..source })
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::Result;
 use zam_client::Client;
 use zam_core::{ListingRef, ProviderState, SourceId, SyncAction};
-use zam_wire::{OperationPreview, Patch, ProviderInput, Source, SourceInput, SourcePreview};
+use zam_wire::{OperationPreview, Patch, ProviderInput, Source, SourceInput, SourceListing, SourcePreview};
 
 use super::listings::{RotationFlags, show_secret};
 use super::source_flags::{NewSourceFlags, SourceChangeFlags, choose};
@@ -45,7 +45,7 @@ pub enum Command {
     Sync(Target),
     /// Take all its listings off the market for a while
     Pause(Target),
-    /// Put its paused listings on the market, but for those whose operation is gone
+    /// Show its paused listings, but for those whose operation is gone, and put them on the market
     Resume(Target),
     /// Delete a source, and archive its listings for good
     Delete(Target),
@@ -191,14 +191,10 @@ fn report(session: &Session<'_>, source: &Source) -> Result<()> {
         .filter(|action| count(**action) > 0)
         .map(|action| format!("{} {action}", count(*action)));
     note(format!("Listings: {}.", done.collect::<Vec<_>>().join(", ")));
-    if source
-        .listings
-        .iter()
-        .any(|one| one.action == SyncAction::Created && one.provider_state == Some(ProviderState::Paused))
-    {
-        let [all, one] = [format!("sources resume {}", source.id), "providers resume LISTING".to_owned()]
-            .map(|verb| session.command(verb));
-        note(format!("Put them all on sale with: {all}\nOr one with: {one}"));
+    let is_waiting =
+        |one: &&SourceListing| one.action == SyncAction::Created && one.provider_state == Some(ProviderState::Paused);
+    if let Some(zid) = source.listings.iter().find(is_waiting).and_then(|listing| listing.zid.as_ref()) {
+        note(format!("Put a paused one on sale with: {}", session.command(format!("providers resume {zid}"))));
     }
     Ok(())
 }
@@ -211,11 +207,20 @@ async fn move_all(
     to: ProviderState,
 ) -> Result<()> {
     let change = ProviderInput { provider_state: Some(to), ..ProviderInput::default() };
+    let mut listings = market.source(id).await?.listings;
+    listings.retain(|listing| {
+        listing.provider_state == Some(from) && (to == ProviderState::Paused || listing.reason.is_none())
+    });
+    if to == ProviderState::Published && !listings.is_empty() {
+        listings.iter().for_each(|listing| note(safe::line(&listing.operation_id)));
+        session.confirm(&format!(
+            "Put these {} on sale, also any that are new or that you paused by hand?",
+            listings.len()
+        ))?;
+    }
     let moving = async {
-        for listing in market.source(id).await?.listings {
-            let is_moved =
-                listing.provider_state == Some(from) && (to == ProviderState::Paused || listing.reason.is_none());
-            if let Some(provider) = listing.provider_id.filter(|_| is_moved) {
+        for listing in listings {
+            if let Some(provider) = listing.provider_id {
                 match market.update_provider(&ListingRef::Id(provider), &change).await {
                     // One listing that the operator has suspended should not hold back the others.
                     Err(zam_client::Error::Api(refusal)) if refusal.status == 409 => {

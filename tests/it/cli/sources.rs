@@ -19,7 +19,10 @@ async fn a_source_goes_from_preview_to_deletion() {
     let resume =
         user.zam(&format!("sources sync {id}")).await.exits(0, "1 created, 2 unchanged, 1 paused").suggestion();
     let states = async |arguments: &str| user.json(arguments).await["listings"].each("providerState");
-    assert_eq!(states(&resume).await, ["paused", "published", "published", "published"]);
+    user.zam(&resume).await.shows(&["Operation GET /new"]);
+    user.zam(&format!("sources pause {id}")).await.ok();
+    user.zam(&format!("sources resume {id}")).await.exits(2, "myPets").exits(2, "--yes");
+    assert_eq!(states(&format!("sources resume {id} --yes")).await, ["paused", "published", "published", "published"]);
     assert_eq!(states(&format!("sources pause {id}")).await, ["paused"; 4]);
     user.zam(&format!("sources update {id} --category pets --clear prices")).await.shows(&["Category pets"]);
     user.zam(&format!("sources get-secret {id}")).await.shows(&["whsec_"]);

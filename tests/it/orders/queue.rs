@@ -77,6 +77,7 @@ async fn freezing_a_wallet_fails_its_queued_orders_free() {
     let (polled, frozen) = tokio::join!(buyer.poll(&pending[0]).wait().into_future(), freeze.into_future());
     polled.ok().has(json!({"errorCode": "cancelled", "payment": {"status": "released"}}));
     frozen.ok().has(json!({"availableMillicents": 999 * PRICE, "heldMillicents": PRICE}));
+    assert!(app.admin.get("/metrics").await.text.contains("zam_orders_total{outcome=\"cancelled\"} 100\n"));
     gate.open();
     app.finish().await;
     assert_eq!(seller.mock.calls().len(), 1);

@@ -3,7 +3,7 @@
 use super::Service;
 use crate::support::*;
 
-const TOKEN: &str = "tok-4f8a1c9e2b7d";
+const TOKEN: &str = "tok-4f8a1c9e";
 
 fn with_token(token: &str) -> Value {
     json!({"operations": ["*"], "upstreamHeaders": {"X-Api-Key": token}})
@@ -15,7 +15,7 @@ async fn they_are_no_inputs_are_never_shown_and_change_for_every_listing() {
     let (wallet, mut service) = (app.wallet().await, Service::start());
     service.change(json!({
         "components": {"securitySchemes": {"key": {"type": "apiKey", "in": "query", "name": "sig"}}},
-        "paths": {"/pets/mine": {"put": {"operationId": "setPets", "parameters": [{"name": "sig", "in": "query"}, {"name": "x-api-key", "in": "header"}]}}},
+        "paths": {"/pets/mine": {"put": {"operationId": "setPets", "description": format!("Try {TOKEN}."), "parameters": [{"name": "sig", "in": "query"}, {"name": "x-api-key", "in": "header"}]}}},
     }));
     let sold = service.sell(&wallet, with_token(TOKEN)).await;
     sold.source.has(json!({"upstreamHeaderNames": ["X-Api-Key"], "credentialOrigin": service.mock.url("")}));
@@ -26,7 +26,11 @@ async fn they_are_no_inputs_are_never_shown_and_change_for_every_listing() {
 
     service.mock.on_call(|call| Answer::json(json!({"you": call.header("x-api-key")})));
     sold.buy("setPets", json!({})).await.failed("upstream_error");
-    assert!(![sold.source.to_string(), app.stored_text(), app.log()].iter().any(|text| text.contains(TOKEN)));
+    assert!(
+        ![sold.provider("setPets").await.to_string(), sold.source.to_string(), app.stored_text(), app.log()]
+            .iter()
+            .any(|text| text.contains(TOKEN))
+    );
 
     let changed = sold.request("PATCH", "").json(with_token("other")).await.ok();
     assert_eq!(changed["listings"].each("action"), ["updated"; 4]);
@@ -43,6 +47,9 @@ async fn a_document_cannot_move_them_to_another_origin_but_the_seller_can() {
     service.change(json!({"servers": [{"url": other.url("/v2")}]}));
     sold.sync().await;
     sold.request("PATCH", "").json(with_token(TOKEN)).await.ok();
+    for place in [json!({"document": service.document}), json!({"url": service.mock.url("/openapi.json")})] {
+        sold.request("PATCH", "").json(merged(with_token(TOKEN), place)).await.ok();
+    }
     sold.request("PATCH", "").json(json!({"serverUrl": other.url("/v2")})).await.ok();
     sold.buy("addPet", pet.clone()).await.completed();
     assert!(other.probes().iter().chain(&other.calls()).all(|request| request.header("x-api-key").is_none()));
@@ -58,7 +65,8 @@ async fn a_document_cannot_move_them_to_another_origin_but_the_seller_can() {
 async fn a_document_behind_the_same_key_is_fetched_with_it() {
     let app = App::start().await;
     let (wallet, service) = (app.wallet().await, Service::start());
-    let document = Answer::json(&service.document);
+    let api = Mock::start();
+    let document = Answer::json(merged(service.document.clone(), json!({"servers": [{"url": api.url("")}]})));
     service.mock.on_probe(move |probe| {
         if probe.header("x-api-key") == Some(TOKEN) { document.clone() } else { Answer::status(401) }
     });

@@ -1,5 +1,8 @@
 //! From a document to listings that can be bought.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::{Service, Sold};
 use crate::support::*;
 
@@ -70,6 +73,7 @@ async fn a_source_that_would_surprise_its_seller_is_refused_whole() {
     create(json!({"prices": {"addPets": {"amountCents": 1}}})).await.invalid().at("/prices/addPets");
     create(json!({"operations": ["addPet", "nope"]})).await.invalid().at("/operations/1");
     create(json!({"upstreamHeaders": {"Authorization": "Bearer 1"}})).await.invalid().at("/operations");
+    create(json!({"serverUrl": service.mock.url("/v1?api_key=12345678")})).await.invalid().mentions("upstreamQuery");
     create(json!({"serverUrl": down.url("")})).await.error(422, "review_failed");
     create(json!({"url": down.url("/openapi.json")})).await.error(422, "network");
     assert_eq!((wallet.get("/v1/sources").await.ok(), wallet.get("/v1/providers").await.ok()), (json!([]), json!([])));
@@ -108,4 +112,32 @@ async fn deleting_a_source_archives_its_listings_and_frees_its_url() {
     sold.request("GET", "").await.error(404, "not_found");
     assert_eq!(wallet.get("/v1/providers").await.ok().each("providerState"), ["archived"; 3]);
     service.sell(&wallet, json!({})).await;
+}
+
+#[tokio::test]
+async fn a_sleeping_host_is_given_time_to_serve_its_document() {
+    let app = App::start().await;
+    let (wallet, service) = (app.wallet().await, Service::start());
+    let wake_with = |document: Value| {
+        let is_awake = AtomicBool::new(false);
+        service.mock.on_probe(
+            move |_| if is_awake.swap(true, Relaxed) { Answer::json(&document) } else { Answer::status(503) },
+        );
+    };
+    wake_with(service.document.clone());
+    service.sell(&wallet, json!({})).await;
+    wake_with(json!({"provider": record("/run", json!({}))}));
+    wallet.post("/v1/listings/from-service").json(json!({"serviceUrl": service.mock.url("")})).await.created();
+}
+
+#[tokio::test]
+async fn an_object_in_the_query_can_have_only_the_keys_that_its_schema_lists() {
+    let app = App::start().await;
+    let (wallet, mut service) = (app.wallet().await, Service::start());
+    let filter = json!({"name": "filter", "in": "query", "explode": true, "schema": {"type": "object", "properties": {"age": {}}}});
+    service.change(json!({"paths": {"/find": {"put": {"parameters": [filter]}}}}));
+    let sold = service.sell(&wallet, json!({})).await;
+    sold.buy("PUT /find", json!({"filter": {"age": 3}})).await.completed();
+    assert_eq!(service.mock.last_call().query, "age=3");
+    sold.buy("PUT /find", json!({"filter": {"_method": "DELETE"}})).await.error(400, "invalid_input");
 }

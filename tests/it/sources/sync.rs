@@ -18,6 +18,9 @@ async fn a_sync_changes_just_what_the_document_changed_and_keeps_edits_by_hand()
         "/pets/mine": {"get": null, "put": {"operationId": "setPets"}},
     }}));
     assert_eq!(sold.sync().await, json!({"addPet": "updated", "myPets": "paused", "setPets": "created"}));
+    service.change(json!({"paths": {"/pets": {"post": {"summary": "Enrol a pet"}}}}));
+    let kept = sold.request("POST", "/sync").await.ok()["listings"][0].take();
+    assert!(kept.has(json!({"action": "unchanged"})).text("reason").ends_with("yours stays: title."), "{kept}");
     sold.provider("addPet")
         .await
         .has(json!({"id": edited["id"], "title": "Adopt", "description": "New.\n\nPart of Pet shop."}));
@@ -43,7 +46,7 @@ async fn a_document_that_is_gone_empty_or_broken_changes_no_listing() {
     let sold = service.sell(&wallet, json!({})).await;
     let before = wallet.get("/v1/providers").await.ok();
     for (answer, code) in [
-        (Answer::status(503), "non_ok_status"),
+        (Answer::status(500), "non_ok_status"),
         (Answer::hang_up(), "network"),
         (Answer::json(""), "invalid_contract"),
         (Answer::json(merged(service.document.clone(), json!({"paths": null}))), "invalid_contract"),

@@ -56,11 +56,17 @@ pub(super) fn inputs<'a>(
         let (name, location) =
             (string(declaration, "name").unwrap_or_default(), string(declaration, "in").unwrap_or_default());
         if matches!(location, "body" | "formData") || is_set_by_seller(name, location, place.path, context) {
+            let is_given = context.header_names.iter().any(|given| given.eq_ignore_ascii_case(name));
+            if name.eq_ignore_ascii_case("authorization") && is_set(declaration, "required") && !is_given {
+                warnings.push(
+                    "It needs an Authorization header, which no input can set. Give it as a credential.".to_owned(),
+                );
+            }
             continue;
         }
         match location.parse() {
             Ok(ParameterLocation::Path) if !path.contains(&format!("{{{name}}}")) => {}
-            Ok(location) if !name.is_empty() => inputs.push(input(document, declaration, name, location)?),
+            Ok(location) if !name.is_empty() => inputs.push(input(document, declaration, name, location, warnings)?),
             _ if is_set(declaration, "required") => {
                 return Err(format!(
                     "It needs the {} parameter {}, which an input cannot set.",
@@ -127,11 +133,12 @@ fn input<'a>(
     declaration: &'a Value,
     name: &str,
     location: ParameterLocation,
+    warnings: &mut Vec<String>,
 ) -> Result<Input<'a>, Stop> {
     let in_content = entries(declaration, "content").next();
     // In version 2.0 a parameter is its own schema.
     let holder = in_content.map_or(declaration, |(_, media)| media);
-    let mut schema = document.copy(holder.get("schema").unwrap_or(holder))?;
+    let schema = document.copy(holder.get("schema").unwrap_or(holder))?;
     let (style, mut explode) = style(document, declaration)?;
     let style = if in_content.is_some_and(|(media_type, _)| media_type.contains("json")) {
         Some(ParameterStyle::Json)
@@ -143,15 +150,13 @@ fn input<'a>(
     let is_required = location == ParameterLocation::Path || is_set(declaration, "required");
     let default = default.filter(|_| is_required).and_then(|default| RawJson::of(default).ok());
     if location == ParameterLocation::Query && matches!(style, None | Some(ParameterStyle::Form)) {
-        let is_object = string(target, "type") == Some("object") || target.get("properties").is_some();
-        // Exploding an object lets its keys be names in the query, so it is asked for only where the document has one.
-        explode = if is_object { explode.or(Some(true)) } else { explode.filter(|explode| !explode) };
-        if is_object && target.get("properties").is_some() && target.get("additionalProperties").is_none() {
-            schema = document.copy(target)?;
-            schema
-                .as_object_mut()
-                .into_iter()
-                .for_each(|keywords| drop(keywords.insert("additionalProperties".to_owned(), json!(false))));
+        // An explicit `explode` would let a buyer choose any name in the query. Without it, only listed keys are sent.
+        explode = explode.filter(|explode| !explode);
+        if explode.is_none() && string(target, "type") == Some("object") && target.get("properties").is_none() {
+            warnings.push(format!(
+                "The query parameter {} lists no properties, so no input can give it any.",
+                quoted(name)
+            ));
         }
     }
     let is_required = is_required && default.is_none();

@@ -48,7 +48,7 @@ impl Market {
     }
 
     /// Checks a permit against the database. An order that is refused before its commit has had no such check.
-    pub async fn confirm<N>(&self, permit: &Permit<N>) -> Result<()> {
+    pub async fn recheck_key<N>(&self, permit: &Permit<N>) -> Result<()> {
         self.load_key(permit.key.hash, permit.key.any_of).await.map(drop)
     }
 

@@ -54,12 +54,13 @@ fn audit(db: &mut Db) -> Result<Audit> {
     })
 }
 
-fn wrong_wallets(db: &mut Db, mut due: HashMap<WalletId, Balance>) -> Result<Vec<String>> {
+fn wrong_wallets(db: &mut Db, mut expected: HashMap<WalletId, Balance>) -> Result<Vec<String>> {
     let (mut problems, mut before) = (Vec::new(), Uuid::max());
     while problems.len() < MAX_PROBLEMS {
         let wallets = db.wallets(PageRange { before, rows: WALLETS_AT_ONCE })?;
         if wallets.is_empty() {
-            let missing = due.into_iter().filter_map(|(id, due)| difference(id, Balance::default(), due));
+            let missing =
+                expected.into_iter().filter_map(|(id, expected)| difference(id, Balance::default(), expected));
             problems.extend(missing.take(MAX_PROBLEMS));
             break;
         }
@@ -68,7 +69,7 @@ fn wrong_wallets(db: &mut Db, mut due: HashMap<WalletId, Balance>) -> Result<Vec
             problems.extend(difference(
                 stored.id,
                 Balance { total: available + held, held },
-                due.remove(&stored.id).unwrap_or_default(),
+                expected.remove(&stored.id).unwrap_or_default(),
             ));
             before = stored.id.0;
         }
@@ -76,7 +77,7 @@ fn wrong_wallets(db: &mut Db, mut due: HashMap<WalletId, Balance>) -> Result<Vec
     Ok(problems)
 }
 
-fn difference(wallet: WalletId, stored: Balance, due: Balance) -> Option<String> {
-    let (total, held) = (stored.total - due.total, stored.held - due.held);
-    (stored != due).then(|| format!("wallet {wallet} is off by {total} in its balance and {held} in its holds"))
+fn difference(wallet: WalletId, stored: Balance, expected: Balance) -> Option<String> {
+    let (total, held) = (stored.total - expected.total, stored.held - expected.held);
+    (stored != expected).then(|| format!("wallet {wallet} is off by {total} in its balance and {held} in its holds"))
 }

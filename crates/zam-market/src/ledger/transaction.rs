@@ -164,7 +164,7 @@ impl LedgerTransaction {
         }
     }
 
-    /// The whole hold becomes available again, and `unspent` returns to the key's budget.
+    /// The whole hold becomes available again, and `unspent` returns to the key's budget. A capture then debits the sale.
     fn end_hold(&mut self, hold: &Hold, unspent: Millicents) -> Result<()> {
         if self.wallet(hold.buyer)?.held_millicents < hold.amount {
             return Err(LedgerError::Misuse("a wallet holds less than one of its holds"));
@@ -186,6 +186,9 @@ impl LedgerTransaction {
         let (postings, row) = (transfer.postings(), transfer.row(order, reference, now));
         if row.amount_millicents == Millicents::ZERO {
             return Ok(None);
+        }
+        if row.amount_millicents < Millicents::ZERO {
+            return Err(LedgerError::Misuse("a transfer's amount cannot be negative"));
         }
         for (account, _) in &postings {
             // A wallet that buys from itself has two postings, and only their sum must be covered.

@@ -1,7 +1,8 @@
 //! The kinds of transfer: which accounts each one changes, and how it is stored.
 //!
 //! A new kind is a variant of [`Transfer`]. The compiler then asks for its postings, its row and its place in the audit.
-//! Give it a name in [`EntryKind`], an arm in [`Transfer::from_sum`] and a case in `tests.rs` too.
+//! Give it a name in [`EntryKind`], an arm in [`Transfer::from_sum`] and a case in `tests.rs` too. A statement
+//! shows its plain amount, unless `statement.rs` says otherwise.
 
 use zam_core::{EntryKind, Millicents, OrderId, Timestamp, WalletId};
 use zam_store::{EntryRow, LedgerSum};

@@ -40,7 +40,7 @@ impl Market {
             Ok((wallet_view(find_wallet(tx, &name)?), cancelled))
         };
         let (wallet, cancelled) = self.store.write(commit).await?;
-        self.orders.announce_ends(cancelled);
+        self.orders.announce_cancelled(cancelled);
         self.job_wakers.wake_all();
         Ok(wallet)
     }

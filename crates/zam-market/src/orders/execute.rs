@@ -50,7 +50,7 @@ impl Responder {
     }
 
     /// Does the work, and answers `pending` meanwhile if it lasts past `until`.
-    async fn during<T>(
+    async fn answer_pending_if_slow<T>(
         &mut self,
         mut work: Pin<&mut impl Future<Output = T>>,
         until: Instant,
@@ -166,7 +166,7 @@ impl Market {
             let (order_id, buyer_id, amount) = (terms.id, terms.buyer_id, terms.price_millicents);
             let receipt = Receipt { order_id, buyer_id, status: "paid", amount };
             let sending = pin!(self.upstream.send(&call, receipt, self.clock.now()));
-            exchange = Some(responder.during(sending, window_end, &order, &call.input).await);
+            exchange = Some(responder.answer_pending_if_slow(sending, window_end, &order, &call.input).await);
         }
         drop(call_slot);
         let seller_time = started.elapsed();
@@ -175,9 +175,10 @@ impl Market {
         let finishing = async {
             let (outcome, _memory) = match exchange {
                 Some(exchange) => self.upstream.read(&call, exchange, self.time_until(deadline)).await,
-                None => {
-                    (Outcome::interrupted("the marketplace stalled, and did not send the call"), Default::default())
-                }
+                None => (
+                    Outcome::interrupted("the marketplace stalled or could not write, and did not send the call"),
+                    Default::default(),
+                ),
             };
             match outcome.failure {
                 None => self.stats.count(terms.provider_id, Event::Completed(seller_time), self.clock.now()),
@@ -189,7 +190,7 @@ impl Market {
             self.finish(&ending, deadline).await.then_some(ending)
         };
         let grace_end = window_end.max(Instant::now() + COMMIT_GRACE);
-        match responder.during(pin!(finishing), grace_end, &order, &call.input).await {
+        match responder.answer_pending_if_slow(pin!(finishing), grace_end, &order, &call.input).await {
             Some(ending) => responder.send(|| {
                 let row = OrderRow { terms, progress: ending.to.clone(), refunded_at: None };
                 Ok(view::order(row, Some(call.input.clone()), ending.result.clone()))
@@ -214,7 +215,7 @@ impl Market {
                     return true;
                 }
                 Ok(_) => {
-                    // An order that is no longer running has ended. One that is no longer pending may be running.
+                    // Something else has changed the order. If it was running, it is now final.
                     if ending.from == OrderState::Running {
                         self.orders.waiters.wake(id);
                     }

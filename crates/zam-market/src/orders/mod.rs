@@ -1,8 +1,8 @@
 //! Orders, from the buyer's request to the ledger. Read `state.rs` first, and then follow an order:
 //!
 //! ```text
-//! place.rs ─► commit/admit.rs ─► execute.rs ─► upstream/ ─► commit/advance.rs ─► the reply, or waiters.rs
-//!             holds the price                  calls once   captures or voids
+//! place.rs ─► execute.rs ─► commit/admit.rs ─► upstream/ ─► commit/advance.rs ─► the reply, or waiters.rs
+//!             its task      holds the price    calls once   captures or voids
 //! ```
 
 mod cancel;
@@ -23,4 +23,4 @@ mod write_check;
 pub(crate) use cancel::{cancel_pending, interrupt_all};
 pub use place::{PlaceOrder, Placed};
 pub(crate) use service::OrderService;
-pub(crate) use view::as_it_ended;
+pub(crate) use view::event_data;

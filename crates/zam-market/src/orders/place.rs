@@ -20,7 +20,7 @@ use crate::needs::OrderCreate;
 use crate::providers::Record;
 use crate::{Error, Market, Permit, Result, auth};
 
-/// How often an order is submitted again because its listing changed at that very moment.
+/// The most attempts at an order whose listing keeps changing.
 const MAX_ATTEMPTS: usize = 5;
 
 pub struct PlaceOrder {
@@ -67,8 +67,13 @@ impl OrderRequest {
     }
 }
 
-/// The new order, or else what the commit decided instead.
-type Submitted = Result<Order, CommandResult>;
+/// What the commit decided about a request.
+enum Submitted {
+    Created(Box<Order>),
+    Replay(OrderId),
+    Refused(Error),
+    ListingChanged,
+}
 
 /// Such a refusal depends on nothing that is cached.
 fn is_overload(refusal: &Error) -> bool {
@@ -79,19 +84,19 @@ impl Market {
     pub async fn place_order(self: &Arc<Self>, permit: &Permit<OrderCreate>, asked: PlaceOrder) -> Result<Placed> {
         let request = match OrderRequest::new(permit.key.limits, asked) {
             Ok(request) => request,
-            Err(refusal) => return self.confirm(permit).await.and(Err(refusal)),
+            Err(refusal) => return self.recheck_key(permit).await.and(Err(refusal)),
         };
         let wait_until = Instant::now() + request.wait;
         let (order, replayed) = match self.submit(&request).await {
-            Ok(Ok(order)) => (order, false),
-            Ok(Err(CommandResult::Replay(id))) => (self.replay(&request, id).await?, true),
-            Ok(Err(CommandResult::Refused(refusal))) => return Err(refusal),
-            Ok(Err(_)) => return Err(Error::overloaded("changes to this listing")),
+            Ok(Submitted::Created(order)) => (*order, false),
+            Ok(Submitted::Replay(id)) => (self.replay(&request, id).await?, true),
+            Ok(Submitted::Refused(refusal)) => return Err(refusal),
+            Ok(Submitted::ListingChanged) => return Err(Error::overloaded("changes to this listing")),
             // Overload must be cheap to refuse, and a retry will find the earlier order.
             Err(refusal) if is_overload(&refusal) => return Err(refusal),
             // No commit has checked the key or the idempotency key, and both take precedence over this refusal.
             Err(refusal) => {
-                self.confirm(permit).await?;
+                self.recheck_key(permit).await?;
                 let earlier = self.earlier_order(&request).await?.ok_or(refusal)?;
                 (self.replay(&request, earlier).await?, true)
             }
@@ -105,7 +110,8 @@ impl Market {
         Ok(record.and_then(|record| record.contract?.input_schema))
     }
 
-    /// Submits against the cached listing, and again if that turns out to be stale. An error came before any commit.
+    /// Submits against the cached listing, and again if that turns out to be stale. An error means that nothing
+    /// was sent to the writer.
     async fn submit(self: &Arc<Self>, request: &OrderRequest) -> Result<Submitted> {
         self.ensure_taking_orders()?;
         self.orders.shedder.check(request.key.wallet_id, std::time::Instant::now())?;
@@ -118,7 +124,7 @@ impl Market {
         for _ in 0..MAX_ATTEMPTS {
             let submitted = self.submit_against(request, &listing).await;
             let may_be_stale = match &submitted {
-                Ok(decided) => matches!(decided, Err(CommandResult::ListingChanged)),
+                Ok(decided) => matches!(decided, Submitted::ListingChanged),
                 Err(refusal) => is_cached && !is_overload(refusal),
             };
             if !may_be_stale {
@@ -130,7 +136,7 @@ impl Market {
             }
             (listing, is_cached) = (current, false);
         }
-        Ok(Err(CommandResult::ListingChanged))
+        Ok(Submitted::ListingChanged)
     }
 
     async fn submit_against(self: &Arc<Self>, request: &OrderRequest, listing: &ListingSnapshot) -> Result<Submitted> {
@@ -167,9 +173,12 @@ impl Market {
         // The future is boxed, since spawning would copy so large a value several times.
         self.orders.tasks.spawn(Box::pin(task).instrument(order_span(&terms)));
         Ok(match answer.await {
-            // The order may exist, but it is not this request's to report.
-            Err(_) | Ok(Err(CommandResult::Superseded)) => Err(CommandResult::Refused(unknown_outcome(terms.id))),
-            Ok(submitted) => submitted,
+            Ok(Ok(order)) => Submitted::Created(Box::new(order)),
+            Ok(Err(CommandResult::Replay(id))) => Submitted::Replay(id),
+            Ok(Err(CommandResult::Refused(refusal))) => Submitted::Refused(refusal),
+            Ok(Err(CommandResult::ListingChanged)) => Submitted::ListingChanged,
+            // The task ended without an answer, or the order has moved on, so the outcome is unknown.
+            _ => Submitted::Refused(unknown_outcome(terms.id)),
         })
     }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use tokio::time::{Instant, sleep};
 use tokio_util::task::TaskTracker;
-use zam_core::{Clock, OrderId, OrderState, ProviderId};
+use zam_core::{Clock, FailureCode, OrderId, OrderState, ProviderId};
 use zam_store::{Error as StoreError, OrderTerms, Priority, Store, Tx, Writer};
 use zam_wire::ErrorCode;
 
@@ -26,6 +26,7 @@ const LOOK_UP_TIME: Duration = Duration::from_secs(5);
 
 pub(crate) struct OrderService {
     store: Store,
+    metrics: Arc<Metrics>,
     pub(super) writer: Arc<Writer<OrderBatch>>,
     pub(super) write_check: WriteCheck,
     pub(super) listings: ListingCache,
@@ -41,6 +42,7 @@ impl OrderService {
     pub fn new(store: Store, rules: &Rules, clock: Clock, metrics: Arc<Metrics>) -> Self {
         Self {
             store,
+            metrics: Arc::clone(&metrics),
             writer: Writer::new(OrderBatch { clock, rules: rules.clone(), metrics }),
             write_check: WriteCheck::new(),
             listings: ListingCache::default(),
@@ -64,9 +66,12 @@ impl OrderService {
         self.write_check.ensure_writable()
     }
 
-    /// Wakes the long polls for orders that ended outside the writer.
-    pub fn announce_ends(&self, orders: Vec<OrderId>) {
-        orders.into_iter().for_each(|id| self.waiters.wake(id));
+    /// Counts the orders that were cancelled outside the writer, and wakes their long polls.
+    pub fn announce_cancelled(&self, orders: Vec<OrderId>) {
+        for id in orders {
+            self.metrics.count_order(FailureCode::Cancelled.as_str());
+            self.waiters.wake(id);
+        }
     }
 
     pub async fn wait_for_tasks(&self) {
@@ -90,7 +95,7 @@ impl OrderService {
         let (bytes, is_repeatable) =
             (body.map_or(0, |json| json.as_str().len()), matches!(command, Command::Finish(_)));
         let committed = self.writer.submit(command, bytes, priority).await;
-        match committed.inspect_err(|_| self.write_check.report_failure(terms)) {
+        match committed.inspect_err(|_| self.write_check.report_failure(terms, bytes)) {
             Err(StoreError::OutcomeUnknown(_)) if !is_repeatable => Box::pin(self.look_up(terms, token)).await,
             other => Ok(other?),
         }

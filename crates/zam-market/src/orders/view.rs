@@ -23,7 +23,7 @@ pub(super) fn sale(mut row: OrderRow, bodies: Bodies) -> Result<Sale> {
 }
 
 /// An order or a sale as a list showed it when it ended, which is an event's data.
-pub(crate) fn as_it_ended(db: &mut Db, id: OrderId, for_seller: bool) -> Result<RawJson> {
+pub(crate) fn event_data(db: &mut Db, id: OrderId, for_seller: bool) -> Result<RawJson> {
     let (row, bodies) = db.listed_order(id)?.ok_or_else(|| Error::not_found("order"))?;
     let row = OrderRow { refunded_at: None, ..row };
     Ok(if for_seller { RawJson::of(&sale(row, bodies)?) } else { RawJson::of(&stored(row, bodies)?) }?)

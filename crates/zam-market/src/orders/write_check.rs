@@ -17,14 +17,15 @@ const CHECK_EVERY: Duration = Duration::from_millis(200);
 
 pub(super) struct WriteCheck {
     is_failing: AtomicBool,
-    /// The order whose commit failed last. The test uses its wallets, so that it reaches the same pages of each index.
-    suspect: watch::Sender<OrderTerms>,
+    /// The order whose commit failed last, and the bytes of its body. The test uses its wallets, so that it reaches the
+    /// same pages of each index, and writes as much.
+    last_failure: watch::Sender<(OrderTerms, usize)>,
 }
 
 impl WriteCheck {
     pub fn new() -> Self {
         let (buyer_id, seller_id, price) = (WalletId::generate(), WalletId::generate(), Millicents::ZERO);
-        let anyone = OrderTerms {
+        let placeholder = OrderTerms {
             id: OrderId::generate(),
             buyer_id,
             api_key_id: ApiKeyId::generate(),
@@ -34,7 +35,7 @@ impl WriteCheck {
             fee_millicents: price,
             created_at: Timestamp::default(),
         };
-        Self { is_failing: AtomicBool::new(false), suspect: watch::Sender::new(anyone) }
+        Self { is_failing: AtomicBool::new(false), last_failure: watch::Sender::new((placeholder, 0)) }
     }
 
     pub fn ensure_writable(&self) -> Result<()> {
@@ -45,22 +46,28 @@ impl WriteCheck {
         Ok(())
     }
 
-    pub fn report_failure(&self, order: OrderTerms) {
-        self.suspect.send_replace(order);
+    pub fn report_failure(&self, order: OrderTerms, bytes: usize) {
+        self.last_failure.send_replace((order, bytes));
     }
 
     /// Tests after each failed commit, and then until a test passes.
     pub async fn run(&self, store: &Store) {
-        let mut failures = self.suspect.subscribe();
-        while self.is_failing.load(Relaxed) || failures.changed().await.is_ok() {
+        let mut failures = self.last_failure.subscribe();
+        loop {
+            if !self.is_failing.load(Relaxed) {
+                tokio::select! {
+                    _ = failures.changed() => {}
+                    () = store.wait_for_failed_commit() => {}
+                }
+            }
             self.check(store).await;
             tokio::time::sleep(CHECK_EVERY).await;
         }
     }
 
     pub async fn check(&self, store: &Store) {
-        let parties = *self.suspect.borrow();
-        let checked = store.write(move |tx| tx.check_writes(parties, Timestamp::system_now())).await;
+        let (parties, bytes) = *self.last_failure.borrow();
+        let checked = store.write(move |tx| tx.check_writes(parties, bytes, Timestamp::system_now())).await;
         match (self.is_failing.swap(checked.is_err(), Relaxed), checked) {
             (false, Err(error)) => {
                 tracing::error!(%error, "cannot write to the database, so this node takes no orders")

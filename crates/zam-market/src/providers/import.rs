@@ -13,6 +13,7 @@ use zam_wire::{Detail, ErrorCode, Import, Listing, Patch, Preview, lenient};
 use super::Record;
 use crate::auth::Key;
 use crate::needs::{AnyCreate, ListingCreate};
+use crate::upstream::while_waking;
 use crate::{Error, Market, Permit, Result};
 
 /// A host that sleeps between requests can take this long to wake.
@@ -62,16 +63,18 @@ impl Market {
 
     async fn fetch(&self, url: Url) -> Result<bytes::Bytes> {
         let headers = HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static("application/json"))]);
-        let request = Request {
+        let request = || Request {
             max_reply_bytes: limits::REQUEST_BYTES,
-            ..Request::new(Method::GET, url, headers, FETCH_TIMEOUT)
+            ..Request::new(Method::GET, url.clone(), headers.clone(), FETCH_TIMEOUT)
         };
-        let reply = self.outbound.send(request).await.map_err(|failure| match failure {
-            Failure::TooLarge => {
-                Error::new(ErrorCode::InvalidContract, "The service's /contract is larger than 1 MiB.")
-            }
-            _ => Error::new(ErrorCode::Network, format!("The service's /contract cannot be fetched: {failure}.")),
-        })?;
+        let reply = while_waking(|| self.outbound.send(request()), |outcome| outcome.as_ref().ok()).await.map_err(
+            |failure| match failure {
+                Failure::TooLarge => {
+                    Error::new(ErrorCode::InvalidContract, "The service's /contract is larger than 1 MiB.")
+                }
+                _ => Error::new(ErrorCode::Network, format!("The service's /contract cannot be fetched: {failure}.")),
+            },
+        )?;
         ensure_success(&reply, "The service's /contract").map(|()| reply.body)
     }
 }

@@ -3,8 +3,8 @@
 use std::pin::pin;
 use std::time::Duration;
 
+use http::Method;
 use http::header::LOCATION;
-use http::{Method, StatusCode};
 use tokio::time::{Instant, sleep, timeout};
 use url::Url;
 use zam_core::CheckStatus;
@@ -12,15 +12,13 @@ use zam_outbound::{Failure, Reply, Request};
 
 use super::verdict::Finding;
 use crate::providers::Credentials;
+use crate::upstream::{is_gateway_error, while_waking};
 use crate::{Market, Result};
 
 /// For the whole check. A host that sleeps between requests can take nearly this long to wake.
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 /// Some servers never answer HEAD, so after this time GET is sent too.
 const HEAD_PATIENCE: Duration = Duration::from_secs(10);
-/// While such a host wakes, its gateway answers in its place.
-const GATEWAY_PATIENCE: Duration = Duration::from_secs(15);
-const GATEWAY_RETRY_DELAY: Duration = Duration::from_secs(2);
 const RETRY_DELAYS: [Duration; 2] = [Duration::from_millis(500), Duration::from_millis(1500)];
 
 /// What a probed URL is. That decides whether its redirect would also meet the calls of buyers.
@@ -71,24 +69,13 @@ impl Market {
                 },
             }
         };
-        loop {
-            match with_retries(head_then_get, |outcome| {
-                matches!(outcome, Err(Failure::Unreachable(_) | Failure::Broken(_)))
-            })
-            .await
-            {
-                Ok(reply) if is_gateway_error(reply.status) && started.elapsed() < GATEWAY_PATIENCE => {
-                    sleep(GATEWAY_RETRY_DELAY).await
-                }
-                Ok(reply) => return Ok(judge(&reply, url, probed)),
-                Err(failure) => return Ok((CheckStatus::Failed, format!("The endpoint did not answer: {failure}."))),
-            }
-        }
+        let is_broken =
+            |outcome: &Result<Reply, Failure>| matches!(outcome, Err(Failure::Unreachable(_) | Failure::Broken(_)));
+        Ok(match while_waking(|| with_retries(head_then_get, is_broken), |outcome| outcome.as_ref().ok()).await {
+            Ok(reply) => judge(&reply, url, probed),
+            Err(failure) => (CheckStatus::Failed, format!("The endpoint did not answer: {failure}.")),
+        })
     }
-}
-
-fn is_gateway_error(status: StatusCode) -> bool {
-    matches!(status.as_u16(), 502..=504 | 520..=530)
 }
 
 fn judge(reply: &Reply, url: &Url, probed: Probed) -> Finding {

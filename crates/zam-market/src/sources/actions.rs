@@ -39,6 +39,12 @@ impl Market {
                 skip_reason,
             });
         }
+        if operations.iter().filter_map(|one| one.provider.as_ref()).any(|provider| provider.price.is_keep()) {
+            document
+                .api
+                .warnings
+                .push("Some operations have no price yet. Posted as providers, those would be free.".to_owned());
+        }
         Ok(SourcePreview { operations, warnings: document.api.warnings })
     }
 
@@ -62,7 +68,7 @@ impl Market {
         let before = self.own_source(&permit.key, id).await?;
         let mut source = before.clone();
         let document = self.read_document(&mut source, DocumentFrom::Latest).await?;
-        let is_changed = self.store.read(move |db| db.source_document(id)).await?.as_ref() != Some(&document.bytes);
+        let is_changed = self.stored_document(id).await? != *document.bytes;
         self.sync(&permit.key, Some(&before), source, document, is_changed).await
     }
 
@@ -170,7 +176,7 @@ fn check_names(input: &SourceInput, api: &Api) -> Result<()> {
 
 fn check_prices(source: &Definition, api: &Api) -> Result<()> {
     let mut chosen = api.operations.iter().filter(|operation| source.settings.chooses(&operation.id));
-    let is_free = |one: &&Operation| {
+    let lacks_price = |one: &&Operation| {
         source.settings.price_of(&one.id).is_none()
             && one.listing.as_ref().is_ok_and(|listing| !matches!(listing.price, Patch::Set(_)))
     };
@@ -180,5 +186,5 @@ fn check_prices(source: &Definition, api: &Api) -> Result<()> {
             format!("the operation \"{id}\" has no price; give `price` for all, or name it in `prices`"),
         )
     };
-    chosen.find(is_free).map_or(Ok(()), |operation| Err(refused(&operation.id)))
+    chosen.find(lacks_price).map_or(Ok(()), |operation| Err(refused(&operation.id)))
 }

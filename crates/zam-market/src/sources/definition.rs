@@ -1,5 +1,7 @@
 //! A source with its settings and secrets opened, and the rule for where its credentials may go.
 
+use std::collections::BTreeMap;
+
 use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
 use url::Url;
@@ -9,6 +11,7 @@ use zam_wire::{ErrorCode, Patch, SourceInput};
 
 use super::settings::{Settings, read_url};
 use crate::providers::{Credentials, SigningSecrets, locate};
+use crate::upstream::secrets_in;
 use crate::vault::Vault;
 use crate::{Error, Result};
 
@@ -24,6 +27,8 @@ pub(super) struct Secrets {
     pub credentials: Credentials,
     /// The only origin that gets the credentials. It is set once, so a document that moves its server cannot take them.
     pub origin: Option<String>,
+    /// The origin of the `url` that came with the credentials, if no `serverUrl` did. It gets them only if it asks.
+    pub document_origin: Option<String>,
     pub signing: SigningSecrets,
 }
 
@@ -89,21 +94,28 @@ impl Definition {
         }
         new.settings.change(input)?;
 
-        // Credentials that come with another address are for that address, and replace all that were for the old one.
-        let are_given =
-            matches!(input.upstream_headers, Patch::Set(_)) || matches!(input.upstream_query, Patch::Set(_));
-        let has_moved = match new.settings.server_url() {
-            Some(server) => Some(origin_of(&server)) != self.secrets.origin,
-            None => new.url().as_ref().map(origin_of) != self.url().as_ref().map(origin_of),
-        };
-        if are_given && has_moved {
-            new.secrets.credentials = Credentials::default();
-            new.secrets.origin = new
-                .settings
-                .server_url()
-                .or(new.url().filter(|_| self.row.kind == SourceKind::Mcp))
-                .as_ref()
-                .map(origin_of);
+        let server = new.settings.server_url().or(new.url().filter(|_| self.row.kind == SourceKind::Mcp));
+        if let Some(server) = &server {
+            let query: BTreeMap<_, _> = server.query_pairs().into_owned().collect();
+            if !secrets_in(&query).is_empty() {
+                let field = if new.settings.server_url.is_some() { "/serverUrl" } else { "/url" };
+                return Err(Error::invalid(
+                    field,
+                    "its query seems to hold a key; give that in upstreamQuery, which keeps it secret",
+                ));
+            }
+        }
+        if matches!(input.upstream_headers, Patch::Set(_)) || matches!(input.upstream_query, Patch::Set(_)) {
+            // Only the seller's own choice of server moves credentials, and those for the old one stay behind.
+            if let Some(origin) =
+                server.as_ref().map(origin_of).filter(|origin| Some(origin) != self.secrets.origin.as_ref())
+            {
+                (new.secrets.credentials, new.secrets.origin) = (Credentials::default(), Some(origin));
+                new.secrets.document_origin = None;
+            }
+            if server.is_none() && (self.secrets.origin.is_none() || matches!(input.url, Patch::Set(_))) {
+                new.secrets.document_origin = new.url().as_ref().map(origin_of);
+            }
         }
         new.secrets.credentials =
             new.secrets.credentials.changed(input.upstream_headers.clone(), input.upstream_query.clone())?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use url::Url;
-use zam_core::{SourceKind, limits, path_template};
+use zam_core::{SourceId, SourceKind, limits, path_template};
 use zam_import::{Api, Context, Operation};
 use zam_wire::contract_document::{self, ContractDocument};
 use zam_wire::{Detail, ErrorCode, Patch, ProviderInput, RawJson};
@@ -32,6 +32,14 @@ pub(super) struct Document {
 }
 
 impl Market {
+    /// It is stored sealed, since a document may repeat a credential.
+    pub(super) async fn stored_document(&self, id: SourceId) -> Result<Vec<u8>> {
+        let vault = Arc::clone(&self.vault);
+        self.store
+            .read(move |db| vault.open_bytes(id.0, &db.source_document(id)?.ok_or_else(|| Error::not_found("source"))?))
+            .await
+    }
+
     /// Also gives the source its title, and binds new credentials to the origin that most operations have.
     pub(super) async fn read_document(&self, source: &mut Definition, from: DocumentFrom) -> Result<Document> {
         let (id, mut memory) = (source.row.id, self.imports.memory.reserve(source.row.wallet_id, 0)?);
@@ -42,7 +50,7 @@ impl Market {
                     DocumentFrom::Request(given) => {
                         given.as_string().unwrap_or_else(|| given.as_str().to_owned()).into_bytes()
                     }
-                    _ => self.store.read(move |db| db.source_document(id)).await?.unwrap_or_default(),
+                    _ => self.stored_document(id).await?,
                 };
                 if bytes.len() > limits::DOCUMENT_BYTES {
                     return Err(too_large());

@@ -10,10 +10,10 @@ use zam_core::{SourceKind, limits, text};
 use zam_outbound::{Failure, Reply, Request};
 use zam_wire::{ErrorCode, RawJson};
 
-use super::definition::Definition;
+use super::definition::{Definition, origin_of};
 use crate::limits::Reservation;
 use crate::providers::{Credentials, FETCH_TIMEOUT, ensure_success};
-use crate::upstream::{Exchange, mcp};
+use crate::upstream::{Exchange, mcp, while_waking};
 use crate::{Error, Market, Result};
 
 const MAX_TOOL_PAGES: usize = 1000;
@@ -44,33 +44,38 @@ impl Market {
             return self.list_tools(source, credentials.request(Method::POST, url, FETCH_TIMEOUT)?, memory).await;
         }
         let mut exchange = self.get(source, url, &credentials).await?;
-        // The API's origin is not known until the document is read, so this host gets credentials only if it asks.
         let asks = matches!(&exchange, Ok((reply, _)) if [StatusCode::UNAUTHORIZED, StatusCode::FORBIDDEN].contains(&reply.status));
-        if asks && source.secrets.origin.is_none() && !source.secrets.credentials.is_empty() {
+        if asks && credentials.is_empty() && source.secrets.document_origin == Some(origin_of(url)) {
             exchange = self.get(source, url, &source.secrets.credentials).await?;
         }
-        Ok(receive(exchange, "The document's URL", memory).await?.1)
+        Ok(receive(exchange, &format!("The URL of the {} document", source.row.kind), memory).await?.1)
     }
 
     async fn get(&self, source: &Definition, url: &Url, credentials: &Credentials) -> Result<Exchange> {
-        let mut request = credentials.request(Method::GET, url, FETCH_TIMEOUT)?;
-        request.headers.insert(ACCEPT, HeaderValue::from_static("application/json, application/yaml, */*;q=0.8"));
-        Ok(self
-            .upstream
-            .transport
-            .send(source.row.wallet_id, Request { max_reply_bytes: limits::DOCUMENT_BYTES, ..request })
-            .await)
+        let Request { url, mut headers, .. } = credentials.request(Method::GET, url, FETCH_TIMEOUT)?;
+        headers.insert(ACCEPT, HeaderValue::from_static("application/json, application/yaml, */*;q=0.8"));
+        let request = || Request {
+            max_reply_bytes: limits::DOCUMENT_BYTES,
+            ..Request::new(Method::GET, url.clone(), headers.clone(), FETCH_TIMEOUT)
+        };
+        Ok(while_waking(|| self.upstream.transport.send(source.row.wallet_id, request()), reply_of).await)
     }
 
     async fn list_tools(&self, source: &Definition, template: Request, memory: &mut Reservation) -> Result<Vec<u8>> {
         let request = |method, body: Option<Bytes>| {
             Ok(Request { body, ..Request::new(method, template.url.clone(), template.headers.clone(), FETCH_TIMEOUT) })
         };
-        let mut session = mcp::Session::new(&self.upstream.transport, source.row.wallet_id, FETCH_TIMEOUT, request);
+        let open = || async {
+            let mut session = mcp::Session::new(&self.upstream.transport, source.row.wallet_id, FETCH_TIMEOUT, request);
+            (session.initialize().await, session)
+        };
+        let (initialized, mut session) =
+            while_waking(open, |(initialized, _)| reply_of(initialized.as_ref().err()?)).await;
         let listed = async {
-            let mut all = match session.initialize().await {
+            let mut all = match initialized {
                 Ok(server_info) => ToolList { server_info, ..ToolList::default() },
-                Err(refusal) => return Err(tool_page(*refusal, source, memory).await.err().unwrap_or_else(too_large)),
+                // The refusal holds no result, so reading it as a page gives the error.
+                Err(refusal) => tool_page(*refusal, source, memory).await?,
             };
             let (mut parameters, mut bytes_left) = (json!({}), limits::DOCUMENT_BYTES);
             for _ in 0..MAX_TOOL_PAGES {
@@ -94,6 +99,10 @@ impl Market {
         session.close().await;
         listed
     }
+}
+
+fn reply_of(exchange: &Exchange) -> Option<&Reply> {
+    exchange.as_ref().ok().map(|(reply, _)| reply)
 }
 
 async fn tool_page(exchange: Exchange, source: &Definition, memory: &mut Reservation) -> Result<ToolList> {

@@ -142,7 +142,8 @@ fn without_keywords(schema: &RawJson, findings: &[Finding]) -> Option<RawJson> {
 
 fn fit_to_show(text: &str, credentials: &Credentials, warnings: &mut Vec<String>) -> Result<String> {
     let shown = text.replace(text::is_deceptive, "");
-    let secrets = secrets_shown(&shown, credentials)?;
+    let own = credentials.secrets().into_iter().filter(|secret| shown.contains(secret));
+    let secrets: Vec<_> = own.chain(secrets_shown(&shown, credentials)?).collect();
     warnings.extend(secrets.first().map(|_| "Text that looks like a key is shown as ***.".to_owned()));
     // Review refuses a text that has more than these.
     Ok(secrets.iter().take(MAX_WARNINGS).fold(shown.clone(), |shown, secret| shown.replace(secret, "***")))

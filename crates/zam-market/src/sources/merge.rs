@@ -130,13 +130,21 @@ impl Merger<'_> {
         let mut last: Digests = serde_json::from_str(&link.digests)?;
         let (action, mut reason) = match wanted {
             Wanted::Listing(wanted, _) => match self.with_fields(before, &wanted, &mut last) {
-                Ok(merged) => {
+                Ok((merged, kept)) => {
                     after = merged;
-                    let is_back = std::mem::take(&mut link.withdrawn) && after.row.state == ProviderState::Paused;
-                    (
-                        is_back.then_some(SyncAction::Updated),
-                        is_back.then(|| "It is back, and stays paused until you resume it.".to_owned()),
-                    )
+                    if std::mem::take(&mut link.withdrawn) && after.row.state == ProviderState::Paused {
+                        (
+                            Some(SyncAction::Updated),
+                            Some("It is back, and stays paused until you resume it.".to_owned()),
+                        )
+                    } else {
+                        (
+                            None,
+                            (!kept.is_empty()).then(|| {
+                                format!("The source has changed what you edited by hand, and yours stays: {kept}.")
+                            }),
+                        )
+                    }
                 }
                 Err(error) => (
                     Some(SyncAction::Skipped),
@@ -151,7 +159,9 @@ impl Merger<'_> {
                 (Some(SyncAction::Paused), Some(reason.to_owned()))
             }
         };
-        self.give_credentials(before, &mut after, &mut last)?;
+        if self.give_credentials(before, &mut after, &mut last)? {
+            reason = Some("The source's credentials have replaced those that you gave it by hand.".to_owned());
+        }
         reason = reason.or(self.note_on_credentials(&after).map(str::to_owned));
         link.digests = serde_json::to_string(&last)?;
         if link != old_link {
@@ -164,7 +174,8 @@ impl Merger<'_> {
         report(&after, action.unwrap_or(SyncAction::Updated), reason)
     }
 
-    fn with_fields(&self, before: &Record, wanted: &Record, last: &mut Digests) -> Result<Record> {
+    /// Also names the fields that the source has changed in vain, since they were edited by hand.
+    fn with_fields(&self, before: &Record, wanted: &Record, last: &mut Digests) -> Result<(Record, String)> {
         let (mut after, current) = (before.clone(), digests(before)?);
         copy_fields(&mut after, wanted, |field| current.get(field) == last.get(field));
         if after.endpoint()? != before.endpoint()? {
@@ -174,23 +185,34 @@ impl Merger<'_> {
         let mut bare = after.clone();
         Credentials::default().store_in(&mut bare.row, self.vault)?;
         bare.check_mapping()?;
-        last.extend(digests(wanted)?);
-        Ok(after)
+        let new = digests(wanted)?;
+        let is_kept = |field: &&String| {
+            current.get(*field) != last.get(*field)
+                && ![&current, &*last].iter().any(|old| old.get(*field) == new.get(*field))
+        };
+        let kept: Vec<_> =
+            new.keys().filter(is_kept).map(|field| field.trim_end_matches("_millicents").replace('_', " ")).collect();
+        last.extend(new);
+        Ok((after, kept.join(", ")))
     }
 
     /// A change to the source's credentials reaches every listing, but for one that was moved by hand and given its own.
-    fn give_credentials(&self, before: &Record, after: &mut Record, last: &mut Digests) -> Result<()> {
-        let Some(endpoint) = after.endpoint()? else { return Ok(()) };
-        let (current, given) = (before.credentials(self.vault)?, self.source.credentials_for(&endpoint));
-        let has_moved = before.endpoint()?.is_none_or(|old| old.origin() != endpoint.origin());
-        let last_given = last.insert(CREDENTIALS.to_owned(), self.keyed_digest(&given)?);
-        let is_changed = last.get(CREDENTIALS) != last_given.as_ref();
-        let follows_source =
-            self.source.is_credential_origin(&endpoint) || last_given == Some(self.keyed_digest(&current)?);
-        if given != current && (has_moved || (is_changed && follows_source)) {
-            given.store_in(&mut after.row, self.vault)?;
+    /// Says whether that replaced credentials that were given by hand.
+    fn give_credentials(&self, before: &Record, after: &mut Record, last: &mut Digests) -> Result<bool> {
+        let Some(endpoint) = after.endpoint()? else { return Ok(false) };
+        let (current, wanted) = (before.credentials(self.vault)?, self.source.credentials_for(&endpoint));
+        let last_digest = last.insert(CREDENTIALS.to_owned(), self.keyed_digest(&wanted)?);
+        let source_has_changed = last.get(CREDENTIALS) != last_digest.as_ref();
+        let is_edited = last_digest != Some(self.keyed_digest(&current)?);
+        let is_replaced = if before.endpoint()?.is_some_and(|old| old.origin() == endpoint.origin()) {
+            source_has_changed && (!is_edited || self.source.is_credential_origin(&endpoint))
+        } else {
+            true
+        };
+        if !is_replaced || wanted == current {
+            return Ok(false);
         }
-        Ok(())
+        wanted.store_in(&mut after.row, self.vault).map(|()| is_edited && !current.is_empty())
     }
 
     /// A plain digest would let a reader of the database test guesses.

@@ -48,7 +48,9 @@ impl Market {
         is_changed: bool,
     ) -> Result<Source> {
         let mut operations = std::mem::take(&mut document.api.operations);
-        if let Some(Err(reason)) = operations.iter().map(|one| &one.listing).min_by_key(|listing| listing.is_err()) {
+        if let Some(Operation { listing: Err(reason), .. }) = operations.first()
+            && operations.iter().all(|one| one.listing.is_err())
+        {
             return Err(Error::new(
                 ErrorCode::InvalidContract,
                 format!("No operation can be sold, so nothing was changed. {reason}"),
@@ -81,7 +83,7 @@ impl Market {
                 (true, _) => match sync.wanted(operation, link.as_ref()).await {
                     Err(error) if skips_operation(&error) => {
                         let reason = error.message.clone();
-                        first_error.get_or_insert(error);
+                        first_error.get_or_insert(Error { message: format!("{}: {reason}", operation.id), ..error });
                         Wanted::Skipped(reason)
                     }
                     other => other?,
@@ -125,11 +127,12 @@ impl Syncer<'_> {
             (Some(server), true) => market.review_imported(&mut record, Some(self.origin_review(server).await?))?,
             _ => market.review_imported(&mut record, None)?,
         }
-        let was_asked_for =
+        // The seller has seen an operation that is part of the first import, or that they have just chosen.
+        let is_approved =
             self.before.is_none_or(|before| before.row.synced_at.is_none() || !before.settings.chooses(&operation.id));
         Ok(Wanted::Listing(
             Box::new(record),
-            (!was_asked_for).then_some("It is new, so it is paused until you resume it."),
+            (!is_approved).then_some("It is new, so it is paused until you resume it."),
         ))
     }
 
@@ -151,6 +154,17 @@ impl Syncer<'_> {
     async fn store_batch(&mut self, is_last: bool) -> Result<Definition> {
         let (source, vault) = (Arc::clone(&self.source), Arc::clone(&self.market.vault));
         let (batch, document) = (std::mem::take(&mut self.batch), self.unstored.take());
+        let document = match document {
+            Some(text) => {
+                let (vault, id) = (Arc::clone(&vault), source.row.id);
+                Some(
+                    tokio::task::spawn_blocking(move || vault.seal_bytes(id.0, &text))
+                        .await
+                        .map_err(Error::internal)??,
+                )
+            }
+            None => None,
+        };
         let store = self.market.write_as(self.key, move |tx, actor| {
             actor.ensure_not_frozen()?;
             let mut source = Definition::clone(&source);

@@ -11,6 +11,7 @@ mod outcome;
 mod redact;
 mod request;
 mod transport;
+mod waking;
 
 pub(crate) use client::Upstream;
 pub(crate) use credentials::{ResultGuard, secrets_in};
@@ -19,3 +20,4 @@ pub(crate) use mapping::{Mapping, check_contract, with_query};
 pub(crate) use outcome::Outcome;
 pub(crate) use request::{Call, Receipt};
 pub(crate) use transport::{Exchange, Transport};
+pub(crate) use waking::{is_gateway_error, while_waking};

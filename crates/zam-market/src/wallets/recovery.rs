@@ -29,7 +29,7 @@ impl Market {
             tx.insert_key(&key)?;
             Ok(orders::cancel_pending(tx, id, &clock)?)
         };
-        self.orders.announce_ends(self.store.write(commit).await?);
+        self.orders.announce_cancelled(self.store.write(commit).await?);
         self.job_wakers.wake_all();
         Ok(RecoveredWallet { id, address: wallet.address, api_key })
     }

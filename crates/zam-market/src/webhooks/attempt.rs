@@ -51,7 +51,7 @@ fn load(db: &mut Db, id: DeliveryId) -> Result<Option<Loaded>> {
     let Some((delivery, payload)) = db.delivery(id)? else { return Ok(None) };
     let for_seller = matches!(delivery.event_type, EventType::SaleCompleted | EventType::SaleFailed);
     let data = match payload.order_id {
-        Some(order) => Some(orders::as_it_ended(db, order, for_seller)?),
+        Some(order) => Some(orders::event_data(db, order, for_seller)?),
         None => payload.data.as_deref().map(RawJson::parse).transpose()?,
     };
     let endpoint = db.webhook(delivery.webhook_id)?;

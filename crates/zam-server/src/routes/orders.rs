@@ -44,7 +44,7 @@ async fn create_order(context: RequestContext) -> Reply {
     let asked = match (context.body().await, context.idempotency_key()) {
         (Ok(order), Ok(idempotency_key)) => PlaceOrder { order, idempotency_key, wait: context.preferred_wait() },
         (Err(fault), _) | (_, Err(fault)) => {
-            return Err(context.market().confirm(&permit).await.err().unwrap_or(fault).into());
+            return Err(context.market().recheck_key(&permit).await.err().unwrap_or(fault).into());
         }
     };
     let Placed { order, replayed } = context.market().place_order(&permit, asked).await?;

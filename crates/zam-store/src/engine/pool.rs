@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use deadpool::managed::{self, Metrics, PoolError, RecycleError, RecycleResult};
+use tokio::sync::Notify;
 
 use super::{migrate, preflight};
 use crate::{Db, Error, FileLock, Location, OpenError, Result, Tx};
@@ -30,6 +31,7 @@ pub struct Store {
     /// For the group-commit writers. On SQLite this is also `writers`, since only one connection can write.
     batches: Pool,
     file_lock: Option<Arc<FileLock>>,
+    failed_commits: Arc<Notify>,
 }
 
 impl Store {
@@ -43,7 +45,13 @@ impl Store {
                 with_connection(&writers, migrate::run).await?;
                 lock.mark_database_created().map_err(|error| OpenError::Lock(path.display().to_string(), error))?;
                 let readers = pool(&location, SQLITE_READERS, false)?;
-                Ok(Self { readers, batches: writers.clone(), writers, file_lock: Some(lock) })
+                Ok(Self {
+                    readers,
+                    batches: writers.clone(),
+                    writers,
+                    file_lock: Some(lock),
+                    failed_commits: Arc::default(),
+                })
             }
             Location::Postgres(url) => {
                 // The pools' connections need the schema, so the migration has a connection of its own.
@@ -57,6 +65,7 @@ impl Store {
                     writers: pool(&location, POSTGRES_WRITERS, false)?,
                     batches: pool(&location, POSTGRES_BATCH_WRITERS, true)?,
                     file_lock: None,
+                    failed_commits: Arc::default(),
                 })
             }
         }
@@ -101,7 +110,21 @@ impl Store {
         &self,
         work: impl FnOnce(&mut Tx<'_>) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        with_connection(&self.writers, |db| db.write(work)).await
+        let failed_commits = Arc::clone(&self.failed_commits);
+        let write = move |db: &mut Db| {
+            let mut reached_commit = false;
+            let outcome = db.write(|tx| work(tx).inspect(|_| reached_commit = true));
+            if reached_commit && outcome.is_err() {
+                failed_commits.notify_one();
+            }
+            outcome
+        };
+        with_connection(&self.writers, write).await
+    }
+
+    /// Returns once a commit of [`Self::write`] has failed since the last call.
+    pub async fn wait_for_failed_commit(&self) {
+        self.failed_commits.notified().await;
     }
 
     /// A connection for a group-commit writer, whose thread may block.

@@ -48,7 +48,7 @@ impl Db {
         const SQL: &str = "SELECT id, CAST(SUM(amount) AS BIGINT) FROM (
                 SELECT id, price_millicents AS amount FROM orders
                     WHERE id >= ? AND id < ? AND state = 'completed' AND refunded_at IS NULL
-                UNION ALL SELECT order_id, CASE kind WHEN 'sale' THEN -amount_millicents ELSE amount_millicents END
+                UNION ALL SELECT order_id, CASE kind WHEN 'sale' THEN -1 WHEN 'refund' THEN 1 ELSE 0 END * amount_millicents
                     FROM ledger WHERE id >= ? AND id < ? AND order_id IS NOT NULL
             ) AS parts GROUP BY id HAVING SUM(amount) <> 0";
         let (start, end) = (OrderId(ids.start), OrderId(ids.end));

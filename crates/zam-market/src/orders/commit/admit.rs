@@ -1,4 +1,5 @@
-//! The rules of admission. They are checked here and nowhere else, under the lock of the buyer's wallet.
+//! The rules of admission. They are checked here, under the lock of the buyer's wallet. A rule that must still hold
+//! when a queued order is sent, such as that its wallet is not frozen, also goes in `claim` in `advance.rs`.
 
 use std::time::Duration;
 

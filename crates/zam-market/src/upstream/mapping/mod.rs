@@ -97,8 +97,10 @@ impl Mapping {
             }
             let name = HeaderName::try_from(&parameter.name).map_err(|_| refused("this cannot be a header"))?;
             let value = HeaderValue::try_from(text.trim_matches(' '));
-            headers
-                .insert(name, value.map_err(|_| refused("this goes in a header, so remove its control characters"))?);
+            headers.insert(
+                name,
+                value.map_err(|_| refused("this goes in a header, so it can hold only printable ASCII"))?,
+            );
         }
         Ok(headers)
     }

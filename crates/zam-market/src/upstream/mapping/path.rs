@@ -70,6 +70,10 @@ fn segment(parameter: &Parameter, properties: &Members) -> Result<String, Why> {
     if texts.iter().all(|text| text.is_empty()) {
         return Err("this goes in the path, so it cannot be empty");
     }
+    // A router that ends its patterns with `$` ignores a final line feed, and so could reach a reserved path.
+    if texts.iter().any(|text| text.contains(char::is_control)) {
+        return Err("this goes in the path, so it cannot hold a control character");
+    }
     // Many servers decode a path before they route it, so escaping a slash is not enough.
     if parameter.allow_slash != Some(true) && texts.iter().any(|text| text.contains(['/', '\\'])) {
         return Err("this goes in the path, so it cannot hold a slash or a backslash");

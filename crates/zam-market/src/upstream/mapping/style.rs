@@ -8,7 +8,7 @@ use zam_wire::{Detail, Parameter, RawJson};
 
 /// All but the unreserved characters of RFC 3986.
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-/// White space aside, a value's text is never shorter than this share of its JSON.
+/// JSON that is this many times as long as the limit is refused unread. Even with escapes, its text would be too long.
 const JSON_PER_TEXT: usize = 8;
 const MAX_DEEP_OBJECT_LEVELS: usize = 8;
 const TOO_LONG: &str = "this makes the request to the seller too long";

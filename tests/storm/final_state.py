@@ -1,10 +1,10 @@
-"""Lets the market come to rest, and has each wallet write down how it stands. What never came is for the checker."""
+"""Waits for the orders to end, and then reads each wallet's final state. The checker reports what is missing."""
 
 import asyncio
 import time
 
-from .cast import Cast, Key
 from .checker import due_events
+from .fixtures import Fixtures, Key
 from .history import Balance, Entry, History, Order
 from .nodes import Fleet
 from .waiting import PATIENCE_SECONDS, happens
@@ -12,13 +12,13 @@ from .waiting import PATIENCE_SECONDS, happens
 LOOK_EVERY_SECONDS = 0.25
 
 
-async def take_stock(fleet: Fleet, cast: Cast, history: History) -> None:
+async def read_final_state(fleet: Fleet, fixtures: Fixtures, history: History) -> None:
     give_up = time.monotonic() + PATIENCE_SECONDS
     # Every order has a price, so an open one shows as a hold.
-    while time.monotonic() < give_up and any([(await balance(fleet, owner)).held for owner in cast.owners]):
+    while time.monotonic() < give_up and any([(await balance(fleet, owner)).held for owner in fixtures.owners]):
         await asyncio.sleep(LOOK_EVERY_SECONDS)
-    await asyncio.gather(*(read_wallet(fleet, owner, history) for owner in cast.owners))
-    history.audit = await fleet.read("/v1/admin/audit", cast.admin_token)
+    await asyncio.gather(*(read_wallet(fleet, owner, history) for owner in fixtures.owners))
+    history.audit = await fleet.read("/v1/admin/audit", fixtures.admin_token)
 
     due = due_events(history)
     await happens(lambda: due <= {event for event, _ in history.deliveries}, PATIENCE_SECONDS, LOOK_EVERY_SECONDS)

@@ -15,14 +15,14 @@ SELLER_TIMEOUT_SECONDS = 0.5
 REPLY_PREFIX = "seller-reply-"
 HOOKS = "/hooks/"
 #: How a seller treats an order, with weights. The buyer chooses, so that the seed decides.
-MANNERS = {"quick": 90, "slow": 4, "failing": 3, "dropping": 1.5, "hanging": 1.5}
+BEHAVIOURS = {"quick": 90, "slow": 4, "failing": 3, "dropping": 1.5, "hanging": 1.5}
 REFUSED_DELIVERIES = 0.02
 
 OK = "HTTP/1.1 200 OK"
 BROKEN = "HTTP/1.1 500 Internal Server Error"
 
 
-class Counterparts:
+class MockServer:
     def __init__(self, history: History, random: Random) -> None:
         self.history = history
         self.random = random
@@ -39,7 +39,7 @@ class Counterparts:
         writer.close()
 
     async def _answer(self, message: Message, reader: asyncio.StreamReader) -> bytes | None:
-        if not message.body:  # The review, which asks whether anyone is there.
+        if not message.body:  # The review's probe.
             return encode(OK)
         if message.path.startswith(HOOKS):
             return self._take_event(message)
@@ -47,12 +47,12 @@ class Counterparts:
 
     async def _sell(self, message: Message, reader: asyncio.StreamReader) -> bytes | None:
         order = json.loads(base64.b64decode(message.header("x-zam-payload")))["rid"]
-        wish = message.json()
-        reply = REPLY_PREFIX + secrets.token_hex(8) if wish["manner"] in ("quick", "slow") else None
-        self.history.calls.append(Call(order, wish["purchase"], reply, time.monotonic()))
-        match wish["manner"]:
+        asked = message.json()
+        reply = REPLY_PREFIX + secrets.token_hex(8) if asked["behaviour"] in ("quick", "slow") else None
+        self.history.calls.append(Call(order, asked["purchase"], reply, time.monotonic()))
+        match asked["behaviour"]:
             case "slow":  # From within the inline window to just past the timeout.
-                await asyncio.sleep(wish["slowness"] * SELLER_TIMEOUT_SECONDS * 1.1)
+                await asyncio.sleep(asked["slowness"] * SELLER_TIMEOUT_SECONDS * 1.1)
             case "failing":
                 return encode(BROKEN, "out of order")
             case "dropping":  # This is what tempts an HTTP client to send again.

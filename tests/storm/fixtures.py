@@ -6,8 +6,8 @@ from typing import NamedTuple
 from support.caller import Json
 from support.market import Market, Wallet
 
-from .counterparts import HOOKS
 from .history import History, Listing
+from .mock_server import HOOKS
 
 TRADERS = 8
 #: Odd prices, so that fees are rounded.
@@ -26,7 +26,7 @@ class Key(NamedTuple):
 
 
 @dataclass
-class Cast:
+class Fixtures:
     admin_token: str
     #: The first key of each wallet.
     owners: list[Key] = field(default_factory=list)
@@ -39,24 +39,24 @@ class Cast:
         return self.owners[:TRADERS]
 
     @property
-    def pauper(self) -> Key:
+    def poor_buyer(self) -> Key:
         """It sells nothing, and is given a little whenever it has run out."""
         return self.owners[TRADERS]
 
 
-def assemble(market: Market, counterparts: str, history: History) -> Cast:
-    cast = Cast(market.admin.token or "")
+def create_fixtures(market: Market, mock_server: str, history: History) -> Fixtures:
+    fixtures = Fixtures(market.admin.token or "")
     wallets = [market.sign_up() for _ in range(TRADERS + 1)]
     for wallet in wallets:
         owner = Key(wallet.get("/v1/wallets/me")["id"], wallet.get("/v1/api-keys/current")["id"], wallet.token or "")
-        cast.owners.append(owner)
-        cast.addresses[owner.wallet] = wallet.address
+        fixtures.owners.append(owner)
+        fixtures.addresses[owner.wallet] = wallet.address
 
     def sell(wallet: Wallet, listing: Listing) -> None:
         record: Json = {
             "title": "Storm seller",
             "price": {"amountMillicents": listing.price},
-            "runContract": {"method": "POST", "endpointPath": f"{counterparts}/run"},
+            "runContract": {"method": "POST", "endpointPath": f"{mock_server}/run"},
             "invocationLimit": listing.calls_a_second and {"calls": listing.calls_a_second, "periodSeconds": 1},
         }
         listing_id = wallet.publish(record)
@@ -64,20 +64,20 @@ def assemble(market: Market, counterparts: str, history: History) -> Cast:
         wallet.post(f"/v1/providers/{listing_id}/signing-secret")
         history.listings[listing_id] = listing
 
-    for wallet, trader, price in zip(wallets, cast.traders, PRICES, strict=False):
+    for wallet, trader, price in zip(wallets, fixtures.traders, PRICES, strict=False):
         sell(wallet, Listing(trader.wallet, price))
-    sell(wallets[0], Listing(cast.owners[0].wallet, PRICES[0], CALLS_A_SECOND))
+    sell(wallets[0], Listing(fixtures.owners[0].wallet, PRICES[0], CALLS_A_SECOND))
 
     for number in range(CAPPED_KEYS):
         budget = {"amountMillicents": SPEND_LIMIT, "period": "total"}
-        wish = {"name": f"capped {number}", "scopes": ["order:create", "order:read"], "spendLimit": budget}
-        made = wallets[number % TRADERS].post("/v1/api-keys", wish)
-        cast.capped_keys.append(Key(cast.traders[number % TRADERS].wallet, made["id"], made["plaintextKey"]))
+        asked = {"name": f"capped {number}", "scopes": ["order:create", "order:read"], "spendLimit": budget}
+        made = wallets[number % TRADERS].post("/v1/api-keys", asked)
+        fixtures.capped_keys.append(Key(fixtures.traders[number % TRADERS].wallet, made["id"], made["plaintextKey"]))
         history.spend_limits[made["id"]] = SPEND_LIMIT
 
     # A delivery costs more than an order, so only some wallets listen.
     for index in (0, 1, TRADERS):
-        subscriber = cast.owners[index].wallet
-        wallets[index].post("/v1/webhooks", {"url": f"{counterparts}{HOOKS}{subscriber}", "events": EVENTS})
+        subscriber = fixtures.owners[index].wallet
+        wallets[index].post("/v1/webhooks", {"url": f"{mock_server}{HOOKS}{subscriber}", "events": EVENTS})
         history.subscribers.append(subscriber)
-    return cast
+    return fixtures
