@@ -3,13 +3,14 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from benchmarks import catalog, history, imports, isolation, load, overload, rates, webhooks
+from benchmarks import catalog, delivery, history, imports, isolation, load, overload, rates, webhooks
 from benchmarks.nginx import Nginx, start_nginx
 
 Scenario = Callable[[str, Nginx], Iterator[tuple[str, str]]]
 DATABASES = ["sqlite", "postgres"]
 SCENARIOS: dict[str, Scenario] = {
     "rate": rates.one_buyer,
+    "baseline": rates.against_baseline,
     "many": rates.many_buyers,
     "latency": rates.one_connection,
     "open": load.open_orders,
@@ -22,6 +23,9 @@ SCENARIOS: dict[str, Scenario] = {
     "wallets": isolation.many_wallets,
     "idle": load.idle,
     "webhooks": webhooks.deliveries,
+    "streams": delivery.streams,
+    "deferred": delivery.deferred_orders,
+    "files": delivery.large_results,
     "import": imports.large_document,
     "history": history.long_history,
     "search": catalog.search,

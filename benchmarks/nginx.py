@@ -5,7 +5,7 @@ import socket
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,6 +20,7 @@ server {
         if ($request_method != POST) { return 200; }
         echo -n '['; echo_duplicate 2200 '{"celsius":21},'; echo '{}]';
     }
+    location /accept { return 202; }
     location /hang { echo_sleep 600; echo '{}'; }
     location /text {
         if ($request_method != POST) { return 200; }
@@ -43,8 +44,12 @@ class Nginx:
 
 @contextmanager
 def start_nginx() -> Iterator[Nginx]:
-    with _serve(SELLER, "1") as seller, _serve(PROXY.replace("SELLER", seller), "auto") as proxy:
+    with _serve(SELLER, "1") as seller, start_proxy(seller) as proxy:
         yield Nginx(f"http://{seller}", f"http://{proxy}")
+
+
+def start_proxy(upstream: str) -> AbstractContextManager[str]:
+    return _serve(PROXY.replace("SELLER", upstream), "auto")
 
 
 @contextmanager

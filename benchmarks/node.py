@@ -15,7 +15,7 @@ from typing import Any
 
 import psycopg
 
-from support.caller import wait_for
+from support.caller import Json, wait_for
 from support.database import fresh_database
 from support.market import BINARY, LISTENING, Market, Wallet
 
@@ -25,8 +25,9 @@ SCHEMA = {"type": "object", "properties": {"city": {"type": "string"}}, "require
 
 
 class Node:
-    def __init__(self, folder: str, settings: dict[str, str]) -> None:
+    def __init__(self, folder: str, settings: dict[str, str], binary: str | Path) -> None:
         self.folder = folder
+        self.binary = binary
         self.settings = settings
         self.is_postgres = "ZAM_DATABASE_URL" in settings
         self.cleanup = ExitStack()
@@ -38,7 +39,12 @@ class Node:
         began = time.perf_counter()
         with Path(self.folder, "log").open("a") as log:
             self.process = subprocess.Popen(
-                [BINARY, "serve"], cwd=self.folder, env=self.settings, stdout=subprocess.PIPE, stderr=log, text=True
+                [self.binary, "serve"],
+                cwd=self.folder,
+                env=self.settings,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
             )
         assert self.process.stdout
         url = self.process.stdout.readline().removeprefix(LISTENING).strip()
@@ -55,10 +61,10 @@ class Node:
         with ThreadPoolExecutor(4) as pool:
             return list(pool.map(lambda _: self.market.buyer(10**9), range(count)))
 
-    def listing(self, endpoint: str, seller: Wallet | None = None) -> str:
-        """A paid listing with an input schema and a signing secret."""
+    def listing(self, endpoint: str, seller: Wallet | None = None, **changes: Json) -> str:
+        """A paid listing with an input schema and a signing secret. `changes` are fields of its contract."""
         seller = seller or self.market.sign_up()
-        contract = {"method": "POST", "endpointPath": endpoint, "inputSchema": SCHEMA}
+        contract = {"method": "POST", "endpointPath": endpoint, "inputSchema": SCHEMA} | changes
         record = {"title": "Weather", "price": {"amountMillicents": PRICE}, "runContract": contract}
         listing: str = seller.post("/v1/listings", record | {"listingState": "published"})["id"]
         seller.post(f"/v1/providers/{listing}/signing-secret")
@@ -101,7 +107,7 @@ class Node:
 
 
 @contextmanager
-def start_node(database: str, **changes: str) -> Iterator[Node]:
+def start_node(database: str, binary: str | Path = BINARY, /, **changes: str) -> Iterator[Node]:
     """At the end, the audit must pass."""
     settings = {
         "ZAM_LISTEN": "127.0.0.1:0",
@@ -114,7 +120,7 @@ def start_node(database: str, **changes: str) -> Iterator[Node]:
     on_sqlite: dict[str, str] = {}
     storage = fresh_database() if database == "postgres" else nullcontext(on_sqlite)
     with tempfile.TemporaryDirectory(prefix="zam-bench-") as folder, storage as location:
-        node = Node(folder, settings | location | changes)
+        node = Node(folder, settings | location | changes, binary)
         try:
             yield node
             node.settle()

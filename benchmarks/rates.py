@@ -1,5 +1,6 @@
 """What one order costs: against nginx, with many wallets, and over a single connection."""
 
+import os
 import statistics
 import time
 from collections.abc import Iterator
@@ -35,6 +36,19 @@ def one_buyer(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
         )
         yield "  the rate that was reached", spread([run.rate for run in runs])
         yield "bytes stored for each order", f"{_stored_bytes(node) / node.sales():,.0f}"
+
+
+def against_baseline(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
+    """The two binaries take turns, each on a database of its own."""
+    if not (baseline := os.environ.get("ZAM_BASELINE_BIN")):
+        yield "not measured: ZAM_BASELINE_BIN names no other binary", ""
+        return
+    with start_node(database, os.path.realpath(baseline)) as old, start_node(database) as new:
+        plans = [(node, orders([(node.buyers(1)[0], node.listing(f"{nginx.seller}/run"))])) for node in (old, new)]
+        pairs = [[order_rate(node, plan) for node, plan in plans] for _ in range(2 * RUNS)]
+        yield "orders a second, the baseline", spread([theirs for theirs, _ in pairs])
+        yield "  this binary", spread([ours for _, ours in pairs])
+        yield "  as a share", spread([ours / theirs for theirs, ours in pairs], 3)
 
 
 def many_buyers(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:

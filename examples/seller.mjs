@@ -43,9 +43,32 @@ function refusal(headers, body) {
   return claims.bodyHash === bodyHash ? null : "the body is not the one that was signed";
 }
 
+/** @param {string} text */
+function count(text) {
+  const words = text.split(/\s+/).filter(Boolean).length;
+  return { result: { words }, usage: { "X-ZAM-Usage": `words=${words}` } };
+}
+
+/**
+ * A real job would keep its callback URL over a restart, and repeat a report that gets no answer, a 429 or a 5xx.
+ * @param {string} callbackUrl
+ * @param {string} text
+ */
+async function runJob(callbackUrl, text) {
+  /** @type {(path: string, body: object, headers?: Record<string, string>) => Promise<void>} */
+  const report = async (path, body, headers) => {
+    const json = { headers: { "Content-Type": "application/json", ...headers }, body: JSON.stringify(body) };
+    const reply = await fetch(callbackUrl + path, { method: "POST", ...json });
+    if (!reply.ok) throw new Error(await reply.text());
+  };
+  await report("/progress", { fraction: 0.5, message: "Counting" });
+  const { result, usage } = count(text);
+  await report("", result, usage);
+}
+
 /**
  * @param {import("node:http").IncomingMessage} request
- * @returns {Promise<[number, object]>} The status and the reply.
+ * @returns {Promise<[number, object, Record<string, string>?]>} The status, the reply and further headers.
  */
 async function answer(request) {
   const route = `${request.method} ${request.url}`;
@@ -66,13 +89,20 @@ async function answer(request) {
 
   // The marketplace has checked the input against inputSchema.
   const { text } = JSON.parse(body.toString());
-  return [200, { words: text.split(/\s+/).filter(Boolean).length }];
+  // Only a deferred order has a callback. The signed copy of its URL is the one to trust.
+  const { callbackUrl } = JSON.parse(Buffer.from(String(request.headers["x-zam-payload"]), "base64").toString());
+  if (callbackUrl) {
+    runJob(callbackUrl, text).catch(console.error);
+    return [202, {}];
+  }
+  const { result, usage } = count(text);
+  return [200, result, usage];
 }
 
 createServer(async (request, response) => {
-  const [status, reply] = await answer(request).catch((error) => {
+  const [status, reply, headers] = await answer(request).catch((error) => {
     console.error(error);
     return /** @type {const} */ ([500, { error: "the call failed" }]);
   });
-  response.writeHead(status, { "Content-Type": "application/json" }).end(JSON.stringify(reply));
+  response.writeHead(status, { "Content-Type": "application/json", ...headers }).end(JSON.stringify(reply));
 }).listen(Number(process.env.PORT ?? 3000), process.env.HOST ?? "127.0.0.1");

@@ -6,7 +6,10 @@ import hmac
 import json
 import os
 import re
+import threading
 import time
+import urllib.request
+from collections.abc import Mapping
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 SECRETS = os.environ.get("ZAM_SIGNING_SECRET", "").split()
@@ -47,17 +50,31 @@ def refusal(payload: str, signature: str, body: bytes) -> str | None:
     return None
 
 
+def run_job(callback_url: str, text: str) -> None:
+    """A real job would keep its callback URL over a restart, and repeat a report that gets no answer, a 429 or a 5xx."""
+
+    def report(path: str, body: object, headers: dict[str, str]) -> None:
+        headers = headers | {"Content-Type": "application/json"}
+        request = urllib.request.Request(callback_url + path, json.dumps(body).encode(), headers)
+        urllib.request.urlopen(request, timeout=30).close()
+
+    report("/progress", {"fraction": 0.5, "message": "Counting"}, {})
+    words = len(text.split())
+    report("", {"words": words}, {"X-ZAM-Usage": f"words={words}"})
+
+
 class Handler(BaseHTTPRequestHandler):
     timeout = 30
 
     def do_GET(self) -> None:
-        page = {"/contract": CONTRACT, "/health": {"ok": True}}.get(self.path)
+        pages: dict[str, Mapping[str, object]] = {"/contract": CONTRACT, "/health": {"ok": True}}
+        page = pages.get(self.path)
         self.answer(200 if page else 404, page or {"error": "no such route"})
 
     def do_POST(self) -> None:
         self.answer(*(self.run() if self.path == "/run" else (404, {"error": "no such route"})))
 
-    def run(self) -> tuple[int, object]:
+    def run(self) -> tuple[int, dict[str, object]]:
         length = self.headers.get("Content-Length", "0")
         if not re.fullmatch(r"[0-9]{1,20}", length):
             return 400, {"error": "Content-Length is not a number"}
@@ -68,13 +85,20 @@ class Handler(BaseHTTPRequestHandler):
             return 401, {"error": error}
 
         # The marketplace has checked the input against inputSchema.
-        return 200, {"words": len(json.loads(body)["text"].split())}
+        text = json.loads(body)["text"]
+        # Only a deferred order has a callback. The signed copy of its URL is the one to trust.
+        if callback_url := json.loads(base64.b64decode(self.headers["X-ZAM-Payload"])).get("callbackUrl"):
+            threading.Thread(target=run_job, args=(callback_url, text)).start()
+            return 202, {}
+        return 200, {"words": len(text.split())}
 
-    def answer(self, status: int, reply: object) -> None:
+    def answer(self, status: int, reply: Mapping[str, object]) -> None:
         body = json.dumps(reply).encode()
         self.send_response(status)
         self.send_header("Content-Type", "application/json")
         self.send_header("Content-Length", str(len(body)))
+        if "words" in reply:
+            self.send_header("X-ZAM-Usage", f"words={reply['words']}")
         self.end_headers()
         self.wfile.write(body)
 

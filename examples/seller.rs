@@ -3,9 +3,11 @@
 use std::{env, io};
 
 use actix_web::web::{self, Json};
-use actix_web::{App, HttpServer};
+use actix_web::{App, HttpResponse, HttpServer};
 use serde::Deserialize;
 use serde_json::{Value, json};
+use zam_client::Callback;
+use zam_verify::order::{USAGE_HEADER, usage};
 use zam_verify::{Refusal, VerifiedOrder, Verifier};
 
 #[derive(Deserialize)]
@@ -14,9 +16,28 @@ struct Input {
 }
 
 /// `VerifiedOrder` answers 401, with the cause, to any call that the marketplace has not just signed.
-async fn run(order: VerifiedOrder) -> Result<Json<Value>, Refusal> {
+async fn run(order: VerifiedOrder) -> Result<HttpResponse, Refusal> {
     let Input { text } = order.json()?;
-    Ok(Json(json!({"words": text.split_whitespace().count()})))
+    // Only a deferred order has a callback.
+    if let Some(url) = order.claims.callback_url {
+        actix_web::rt::spawn(async move { run_job(&url, &text).await.inspect_err(|error| eprintln!("{error}")) });
+        return Ok(HttpResponse::Accepted().finish());
+    }
+    let (result, usage) = count(&text);
+    Ok(HttpResponse::Ok().insert_header((USAGE_HEADER, usage)).json(result))
+}
+
+fn count(text: &str) -> (Value, String) {
+    let words = text.split_whitespace().count();
+    (json!({"words": words}), usage(&[("words", words as f64)]))
+}
+
+/// A real job would keep its callback URL over a restart.
+async fn run_job(callback_url: &str, text: &str) -> zam_client::Result<()> {
+    let callback = Callback::new(callback_url)?;
+    callback.progress(Some(0.5), Some("Counting")).await?;
+    let (result, usage) = count(text);
+    callback.usage(usage).complete("application/json", result.to_string()).await.map(drop)
 }
 
 async fn contract() -> Json<Value> {

@@ -49,10 +49,7 @@ pub fn file(path: &Path) -> Result<String> {
 fn read(source: impl Read) -> Result<String> {
     let mut bytes = Vec::new();
     source.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    ensure!(
-        bytes.len() <= MAX_BYTES,
-        "it is too large; a request may be at most 1 MiB, and a source's document 16 MiB"
-    );
+    ensure!(bytes.len() <= MAX_BYTES, "it is too large; no marketplace takes more than 32 MiB");
     Ok(decode(&bytes)?.trim_start_matches('\u{feff}').replace("\r\n", "\n"))
 }
 

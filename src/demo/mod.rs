@@ -1,5 +1,6 @@
 //! `zam serve --demo`: a real market in a temporary folder, with sellers of its own and a first paid order.
 
+mod listings;
 mod sellers;
 mod walkthrough;
 

@@ -1,17 +1,24 @@
-//! The demo's sellers: one quick, one slow and one that fails. Each verifies every call, as a real one should.
+//! The demo's sellers. Each verifies every call, as a real one should.
 
 use std::collections::HashMap;
+use std::convert::Infallible;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use actix_web::{App, HttpRequest, HttpResponse, HttpServer, web};
 use anyhow::Result;
+use futures_util::{StreamExt, stream};
 use serde_json::{Value, json};
+use tokio::time::sleep;
+use zam_client::Callback;
 use zam_verify::Verifier;
 use zam_verify::order::{PAYLOAD_HEADER, Received, SIGNATURE_HEADER};
 
 const THINKING_TIME: Duration = Duration::from_secs(2);
+const TIME_FOR_A_WORD: Duration = Duration::from_millis(150);
+const JOB_STEPS: [&str; 4] = ["Reading", "Splitting", "Sorting", "Joining"];
+const TIME_FOR_A_STEP: Duration = Duration::from_secs(1);
 
 type Secrets = Mutex<HashMap<String, String>>;
 
@@ -36,58 +43,6 @@ impl Sellers {
     pub fn set_secret(&self, seller: &str, secret: String) {
         self.secrets.lock().unwrap_or_else(PoisonError::into_inner).insert(seller.to_owned(), secret);
     }
-
-    /// Each seller's name, and the provider that it registers.
-    pub fn records(&self) -> [(&'static str, Value); 3] {
-        let record = |name: &'static str,
-                      title: &str,
-                      description: &str,
-                      category: &str,
-                      cents: f64,
-                      example: Value| {
-            let url = |path| format!("http://{}/{name}/{path}", self.address);
-            let text =
-                json!({"type": "string", "minLength": 1, "maxLength": 10_000, "description": "The text to work on."});
-            let contract = json!({
-                "method": "POST",
-                "endpointPath": url("run"),
-                "healthEndpoint": url("health"),
-                "inputSchema": {"type": "object", "properties": {"text": text}, "required": ["text"], "additionalProperties": false},
-                "requestExampleJson": example,
-            });
-            let price = json!({"amountCents": cents});
-            (
-                name,
-                json!({"title": title, "description": description, "category": category, "tags": ["demo", name], "price": price, "runContract": contract}),
-            )
-        };
-        [
-            record(
-                "quick",
-                "Word counter",
-                "Counts the words and characters of a text, at once.",
-                "text",
-                1.0,
-                json!({"text": "Hello from zam"}),
-            ),
-            record(
-                "slow",
-                "Thoughtful reverser",
-                "Thinks for two seconds, then reverses the words of a text.",
-                "text",
-                2.5,
-                json!({"text": "worth the wait"}),
-            ),
-            record(
-                "broken",
-                "Broken oracle",
-                "Always answers 503, to show that a failed order is free.",
-                "fun",
-                5.0,
-                json!({"text": "Will it work?"}),
-            ),
-        ]
-    }
 }
 
 async fn run(
@@ -102,18 +57,47 @@ async fn run(
     let header = |name| request.headers().get(name).and_then(|value| value.to_str().ok());
     let received =
         Received { payload: header(PAYLOAD_HEADER), signature: header(SIGNATURE_HEADER), body: &body, query: "" };
-    if let Err(cause) = Verifier::new(&secret).order(&received) {
-        return HttpResponse::Unauthorized().body(cause.to_string());
-    }
+    let claims = match Verifier::new(&secret).order(&received) {
+        Ok(claims) => claims,
+        Err(cause) => return HttpResponse::Unauthorized().body(cause.to_string()),
+    };
     let input: Value = serde_json::from_slice(&body).unwrap_or_default();
     let text = input.get("text").and_then(Value::as_str).unwrap_or_default();
-    match seller.as_str() {
-        "quick" => HttpResponse::Ok()
-            .json(json!({"words": text.split_whitespace().count(), "characters": text.chars().count()})),
-        "slow" => {
-            tokio::time::sleep(THINKING_TIME).await;
-            HttpResponse::Ok().json(json!({"text": text.split_whitespace().rev().collect::<Vec<_>>().join(" ")}))
+    let words: Vec<_> = text.split_whitespace().map(str::to_owned).collect();
+    match (seller.as_str(), claims.callback_url) {
+        ("quick", _) => HttpResponse::Ok().json(json!({"words": words.len(), "characters": text.chars().count()})),
+        ("slow", _) => {
+            sleep(THINKING_TIME).await;
+            HttpResponse::Ok().json(json!({"text": words.into_iter().rev().collect::<Vec<_>>().join(" ")}))
+        }
+        ("stream", _) => shout(words),
+        ("job", Some(callback_url)) => {
+            // The job stops at its first refused report, which is how it learns that its order was cancelled.
+            tokio::spawn(async move { sort(words, &Callback::new(&callback_url)?).await });
+            HttpResponse::Accepted().finish()
         }
         _ => HttpResponse::ServiceUnavailable().json(json!({"error": "The oracle is asleep."})),
     }
+}
+
+/// Each event has the count so far, so a stream that is cut at its limit is still charged by the word.
+fn shout(words: Vec<String>) -> HttpResponse {
+    let events = stream::iter(words.into_iter().zip(1..)).then(async |(word, count): (_, u32)| {
+        sleep(TIME_FOR_A_WORD).await;
+        Ok::<_, Infallible>(web::Bytes::from(format!(
+            "data: {}\n\n",
+            json!({"word": word.to_uppercase(), "words": count})
+        )))
+    });
+    HttpResponse::Ok().content_type("text/event-stream").streaming(events)
+}
+
+async fn sort(mut words: Vec<String>, callback: &Callback) -> Result<()> {
+    for (done, step) in JOB_STEPS.into_iter().enumerate() {
+        callback.progress(Some(done as f64 / JOB_STEPS.len() as f64), Some(step)).await?;
+        sleep(TIME_FOR_A_STEP).await;
+    }
+    words.sort_unstable();
+    callback.complete("application/json", json!({"text": words.join(" ")}).to_string()).await?;
+    Ok(())
 }

@@ -4,11 +4,12 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use serde_json::Value;
+use serde_json::{Value, json};
 use zam_client::{Client, Purchase};
 use zam_core::{ListingRef, Millicents, OrderState, Zid};
 use zam_wire::{NewTransfer, Provider, RawJson};
 
+use super::listings::LISTINGS;
 use super::sellers::Sellers;
 
 const FUNDS: Millicents = Millicents(1_000_000);
@@ -25,9 +26,10 @@ pub async fn run(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) 
     let deposit = NewTransfer { address: buyer.address, amount_millicents: FUNDS, reference: "demo".to_owned() };
     market.with_key(admin_token).deposit(&deposit).await?;
 
-    println!("\nThree sellers have passed review:");
+    println!("\nFive sellers have passed review:");
     let mut purchases = Vec::new();
-    for (name, record) in sellers.records() {
+    for listing in LISTINGS {
+        let (name, record) = (listing.seller, listing.record(sellers.address));
         let (provider, zid) = publish(&seller, &record).await?;
         sellers.set_secret(name, seller.create_signing_secret(&ListingRef::Id(provider.id)).await?.secret);
         println!("  {zid}  {:<7} {}", provider.price_millicents, provider.title);
@@ -42,7 +44,9 @@ pub async fn run(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) 
     println!("  result  {}", order.result.as_ref().map_or("null", RawJson::as_str));
     println!("  paid    {}", order.payment.amount_millicents);
 
-    println!("\nTry it yourself: the quick seller, the slow one, and the one that fails and costs nothing.\n");
+    println!(
+        "\nTry it yourself: a quick seller, a slow one, a metered stream, a job, and one that fails and costs nothing.\n"
+    );
     println!("export ZAM_API_URL={url} ZAM_API_KEY={}", buyer.api_key);
     for Purchase { order, .. } in &purchases {
         println!(
@@ -54,7 +58,8 @@ pub async fn run(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) 
     println!("zam wallet show\n\nOr over HTTP:\n");
     let key = format!("-H 'x-zam-api-key: {}'", buyer.api_key);
     for purchase in &purchases {
-        println!("curl {url}/v1/orders {key} -H 'Prefer: wait=10' -d '{}'", serde_json::to_string(&purchase.order)?);
+        let order = json!({"listingId": purchase.order.listing_id, "requestBody": purchase.order.request_body});
+        println!("curl {url}/v1/orders {key} -H 'Prefer: wait=10' -d '{order}'");
     }
     println!("curl {url}/v1/wallets/me {key}");
     println!("\nThe storefront, where that key signs in: {url}/");

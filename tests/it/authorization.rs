@@ -7,7 +7,8 @@ use crate::support::*;
 /// Method, path, who may call it, the status that they get, and a body if it takes one.
 ///
 /// "Who" is `public`, `operator`, `any-key`, or scopes of which one is enough. A `$name` stands for one of
-/// [`Fixture::names`]. Rows run in order, so a DELETE comes after the other rows for its record.
+/// [`Fixture::names`]. A cancellation of the ended order is 403 with its own
+/// scope alone, since another key placed that order. Rows run in order, so a DELETE comes after the other rows for its record.
 const TABLE: &str = r#"
 GET    /healthz                                   public           200
 GET    /readyz                                    public           200
@@ -31,6 +32,12 @@ DELETE /v1/api-keys/$key                          api_key:delete   204
 POST   /v1/orders                                 order:create     201 {"listingId":"$provider"}
 GET    /v1/orders                                 order:read       200
 GET    /v1/orders/$order                          order:read       200
+GET    /v1/orders/$order/events                   order:read       200
+GET    /v1/orders/$order/result                   order:read       200
+POST   /v1/callbacks/$token                       public           404 {}
+POST   /v1/callbacks/$token/fail                  public           404 {}
+POST   /v1/callbacks/$token/progress              public           404 {}
+POST   /v1/orders/$order/cancel                   order:create     403
 POST   /v1/providers                              provider:create  201 $record
 GET    /v1/providers                              provider:read    200
 GET    /v1/providers/$provider                    provider:read    200
@@ -147,6 +154,7 @@ impl Fixture {
             ("$webhook", webhook),
             ("$provider", owner.provider_id.clone()),
             ("$draft", owner.post("/v1/listings").json(record.clone()).await.created().text("id")),
+            ("$token", format!("zcb_{}{}", order.text("id").replace('-', ""), "0".repeat(64))),
             ("$order", order.text("id")),
             ("$key", owner.new_key(json!({"scopes": []})).await.key_id),
             ("$address", owner.address.clone()),

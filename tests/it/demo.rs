@@ -52,7 +52,8 @@ async fn the_demos_curl_lines_work_as_printed_and_it_calls_no_seller_but_its_own
         assert!(reply.get("code").is_none(), "{line} gave {reply}");
     }
     let states = buyer.get("/v1/orders").await.ok().each("orderState");
-    assert!(states.len() > 1 && states.contains(&json!("failed")), "{states:?}");
+    assert_eq!(states, ["failed", "completed", "completed", "completed", "completed", "completed"]);
+    buyer.get("/v1/orders").await.ok()[2].has(json!({"usage": {"words": 6}, "payment": {"amountMillicents": 300}}));
 
     let stranger = Mock::start();
     let provider = buyer.post("/v1/providers").json(record(&stranger.url("/run"), json!({}))).await.created();

@@ -11,6 +11,7 @@ mod cli;
 mod client;
 mod contracts;
 mod conventions;
+mod delivery;
 mod demo;
 mod generated_schemas;
 mod guard;

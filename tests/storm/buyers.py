@@ -21,6 +21,8 @@ POOR_BUYER_DEPOSIT = 1500
 #: Enough orders for a capped key's share of them to use up its budget.
 SHORTEST_STRETCH = 400
 WAIT = "prefer: wait=1"
+#: How often a listing is bought from. A file and a polled job take far longer than other orders.
+WEIGHTS = {"reply": 1, "stream": 1, "callback": 1, "poll": 0.1, "file": 0.03}
 
 
 class Buyers:
@@ -28,6 +30,7 @@ class Buyers:
         self.fleet, self.fixtures, self.history = fleet, fixtures, history
         self.seed, self.orders_wanted = seed, orders_wanted
         self.listings = list(history.listings)
+        self.weights = [WEIGHTS[listing.delivery] for listing in history.listings.values()]
         self.acknowledged: set[str] = set()
         self.answers: Counter[str] = Counter()
         self.stopping = False
@@ -57,23 +60,30 @@ class Buyers:
 
     async def _buy(self, name: str) -> None:
         random = Random(f"{self.seed} purchase {name}")
-        key, listing = self._choose_key(random), random.choice(self.listings)
+        key, listing = self._choose_key(random), random.choices(self.listings, self.weights)[0]
         self.history.purchases[name] = Purchase(key.wallet, key.id, listing)
         behaviour = random.choices(list(BEHAVIOURS), list(BEHAVIOURS.values()))[0]
         asked = {
             "listingId": listing,
+            "acceptLargeResult": True,
             "requestBody": {"purchase": name, "behaviour": behaviour, "slowness": random.random()},
         }
         headers = [f"idempotency-key: {name}", *([WAIT] if random.random() < 0.7 else [])]
         placing = request("POST", "/v1/orders", key.token, asked, *headers)
 
-        habit = random.choices(("plain", "races itself", "repeats", "walks away"), (85, 5, 5, 5))[0]
+        habit = random.choices(("plain", "races itself", "repeats", "walks away", "cancels"), (80, 5, 5, 5, 5))[0]
         if habit == "races itself":
             order, _ = await asyncio.gather(self._place(name, placing), self._place(name, placing))
         else:
             order = await self._place(name, placing)
         if order is None or habit == "walks away":
             return
+        if habit == "cancels" and not order.has_ended:
+            cancelling = request("POST", f"/v1/orders/{order.id}/cancel", key.token)
+            async for asked_at, reply in self.fleet.attempts(cancelling, HANG_UP_SECONDS):
+                if reply and reply.status == 200:
+                    self._note(name, asked_at, reply)
+                break
         if not order.has_ended:
             await self._follow(name, request("GET", f"/v1/orders/{order.id}", key.token, None, WAIT))
         if habit == "repeats":

@@ -1,13 +1,16 @@
 """Judges a history. It computes the balances from the clients' records, and compares them with the server's.
 
-Each rule yields a line for every breach. An amount always comes from the price that the seller set.
+Each rule yields a line for every breach. An amount always comes from the price and the rate that the seller set, and
+the units that it reported.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from fractions import Fraction
+from math import ceil
 from typing import NamedTuple
 
-from .history import Entry, Event, History, Observation, Order
+from .history import Entry, Event, History, Listing, Observation, Order
 
 Rule = Callable[[History], Iterator[str]]
 RULES: list[Rule] = []
@@ -18,7 +21,8 @@ class Sale(NamedTuple):
     buyer: str
     key: str
     seller: str
-    price: int
+    hold: int
+    charge: int
     fee: int
 
 
@@ -32,12 +36,22 @@ def rule(function: Rule) -> Rule:
     return function
 
 
+def charge(listing: Listing, units: int | None) -> int:
+    if listing.rate is None or units is None:
+        return listing.price
+    base, three_units = listing.rate
+    return min(ceil(base + Fraction(units * three_units, 3)), listing.price)
+
+
 def asked_for(history: History) -> Iterator[tuple[Order, Sale]]:
     """The orders that a buyer asked for, each with what it comes to if it completes."""
+    units = {call.order: call.units for call in history.calls}
     for order in history.orders.values():
         if purchase := history.purchases.get(order.purchase):
-            seller, price, _ = history.listings[purchase.listing]
-            yield order, Sale(order.id, purchase.buyer, purchase.key, seller, price, price * history.fee_bps // 10_000)
+            listing = history.listings[purchase.listing]
+            due = charge(listing, units.get(order.id))
+            fee = due * history.fee_bps // 10_000
+            yield order, Sale(order.id, purchase.buyer, purchase.key, listing.seller, listing.price, due, fee)
 
 
 def sales(history: History) -> list[Sale]:
@@ -47,8 +61,8 @@ def sales(history: History) -> list[Sale]:
 def due_entries(history: History) -> list[Entry]:
     entries = [Entry(deposit.wallet, "deposit", deposit.reference, deposit.amount) for deposit in history.deposits]
     for sale in sales(history):
-        entries.append(Entry(sale.buyer, "purchase", sale.order, -sale.price))
-        entries.append(Entry(sale.seller, "sale", sale.order, sale.price - sale.fee))
+        entries.append(Entry(sale.buyer, "purchase", sale.order, -sale.charge))
+        entries.append(Entry(sale.seller, "sale", sale.order, sale.charge - sale.fee))
     return entries
 
 
@@ -64,7 +78,7 @@ def due_events(history: History) -> set[Event]:
 def spent_by_key(history: History) -> Counter[str]:
     spent: Counter[str] = Counter()
     for sale in sales(history):
-        spent[sale.key] += sale.price
+        spent[sale.key] += sale.charge
     return spent
 
 
@@ -135,20 +149,28 @@ def sellers_see_only_real_orders(history: History) -> Iterator[str]:
 
 @rule
 def results_are_the_sellers_replies(history: History) -> Iterator[str]:
-    sent = {(call.order, call.reply) for call in history.calls if call.reply is not None}
+    sent = {call.order: call.reply for call in history.calls}
     for order in history.orders.values():
-        if order.state == "completed" and (order.id, order.result) not in sent:
-            yield f"order {order.id} completed with {order.result!r}, which its seller did not send"
+        result = history.downloads.get(order.id, order.result)
+        if order.state == "completed" and (result is None or result != sent.get(order.id)):
+            yield f"order {order.id} completed with {result!r}, which its seller did not send"
         elif order.state != "completed" and order.result is not None:
             yield f"order {order.id} is {order.state}, and shows the result {order.result!r}"
+
+
+@rule
+def no_blob_is_left_behind(history: History) -> Iterator[str]:
+    if history.blobs_stored != len(history.downloads):
+        yield f"the blob store has {history.blobs_stored} files for {len(history.downloads)} large results"
 
 
 @rule
 def only_completed_orders_are_paid(history: History) -> Iterator[str]:
     for order, sale in asked_for(history):
         payment = {"completed": "paid", "failed": "released"}.get(order.state, "held")
-        if (order.payment, order.amount) != (payment, sale.price):
-            yield f"{order} should show {sale.price} as {payment}"
+        amount = sale.charge if order.state == "completed" else sale.hold
+        if (order.payment, order.amount) != (payment, amount):
+            yield f"{order} should show {amount} as {payment}"
     due, written = Counter(due_entries(history)), Counter(history.ledger)
     yield from (f"the ledger lacks {entry}" for entry in due - written)
     yield from (f"the ledger has {entry} too often" for entry in written - due)
@@ -173,8 +195,8 @@ def no_balance_is_overrun(history: History) -> Iterator[str]:
     moves = [(deposit.asked_at, deposit.amount, deposit.wallet) for deposit in history.deposits]
     for sale in sales(history):
         held_by = min(acknowledged.get(sale.order, never), called.get(sale.order, never))
-        moves.append((held_by, -sale.price, sale.buyer))
-        moves.append((called.get(sale.order, 0), sale.price - sale.fee, sale.seller))
+        moves.append((held_by, -sale.charge, sale.buyer))
+        moves.append((called.get(sale.order, 0), sale.charge - sale.fee, sale.seller))
     funds: Counter[str] = Counter()
     for time, amount, wallet in sorted(moves):
         funds[wallet] += amount

@@ -1,7 +1,9 @@
 """Waits for the orders to end, and then reads each wallet's final state. The checker reports what is missing."""
 
 import asyncio
+import hashlib
 import time
+from pathlib import Path
 
 from .checker import due_events
 from .fixtures import Fixtures, Key
@@ -12,7 +14,7 @@ from .waiting import PATIENCE_SECONDS, happens
 LOOK_EVERY_SECONDS = 0.25
 
 
-async def read_final_state(fleet: Fleet, fixtures: Fixtures, history: History) -> None:
+async def read_final_state(fleet: Fleet, fixtures: Fixtures, history: History, blobs: Path) -> None:
     give_up = time.monotonic() + PATIENCE_SECONDS
     # Every order has a price, so an open one shows as a hold.
     while time.monotonic() < give_up and any([(await balance(fleet, owner)).held for owner in fixtures.owners]):
@@ -22,6 +24,8 @@ async def read_final_state(fleet: Fleet, fixtures: Fixtures, history: History) -
 
     due = due_events(history)
     await happens(lambda: due <= {event for event, _ in history.deliveries}, PATIENCE_SECONDS, LOOK_EVERY_SECONDS)
+    await happens(lambda: len(list(blobs.iterdir())) == len(history.downloads), PATIENCE_SECONDS, LOOK_EVERY_SECONDS)
+    history.blobs_stored = len(list(blobs.iterdir()))
 
 
 async def balance(fleet: Fleet, owner: Key) -> Balance:
@@ -33,6 +37,9 @@ async def read_wallet(fleet: Fleet, owner: Key, history: History) -> None:
     history.balances[owner.wallet] = await balance(fleet, owner)
     async for order in fleet.read_all("/v1/orders", owner.token):
         history.orders[order["id"]] = Order.read(order)
+        if order["result"] is None and order["resultBytes"]:
+            file = await fleet.retry_until_ok("GET", f"/v1/orders/{order['id']}/result", owner.token)
+            history.downloads[order["id"]] = hashlib.sha256(file.body).hexdigest()
     async for entry in fleet.read_all("/v1/wallets/me/ledger", owner.token):
         subject = entry["orderId"] or entry["reference"]
         history.ledger.append(Entry(owner.wallet, entry["kind"], subject, entry["amountMillicents"]))

@@ -1,6 +1,7 @@
 """Makes the wallets, keys, listings and webhooks, through the public API, before any fault."""
 
 from dataclasses import dataclass, field
+from itertools import product
 from typing import NamedTuple
 
 from support.caller import Json
@@ -13,6 +14,16 @@ TRADERS = 8
 #: Odd prices, so that fees are rounded.
 PRICES = [100 + 37 * trader for trader in range(TRADERS)]
 CALLS_A_SECOND = 2
+JOB_SECONDS = 3
+#: Each of these gets a listing with a fixed price, and a metered one.
+CONTRACTS: dict[str, Json] = {
+    "reply": {},
+    "stream": {"delivery": "stream"},
+    "callback": {"delivery": "deferred", "timeoutSeconds": JOB_SECONDS, "cancellable": True},
+    "poll": {"delivery": "deferred", "timeoutSeconds": JOB_SECONDS, "poll": {}},
+    "file": {"maxResultBytes": 16 << 20, "timeoutSeconds": 5},
+}
+RATE = (7, 20)
 #: Each is used for one stretch of the storm, so that some budget is running out at most times.
 CAPPED_KEYS = 50
 SPEND_LIMIT = 600
@@ -56,9 +67,17 @@ def create_fixtures(market: Market, mock_server: str, history: History) -> Fixtu
         record: Json = {
             "title": "Storm seller",
             "price": {"amountMillicents": listing.price},
-            "runContract": {"method": "POST", "endpointPath": f"{mock_server}/run"},
+            "runContract": {
+                "method": "POST",
+                "endpointPath": f"{mock_server}/{listing.delivery}",
+                **CONTRACTS[listing.delivery],
+            },
             "invocationLimit": listing.calls_a_second and {"calls": listing.calls_a_second, "periodSeconds": 1},
         }
+        if listing.rate:
+            meter = {"name": "units", "amountMillicents": listing.rate[1], "per": 3}
+            source = {"from": "/units"} if listing.delivery == "stream" else {}
+            record["metering"] = {"baseMillicents": listing.rate[0], "meters": [meter | source]}
         listing_id = wallet.publish(record)
         # Only a signed call names its order.
         wallet.post(f"/v1/providers/{listing_id}/signing-secret")
@@ -67,6 +86,9 @@ def create_fixtures(market: Market, mock_server: str, history: History) -> Fixtu
     for wallet, trader, price in zip(wallets, fixtures.traders, PRICES, strict=False):
         sell(wallet, Listing(trader.wallet, price))
     sell(wallets[0], Listing(fixtures.owners[0].wallet, PRICES[0], CALLS_A_SECOND))
+    for number, (delivery, rate) in enumerate(product(CONTRACTS, (None, RATE))):
+        seller = number % TRADERS
+        sell(wallets[seller], Listing(fixtures.traders[seller].wallet, PRICES[seller], None, delivery, rate))
 
     for number in range(CAPPED_KEYS):
         budget = {"amountMillicents": SPEND_LIMIT, "period": "total"}

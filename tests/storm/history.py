@@ -10,6 +10,10 @@ class Listing(NamedTuple):
     seller: str
     price: int
     calls_a_second: int | None = None
+    #: One of reply, stream, callback, poll and file.
+    delivery: str = "reply"
+    #: For a metered listing: the base, and what three units cost.
+    rate: tuple[int, int] | None = None
 
 
 class Deposit(NamedTuple):
@@ -38,7 +42,7 @@ class Order(NamedTuple):
     created_at: str
     state: str
     error: str | None
-    result: str | None
+    result: Json
     payment: str
     amount: int
 
@@ -67,8 +71,10 @@ class Call(NamedTuple):
 
     order: str
     purchase: str
-    reply: str | None
+    reply: Json
     received_at: float
+    #: The units that it reported with its result, if any.
+    units: int | None = None
 
 
 class Event(NamedTuple):
@@ -110,6 +116,9 @@ class History:
 
     # Read once the storm is over.
     orders: dict[str, Order] = field(default_factory=dict)
+    #: The digest of each large result, by its order.
+    downloads: dict[str, str] = field(default_factory=dict)
+    blobs_stored: int = 0
     ledger: list[Entry] = field(default_factory=list)
     balances: dict[str, Balance] = field(default_factory=dict)
     budgets_left: dict[str, int] = field(default_factory=dict)

@@ -21,8 +21,8 @@ from .buyers import REFUSALS, Buyers
 from .checker import violations
 from .cluster import Cluster
 from .final_state import read_final_state
-from .fixtures import create_fixtures
-from .history import History
+from .fixtures import CONTRACTS, create_fixtures
+from .history import History, Order
 from .mock_server import SELLER_TIMEOUT_SECONDS, MockServer
 from .nodes import Fleet, Node
 from .proxy import Proxy
@@ -35,7 +35,17 @@ TRIES_FOR_A_FAULT = 5
 #: A fault strikes only a market that has taken this many orders since the last one healed.
 ORDERS_BETWEEN_FAULTS = 30
 #: A storm without all of these has left some rule untried.
-MUST_OCCUR = ("replayed", *REFUSALS, "completed", "upstream_error", "unreachable", "timeout", "interrupted")
+MUST_OCCUR = (
+    "replayed",
+    *REFUSALS,
+    "completed",
+    "upstream_error",
+    "unreachable",
+    "timeout",
+    "interrupted",
+    "cancelled",
+)
+MUST_SELL = [f"paid orders: {kind}" for kind in (*CONTRACTS, "metered")]
 
 
 class Plan(NamedTuple):
@@ -64,6 +74,7 @@ def settings(plan: Plan) -> dict[str, str]:
         "ZAM_ALLOW_NETWORKS": LOOPBACK,
         "ZAM_ADMIN_TOKEN": secrets.token_hex(32),
         "ZAM_MASTER_KEY": secrets.token_hex(32),
+        "ZAM_BLOB_URL": str(plan.folder / "blobs"),
         "ZAM_LOG": "warn",
         "ZAM_POW_BITS": "4",
         "ZAM_RATE_LIMIT": "0",
@@ -121,14 +132,19 @@ async def inject_faults(plan: Plan, kinds: list[faults.Fault], buyers: Buyers) -
     return hits, misses
 
 
+def kinds_of(order: Order, history: History) -> list[str]:
+    listing = history.listings[history.purchases[order.purchase].listing]
+    return [f"paid orders: {kind}" for kind in (listing.delivery, *(["metered"] if listing.rate else []))]
+
+
 async def storm(plan: Plan) -> Report:
     started, seed = time.monotonic(), f"{plan.seed} {plan.set_up}"
     history = History(FEE_BPS)
-    mock_server = MockServer(history, Random(seed))
-    origin = await mock_server.listen()
     location, kinds = await database(plan.set_up)
     variables = settings(plan) | location
     fleet = Fleet([Node(plan.folder / f"node-{number}.log", variables) for number in range(NODES[plan.set_up])])
+    mock_server = MockServer(history, Random(seed), fleet)
+    origin = await mock_server.listen()
 
     async with AsyncExitStack() as running:
         for node in fleet.nodes:
@@ -144,10 +160,13 @@ async def storm(plan: Plan) -> Report:
                 trading.create_task(buyers.keep_buying())
             hits, misses = await inject_faults(plan, faults.process_faults(fleet, mock_server) + kinds, buyers)
             buyers.stopping = True
-        await read_final_state(fleet, fixtures, history)
+        await read_final_state(fleet, fixtures, history, plan.folder / "blobs")
 
     ends = Counter(order.error or order.state for order in history.orders.values())
-    traffic = Counter(
+    sold = Counter(
+        kind for order in history.orders.values() if order.state == "completed" for kind in kinds_of(order, history)
+    )
+    traffic = sold + Counter(
         {
             "calls to sellers": len(history.calls),
             "deposits": len(history.deposits),
@@ -156,7 +175,8 @@ async def storm(plan: Plan) -> Report:
         }
     )
     found = violations(history)
-    if untried := [f"no {name} occurred" for name in MUST_OCCUR if not ends[name] + buyers.answers[name]]:
+    occurred = ends + buyers.answers + sold
+    if untried := [f"no {name} occurred" for name in (*MUST_OCCUR, *MUST_SELL) if not occurred[name]]:
         found["the_storm_tries_everything"] = untried
     if found:
         (plan.folder / "history.json").write_text(json.dumps(dataclasses.asdict(history)))

@@ -5,8 +5,10 @@ import pytest
 from .checker import RULES, violations
 from .history import Balance, Call, Deposit, Entry, Event, History, Listing, Observation, Order, Purchase
 
+#: Its one unit comes to 99 and a third, which is rounded up.
+LISTING = Listing("seller", 150, calls_a_second=2, rate=(99, 1))
 PAID = Order("paid", "first", "2030-01-01T00:00:00.100Z", "completed", None, "reply", "paid", 100)
-FAILED = Order("failed", "second", "2030-01-01T00:00:00.900Z", "failed", "timeout", None, "released", 100)
+FAILED = Order("failed", "second", "2030-01-01T00:00:00.900Z", "failed", "timeout", None, "released", 150)
 OPEN = PAID._replace(state="pending", result=None, payment="held")
 PURCHASE_ENTRY = Entry("buyer", "purchase", "paid", -100)
 COMPLETION = Event("buyer", "order.completed", "paid")
@@ -16,7 +18,7 @@ def valid_history():
     """One order is paid, one fails and is never acknowledged, and one is refused. Every limit is reached exactly."""
     return History(
         fee_bps=1000,
-        listings={"listing": Listing("seller", 100, calls_a_second=2)},
+        listings={"listing": LISTING},
         spend_limits={"key": 100},
         subscribers=["buyer", "seller"],
         deposits=[Deposit("buyer", 100, "top-up", asked_at=0)],
@@ -31,7 +33,7 @@ def valid_history():
             Observation("first", PAID, 4, 5),
             Observation("first", OPEN, 4, 6),
         ],
-        calls=[Call("failed", "second", "too late", 1), Call("paid", "first", "reply", 2)],
+        calls=[Call("failed", "second", "too late", 1), Call("paid", "first", "reply", 2, units=1)],
         deliveries=[
             (Event("buyer", "wallet.credited", "top-up"), "a"),
             (Event("buyer", "order.failed", "failed"), "b"),
@@ -96,19 +98,23 @@ MUTATIONS = {
         "another order's reply": listed(PAID, result="too late"),
         "completed without a call": lambda history: history.calls.pop(),
         "result for free": listed(FAILED, result="too late"),
+        "another download": changed("downloads", paid="other"),
     },
+    "no_blob_is_left_behind": {"a blob without an order": lambda history: setattr(history, "blobs_stored", 1)},
     "only_completed_orders_are_paid": {
         "charged twice": added("ledger", PURCHASE_ENTRY),
         "charged for a failure": added("ledger", PURCHASE_ENTRY._replace(subject="failed")),
         "not charged": lambda history: history.ledger.remove(PURCHASE_ENTRY),
         "seller not paid": lambda history: history.ledger.pop(),
         "failure shown as paid": listed(FAILED, payment="paid"),
+        "charged for units that were not used": changed("listings", listing=LISTING._replace(rate=(99, 0))),
+        "charged above the hold": changed("listings", listing=LISTING._replace(price=99)),
         "another price": listed(FAILED, amount=101),
     },
     "balances_add_up": {"a millicent gone": changed("balances", seller=Balance(89, 0))},
     "no_balance_is_overrun": {"overdrawn": deposited(amount=99), "overdrawn for a while": deposited(asked_at=9)},
     "no_spend_limit_is_overrun": {"over budget": changed("spend_limits", key=99)},
-    "no_invocation_limit_is_overrun": {"over quota": changed("listings", listing=Listing("seller", 100, 1))},
+    "no_invocation_limit_is_overrun": {"over quota": changed("listings", listing=LISTING._replace(calls_a_second=1))},
     "holds_return_to_zero": {
         "money still held": changed("balances", seller=Balance(80, 10)),
         "budget still held": changed("spend_limits", key=200),

@@ -40,8 +40,11 @@ async def receive(reader: asyncio.StreamReader) -> Message:
 
 
 def encode(head: str, body: Json = None) -> bytes:
-    text = "" if body is None else json.dumps(body)
-    return f"{head}\r\ncontent-type: application/json\r\ncontent-length: {len(text)}\r\n\r\n{text}".encode()
+    return with_body(head, "application/json", b"" if body is None else json.dumps(body).encode())
+
+
+def with_body(head: str, content_type: str, body: bytes) -> bytes:
+    return f"{head}\r\ncontent-type: {content_type}\r\ncontent-length: {len(body)}\r\n\r\n".encode() + body
 
 
 def request(method: str, path: str, token: str, body: Json = None, *headers: str) -> bytes:

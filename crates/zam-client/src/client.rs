@@ -5,6 +5,7 @@ use std::time::Duration;
 use secrecy::SecretString;
 use url::{Host, Url};
 
+use crate::request::SLOW_TIMEOUT;
 use crate::{Error, Result};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -31,6 +32,7 @@ impl Client {
             .redirect(reqwest::redirect::Policy::none())
             .retry(reqwest::retry::never())
             .connect_timeout(CONNECT_TIMEOUT)
+            .read_timeout(SLOW_TIMEOUT)
             .user_agent(concat!("zam-client/", env!("CARGO_PKG_VERSION")));
         if base.scheme() == "http" {
             // Loading the system's certificates takes longer than a local request.

@@ -45,7 +45,11 @@ pub struct ApiError {
 }
 
 impl Error {
-    pub(crate) fn transport(cause: reqwest::Error) -> Self {
+    pub(crate) fn transport(mut cause: reqwest::Error) -> Self {
+        // A callback's path is a secret, and errors get logged.
+        if let Some(url) = cause.url_mut().filter(|url| url.path().contains("/v1/callbacks/")) {
+            url.set_path("/v1/callbacks/");
+        }
         Self::Transport(TransportError(cause))
     }
 

@@ -37,8 +37,11 @@
 //! # }
 //! ```
 
+mod callback;
 mod client;
+mod download;
 mod error;
+mod events;
 mod operator;
 mod orders;
 mod pages;
@@ -46,8 +49,11 @@ mod request;
 mod routes;
 mod sign_up;
 
+pub use callback::Callback;
 pub use client::Client;
+pub use download::Download;
 pub use error::{ApiError, Error, Result, TransportError};
+pub use events::{OrderEvent, OrderEvents};
 pub use orders::Purchase;
 pub use pages::Pages;
 pub use zam_wire as wire;

@@ -22,9 +22,11 @@ pub struct Purchase {
 }
 
 impl Purchase {
-    /// `listing` is an id or a ZID.
+    /// `listing` is an id or a ZID. The purchase accepts a result over 8 MiB, which only [`Client::download`] gives.
     pub fn new(listing: impl ToString, request_body: RawJson) -> Self {
-        Self { order: NewOrder::new(listing, request_body), idempotency_key: Uuid::now_v7().to_string() }
+        let mut order = NewOrder::new(listing, request_body);
+        order.accept_large_result = Some(true);
+        Self { order, idempotency_key: Uuid::now_v7().to_string() }
     }
 
     /// Refuses the order if the price is higher.
@@ -50,9 +52,13 @@ impl Client {
 
     /// `POST /v1/orders`. The marketplace waits for the order's end for `wait`, and at most 35 seconds.
     pub async fn place_order(&self, purchase: &Purchase, wait: Duration) -> Result<Order> {
+        with_prefer_wait(self.purchase_request(purchase), wait).json().await
+    }
+
+    pub(crate) fn purchase_request(&self, purchase: &Purchase) -> Request {
         let quoted = format!("\"{}\"", purchase.idempotency_key.replace('\\', r"\\").replace('"', "\\\""));
         let request = self.request(Method::POST, "/v1/orders", &[]).header("idempotency-key", quoted);
-        with_prefer_wait(request.body(&purchase.order).idempotent(), wait).json().await
+        request.body(&purchase.order).idempotent()
     }
 }
 

@@ -3,8 +3,9 @@
 use std::fmt::Display;
 use std::time::Duration;
 
+use bytes::Bytes;
 use reqwest::header::{CONTENT_TYPE, HeaderMap, RETRY_AFTER};
-use reqwest::{Method, RequestBuilder};
+use reqwest::{Method, RequestBuilder, Response};
 use secrecy::ExposeSecret;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -18,19 +19,24 @@ const MAX_RETRY_DELAY: Duration = Duration::from_secs(30);
 /// This is longer than a long poll, a test call or a review.
 const TIMEOUT: Duration = Duration::from_secs(120);
 /// For an import, which may vet thousands of schemas.
-const SLOW_TIMEOUT: Duration = Duration::from_secs(900);
+pub(crate) const SLOW_TIMEOUT: Duration = Duration::from_secs(900);
+/// For a reply that is read as it comes.
+const STREAM_TIMEOUT: Duration = Duration::from_secs(2 * 86_400);
 const MAX_REPLY_BYTES: usize = 64 << 20;
 
 pub(crate) struct Request {
     pub builder: RequestBuilder,
     /// Whether sending the request twice has the same effect as sending it once.
     idempotent: bool,
+    /// Whether the body of a successful reply is left unread.
+    streamed: bool,
 }
 
 pub(crate) struct Reply {
     status: u16,
     pub headers: HeaderMap,
     pub body: Vec<u8>,
+    unread: Option<Response>,
 }
 
 impl Client {
@@ -48,13 +54,17 @@ impl Client {
         if let Some(credential) = &self.credential {
             builder = builder.bearer_auth(credential.expose_secret());
         }
-        Request { builder, idempotent }
+        Request { builder, idempotent, streamed: false }
     }
 }
 
 impl Request {
     pub fn body(self, body: &impl Serialize) -> Self {
         Self { builder: self.builder.header(CONTENT_TYPE, "application/json").json(body), ..self }
+    }
+
+    pub fn bytes(self, body: Bytes) -> Self {
+        Self { builder: self.builder.body(body), ..self }
     }
 
     pub fn query(self, query: &impl Serialize) -> Self {
@@ -75,11 +85,16 @@ impl Request {
 
     pub fn try_clone(&self) -> Result<Self> {
         let unsendable = || Error::Invalid("the key or a header holds a character that cannot be sent".to_owned());
-        Ok(Self { builder: self.builder.try_clone().ok_or_else(unsendable)?, idempotent: self.idempotent })
+        Ok(Self { builder: self.builder.try_clone().ok_or_else(unsendable)?, ..*self })
     }
 
     pub async fn json<T: DeserializeOwned>(self) -> Result<T> {
         self.send().await?.json()
+    }
+
+    pub async fn open(self) -> Result<Response> {
+        let reply = Self { builder: self.builder.timeout(STREAM_TIMEOUT), streamed: true, ..self }.send().await?;
+        reply.unread.ok_or_else(|| Error::Unexpected { status: reply.status, problem: "it has no body".to_owned() })
     }
 
     pub async fn send(self) -> Result<Reply> {
@@ -104,8 +119,15 @@ impl Request {
 
     async fn send_once(self) -> Result<Reply> {
         let mut response = self.builder.send().await.map_err(Error::transport)?;
-        let mut reply =
-            Reply { status: response.status().as_u16(), headers: response.headers().clone(), body: Vec::new() };
+        let mut reply = Reply {
+            status: response.status().as_u16(),
+            headers: response.headers().clone(),
+            body: Vec::new(),
+            unread: None,
+        };
+        if self.streamed && response.status().is_success() {
+            return Ok(Reply { unread: Some(response), ..reply });
+        }
         while let Some(chunk) = response.chunk().await.map_err(Error::transport)? {
             reply.body.extend_from_slice(&chunk);
             if reply.body.len() > MAX_REPLY_BYTES {
@@ -135,5 +157,32 @@ impl Reply {
 
     pub fn text(self) -> String {
         String::from_utf8_lossy(&self.body).into_owned()
+    }
+}
+
+/// Reads a long reply, and counts how often it breaks off in a row.
+#[derive(Default)]
+pub(crate) struct Resumable {
+    pub response: Option<Response>,
+    pub breaks: u32,
+}
+
+impl Resumable {
+    /// None once the reply has ended, broken off or gone silent. The caller then asks for the rest.
+    pub async fn chunk(&mut self) -> Option<Bytes> {
+        let read = tokio::time::timeout(TIMEOUT, self.response.as_mut()?.chunk()).await;
+        let chunk = read.ok().and_then(|read| read.ok().flatten());
+        if chunk.is_none() {
+            (self.response, self.breaks) = (None, self.breaks + 1);
+        }
+        chunk
+    }
+
+    pub async fn reopen(&mut self, request: Request) -> Result<()> {
+        if self.breaks >= MAX_ATTEMPTS {
+            return Err(Error::Unexpected { status: 200, problem: "it keeps breaking off".to_owned() });
+        }
+        tokio::time::sleep(INITIAL_BACKOFF * self.breaks).await;
+        request.open().await.map(|response| self.response = Some(response))
     }
 }

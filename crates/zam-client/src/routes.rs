@@ -67,6 +67,7 @@ routes! {
 
     orders(; query: OrderQuery) -> List<Order> = GET "/v1/orders";
     order(id: OrderId) -> One<Order> = GET "/v1/orders/{}";
+    cancel_order(id: OrderId) -> One<Order> = POST "/v1/orders/{}/cancel";
 
     create_provider(; body: ProviderInput) -> One<Provider> = POST "/v1/providers";
     providers() -> List<Provider> = GET "/v1/providers";

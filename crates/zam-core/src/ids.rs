@@ -61,6 +61,8 @@ id! {
     ProviderId = "019b5231-2b50-7e33-af70-6b8c9d0e1f23";
     /// The id of a source.
     SourceId = "019b5231-1a30-7a22-8e5f-5a7b8c9d0e34";
+    /// The name of a large result in the blob store.
+    BlobId = "019b5232-3c61-7f44-b081-7c9d0e1f2a45";
     /// The id of an order.
     OrderId = "019b5232-3c60-7f44-b081-7c9d0e1f2a34";
     /// The id of a ledger entry.

@@ -30,6 +30,22 @@ pub fn values(json: &[u8]) -> usize {
     scan(json).filter(|scanned| matches!(scanned, (b',' | b'[' | b'{', true))).count()
 }
 
+/// The items of a valid array, each with the white space around it.
+pub fn array_items(array: &str) -> Vec<&str> {
+    let (mut items, mut start, mut depth) = (Vec::new(), 0, 0_usize);
+    for (position, (byte, _)) in scan(array.as_bytes()).enumerate().filter(|(_, (_, outside))| *outside) {
+        if depth == 1 && matches!(byte, b',' | b']') {
+            items.extend(array.get(start..position).filter(|item| !item.trim().is_empty()));
+        }
+        if (depth, byte) == (0, b'[') || (depth, byte) == (1, b',') {
+            start = position + 1;
+        }
+        depth =
+            (depth + usize::from(matches!(byte, b'[' | b'{'))).saturating_sub(usize::from(matches!(byte, b']' | b'}')));
+    }
+    items
+}
+
 /// The text without the white space between its tokens.
 pub fn compact(json: &[u8]) -> impl Iterator<Item = u8> {
     scan(json).filter(|(byte, outside)| !(*outside && byte.is_ascii_whitespace())).map(|(byte, _)| byte)

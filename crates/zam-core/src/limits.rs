@@ -27,8 +27,6 @@ pub const URL_BYTES: usize = 2048;
 pub const QUERY_BYTES: usize = 16 << 10;
 /// Of the path that an input becomes, and of the headers that it becomes.
 pub const PARAMETER_BYTES: usize = 8 << 10;
-/// Of the body that an input becomes. A form takes three bytes for each one outside ASCII.
-pub const ENCODED_BODY_BYTES: usize = 4 * REQUEST_BYTES;
 /// Of each list in a run contract.
 pub const PARAMETERS: usize = 500;
 pub const FIXED_INPUT_BYTES: usize = 64 << 10;
@@ -37,6 +35,14 @@ pub const UPSTREAM_HEADERS: usize = 32;
 pub const UPSTREAM_HEADER_BYTES: usize = 8 << 10;
 /// Of an idempotency key, a deposit's reference or a key's name.
 pub const NAME_CHARS: usize = 255;
+
+/// The most that an operator can allow for an order's request.
+pub const LARGEST_REQUEST_BYTES: usize = 32 << 20;
+pub const METERS: usize = 16;
+/// The longest `timeoutSeconds` of a reply or a stream.
+pub const CALL_TIME: Duration = Duration::from_secs(600);
+/// The longest `timeoutSeconds` of a deferred order.
+pub const JOB_TIME: Duration = Duration::from_secs(86_400);
 
 /// Of a source's document.
 pub const DOCUMENT_BYTES: usize = 16 << 20;

@@ -59,12 +59,12 @@ impl FailureCode {
             }
             Self::Timeout => "Upstream service did not answer in time",
             Self::Unreachable => "Upstream service could not be reached, or broke off its reply",
-            Self::ResponseTooLarge => "Upstream service sent a reply larger than 8 MiB",
+            Self::ResponseTooLarge => "Upstream service sent a reply larger than the limit, which is 8 MiB unless the listing and the order say otherwise",
             Self::InvalidOutput => "Upstream service sent a reply that does not fit its output schema",
             Self::QueueTimeout => "Upstream service stayed busy for too long, and was not called",
             Self::ListingUnavailable => "The listing was withdrawn or changed while the order waited",
             Self::Interrupted => "The marketplace was interrupted during the call",
-            Self::Cancelled => "The wallet was recovered or frozen while the order waited",
+            Self::Cancelled => "The order was cancelled, or its wallet was recovered or frozen while it waited",
             Self::Unrecognized => "The order failed",
         }
         .to_owned()
@@ -149,6 +149,15 @@ named_enum! {
 }
 
 named_enum! {
+    /// How a seller gives its result: in one reply, as a stream of events, or later.
+    DeliveryMode + Unrecognized {
+        Reply = "reply",
+        Stream = "stream",
+        Deferred = "deferred",
+    }
+}
+
+named_enum! {
     /// How a source describes its operations.
     SourceKind + Unrecognized {
         Openapi = "openapi",
@@ -213,6 +222,8 @@ named_enum! {
         Review = "review",
         Probe = "probe",
         Delivery = "delivery",
+        Poll = "poll",
+        BlobCleanup = "blob_cleanup",
     }
 }
 

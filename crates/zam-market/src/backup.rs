@@ -4,7 +4,7 @@ use std::fs::{self, DirBuilder};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
-use zam_core::{ActionKind, Clock, Timestamp};
+use zam_core::{ActionKind, BlobId, Clock, Timestamp};
 use zam_store::{FileLock, Location, OpenError, Store, Tx, copy_database, move_database, with_suffix};
 
 use crate::orders;
@@ -61,4 +61,32 @@ pub async fn close_open_orders(database: Location) -> Result<usize, BackupError>
         Ok::<_, zam_store::Error>(closed)
     };
     Ok(store.write(close).await.map_err(OpenError::from)?)
+}
+
+/// Copies the large results that `to` lacks, and gives their number. A blob never changes, so a copy that is made after
+/// that of the database has all that the database names.
+pub fn copy_blobs(from: &Path, to: &Path) -> Result<usize, BackupError> {
+    let mut copied = 0;
+    for entry in from.is_dir().then(|| fs::read_dir(from)).transpose()?.into_iter().flatten() {
+        let (name, draft) = (entry?.file_name(), to.join("copying"));
+        if name.to_str().is_none_or(|name| name.parse::<BlobId>().is_err()) || to.join(&name).exists() {
+            continue;
+        }
+        DirBuilder::new().recursive(true).mode(0o700).create(to)?;
+        match fs::copy(from.join(&name), &draft) {
+            // It has just been deleted, since no order names it.
+            Err(_) if !from.join(&name).exists() => continue,
+            copy => copy.map(drop)?,
+        }
+        fs::File::open(&draft)?.sync_all()?;
+        fs::rename(&draft, to.join(&name))?;
+        fs::File::open(to)?.sync_all()?;
+        copied += 1;
+    }
+    Ok(copied)
+}
+
+/// The folder beside a backup that has its large results.
+pub fn blobs_of(backup: &Path) -> PathBuf {
+    with_suffix(backup, ".blobs")
 }

@@ -1,6 +1,7 @@
 //! All that a market is started with.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use secrecy::SecretString;
@@ -8,12 +9,14 @@ use zam_core::{Clock, Millicents};
 use zam_schema::WorkerCommand;
 use zam_store::Location;
 
-use crate::MasterKey;
+use crate::{BlobLocation, MasterKey};
 
 pub struct Config {
     pub database: Location,
     /// Where replies that do not fit in memory wait, in files without a name.
     pub spill_dir: PathBuf,
+    /// Without it, no result is larger than 8 MiB.
+    pub blobs: Option<BlobLocation>,
     pub master_key: MasterKey,
     pub admin_token: SecretString,
     pub outbound: zam_outbound::Config,
@@ -27,6 +30,8 @@ pub struct Config {
 #[cfg_attr(test, derive(Default))]
 pub struct Rules {
     pub name: String,
+    /// What the URLs that are handed out start with. It has no slash at its end.
+    pub base_url: Arc<str>,
     pub deposit_url: Option<String>,
     pub contact: Option<String>,
     /// Requests a second for a wallet; 0 turns all rate limits off.
@@ -38,6 +43,7 @@ pub struct Rules {
     /// Calls to one provider at once, from this node.
     pub seller_concurrency: usize,
     pub seller_timeout: Duration,
+    pub max_result_bytes: usize,
     pub health_interval: Duration,
     /// The pause after each failed attempt at a delivery.
     pub webhook_retry: Vec<Duration>,

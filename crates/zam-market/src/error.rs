@@ -117,6 +117,8 @@ pub enum StartError {
     WrongMasterKey,
     #[error("cannot set up calls to sellers (see ZAM_EXTRA_CA_FILE)")]
     Outbound(#[from] zam_outbound::SetupError),
+    #[error("cannot use ZAM_BLOB_URL: {0}")]
+    Blobs(String),
 }
 
 impl From<zam_store::Error> for StartError {

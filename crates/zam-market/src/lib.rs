@@ -8,6 +8,7 @@
 mod auth;
 mod background;
 pub mod backup;
+mod blobs;
 mod config;
 mod error;
 mod health;
@@ -33,12 +34,13 @@ mod webhooks;
 
 pub use auth::{Need, Operator, Permit, needs};
 pub use background::Background;
+pub use blobs::BlobLocation;
 pub use config::{Config, Rules};
 pub use error::{Error, Result, StartError};
 pub use limits::{ConcurrencyLimiter, Load, MemoryBudget, Reservation, Tenant};
 pub use market::Market;
 pub use operator::Transferred;
-pub use orders::{PlaceOrder, Placed};
+pub use orders::{CallbackPermit, OrderEvent, OrderEvents, PlaceOrder, Placed, ResultBody, ResultFile};
 pub use vault::MasterKey;
 pub use zam_outbound::{Config as OutboundConfig, Network, Resolver};
 pub use zam_schema::WorkerCommand;

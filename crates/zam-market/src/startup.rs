@@ -9,11 +9,12 @@ use zam_schema::Checker;
 use zam_store::{Store, Writer};
 
 use crate::auth::{Credentials, LastUse};
+use crate::blobs::Blobs;
 use crate::jobs::{self, JobStore, JobWakers};
 use crate::limits::{ConcurrencyLimiter, Load, RateLimiter};
 use crate::marketplace::StatsRollup;
 use crate::metrics::Metrics;
-use crate::orders::OrderService;
+use crate::orders::{BlobCleaner, OrderService, Poller};
 use crate::sources::ImportLimits;
 use crate::upstream::{Transport, Upstream};
 use crate::vault::Vault;
@@ -35,11 +36,13 @@ impl Market {
         let vault = Arc::new(Vault::new(&config.master_key));
         vault.bind_or_verify(&store).await?;
         let (metrics, schemas) = (Metrics::new(), Arc::new(Checker::new(config.schema_worker)));
+        let blobs =
+            config.blobs.map(|location| Blobs::open(&location, store.clone(), config.clock.clone())).transpose()?;
         let market = Arc::new(Self {
             upstream: Upstream::new(
-                Transport::new(Arc::clone(&outbound), &config.spill_dir),
+                Transport::new(Arc::clone(&outbound), &config.spill_dir, blobs),
                 Arc::clone(&schemas),
-                config.rules.seller_timeout,
+                &config.rules,
             ),
             orders: OrderService::new(store.clone(), &config.rules, config.clock.clone(), Arc::clone(&metrics)),
             job_store: JobStore::new(store.clone()),
@@ -65,6 +68,8 @@ impl Market {
         let mut background = Background::default();
         market.start_orders(&mut background).await?;
         background.spawn(jobs::run::<review::Reviewer>(Arc::clone(&market)));
+        background.spawn(jobs::run::<Poller>(Arc::clone(&market)));
+        background.spawn(jobs::run::<BlobCleaner>(Arc::clone(&market)));
         background.spawn(jobs::run::<health::Prober>(Arc::clone(&market)));
         background.spawn(jobs::run::<webhooks::WebhookSender>(Arc::clone(&market)));
         background.spawn(Arc::clone(&market.delivery_results).run(market.store.clone()));

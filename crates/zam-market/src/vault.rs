@@ -8,13 +8,17 @@ use chacha20poly1305::{KeyInit, XChaCha20Poly1305, XNonce};
 use hmac::{Hmac, Mac};
 use secrecy::{ExposeSecret, SecretBox, SecretString};
 use sha2::Sha256;
-use zam_core::{ParseError, Uuid};
+use subtle::ConstantTimeEq;
+use zam_core::{OrderId, ParseError, Uuid};
 use zam_store::Store;
 
 use crate::{Error, Result, StartError};
 
 const NONCE_BYTES: usize = 24;
 const HMAC_BLOCK_BYTES: usize = 64;
+pub(crate) const CALLBACK_TOKEN_PREFIX: &str = "zcb_";
+/// The prefix, and then the order's id and a MAC of it in hex.
+pub(crate) const CALLBACK_TOKEN_CHARS: usize = 4 + 32 + 64;
 
 #[derive(Debug, Clone)]
 pub struct MasterKey(Arc<SecretBox<[u8; 32]>>);
@@ -55,6 +59,16 @@ impl Vault {
     /// A value that only a holder of the key can compute. Each purpose has its own.
     pub fn mac(&self, purpose: &str, message: &[u8]) -> [u8; 32] {
         mac_for(&self.mac, purpose, message)
+    }
+
+    /// The right to end one deferred order. Any node can check it, and nothing is stored.
+    pub fn callback_token(&self, order: OrderId) -> String {
+        format!("{CALLBACK_TOKEN_PREFIX}{}{}", order.0.simple(), hex::encode(self.mac("callback", order.0.as_bytes())))
+    }
+
+    pub fn order_of_callback(&self, token: &str) -> Option<OrderId> {
+        let order = OrderId(token.strip_prefix(CALLBACK_TOKEN_PREFIX)?.get(..32)?.parse().ok()?);
+        bool::from(self.callback_token(order).as_bytes().ct_eq(token.as_bytes())).then_some(order)
     }
 
     /// The nonce, then the ciphertext. It opens only for the same owner, so it cannot be moved to another row.

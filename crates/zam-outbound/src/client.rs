@@ -154,7 +154,7 @@ impl Outbound {
         let mut outgoing = reqwest::Request::new(request.method, request.url);
         *outgoing.headers_mut() = request.headers;
         // Servers disagree on what `deflate` means, so it is not offered.
-        outgoing.headers_mut().insert(ACCEPT_ENCODING, HeaderValue::from_static("gzip, br, zstd"));
+        outgoing.headers_mut().entry(ACCEPT_ENCODING).or_insert(HeaderValue::from_static("gzip, br, zstd"));
         *outgoing.body_mut() = request.body.map(Into::into);
         let response = timeout_at(deadline, retry::execute(client, outgoing))
             .await

@@ -1,4 +1,4 @@
-//! Finds the database and the operator's secrets: from the settings, or else in the data folder.
+//! Finds the database, the blob store and the operator's secrets: from the settings, or else in the data folder.
 
 use std::fs::{self, DirBuilder, File, OpenOptions};
 use std::io::{self, Write};
@@ -6,11 +6,13 @@ use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::Path;
 
 use secrecy::{ExposeSecret, SecretString};
-use zam_market::{Location, MasterKey};
+use url::Url;
+use zam_market::{BlobLocation, Location, MasterKey};
 
 use crate::{Settings, StartError};
 
 const SQLITE_FILE: &str = "zam.sqlite";
+const BLOB_FOLDER: &str = "blobs";
 const MASTER_KEY_FILE: &str = "master.key";
 pub const ADMIN_TOKEN_FILE: &str = "admin.token";
 const SHORTEST_ADMIN_TOKEN: usize = 8;
@@ -26,6 +28,23 @@ pub fn locate_database(url: Option<&str>, data_dir: &Path) -> Result<Location, S
         }
         None => Ok(Location::Sqlite(data_dir.join(SQLITE_FILE))),
     }
+}
+
+/// The blob store that `ZAM_BLOB_URL` selects. Nodes on PostgreSQL share no folder, so they have none by default.
+pub fn locate_blobs(
+    url: Option<&str>,
+    database: &Location,
+    data_dir: &Path,
+) -> Result<Option<BlobLocation>, StartError> {
+    let Some(text) = url.map(str::trim).filter(|text| !text.is_empty()) else {
+        return Ok(matches!(database, Location::Sqlite(_)).then(|| BlobLocation::Folder(data_dir.join(BLOB_FOLDER))));
+    };
+    let location = match Url::parse(text) {
+        Ok(url) if url.scheme() == "s3" && url.has_host() => Some(BlobLocation::S3(url)),
+        Ok(url) if url.scheme() == "file" => url.to_file_path().ok().map(BlobLocation::Folder),
+        _ => (!text.contains("://")).then(|| BlobLocation::Folder(text.into())),
+    };
+    location.map(Some).ok_or_else(|| StartError::setting("ZAM_BLOB_URL", "expected a folder, or s3://BUCKET/PREFIX"))
 }
 
 impl Settings {

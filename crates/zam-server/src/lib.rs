@@ -14,8 +14,8 @@ mod server;
 mod settings;
 mod start_error;
 
-pub use data_dir::{ADMIN_TOKEN_FILE, locate_database};
+pub use data_dir::{ADMIN_TOKEN_FILE, locate_blobs, locate_database};
 pub use server::{Hooks, Server, start};
 pub use settings::{DEFAULT_DATA_DIR, Settings};
 pub use start_error::StartError;
-pub use zam_market::{Location, Resolver, backup};
+pub use zam_market::{BlobLocation, Location, Resolver, backup};

@@ -13,7 +13,7 @@ use zam_core::Clock;
 use zam_market::{Background, Config, Market, OutboundConfig, Resolver, WorkerCommand};
 
 use crate::http::{self, AppState};
-use crate::{Settings, StartError, fallback, mcp, openapi, pages, routes};
+use crate::{Settings, StartError, fallback, locate_blobs, mcp, openapi, pages, routes};
 
 /// Further connections wait in the listen backlog.
 const MAX_CONNECTIONS: usize = 8192;
@@ -50,11 +50,14 @@ pub async fn start(settings: Settings, hooks: Hooks) -> Result<Server, StartErro
         |error| StartError::setting("ZAM_LISTEN", format!("cannot listen on {}: {error}", settings.listen));
     let listener = listen(settings.listen).map_err(cannot_listen)?;
     let address = listener.local_addr().map_err(cannot_listen)?;
-    let (market, background) = Market::open(config(&settings, hooks)?).await?;
+    let (market, background) = Market::open(config(&settings, address, hooks)?).await?;
     if settings.signup_credit_millicents > 0 {
         tracing::warn!(
             "ZAM_SIGNUP_CREDIT_MILLICENTS is set: anyone can farm sign-up credit, so keep this market closed"
         );
+    }
+    if address.ip().is_unspecified() && settings.public_url.as_deref().is_none_or(str::is_empty) {
+        tracing::warn!("ZAM_PUBLIC_URL is not set, so the URLs of results and callbacks work only on this machine");
     }
 
     let state = web::Data::new(AppState::new(Arc::clone(&market), &settings));
@@ -83,7 +86,11 @@ fn listen(address: SocketAddr) -> std::io::Result<std::net::TcpListener> {
     socket.listen(LISTEN_BACKLOG)?.into_std()
 }
 
-fn config(settings: &Settings, Hooks { clock, resolver, schema_worker }: Hooks) -> Result<Config, StartError> {
+fn config(
+    settings: &Settings,
+    address: SocketAddr,
+    Hooks { clock, resolver, schema_worker }: Hooks,
+) -> Result<Config, StartError> {
     let read_ca = |file: &std::path::PathBuf| {
         std::fs::read(file)
             .map_err(|error| StartError::setting("ZAM_EXTRA_CA_FILE", format!("{}: {error}", file.display())))
@@ -93,12 +100,13 @@ fn config(settings: &Settings, Hooks { clock, resolver, schema_worker }: Hooks) 
     Ok(Config {
         master_key: settings.master_key(&database)?,
         admin_token: settings.admin_token()?,
+        blobs: locate_blobs(settings.blob_url.as_deref(), &database, &settings.data_dir)?,
         database,
         spill_dir: settings.spill_dir(),
         outbound: OutboundConfig { allowed: settings.allow_networks.clone(), extra_ca_pem, resolver },
         schema_worker,
         clock,
-        rules: settings.rules(),
+        rules: settings.rules(address),
     })
 }
 

@@ -1,7 +1,7 @@
 //! The settings of `zam serve`. Each is a flag and an environment variable.
 
 use std::fmt::Display;
-use std::net::{IpAddr, SocketAddr};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
@@ -69,9 +69,18 @@ pub struct Settings {
     /// The most calls to one provider at once, from this node
     #[arg(long, env = "ZAM_SELLER_CONCURRENCY", default_value_t = 256, value_name = "CALLS", value_parser = value_parser!(u16).range(1..))]
     pub seller_concurrency: u16,
-    /// How long the whole exchange with a seller may take
+    /// How long an exchange with a seller may take unless its listing says otherwise, and how long a stream may be silent
     #[arg(long, env = "ZAM_SELLER_TIMEOUT_MS", default_value_t = 30_000, value_name = "MS", value_parser = value_parser!(u64).range(1..=3_600_000))]
     pub seller_timeout_ms: u64,
+    /// Where results over 8 MiB are kept: a folder, or s3://BUCKET/PREFIX; with SQLite, blobs in the data folder
+    #[arg(long, env = "ZAM_BLOB_URL", value_name = "URL")]
+    pub blob_url: Option<String>,
+    /// The most that a listing's maxResultBytes may allow
+    #[arg(long, env = "ZAM_MAX_RESULT_BYTES", default_value_t = 256 << 20, value_name = "BYTES", value_parser = value_parser!(u64).range(limits::REPLY_BYTES as u64..=64 << 30))]
+    pub max_result_bytes: u64,
+    /// The largest request that may hold an order's input
+    #[arg(long, env = "ZAM_MAX_REQUEST_BYTES", default_value_t = 1 << 20, value_name = "BYTES", value_parser = value_parser!(u64).range(limits::REQUEST_BYTES as u64..=limits::LARGEST_REQUEST_BYTES as u64))]
+    pub max_request_bytes: u64,
     /// How often each published listing's health endpoint is probed
     #[arg(long, env = "ZAM_HEALTH_INTERVAL_MS", default_value_t = 300_000, value_name = "MS", value_parser = value_parser!(u64).range(10..=86_400_000))]
     pub health_interval_ms: u64,
@@ -98,8 +107,16 @@ impl Settings {
         if self.data_dir.is_dir() { self.data_dir.clone() } else { std::env::temp_dir() }
     }
 
-    pub(crate) fn rules(&self) -> Rules {
+    /// `address` is where the node listens, which stands in for a missing public URL.
+    pub(crate) fn rules(&self, mut address: SocketAddr) -> Rules {
+        if address.ip().is_unspecified() {
+            address.set_ip(Ipv4Addr::LOCALHOST.into());
+        }
+        let public_url = self.public_url.as_deref().filter(|url| !url.is_empty());
         Rules {
+            base_url: public_url
+                .map_or_else(|| format!("http://{address}").into(), |url| url.trim_end_matches('/').into()),
+            max_result_bytes: self.max_result_bytes.try_into().unwrap_or(usize::MAX),
             name: self.name.clone(),
             deposit_url: self.deposit_url.clone().filter(|url| !url.is_empty()),
             contact: self.contact.clone().filter(|contact| !contact.is_empty()),

@@ -94,6 +94,7 @@ diesel::table! {
         description -> Nullable<Text>,
         query_names -> Text,
         sealed_query -> Nullable<Binary>,
+        metering -> Nullable<Text>,
     }
 }
 
@@ -115,6 +116,11 @@ diesel::table! {
         content_type -> Nullable<Text>,
         mcp_tool -> Nullable<Text>,
         reserved_paths -> Nullable<Text>,
+        delivery -> Nullable<Text>,
+        timeout_seconds -> Nullable<BigInt>,
+        poll -> Nullable<Text>,
+        cancellable -> Nullable<Bool>,
+        max_result_bytes -> Nullable<BigInt>,
     }
 }
 
@@ -171,6 +177,7 @@ diesel::table! {
         orders -> BigInt,
         successes -> BigInt,
         median_ms -> Nullable<BigInt>,
+        median_charge_millicents -> Nullable<BigInt>,
     }
 }
 
@@ -216,6 +223,9 @@ diesel::table! {
         request_body -> Binary,
         result -> Nullable<Binary>,
         upstream_retry_after -> Nullable<Integer>,
+        agreement -> Nullable<Text>,
+        details -> Nullable<Text>,
+        job_progress -> Nullable<Text>,
     }
 }
 

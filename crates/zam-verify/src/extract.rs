@@ -15,7 +15,7 @@ use serde::Deserialize;
 use crate::order::{Claims, PAYLOAD_HEADER, Received, SIGNATURE_HEADER};
 use crate::{Error, Verifier};
 
-/// The marketplace sends no larger JSON body, so an extractor reads no further.
+/// An extractor reads no further, unless [`Verifier::max_body_bytes`] says so. By default a marketplace sends no more JSON.
 pub const MAX_BODY_BYTES: usize = 1 << 20;
 
 /// An order's call that has passed [`Verifier::order_at`]. It consumes the body, so take no other extractor that does.
@@ -63,8 +63,8 @@ pub enum Refusal {
     /// 401: the call failed verification.
     #[error(transparent)]
     Unverified(#[from] Error),
-    /// 413: the body is larger than [`MAX_BODY_BYTES`].
-    #[error("the body is larger than {MAX_BODY_BYTES} bytes")]
+    /// 413: the body is larger than [`MAX_BODY_BYTES`], or than the verifier's own limit.
+    #[error("the body is larger than this service takes")]
     TooLarge,
     /// 400: the body broke off, or is not what the handler takes.
     #[error("the body cannot be read: {0}")]

@@ -9,12 +9,16 @@ mod headers;
 #[cfg(test)]
 mod tests;
 
-pub use self::claims::{Call, Claims, PaymentStatus};
+pub use self::claims::{Call, Claims, Extras, PaymentStatus};
 use self::envelope::{Envelope, hash};
 pub use self::headers::{PAYLOAD_HEADER, SIGNATURE_HEADER};
 use crate::verifier::required_header;
 use crate::{Error, Verifier, mac};
 
+/// The header of a deferred call that has its callback URL. [`Claims::callback_url`] has the same, signed.
+pub const CALLBACK_HEADER: &str = "x-zam-callback-url";
+/// The header in which a reply or a callback reports its units. [`usage`] writes its value.
+pub const USAGE_HEADER: &str = "x-zam-usage";
 const SIGNATURE_PREFIX: &str = "sha256=";
 
 /// The values of the two headers.
@@ -64,13 +68,23 @@ pub struct Received<'a> {
 /// ```
 #[must_use]
 pub fn sign(secret: &str, call: &Call<'_>) -> Signed {
-    sign_payload(secret, Envelope::of(call, None).encode())
+    sign_with(secret, call, &Extras::default())
 }
 
-/// Signs a call whose input went into its path. `path` is raw, with its escapes, and starts with a slash.
+/// Signs a call that has a path or a callback to cover.
 #[must_use]
-pub fn sign_at(secret: &str, path: &str, call: &Call<'_>) -> Signed {
-    sign_payload(secret, Envelope::of(call, Some(path)).encode())
+pub fn sign_with(secret: &str, call: &Call<'_>, extras: &Extras<'_>) -> Signed {
+    sign_payload(secret, Envelope::of(call, extras).encode())
+}
+
+/// The value of [`USAGE_HEADER`] for these meters and their units.
+///
+/// ```
+/// assert_eq!(zam_verify::order::usage(&[("tokens", 812.0), ("seconds", 1.5)]), "tokens=812, seconds=1.5");
+/// ```
+#[must_use]
+pub fn usage(readings: &[(&str, f64)]) -> String {
+    readings.iter().map(|(meter, units)| format!("{meter}={units}")).collect::<Vec<_>>().join(", ")
 }
 
 fn sign_payload(secret: &str, payload: String) -> Signed {

@@ -24,13 +24,22 @@ pub struct Verifier {
     max_age: Duration,
     fixed_unix_seconds: Option<i64>,
     path_prefix: String,
+    #[cfg(any(feature = "actix-web", feature = "axum"))]
+    pub(crate) max_body_bytes: usize,
 }
 
 impl Verifier {
     /// Takes the whole secret, `whsec_` included, and ignores white space around it. An empty secret verifies nothing.
     pub fn new(secret: impl AsRef<str>) -> Self {
-        Self { secrets: Vec::new(), max_age: DEFAULT_MAX_AGE, fixed_unix_seconds: None, path_prefix: String::new() }
-            .or_secret(secret)
+        Self {
+            secrets: Vec::new(),
+            max_age: DEFAULT_MAX_AGE,
+            fixed_unix_seconds: None,
+            path_prefix: String::new(),
+            #[cfg(any(feature = "actix-web", feature = "axum"))]
+            max_body_bytes: crate::extract::MAX_BODY_BYTES,
+        }
+        .or_secret(secret)
     }
 
     /// Accepts another secret too, so that a rotation loses no call.
@@ -53,6 +62,12 @@ impl Verifier {
     /// Names the start of the path, such as `/api`, that a proxy or a nested router removes before the handler sees it.
     pub fn path_prefix(self, prefix: &str) -> Self {
         Self { path_prefix: prefix.trim_end_matches('/').to_owned(), ..self }
+    }
+
+    /// Sets the largest body that an extractor reads, for a marketplace that takes inputs over 1 MiB.
+    #[cfg(any(feature = "actix-web", feature = "axum"))]
+    pub fn max_body_bytes(self, max_body_bytes: usize) -> Self {
+        Self { max_body_bytes, ..self }
     }
 
     pub(crate) fn public_path(&self, path: &str) -> String {

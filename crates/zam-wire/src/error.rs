@@ -79,7 +79,7 @@ error_codes! {
     PriceExceedsMaximum = "price_exceeds_maximum", 409, "The price is above the order's or the key's ceiling.";
     RefundNotCovered = "refund_not_covered", 409, "The seller, or the fees, no longer hold the money to give back.";
     LimitReached = "limit_reached", 409, "The wallet or the marketplace holds as much of this as it can.";
-    PayloadTooLarge = "payload_too_large", 413, "The request is larger than 1 MiB, or than 33 MiB for a source.";
+    PayloadTooLarge = "payload_too_large", 413, "The request is larger than its limit, which for most is 1 MiB.";
     NoRunContract = "no_run_contract", 422, "The listing has no run contract, so there is nothing to call.";
     IdempotencyMismatch = "idempotency_mismatch", 422, "The idempotency key or reference was used for something else.";
     ReviewFailed = "review_failed", 422, "The record did not pass review, and nothing was changed.";
@@ -94,4 +94,6 @@ error_codes! {
     Unavailable = "unavailable", 503, "The server is overloaded, stopping, or without its database.";
     OutcomeUnknown = "outcome_unknown", 503, "The server could not learn whether the change was stored.";
     SourceExists = "source_exists", 409, "The wallet has a source of this kind and URL already.";
+    ResultMissing = "result_missing", 410, "The blob store no longer has this order's result.";
+    RangeNotSatisfiable = "range_not_satisfiable", 416, "The range starts after the end of the result.";
 }

@@ -14,11 +14,13 @@
 
 #[cfg(feature = "internal")]
 pub mod contract_document;
+mod delivery;
 mod error;
 mod fields;
 mod keys;
 #[cfg(feature = "internal")]
 pub mod lenient;
+mod metering;
 mod money;
 mod operator;
 mod orders;
@@ -28,9 +30,11 @@ mod sources;
 mod wallets;
 mod webhooks;
 
+pub use delivery::*;
 pub use error::*;
 pub use fields::*;
 pub use keys::*;
+pub use metering::*;
 pub use money::*;
 pub use operator::*;
 pub use orders::*;
@@ -40,11 +44,11 @@ pub use sources::*;
 pub use wallets::*;
 pub use webhooks::*;
 pub use zam_core::{
-    ActionId, ActionKind, ApiKeyId, BodyEncoding, ChallengeId, CheckName, CheckStatus, DeliveryId, DeliveryState,
-    EntryId, EntryKind, EventId, EventType, FailureCode, HealthStatus, ListingRef, Method, Millicents, OrderId,
-    OrderState, ParameterLocation, ParameterStyle, ParseError, PaymentStatus, ProviderId, ProviderState, RequestId,
-    ResultEncoding, Scope, Sort, SourceId, SourceKind, SpendPeriod, SyncAction, Timestamp, Uuid, WalletId, WebhookId,
-    WebhookScheme, Zid,
+    ActionId, ActionKind, ApiKeyId, BodyEncoding, ChallengeId, CheckName, CheckStatus, DeliveryId, DeliveryMode,
+    DeliveryState, EntryId, EntryKind, EventId, EventType, FailureCode, HealthStatus, ListingRef, Method, Millicents,
+    OrderId, OrderState, ParameterLocation, ParameterStyle, ParseError, PaymentStatus, ProviderId, ProviderState,
+    RequestId, ResultEncoding, Scope, Sort, SourceId, SourceKind, SpendPeriod, SyncAction, Timestamp, Uuid, WalletId,
+    WebhookId, WebhookScheme, Zid,
 };
 
 /// The header that carries an API key. `Authorization: Bearer` works too.

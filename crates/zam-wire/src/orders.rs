@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use zam_core::{
-    ApiKeyId, FailureCode, ListingRef, Millicents, OrderId, OrderState, PaymentStatus, ProviderId, ResultEncoding,
-    Timestamp, WalletId,
+    ApiKeyId, DeliveryMode, FailureCode, ListingRef, Millicents, OrderId, OrderState, PaymentStatus, ProviderId,
+    ResultEncoding, Timestamp, WalletId,
 };
 
-use crate::RawJson;
+use crate::{Progress, RawJson, Usage};
 
 /// One call to buy.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
@@ -23,12 +23,20 @@ pub struct NewOrder {
     /// Refuses the order if the price is higher. The lower of this and the key's ceiling applies.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_price_millicents: Option<Millicents>,
+    /// Accepts a result over 8 MiB, if the listing has `maxResultBytes`. Such a result is only at `resultUrl`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub accept_large_result: Option<bool>,
 }
 
 impl NewOrder {
     /// `listing` is an id or a ZID.
     pub fn new(listing: impl ToString, request_body: RawJson) -> Self {
-        Self { listing_id: listing.to_string(), request_body: Some(request_body), max_price_millicents: None }
+        Self {
+            listing_id: listing.to_string(),
+            request_body: Some(request_body),
+            max_price_millicents: None,
+            accept_large_result: None,
+        }
     }
 }
 
@@ -44,8 +52,26 @@ pub struct Order {
     pub api_key_id: ApiKeyId,
     pub order_state: OrderState,
     pub request_body: Option<RawJson>,
-    /// The seller's reply, once the order is completed. An empty reply is null.
+    /// The seller's reply, once the order is completed. An empty reply is null, and so is one over 8 MiB. For a stream it
+    /// is the array of the chunks.
     pub result: Option<RawJson>,
+    /// Where a completed order's result is served as a file. It takes the API key.
+    #[schema(example = "https://market.example/v1/orders/019b5232-3c60-7f44-b081-7c9d0e1f2a34/result")]
+    pub result_url: Option<String>,
+    /// The size of that file.
+    #[schema(example = 17)]
+    pub result_bytes: Option<u64>,
+    /// Whether a stream was still flowing at the limit of its size or time.
+    #[serde(default)]
+    #[schema(example = false)]
+    pub truncated: bool,
+    /// Null for a plain reply.
+    #[schema(example = json!(null))]
+    pub delivery: Option<DeliveryMode>,
+    /// For a deferred order.
+    pub progress: Option<Progress>,
+    /// For a completed order of a metered listing.
+    pub usage: Option<Usage>,
     pub result_encoding: Option<ResultEncoding>,
     /// Whether the reply fits the listing's output schema; null without one.
     pub output_valid: Option<bool>,
@@ -86,7 +112,11 @@ pub struct Upstream {
 #[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Payment {
     pub status: PaymentStatus,
+    /// The hold until the order is paid, and then the charge.
     pub amount_millicents: Millicents,
+    /// What was held when the order was accepted: the listing's price.
+    #[serde(default)]
+    pub held_millicents: Millicents,
     #[schema(example = "USD")]
     pub currency: String,
 }

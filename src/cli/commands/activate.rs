@@ -4,11 +4,13 @@ use std::time::Duration;
 
 use anyhow::Result;
 use tokio::signal::unix::{SignalKind, signal};
-use zam_client::{Error, Purchase};
-use zam_core::{ListingRef, Millicents, OrderState, text};
+use zam_client::{Client, Error, Purchase};
+use zam_core::{DeliveryMode, ListingRef, Millicents, OrderState, text};
+use zam_wire::{ErrorCode, Order};
 
 use super::attachments::Attachments;
 use super::result::{self, Destination};
+use super::{follow, format};
 use crate::cli::failure::Exit;
 use crate::cli::input;
 use crate::cli::session::Session;
@@ -31,7 +33,7 @@ pub struct Activate {
     request_body: String,
     #[command(flatten)]
     attachments: Attachments,
-    /// How long to wait for the result. The order goes on afterwards
+    /// How long to wait for the result, or for its next chunk or report of progress. The order goes on afterwards
     #[arg(long, default_value_t = 10, value_name = "SECONDS")]
     timeout: u32,
     /// Buy nothing if the price is higher than this, such as 2c or 0.02usd
@@ -57,28 +59,51 @@ impl Activate {
         let outcome_unknown = format!("The order may have been placed. To get it without paying twice, {repeat}");
 
         let (market, mut interrupts) = (session.user()?, signal(SignalKind::interrupt())?);
-        let buying = market.buy(&purchase, Duration::from_secs(self.timeout.into()));
+        let (patience, shows_result) =
+            (Duration::from_secs(self.timeout.into()), !session.options.json && !self.destination.is_given());
         let bought = tokio::select! {
-            bought = progress::during("Waiting for the seller", buying) => bought,
+            bought = buy(&market, &purchase, patience, shows_result) => bought,
             _ = interrupts.recv() => return Err(Exit::Interrupted.error(outcome_unknown)),
         };
-        let order = bought.inspect_err(|error| {
-            if !matches!(error, Error::Api(api_error) if api_error.status < 500) {
+        let (order, is_printed) = bought.inspect_err(|error| {
+            if !matches!(error.downcast_ref(), Some(Error::Api(api_error)) if api_error.status < 500) {
                 note(&outcome_unknown);
             }
         })?;
 
         if order.order_state == OrderState::Completed && !session.options.json {
-            note(format!("Order {} completed for {}.", order.id, order.payment.amount_millicents));
+            let usage =
+                order.usage.as_ref().map(|usage| format!(" ({})", format::usage(Some(usage)))).unwrap_or_default();
+            note(format!("Order {} completed for {}{usage}.", order.id, order.payment.amount_millicents));
         }
         if session.options.json {
             session.print_reply(&order, String::new)?;
-        } else if !self.destination.is_given() {
-            result::print_result(session, &order)?;
+        } else if shows_result && !is_printed {
+            result::print_result(session, &market, &order).await?;
         }
-        self.destination.save(&order)?;
+        self.destination.save(&market, &order).await?;
         result::outcome(session, &order, &format!("\nWith a key that lacks order:read, {repeat}"))
     }
+}
+
+/// Gives the order as last seen, and whether its result was printed as chunks.
+async fn buy(market: &Client, purchase: &Purchase, patience: Duration, prints_chunks: bool) -> Result<(Order, bool)> {
+    let order = progress::during("Placing the order", market.place_order(purchase, Duration::ZERO)).await?;
+    if prints_chunks && order.delivery == Some(DeliveryMode::Stream) {
+        let (order, had_chunks) = follow::print_chunks(market.stream(purchase), order, patience).await?;
+        let has_plain_result = !had_chunks && order.order_state == OrderState::Completed;
+        return Ok((
+            if has_plain_result { market.place_order(purchase, Duration::ZERO).await? } else { order },
+            had_chunks,
+        ));
+    }
+    let id = order.id;
+    // Repeating the purchase takes no further scope, but sends the input again.
+    let poll = async |time| match market.wait_for_order(id, time).await {
+        Err(error) if error.is(ErrorCode::MissingScope) => market.buy(purchase, time).await,
+        polled => polled,
+    };
+    Ok((follow::wait(order, patience, poll).await, false))
 }
 
 fn idempotency_key(key: &str) -> Result<String, &'static str> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use serde::Serialize;
 use zam_server::backup::{self, Restored};
-use zam_server::{Location, locate_database};
+use zam_server::{BlobLocation, Location, locate_blobs, locate_database};
 
 use crate::cli::environment::variable;
 use crate::cli::failure::Exit;
@@ -20,7 +20,7 @@ const DATA_LOSS_NOTE: &str = "All that happened after the backup is undone: repe
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Copy the SQLite database to a new file, while the server goes on. Keep the master key too
+    /// Copy the SQLite database to a new file, and its large results to FILE.blobs, while the server goes on. Keep the master key too
     #[command(after_help = "Example:\n  zam admin backup /backups/zam-monday.sqlite")]
     Backup {
         /// The file to make
@@ -46,12 +46,17 @@ pub struct Database {
     /// The server's data folder
     #[arg(long, env = "ZAM_DATA_DIR", default_value = zam_server::DEFAULT_DATA_DIR, value_name = "FOLDER")]
     data_dir: PathBuf,
+    /// The server's blob store, if it is not in the data folder
+    #[arg(long, env = "ZAM_BLOB_URL", value_name = "URL")]
+    blob_url: Option<String>,
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct BackupReport {
     database: String,
     backup: String,
+    large_results: usize,
 }
 
 #[derive(Serialize)]
@@ -61,8 +66,11 @@ struct RestoreReport {
     replaced_database: Option<String>,
 }
 
-const BACKUP_REPORT: &[Field<BackupReport>] =
-    &[("Database", |report| report.database.clone()), ("Backup", |report| report.backup.clone())];
+const BACKUP_REPORT: &[Field<BackupReport>] = &[
+    ("Database", |report| report.database.clone()),
+    ("Backup", |report| report.backup.clone()),
+    ("Large results", |report| report.large_results.to_string()),
+];
 
 const RESTORE_REPORT: &[Field<RestoreReport>] = &[
     ("Open orders failed", |report| report.closed_orders.to_string()),
@@ -72,8 +80,8 @@ const RESTORE_REPORT: &[Field<RestoreReport>] = &[
 impl Command {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
         match self {
-            Self::Backup { file, database } => back_up(session, &database.locate()?, &file)?,
-            Self::Restore { file, database } => restore(session, database.locate()?, file).await?,
+            Self::Backup { file, database } => back_up(session, &database, &file)?,
+            Self::Restore { file, database } => restore(session, &database, file).await?,
         }
         note(MASTER_KEY_NOTE);
         Ok(())
@@ -85,24 +93,45 @@ impl Database {
         locate_database(variable("ZAM_DATABASE_URL").as_deref().map(str::trim), &self.data_dir)
             .map_err(|error| Exit::Usage.error(error.to_string()))
     }
+
+    /// None if the large results are in a bucket, which has backups of its own, or if there are none.
+    fn blob_folder(&self) -> Result<Option<PathBuf>> {
+        let blobs = locate_blobs(self.blob_url.as_deref(), &self.locate()?, &self.data_dir);
+        Ok(match blobs.map_err(|error| Exit::Usage.error(error.to_string()))? {
+            Some(BlobLocation::Folder(folder)) => Some(folder),
+            Some(BlobLocation::S3(_)) => {
+                note(
+                    "Large results are in S3, and are not copied. Back the bucket up with its own tools, after the database.",
+                );
+                None
+            }
+            None => None,
+        })
+    }
 }
 
-fn back_up(session: &Session<'_>, database: &Location, file: &Path) -> Result<()> {
-    let Location::Sqlite(database) = database else {
+fn back_up(session: &Session<'_>, place: &Database, file: &Path) -> Result<()> {
+    let Location::Sqlite(database) = &place.locate()? else {
         let hint = format!("Run: pg_dump --format=custom --file=FILE \"$ZAM_DATABASE_URL\"\n{MASTER_KEY_NOTE}");
         return Err(Exit::Usage.error_with_hint("ZAM_DATABASE_URL is set, and PostgreSQL makes its own backups.", hint));
     };
+    let blobs = place.blob_folder()?;
     backup::back_up(database, file).context("No backup was made")?;
+    let copied = blobs.map_or(Ok(0), |folder| backup::copy_blobs(&folder, &backup::blobs_of(file)));
+    let large_results = copied.context("The database was copied, but not all of its large results")?;
     session.show(
-        &BackupReport { database: database.display().to_string(), backup: file.display().to_string() },
+        &BackupReport { database: database.display().to_string(), backup: file.display().to_string(), large_results },
         BACKUP_REPORT,
     )
 }
 
-async fn restore(session: &Session<'_>, database: Location, file: Option<PathBuf>) -> Result<()> {
-    let restored = match (database, file) {
+async fn restore(session: &Session<'_>, place: &Database, file: Option<PathBuf>) -> Result<()> {
+    let restored = match (place.locate()?, file) {
         (Location::Sqlite(database), Some(file)) => {
             session.confirm(&format!("Replace {} with {}?", database.display(), file.display()))?;
+            if let Some(folder) = place.blob_folder()? {
+                backup::copy_blobs(&backup::blobs_of(&file), &folder).context("The restore failed")?;
+            }
             backup::restore(&file, &database).await
         }
         (Location::Sqlite(_), None) => {

@@ -14,8 +14,8 @@ use zam_wire::RawJson;
 
 use crate::cli::failure::Exit;
 
-/// Base64 takes four bytes for three.
-const MAX_BYTES: usize = limits::REQUEST_BYTES / 4 * 3;
+/// The most that any market takes. Base64 takes four bytes for three.
+const MAX_BYTES: usize = limits::LARGEST_REQUEST_BYTES / 4 * 3;
 
 #[derive(clap::Args)]
 pub struct Attachments {
@@ -49,9 +49,9 @@ fn read(path: &Path) -> Result<RawJson> {
     read.with_context(|| format!("cannot read {}", path.display()))?;
     ensure!(
         bytes.len() <= MAX_BYTES,
-        "{} is too large; an input's files may take {} KiB",
+        "{} is too large; an input's files may take {} MiB at most",
         path.display(),
-        MAX_BYTES >> 10
+        MAX_BYTES >> 20
     );
     Ok(RawJson::of(&json!({
         "filename": path.file_name().unwrap_or_default().to_string_lossy(),

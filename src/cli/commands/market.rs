@@ -4,7 +4,7 @@ use anyhow::Result;
 use zam_core::{HealthStatus, ListingRef, Millicents, Sort};
 use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery};
 
-use super::format::{json, price};
+use super::format::{json, listed_price, meters};
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::table::{Field, joined, or_empty, time, yes_or_no};
@@ -65,7 +65,7 @@ pub enum Command {
 const FOUND: &[Field<MarketListing>] = &[
     ("LISTING", |listing| listing.zid.to_string()),
     ("TITLE", |listing| listing.title.clone()),
-    ("PRICE", |listing| price(listing.price_millicents)),
+    ("PRICE", |listing| listed_price(listing.price_millicents, listing.metering.as_ref())),
     ("CATEGORY", |listing| or_empty(listing.category.as_ref())),
     ("HEALTH", |listing| listing.health.status.to_string()),
     ("ORDERS", |listing| listing.stats.orders.to_string()),
@@ -76,7 +76,10 @@ const LISTING: &[Field<MarketListing>] = &[
     ("Title", |listing| listing.title.clone()),
     ("ZID", |listing| listing.zid.to_string()),
     ("Id", |listing| listing.id.to_string()),
-    ("Price", |listing| price(listing.price_millicents)),
+    ("Price", |listing| listed_price(listing.price_millicents, listing.metering.as_ref())),
+    ("Meters", |listing| meters(listing.metering.as_ref())),
+    ("Median charge", |listing| or_empty(listing.stats.median_charge_millicents)),
+    ("Delivery", |listing| or_empty(listing.run_contract.as_ref().and_then(|run| run.delivery))),
     ("Description", |listing| or_empty(listing.description.as_ref())),
     ("Category", |listing| or_empty(listing.category.as_ref())),
     ("Tags", |listing| joined(&listing.tags, ", ")),

@@ -5,8 +5,11 @@ mod admin;
 mod admin_backup;
 mod admin_oversight;
 mod attachments;
+mod callback;
 mod credential_flags;
 mod deliveries;
+mod delivery_flags;
+mod follow;
 mod format;
 mod keys;
 mod listings;
@@ -48,6 +51,9 @@ pub enum Command {
     /// Manage your listings, their drafts and their signing secrets
     #[command(subcommand, alias = "listing")]
     Listings(listings::Command),
+    /// Report on a deferred order that you sell: its progress, its result or its failure
+    #[command(subcommand)]
+    Callback(callback::Command),
     /// Make keys with their own scopes and budgets
     #[command(subcommand, alias = "api-key")]
     ApiKeys(keys::Command),
@@ -71,6 +77,7 @@ impl Command {
                 Self::Sources(command) => command.run(session).await,
                 Self::Providers(command) => command.run(session).await,
                 Self::Listings(command) => command.run(session).await,
+                Self::Callback(command) => command.run(session).await,
                 Self::ApiKeys(command) => command.run(session).await,
                 Self::Webhooks(command) => command.run(session).await,
                 Self::Admin(command) => command.run(session).await,

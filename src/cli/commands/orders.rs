@@ -3,14 +3,15 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use zam_core::{ApiKeyId, ListingRef, OrderId, OrderState};
+use zam_client::Client;
+use zam_core::{ApiKeyId, DeliveryMode, ListingRef, OrderId, OrderState, limits};
 use zam_wire::{Order, OrderQuery};
 
-use super::format::{json, payment};
+use super::follow;
+use super::format::{json, payment, progress, usage};
 use super::result::{self, Destination};
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
-use crate::cli::terminal::progress;
 use crate::cli::terminal::table::{Field, or_empty, time};
 use crate::cli::values::one_of;
 
@@ -40,6 +41,16 @@ pub enum Command {
         #[command(flatten)]
         destination: Destination,
     },
+    /// Wait for an order's end, and print a stream's chunks as they come, or else its result
+    Follow {
+        /// The order's id
+        order: OrderId,
+    },
+    /// Cancel an order that has not been sent yet, or a job whose listing allows that. It then costs nothing
+    Cancel {
+        /// The order's id
+        order: OrderId,
+    },
 }
 
 const ORDERS: &[Field<Order>] = &[
@@ -54,12 +65,22 @@ const ORDER: &[Field<Order>] = &[
     ("Order", |order| order.id.to_string()),
     ("State", |order| order.order_state.to_string()),
     ("Listing", |order| order.listing_id.to_string()),
+    ("Progress", |order| or_empty(progress(order))),
     ("Payment", payment),
+    ("Usage", |order| usage(order.usage.as_ref())),
     ("Created", |order| time(order.created_at)),
     ("Ended", |order| or_empty(order.completed_at.map(time))),
     ("Error", |order| or_empty(order.error_message.as_ref())),
     ("Request", |order| json(order.request_body.as_ref())),
     ("Result", |order| result::describe(order.result.as_ref(), order.result_encoding)),
+    ("Large result", |order| {
+        or_empty(
+            order
+                .result_bytes
+                .filter(|_| result::is_large(order))
+                .map(|bytes| format!("{bytes} bytes, which --output saves")),
+        )
+    }),
 ];
 
 impl Command {
@@ -72,18 +93,37 @@ impl Command {
             }
             Self::Get { order, wait, destination } => {
                 destination.check(session)?;
-                let order = match wait.map(|seconds| Duration::from_secs(seconds.into())) {
-                    Some(wait) => {
-                        progress::during("Waiting for the seller", market.wait_for_order(order, wait)).await?
-                    }
-                    None => market.order(order).await?,
-                };
+                let order =
+                    wait_for(&market, market.order(order).await?, Duration::from_secs(wait.unwrap_or(0).into())).await;
                 if !destination.is_stdout() {
                     session.show(&order, ORDER)?;
                 }
-                destination.save(&order)?;
+                destination.save(&market, &order).await?;
                 result::outcome(session, &order, "")
             }
+            Self::Follow { order } => follow_to_end(session, &market, market.order(order).await?).await,
+            Self::Cancel { order } => session.show(&market.cancel_order(order).await?, ORDER),
         }
     }
+}
+
+async fn wait_for(market: &Client, order: Order, patience: Duration) -> Order {
+    let id = order.id;
+    follow::wait(order, patience, async |time| market.wait_for_order(id, time).await).await
+}
+
+async fn follow_to_end(session: &Session<'_>, market: &Client, order: Order) -> Result<()> {
+    if order.delivery == Some(DeliveryMode::Stream) && !session.options.json {
+        let events = market.order_events(order.id);
+        if let (ended, true) = follow::print_chunks(events, order.clone(), limits::JOB_TIME).await? {
+            return result::outcome(session, &ended, "");
+        }
+    }
+    let order = wait_for(market, order, limits::JOB_TIME).await;
+    if session.options.json {
+        session.print_reply(&order, String::new)?;
+    } else {
+        result::print_result(session, market, &order).await?;
+    }
+    result::outcome(session, &order, "")
 }

@@ -6,6 +6,7 @@ use zam_wire::contract_document::{self, ContractDocument};
 use zam_wire::{Detail, InvocationLimit, Patch, ProviderInput, RawJson, RunContractInput, lenient};
 
 use super::credential_flags::CredentialFlags;
+use super::delivery_flags::DeliveryFlags;
 use super::mapping_flags::MappingFlags;
 use crate::cli::failure::Exit;
 use crate::cli::input;
@@ -62,6 +63,8 @@ pub struct RecordFlags {
     #[command(flatten)]
     mapping: MappingFlags,
     #[command(flatten)]
+    delivery: DeliveryFlags,
+    #[command(flatten)]
     credentials: CredentialFlags,
     /// The most orders to take in each window of so many seconds, such as 1000/3600
     #[arg(long, value_name = "CALLS/SECONDS", value_parser = invocation_limit)]
@@ -98,6 +101,10 @@ enum Clearable {
     ContentType,
     FixedInput,
     McpTool,
+    Metering,
+    TimeoutSeconds,
+    Poll,
+    MaxResultBytes,
 }
 
 impl RecordFlags {
@@ -156,7 +163,8 @@ impl RecordFlags {
                 Exit::Usage.error("--file: its endpointPath is relative, so pass --base-url with the service's URL.")
             );
         }
-        Ok((record, self.mapping.apply_to(run)?))
+        let run = self.delivery.apply_to(&mut record, self.mapping.apply_to(run)?)?;
+        Ok((record, run))
     }
 }
 
@@ -185,6 +193,10 @@ impl ChangeFlags {
                 Clearable::ContentType => run.content_type = Patch::Clear,
                 Clearable::FixedInput => run.fixed_input = Patch::Clear,
                 Clearable::McpTool => run.mcp_tool = Patch::Clear,
+                Clearable::Metering => record.metering = Patch::Clear,
+                Clearable::TimeoutSeconds => run.timeout_seconds = Patch::Clear,
+                Clearable::Poll => run.poll = Patch::Clear,
+                Clearable::MaxResultBytes => run.max_result_bytes = Patch::Clear,
             }
         }
         with_contract(record, run)

@@ -2,7 +2,7 @@
 
 use zam_wire::{Listing, Provider, Sale, TestCall};
 
-use super::format::{json, payment, price};
+use super::format::{json, listed_price, meters, payment, usage};
 use super::result::describe;
 use crate::cli::terminal::table::{Field, joined, or_empty, time, yes_or_no};
 
@@ -15,7 +15,9 @@ macro_rules! record_fields {
             $($own,)+
             ("Rejected", |record| or_empty(record.review_rejection_reason.as_ref())),
             ("Suspended", |record| or_empty(record.suspended_reason.as_ref())),
-            ("Price", |record| price(record.price_millicents)),
+            ("Price", |record| listed_price(record.price_millicents, record.metering.as_ref())),
+            ("Meters", |record| meters(record.metering.as_ref())),
+            ("Delivery", |record| or_empty(record.run_contract.as_ref().and_then(|run| run.delivery))),
             ("Description", |record| or_empty(record.description.as_ref())),
             ("Category", |record| or_empty(record.category.as_ref())),
             ("Tags", |record| joined(&record.tags, ", ")),
@@ -50,7 +52,7 @@ pub const PROVIDERS: &[Field<Provider>] = &[
     ("LISTING", |provider| or_empty(provider.zid.as_ref())),
     ("TITLE", |provider| provider.title.clone()),
     ("STATE", provider_state),
-    ("PRICE", |provider| price(provider.price_millicents)),
+    ("PRICE", |provider| listed_price(provider.price_millicents, provider.metering.as_ref())),
     ("HEALTH", |provider| provider.health.status.to_string()),
 ];
 
@@ -58,7 +60,7 @@ pub const LISTINGS: &[Field<Listing>] = &[
     ("LISTING", |listing| listing.zid.to_string()),
     ("TITLE", |listing| listing.title.clone()),
     ("STATE", |listing| listing.listing_state.to_string()),
-    ("PRICE", |listing| price(listing.price_millicents)),
+    ("PRICE", |listing| listed_price(listing.price_millicents, listing.metering.as_ref())),
     ("UPDATED", |listing| time(listing.updated_at)),
 ];
 
@@ -72,6 +74,9 @@ pub const TEST_CALL: &[Field<TestCall>] = &[
     ("Schema findings", |call| {
         call.findings.iter().map(|found| format!("{} {}\n", found.path, found.message)).collect()
     }),
+    ("Usage", |call| usage(call.usage.as_ref())),
+    ("Charge", |call| or_empty(call.charge_millicents)),
+    ("Warnings", |call| joined(&call.warnings, "\n")),
     ("Reply", |call| describe(call.body.as_ref(), call.result_encoding)),
 ];
 
@@ -88,6 +93,7 @@ pub const SALE: &[Field<Sale>] = &[
     ("State", |sale| sale.order.order_state.to_string()),
     ("Buyer", |sale| sale.order.user_id.to_string()),
     ("Payment", |sale| payment(&sale.order)),
+    ("Usage", |sale| usage(sale.order.usage.as_ref())),
     ("Fee", |sale| sale.fee_millicents.to_string()),
     ("Created", |sale| time(sale.order.created_at)),
     ("Cause", |sale| or_empty(sale.failure_detail.as_ref())),

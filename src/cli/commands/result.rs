@@ -1,19 +1,20 @@
 //! Writes an order's result to stdout or to a file, and chooses the exit code for the order's state.
 
 use std::fs::{self, OpenOptions};
-use std::io::{IsTerminal, stdout};
+use std::io::{IsTerminal, Write, stdout};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use zam_client::Client;
 use zam_core::{OrderState, ResultEncoding};
 use zam_wire::{Order, RawJson};
 
 use super::format::json;
 use crate::cli::failure::Exit;
 use crate::cli::session::Session;
-use crate::cli::terminal::{note, print, print_json, safe, warn};
+use crate::cli::terminal::{note, print, print_json, progress, safe, warn};
 
 #[derive(clap::Args)]
 pub struct Destination {
@@ -50,29 +51,56 @@ impl Destination {
     }
 
     /// Does nothing without a file, or without a result.
-    pub fn save(&self, order: &Order) -> Result<()> {
+    pub async fn save(&self, market: &Client, order: &Order) -> Result<()> {
         let Some(path) = self.output.as_ref().filter(|_| order.order_state == OrderState::Completed) else {
             return Ok(());
         };
-        let bytes = bytes(order.result.as_ref(), order.result_encoding)?;
         if self.is_stdout() {
-            return print(bytes);
+            return copy(market, order, |bytes| print(bytes)).await.map(drop);
         }
+        // The file is made only when the first bytes have come, so that a refusal leaves an older one as it is.
+        let mut opened = None;
+        let write = |bytes: &[u8]| {
+            let file = opened.take().map_or_else(|| fs::File::create(path), Ok)?;
+            Ok(opened.insert(file).write_all(bytes)?)
+        };
         let unsaved = || {
             format!("cannot write {}; `zam orders get {} --output FILE` saves it elsewhere", path.display(), order.id)
         };
-        fs::write(path, &bytes).with_context(unsaved)?;
-        note(format!("Saved {} bytes to {}.", bytes.len(), path.display()));
+        let bytes = progress::during("Saving the result", copy(market, order, write)).await.with_context(unsaved)?;
+        note(format!("Saved {bytes} bytes to {}.", path.display()));
         Ok(())
     }
 }
 
+/// Whether the result is only at the order's `resultUrl`.
+pub fn is_large(order: &Order) -> bool {
+    order.result_encoding.is_none() && order.result_bytes > Some(0)
+}
+
+/// Hands the result's bytes to `write`, and gives their number.
+async fn copy(market: &Client, order: &Order, mut write: impl FnMut(&[u8]) -> Result<()>) -> Result<u64> {
+    if !is_large(order) {
+        let whole = bytes(order.result.as_ref(), order.result_encoding)?;
+        return write(&whole).map(|()| whole.len() as u64);
+    }
+    let mut download = market.download(order.id).await?;
+    while let Some(chunk) = download.chunk().await? {
+        write(&chunk)?;
+    }
+    Ok(download.bytes)
+}
+
 /// Prints only the order's result, if it has one.
-pub fn print_result(session: &Session<'_>, order: &Order) -> Result<()> {
+pub async fn print_result(session: &Session<'_>, market: &Client, order: &Order) -> Result<()> {
     let save = || session.command(format!("orders get {} --output FILE", order.id));
     match (&order.result, order.result_encoding) {
         (None, Some(ResultEncoding::Json)) => print_json("null"),
-        (None, _) => Ok(()),
+        (None, _) if is_large(order) && stdout().is_terminal() => {
+            note(format!("The result is a large file. Save it with: {}", save()));
+            Ok(())
+        }
+        (None, _) => copy(market, order, |bytes| print(bytes)).await.map(drop),
         (Some(_), Some(ResultEncoding::Base64)) if stdout().is_terminal() => {
             note(format!("The result is binary. Save it with: {}", save()));
             Ok(())
@@ -109,6 +137,9 @@ pub fn outcome(session: &Session<'_>, order: &Order, extra_hint: &str) -> Result
         OrderState::Completed => {
             if order.output_valid == Some(false) {
                 warn("The result does not fit the listing's output schema.");
+            }
+            if order.truncated {
+                warn("The stream was cut at its limit of size or time.");
             }
             Ok(())
         }

@@ -105,6 +105,18 @@ def test_it_is_imported_and_sells_once_it_has_its_secret(example, market):
     assert [entry["amountMillicents"] for entry in buyer.get("/v1/wallets/me/ledger")] == [-1000, 5000]
 
 
+@pytest.mark.parametrize("delivery", ["reply", "deferred"])
+def test_it_reports_its_usage_at_once_or_as_a_job(example, market, delivery):
+    owner, buyer = market.sign_up(), market.buyer(5000)
+    with example.running():
+        listing = owner.post("/v1/listings/from-service", {"serviceUrl": example.url})["id"]
+    metering = {"meters": [{"name": "words", "amountMillicents": 20}]}
+    owner.call("PATCH", f"/v1/providers/{listing}", {"metering": metering, "runContract": {"delivery": delivery}})
+    with example.running(ZAM_SIGNING_SECRET=owner.post(f"/v1/providers/{listing}/signing-secret")["secret"]):
+        sold = buyer.buy(listing, json.loads(BODY))
+    assert (sold["result"], sold["payment"]["amountMillicents"]) == ({"words": 4}, 80)
+
+
 def test_it_refuses_a_forged_a_stale_and_an_altered_call(example):
     with example.running(ZAM_SIGNING_SECRET=SECRET):
         assert "signature does not match" in example.refusal(signed("whsec_Zm9yZ2Vk"))

@@ -52,7 +52,7 @@ async def call(client, tool, arguments, is_error=False):
 async def test_it_lists_the_tools_searches_and_buys(connect, seller, purchase):
     async with connect() as client:
         tools = {tool.name: tool for tool in (await client.list_tools()).tools}
-        assert len(tools) == 7
+        assert len(tools) == 8
         assert tools["zam_activate"].annotations.read_only_hint is False
         [listing] = (await call(client, "zam_search", {"query": "echo"}))["listings"]
         order = await call(client, "zam_activate", purchase | {"listingId": listing["zid"]})

@@ -3,6 +3,7 @@
 mod activate;
 mod admin;
 mod backup;
+mod delivery;
 mod journeys;
 mod keyring;
 mod output;

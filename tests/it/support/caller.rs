@@ -114,6 +114,11 @@ impl Call {
         self.header("idempotency-key", key)
     }
 
+    /// Gives the reply with its body unread.
+    pub async fn open(self) -> reqwest::Response {
+        self.0.send().await.unwrap()
+    }
+
     /// Sends the request, and closes the connection as soon as `moment` comes.
     pub async fn hang_up_after<T>(self, moment: impl Future<Output = T>) -> T {
         tokio::select! {

@@ -35,7 +35,7 @@ pub use self::document::operations;
 pub use self::generated::assert_current;
 pub use self::json::{JsonExt, merged, nested_arrays};
 pub use self::key::{KEYS, Key};
-pub use self::mock::{Answer, CA_FILE, Gate, Mock, Received};
+pub use self::mock::{Answer, CA_FILE, Feed, Gate, Mock, Received};
 pub use self::process::Zam;
 pub use self::proxy::LossyProxy;
 pub use self::reply::Reply;

@@ -49,6 +49,12 @@ pub struct Permit<N> {
     pub(super) need: PhantomData<N>,
 }
 
+impl<N> Permit<N> {
+    pub fn wallet_id(&self) -> WalletId {
+        self.key.wallet_id()
+    }
+}
+
 /// Proof that a request came with the operator's token.
 pub struct Operator(pub(super) ());
 

@@ -8,6 +8,8 @@ pub(crate) struct JobWakers {
     review: Notify,
     probe: Notify,
     delivery: Notify,
+    poll: Notify,
+    blob_cleanup: Notify,
 }
 
 impl JobWakers {
@@ -21,6 +23,8 @@ impl JobWakers {
             JobKind::Review => &self.review,
             JobKind::Probe => &self.probe,
             JobKind::Delivery => &self.delivery,
+            JobKind::Poll => &self.poll,
+            JobKind::BlobCleanup => &self.blob_cleanup,
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Limits the memory that replies take while they cross the network. A reply is charged for the bytes that it has, and
 //! one that does not fit moves to a temporary file, so that no reply waits for another.
 
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -63,8 +64,13 @@ impl SpillBuffer {
 
     /// A copy of what has been written so far. It is not counted against the budget.
     pub(crate) fn snapshot(&mut self) -> io::Result<Vec<u8>> {
-        let mut copy = Vec::with_capacity(self.bytes);
-        self.data.rewind().and_then(|()| self.data.read_to_end(&mut copy)).map(|_| copy)
+        self.copy_range(0..self.bytes)
+    }
+
+    pub(crate) fn copy_range(&mut self, range: Range<usize>) -> io::Result<Vec<u8>> {
+        let mut copy = vec![0; range.len()];
+        let read = self.data.seek(SeekFrom::Start(range.start as u64)).and_then(|_| self.data.read_exact(&mut copy));
+        self.data.seek(SeekFrom::End(0)).and(read).map(|()| copy)
     }
 
     /// Bytes that were in memory count against the budget until the reservation is dropped.

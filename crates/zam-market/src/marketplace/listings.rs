@@ -5,7 +5,7 @@ use zam_store::{ContractRow, Db, Listed};
 use zam_wire::{Category, Health, Hour, MarketInfo, MarketListing};
 
 use super::stats;
-use crate::providers::public_contract;
+use crate::providers::{public_contract, public_metering};
 use crate::{Error, Market, Result};
 
 impl Market {
@@ -66,6 +66,7 @@ pub(super) fn view(
         tags: serde_json::from_str(&row.tags)?,
         price: row.price_millicents.into(),
         price_millicents: row.price_millicents,
+        metering: public_metering(row.metering.as_deref())?,
         strict_output: row.strict_output,
         seller_address,
         health: Health { status: row.health.probes.status(), checked_at: row.health.health_checked_at },

@@ -44,7 +44,7 @@ impl StatsRollup {
 fn add(tx: &mut Tx<'_>, changes: impl Iterator<Item = (Slot, i64)>) -> Result<()> {
     let mut amounts = BTreeMap::<Slot, i64>::new();
     for ((provider, hour, bucket), amount) in changes {
-        for hour in std::iter::once(hour).chain(stats::is_call(bucket).then_some(ALL_HOURS)) {
+        for hour in std::iter::once(hour).chain((!stats::is_probe(bucket)).then_some(ALL_HOURS)) {
             *amounts.entry((provider, hour, bucket)).or_default() += amount;
         }
     }

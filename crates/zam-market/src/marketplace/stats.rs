@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::time::Duration;
 
+use zam_core::Millicents;
 use zam_store::{StatsRow, WeeklyStats};
 use zam_wire::{Hour, Stats};
 
@@ -12,14 +13,20 @@ pub(super) const KEPT: Duration = Duration::from_secs(7 * 86_400);
 const FAILED_CALL: i32 = -1;
 const PASSED_PROBE: i32 = -2;
 const FAILED_PROBE: i32 = -3;
+/// A bucket from here down holds metered orders, and is this number less their charge, rounded to three digits.
+const NO_CHARGE: i32 = -100;
 /// With five significant bits, a time is off by at most 3%, and a few hundred buckets cover every time.
 const SIGNIFICANT_BITS: u32 = 5;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Event {
     Completed(Duration),
+    /// Counted beside `Completed`, for a metered order.
+    Charged(Millicents),
     Failed,
-    Probe { passed: bool },
+    Probe {
+        passed: bool,
+    },
 }
 
 impl Event {
@@ -30,6 +37,10 @@ impl Event {
                 let dropped = (i32::BITS - millis.leading_zeros()).saturating_sub(SIGNIFICANT_BITS);
                 (millis >> dropped << dropped) | (1 << dropped >> 1)
             }
+            Self::Charged(Millicents(charge)) => {
+                let unit = 10_i64.pow(charge.checked_ilog10().unwrap_or(0).saturating_sub(2));
+                NO_CHARGE.saturating_sub(i32::try_from((charge + unit / 2) / unit * unit).unwrap_or(i32::MAX))
+            }
             Self::Failed => FAILED_CALL,
             Self::Probe { passed: true } => PASSED_PROBE,
             Self::Probe { passed: false } => FAILED_PROBE,
@@ -37,7 +48,11 @@ impl Event {
     }
 }
 
-pub(super) fn is_call(bucket: i32) -> bool {
+pub(super) fn is_probe(bucket: i32) -> bool {
+    matches!(bucket, PASSED_PROBE | FAILED_PROBE)
+}
+
+fn is_call(bucket: i32) -> bool {
     bucket >= FAILED_CALL
 }
 
@@ -47,26 +62,40 @@ fn count(rows: &[StatsRow], bucket: impl Fn(i32) -> bool) -> i64 {
 
 /// `rows` are in the order of their buckets.
 pub(super) fn summary(rows: &[StatsRow]) -> WeeklyStats {
-    let (successes, mut seen) = (count(rows, |bucket| bucket >= 0), 0);
-    let median = rows.iter().filter(|row| row.bucket >= 0 && row.amount > 0).find(|row| {
+    let charges = rows.iter().rev().filter(|row| row.bucket <= NO_CHARGE);
+    WeeklyStats {
+        orders: count(rows, is_call),
+        successes: count(rows, |bucket| bucket >= 0),
+        median_ms: median(rows.iter().filter(|row| row.bucket >= 0)).map(i64::from),
+        median_charge_millicents: median(charges).map(|bucket| Millicents((NO_CHARGE - bucket).into())),
+    }
+}
+
+fn median<'a>(mut rows: impl Iterator<Item = &'a StatsRow> + Clone) -> Option<i32> {
+    let (total, mut seen) = (rows.clone().map(|row| row.amount).sum::<i64>(), 0);
+    let middle = rows.find(|row| {
         seen += row.amount;
-        seen * 2 >= successes
+        row.amount > 0 && seen * 2 >= total
     });
-    WeeklyStats { orders: count(rows, is_call), successes, median_ms: median.map(|row| row.bucket.into()) }
+    middle.map(|row| row.bucket)
 }
 
 pub(super) fn view(week: WeeklyStats) -> Stats {
     let success_rate = (week.orders > 0).then(|| week.successes as f64 / week.orders as f64);
-    Stats { orders: week.orders, success_rate, median_ms: week.median_ms }
+    Stats {
+        orders: week.orders,
+        success_rate,
+        median_ms: week.median_ms,
+        median_charge_millicents: week.median_charge_millicents,
+    }
 }
 
 /// One entry for each hour, newest first.
 pub(super) fn by_hour(mut rows: Vec<StatsRow>) -> Vec<Hour> {
     rows.sort_unstable_by_key(|row| (Reverse(row.hour), row.bucket));
     let hour = |rows: &[StatsRow]| {
-        let Stats { orders, success_rate, median_ms } = view(summary(rows));
-        let (probes, probes_passed) =
-            (count(rows, |bucket| !is_call(bucket)), count(rows, |bucket| bucket == PASSED_PROBE));
+        let Stats { orders, success_rate, median_ms, .. } = view(summary(rows));
+        let (probes, probes_passed) = (count(rows, is_probe), count(rows, |bucket| bucket == PASSED_PROBE));
         Some(Hour { hour: rows.first()?.hour, orders, success_rate, median_ms, probes, probes_passed })
     };
     rows.chunk_by(|one, other| one.hour == other.hour).filter_map(hour).collect()

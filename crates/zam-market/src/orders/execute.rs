@@ -7,21 +7,23 @@ use std::time::Duration;
 
 use tokio::sync::oneshot;
 use tokio::time::{Instant, sleep, timeout, timeout_at};
-use zam_core::{FailureCode, JobKind, ListingRef, OrderState, ProviderId, Timestamp};
-use zam_store::{OrderRow, OrderTerms};
+use zam_core::{DeliveryMode, FailureCode, ListingRef, OrderState, ProviderId};
+use zam_store::{OrderProgress, OrderRow, OrderTerms};
 use zam_wire::{ErrorCode, Order, RawJson};
 
+use super::agreement::Agreement;
 use super::commit::{Admission, Claim, Command, CommandResult};
+use super::listing::not_on_sale;
 use super::service::RETRY_AFTER;
 use super::state::Ending;
 use super::view;
 use crate::limits::{BulkheadPermit, QueueEntry, Reservation};
-use crate::marketplace::Event;
-use crate::upstream::{Call, Outcome, Receipt};
+use crate::upstream::{Call, Outcome, ResultMemory};
 use crate::{Error, Market, Result};
 
 /// How long the buyer waits for the commit of a reply that came within the inline window.
 const COMMIT_GRACE: Duration = Duration::from_secs(5);
+const NOT_SENT: &str = "the marketplace stalled or could not write, and did not send the call";
 
 /// What an open order takes up on this node.
 pub(super) struct Capacity {
@@ -35,18 +37,25 @@ pub(super) struct Responder {
     pub sender: Option<oneshot::Sender<Result<Order, CommandResult>>>,
     /// How long the buyer waits for the seller.
     pub window: Duration,
+    pub base_url: Arc<str>,
 }
 
 impl Responder {
-    fn send(&mut self, answer: impl FnOnce() -> Result<Order, CommandResult>) {
+    fn refuse(self, reason: CommandResult) {
+        let _hung_up = self.sender.map(|sender| sender.send(Err(reason)).is_err());
+    }
+
+    /// If the order cannot be shown, the sender is dropped, which tells the buyer to look the order up.
+    fn send(&mut self, order: impl FnOnce() -> OrderRow, input: &RawJson, result: Option<&RawJson>) {
         if let Some(sender) = self.sender.take() {
-            let _hung_up = sender.send(answer());
+            let view = view::order(order(), Some(input.clone()), result.cloned(), &self.base_url);
+            let _hung_up = view.map(|view| sender.send(Ok(view)).is_err());
         }
     }
 
     fn send_pending(&mut self, order: &OrderRow, input: &RawJson) {
-        let view = || view::order(order.clone(), Some(input.clone()), None);
-        self.send(|| Ok(Order { order_state: OrderState::Pending, ..view() }));
+        let progress = || OrderProgress { state: OrderState::Pending, ..order.progress.clone() };
+        self.send(|| OrderRow { progress: progress(), ..order.clone() }, input, None);
     }
 
     /// Does the work, and answers `pending` meanwhile if it lasts past `until`.
@@ -94,7 +103,7 @@ impl Market {
             not_admitted => {
                 // This comes before the answer, so that the buyer's next order finds the slot free.
                 drop(capacity);
-                responder.send(|| Err(not_admitted));
+                responder.refuse(not_admitted);
             }
         }
     }
@@ -115,7 +124,7 @@ impl Market {
             () = self.draining.cancelled() => {}
         }
         while capacity.call_slot.has_slot() && self.clock.now() < deadline && !self.draining.is_cancelled() {
-            match self.claim(order.terms, &input, prepared.take()).await {
+            match self.claim(&order, &input, prepared.take()).await {
                 Ok(Some((running, call))) => {
                     return self.run_claimed(running, call, capacity, Responder::default()).await;
                 }
@@ -134,21 +143,28 @@ impl Market {
     /// None if another task has claimed the order, or it has ended.
     async fn claim(
         &self,
-        terms: OrderTerms,
+        order: &OrderRow,
         input: &RawJson,
         prepared: Option<(i64, Call)>,
     ) -> Result<Option<(OrderRow, Call)>> {
         self.orders.ensure_writable()?;
+        let terms = order.terms;
         let (version, call) = match prepared {
             Some(prepared) => prepared,
             None => {
                 let name = ListingRef::Id(terms.provider_id);
                 let listing = self.orders.listings.reload(&name, &self.store, &self.vault).await?;
+                if listing.agreement(0, false)?.delivery != Agreement::of(order)?.delivery {
+                    return Err(not_on_sale());
+                }
                 (listing.version, self.upstream.prepare(listing.endpoint()?, terms.buyer_id, input).await?)
             }
         };
-        match self.orders.commit(Command::Claim(Claim { terms, version, token: rand::random() })).await? {
-            CommandResult::Open(order) if order.progress.state == OrderState::Running => Ok(Some((*order, call))),
+        let claim = Claim { terms, version, token: rand::random(), call_time: self.upstream.call_time(&call.endpoint) };
+        match self.orders.commit(Command::Claim(claim)).await? {
+            CommandResult::Open(claimed) if claimed.progress.state == OrderState::Running => {
+                Ok(Some((OrderRow { progress: claimed.progress, ..order.clone() }, call)))
+            }
             // The order is still pending, so the caller tries again.
             CommandResult::Open(_) | CommandResult::ListingChanged => Err(Error::overloaded("changes to this listing")),
             CommandResult::Refused(refusal) => Err(refusal),
@@ -158,79 +174,46 @@ impl Market {
 
     async fn run_claimed(&self, order: OrderRow, call: Call, capacity: Capacity, mut responder: Responder) {
         let Capacity { open_order: _open_order, call_slot } = capacity;
-        let (terms, deadline, started) = (order.terms, order.progress.deadline_at.unwrap_or_default(), Instant::now());
+        let Ok(agreement) = Agreement::of(&order) else { return };
+        let (deadline, started) = (order.progress.deadline_at.unwrap_or_default(), Instant::now());
         let window_end = started + responder.window;
+        // The watch keeps a stream's chunks where its readers find them, until the ending is committed.
+        let watch =
+            (agreement.delivery == Some(DeliveryMode::Stream)).then(|| self.orders.waiters.watch(order.terms.id));
         // The seller should not work if its reply could not be paid for: after a stall, or while commits fail.
-        let mut exchange = None;
-        if self.time_until(deadline) > self.rules.seller_timeout && self.orders.ensure_writable().is_ok() {
-            let (order_id, buyer_id, amount) = (terms.id, terms.buyer_id, terms.price_millicents);
-            let receipt = Receipt { order_id, buyer_id, status: "paid", amount };
-            let sending = pin!(self.upstream.send(&call, receipt, self.clock.now()));
-            exchange = Some(responder.answer_pending_if_slow(sending, window_end, &order, &call.input).await);
-        }
+        let received = if self.time_until(deadline) > self.upstream.call_time(&call.endpoint)
+            && self.orders.ensure_writable().is_ok()
+        {
+            let chunks = watch.as_ref().map(|watch| Arc::clone(&watch.shared.chunks));
+            let sending = pin!(self.upstream.send(&call, self.receipt(&order.terms, &agreement), chunks));
+            Some(responder.answer_pending_if_slow(sending, window_end, &order, &call.input).await)
+        } else {
+            None
+        };
         drop(call_slot);
         let seller_time = started.elapsed();
         self.metrics.seller_seconds.observe(seller_time.as_secs_f64());
 
         let finishing = async {
-            let (outcome, _memory) = match exchange {
-                Some(exchange) => self.upstream.read(&call, exchange, self.time_until(deadline)).await,
-                None => (
-                    Outcome::interrupted("the marketplace stalled or could not write, and did not send the call"),
-                    Default::default(),
-                ),
+            let accepted = received.as_ref().and_then(|received| call.accepted(received));
+            let (outcome, _memory) = match (accepted, received) {
+                (Some(Ok(job)), _) => {
+                    return Box::pin(self.defer(&order, &call.endpoint, job)).await.map(|row| (row, None));
+                }
+                (Some(Err(failure)), _) => (*failure, ResultMemory::default()),
+                (None, Some(received)) => {
+                    self.upstream.read(&call.endpoint, agreement.metering, received, self.time_until(deadline)).await
+                }
+                (None, None) => (Outcome::interrupted(NOT_SENT), ResultMemory::default()),
             };
-            match outcome.failure {
-                None => self.stats.count(terms.provider_id, Event::Completed(seller_time), self.clock.now()),
-                Some((FailureCode::Interrupted, _)) => {}
-                Some(_) => self.stats.count(terms.provider_id, Event::Failed, self.clock.now()),
-            }
-            let ending = Arc::new(Ending::of_call(&order, outcome, self.clock.now()));
-            let _queued = self.orders.shedder.enqueue(terms.buyer_id, Instant::now().into_std());
-            self.finish(&ending, deadline).await.then_some(ending)
+            let ending = Arc::new(Ending::of_call(&order, outcome, None, self.clock.now()).ok()?);
+            let took_effect = self.finish_call(&ending, seller_time, deadline).await;
+            took_effect.then(|| (ending.applied_to(&order), ending.result.clone()))
         };
         let grace_end = window_end.max(Instant::now() + COMMIT_GRACE);
         match responder.answer_pending_if_slow(pin!(finishing), grace_end, &order, &call.input).await {
-            Some(ending) => responder.send(|| {
-                let row = OrderRow { terms, progress: ending.to.clone(), refunded_at: None };
-                Ok(view::order(row, Some(call.input.clone()), ending.result.clone()))
-            }),
+            Some((row, result)) => responder.send(|| row, &call.input, result.as_ref()),
             None => responder.send_pending(&order, &call.input),
         }
-    }
-
-    /// Commits an ending, trying until `deadline`, and says whether it took effect. Repeating it is safe, since it names
-    /// the state that it expects.
-    pub(super) async fn finish(&self, ending: &Arc<Ending>, deadline: Timestamp) -> bool {
-        let (id, outcome) = (ending.terms.id, ending.to.failure_code.map_or("completed", FailureCode::as_str));
-        loop {
-            match self.orders.commit(Command::Finish(Arc::clone(ending))).await {
-                Ok(CommandResult::Finished { has_events }) => {
-                    tracing::debug!(outcome, "an order ended");
-                    self.metrics.count_order(outcome);
-                    if has_events {
-                        self.job_wakers.of(JobKind::Delivery).notify_one();
-                    }
-                    self.orders.waiters.wake(id);
-                    return true;
-                }
-                Ok(_) => {
-                    // Something else has changed the order. If it was running, it is now final.
-                    if ending.from == OrderState::Running {
-                        self.orders.waiters.wake(id);
-                    }
-                    return false;
-                }
-                Err(error) if self.clock.now() >= deadline => {
-                    tracing::warn!(order_id = %id, %error, "cannot commit an order's ending; the sweep will fail it");
-                    return false;
-                }
-                Err(_) => sleep(RETRY_AFTER).await,
-            }
-        }
-    }
-
-    fn time_until(&self, time: Timestamp) -> Duration {
-        time.since(self.clock.now())
     }
 }

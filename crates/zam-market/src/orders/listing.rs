@@ -1,14 +1,16 @@
 //! One version of a listing, ready to be ordered. A cached snapshot may be stale, so the commit compares its version.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
-use zam_core::{ListingRef, Millicents, ProviderId, WalletId};
+use zam_core::{DeliveryMode, ListingRef, Millicents, ProviderId, WalletId};
 use zam_schema::Schema;
 use zam_store::Store;
-use zam_wire::ErrorCode;
+use zam_wire::{ErrorCode, Metering};
 
+use super::agreement::Agreement;
 use crate::providers::{Credentials, Record, header_map};
 use crate::upstream::{Endpoint, Mapping, ResultGuard, secrets_in};
 use crate::vault::Vault;
@@ -23,6 +25,8 @@ pub(super) struct ListingSnapshot {
     pub version: i64,
     pub price: Millicents,
     pub has_quota: bool,
+    metering: Option<Metering>,
+    cancellable: bool,
     is_on_sale: bool,
     endpoint: Option<Arc<Endpoint>>,
     bytes: usize,
@@ -32,6 +36,17 @@ impl ListingSnapshot {
     /// Fails if the listing cannot be ordered.
     pub fn endpoint(&self) -> Result<&Arc<Endpoint>> {
         if self.is_on_sale { self.endpoint.as_ref().ok_or_else(no_contract) } else { Err(not_on_sale()) }
+    }
+
+    pub fn agreement(&self, fee_bps: u16, accepts_large_result: bool) -> Result<Agreement> {
+        let endpoint = self.endpoint()?;
+        Ok(Agreement {
+            metering: self.metering.clone(),
+            fee_bps: if self.metering.is_some() { fee_bps } else { 0 },
+            delivery: Some(endpoint.delivery).filter(|delivery| *delivery != DeliveryMode::Reply),
+            cancellable: self.cancellable,
+            accepts_large_result: accepts_large_result && endpoint.max_result_bytes.is_some(),
+        })
     }
 }
 
@@ -67,7 +82,9 @@ impl ListingCache {
             price: record.row.price_millicents,
             has_quota: record.row.limit_calls.is_some(),
             is_on_sale: record.is_on_sale(),
-            endpoint: endpoint_of(&record, vault)?,
+            metering: record.metering()?,
+            cancellable: record.contract.as_ref().is_some_and(|contract| contract.cancellable == Some(true)),
+            endpoint: endpoint_of(&record, record.credentials(vault)?, vault)?,
             bytes: BYTES_BESIDE_CONTRACT + record.contract.map_or(0, |contract| contract.bytes()),
         });
         self.0.insert(name.clone(), Arc::clone(&listing));
@@ -76,9 +93,12 @@ impl ListingCache {
 }
 
 /// None for a record without a contract.
-pub(super) fn endpoint_of(record: &Record, vault: &Vault) -> Result<Option<Arc<Endpoint>>> {
+pub(super) fn endpoint_of(
+    record: &Record,
+    Credentials { headers, query }: Credentials,
+    vault: &Vault,
+) -> Result<Option<Arc<Endpoint>>> {
     let (Some(contract), row) = (record.run_contract()?, &record.row) else { return Ok(None) };
-    let Credentials { headers, query } = record.credentials(vault)?;
     // A hand-written provider's service knows that it is resold, so its headers are not looked for in its results.
     let guarded = secrets_in(headers.0.iter().filter(|_| record.source.is_some()).chain(&query.0));
     let open = |sealed: &Option<Vec<u8>>| sealed.as_ref().map(|sealed| vault.open(row.id.0, sealed)).transpose();
@@ -90,6 +110,11 @@ pub(super) fn endpoint_of(record: &Record, vault: &Vault) -> Result<Option<Arc<E
         mcp_tool: contract.mcp_tool,
         headers: header_map(&headers)?,
         guard: ResultGuard::new(&guarded),
+        own_query: query.clone(),
+        delivery: contract.delivery.unwrap_or(DeliveryMode::Reply),
+        timeout: contract.timeout_seconds.map(|seconds| Duration::from_secs(seconds.into())),
+        poll: contract.poll,
+        max_result_bytes: contract.max_result_bytes.map(|bytes| bytes.try_into().unwrap_or(usize::MAX)),
         input_schema: contract.input_schema.map(|schema| Schema::new(schema.as_str())),
         output_schema: contract.output_schema.map(|schema| Schema::new(schema.as_str())),
         strict_output: row.strict_output,

@@ -28,6 +28,8 @@ pub struct PlaceOrder {
     pub idempotency_key: Option<String>,
     /// How long to wait for the order's end, if that is longer than the inline window.
     pub wait: Duration,
+    /// Whether to answer as soon as the order is accepted, since the buyer will follow its events.
+    pub follows: bool,
 }
 
 pub struct Placed {
@@ -44,11 +46,13 @@ struct OrderRequest {
     input: RawJson,
     max_price: Option<Millicents>,
     idempotency_key: Option<String>,
+    accepts_large_result: bool,
     wait: Duration,
+    follows: bool,
 }
 
 impl OrderRequest {
-    fn new(key: KeyLimits, PlaceOrder { order, idempotency_key, wait }: PlaceOrder) -> Result<Self> {
+    fn new(key: KeyLimits, PlaceOrder { order, idempotency_key, wait, follows }: PlaceOrder) -> Result<Self> {
         if order.max_price_millicents.is_some_and(|ceiling| ceiling < Millicents::ZERO) {
             return Err(Error::invalid("/maxPriceMillicents", "expected 0 or more"));
         }
@@ -62,7 +66,9 @@ impl OrderRequest {
             input: order.request_body.map_or_else(|| RawJson::parse("{}"), Ok)?,
             max_price: order.max_price_millicents,
             idempotency_key,
-            wait: wait.min(limits::LONG_POLL),
+            accepts_large_result: order.accept_large_result.unwrap_or_default(),
+            wait: if follows { Duration::ZERO } else { wait.min(limits::LONG_POLL) },
+            follows,
         })
     }
 }
@@ -161,10 +167,13 @@ impl Market {
             max_price: request.max_price,
             idempotency_key: request.idempotency_key.clone(),
             input: request.input.clone(),
+            agreement: listing.agreement(self.rules.fee_bps, request.accepts_large_result)?.stored()?,
+            call_time: self.upstream.call_time(&call.endpoint),
             claim_token: call_slot.has_slot().then(rand::random),
         };
         let (sender, answer) = oneshot::channel();
-        let responder = Responder { sender: Some(sender), window: request.wait.max(self.rules.inline_window) };
+        let window = if request.follows { Duration::ZERO } else { request.wait.max(self.rules.inline_window) };
+        let responder = Responder { sender: Some(sender), window, base_url: Arc::clone(&self.rules.base_url) };
         // The task is counted before this second check, so a node that is stopping either refuses it or waits for it.
         let _counted = self.orders.tasks.token();
         self.ensure_taking_orders()?;
@@ -191,7 +200,7 @@ impl Market {
     /// The order that this idempotency key made, if the request is the same and its API key may see that order.
     async fn replay(&self, request: &OrderRequest, id: OrderId) -> Result<Order> {
         let (key_id, listing, input) = (request.key.id, request.listing.clone(), request.input.clone());
-        let now = self.clock.now();
+        let (now, base_url) = (self.clock.now(), Arc::clone(&self.rules.base_url));
         let read = move |db: &mut Db| {
             let (row, bodies) = queries::find(db, id)?;
             if row.terms.api_key_id != key_id {
@@ -205,7 +214,7 @@ impl Market {
                     "This Idempotency-Key was used with another listing or requestBody. Use a new key for a new order.";
                 return Err(Error::new(ErrorCode::IdempotencyMismatch, message));
             }
-            view::stored(row, bodies)
+            view::stored(row, bodies, &base_url)
         };
         self.store.read(read).await
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::time::{Instant, sleep, timeout_at};
-use zam_core::{ListingRef, OrderId, WalletId, limits};
+use zam_core::{DeliveryMode, ListingRef, OrderId, WalletId, limits};
 use zam_store::{Bodies, Db, OrderFilter, OrderRow};
 use zam_wire::{AllOrdersQuery, Order, OrderQuery, Page, PageQuery, Sale, SaleQuery};
 
@@ -27,8 +27,9 @@ impl Market {
 
     pub async fn orders(&self, permit: &Permit<OrderRead>, query: OrderQuery, page: PageQuery) -> Result<Page<Order>> {
         let (buyer, api_key, state) = (Some(permit.key.wallet_id()), query.api_key_id, query.order_state);
-        self.list_orders(OrderFilter { buyer, provider: None, api_key, state }, query.listing_id, page, view::stored)
-            .await
+        let base_url = Arc::clone(&self.rules.base_url);
+        let view = move |row, bodies| view::stored(row, bodies, &base_url);
+        self.list_orders(OrderFilter { buyer, provider: None, api_key, state }, query.listing_id, page, view).await
     }
 
     pub async fn sales(
@@ -67,7 +68,7 @@ impl Market {
         filter: OrderFilter,
         listing: Option<ListingRef>,
         page: PageQuery,
-        view: fn(OrderRow, Bodies) -> Result<View>,
+        view: impl Fn(OrderRow, Bodies) -> Result<View> + Send + 'static,
     ) -> Result<Page<View>> {
         let range = paging::range(&page)?;
         let read = move |db: &mut Db| {
@@ -87,7 +88,9 @@ impl Market {
             return order;
         }
         let Watch { shared, .. } = &self.orders.waiters.watch(order.id);
-        order.request_body = shared.input.get_or_init(|| order.request_body.take()).clone();
+        if order.request_body.is_some() {
+            order.request_body = shared.input.get_or_init(|| order.request_body.take()).clone();
+        }
         let read_final = || async {
             loop {
                 match self.own_order(order.user_id, order.id).await {
@@ -105,8 +108,14 @@ impl Market {
             }
         };
         tokio::select! {
-            ended = shared.order.get_or_init(read_final) => ended.clone(),
-            () = give_up => order.clone(),
+            ended = shared.order.get_or_init(read_final) => return ended.clone(),
+            () = give_up => {}
+        }
+        // A job may have reported progress meanwhile.
+        if order.delivery == Some(DeliveryMode::Deferred) {
+            self.own_order(order.user_id, order.id).await.unwrap_or(order)
+        } else {
+            order
         }
     }
 
@@ -120,13 +129,17 @@ impl Market {
         Ok(())
     }
 
-    async fn own_order(&self, buyer: WalletId, id: OrderId) -> Result<Order> {
-        let read = move |db: &mut Db| match find(db, id)? {
-            (row, bodies) if row.terms.buyer_id == buyer => view::stored(row, bodies),
-            _ => Err(Error::not_found("order")),
+    pub(super) async fn own_order(&self, buyer: WalletId, id: OrderId) -> Result<Order> {
+        let base_url = Arc::clone(&self.rules.base_url);
+        let read = move |db: &mut Db| {
+            owned_by(buyer, db.order(id)?).and_then(|(row, bodies)| view::stored(row, bodies, &base_url))
         };
         self.store.read(read).await
     }
+}
+
+pub(super) fn owned_by(buyer: WalletId, order: Option<(OrderRow, Bodies)>) -> Result<(OrderRow, Bodies)> {
+    order.filter(|(row, _)| row.terms.buyer_id == buyer).ok_or_else(|| Error::not_found("order"))
 }
 
 pub(super) fn find(db: &mut Db, id: OrderId) -> Result<(OrderRow, Bodies)> {

@@ -6,12 +6,12 @@ use std::time::Duration;
 use futures_util::future::join_all;
 use tracing::Instrument;
 use zam_core::{FailureCode, OrderState, Timestamp, limits};
-use zam_store::OrderRow;
+use zam_store::{Db, OrderRow};
 
 use super::execute::{Capacity, order_span};
 use super::queries::POLL_EVERY;
 use super::service::OPEN_ORDERS;
-use super::state::Ending;
+use super::state::{self, Ending};
 use super::view;
 use crate::{Background, Market, Result};
 
@@ -33,8 +33,8 @@ impl Market {
             background.every(INDEX_FLUSH_EVERY, "flushing the deferred indexes", self, |market| async move {
                 Ok(market.store.flush_deferred_indexes().await?)
             });
-            // No other process uses this database, so no running order still has a task.
-            self.fail_due(OrderState::Running, FailureCode::Interrupted, Timestamp::NEVER).await?;
+            // No other process uses this database, so no claimed order still has a task.
+            self.fail_overdue(|db| db.claimed_orders(ORDERS_AT_ONCE)).await?;
         } else {
             background.every(POLL_EVERY, "looking for other nodes' results", self, Self::wake_for_other_nodes);
         }
@@ -55,8 +55,9 @@ impl Market {
     /// Each pending order is looked at once: `seen_until` is the latest deadline that an earlier sweep covered.
     async fn sweep(self: &Arc<Self>, seen_until: &mut Timestamp) -> Result<()> {
         let now = self.clock.now();
-        self.fail_due(OrderState::Running, FailureCode::Interrupted, now).await?;
-        self.fail_due(OrderState::Pending, FailureCode::QueueTimeout, now).await?;
+        for state in [OrderState::Running, OrderState::Pending] {
+            self.fail_overdue(move |db| db.open_orders(state, (Timestamp(0), now), ORDERS_AT_ONCE)).await?;
+        }
         let deadlines = (*seen_until, now + limits::QUEUE_WAIT - HEAD_START);
         let waiting =
             self.store.read(move |db| db.open_orders(OrderState::Pending, deadlines, OPEN_ORDERS.items)).await?;
@@ -67,16 +68,27 @@ impl Market {
         Ok(())
     }
 
-    async fn fail_due(&self, state: OrderState, code: FailureCode, time: Timestamp) -> zam_store::Result<()> {
+    async fn fail_overdue(
+        &self,
+        find: impl Fn(&mut Db) -> zam_store::Result<Vec<OrderRow>> + Copy + Send + 'static,
+    ) -> zam_store::Result<()> {
         loop {
-            let due = self.store.read(move |db| db.open_orders(state, (Timestamp(0), time), ORDERS_AT_ONCE)).await?;
-            let now = self.clock.now();
-            let failures: Vec<_> = due.iter().map(|order| Arc::new(Ending::failure(order, code, now))).collect();
-            let ended = join_all(failures.iter().map(|failure| self.finish(failure, now))).await;
+            let due = self.store.read(find).await?;
+            let ended = join_all(due.iter().map(|order| self.fail_one(order))).await;
             if due.len() < ORDERS_AT_ONCE || !ended.contains(&true) {
                 return Ok(());
             }
         }
+    }
+
+    async fn fail_one(&self, order: &OrderRow) -> bool {
+        let now = self.clock.now();
+        let failure = |code| Arc::new(Ending::failure(order, code, now));
+        if state::is_deferred(&order.progress) {
+            return self.finish_call(&failure(FailureCode::Timeout), Duration::ZERO, now).await;
+        }
+        let is_pending = order.progress.state == OrderState::Pending;
+        self.finish(&failure(if is_pending { FailureCode::QueueTimeout } else { FailureCode::Interrupted }), now).await
     }
 
     /// Queues the order here too, if there is room. If its own node is alive, the first to claim it sends it.

@@ -33,7 +33,7 @@ pub(crate) struct OrderService {
     pub(super) open_orders: Arc<ConcurrencyLimiter>,
     pub(super) shedder: Arc<LoadShedder>,
     call_slots: Arc<Bulkhead<ProviderId>>,
-    pub(super) waiters: Waiters,
+    pub(super) waiters: Arc<Waiters>,
     /// One task for each open order, independent of the buyer's connection.
     pub(super) tasks: TaskTracker,
 }
@@ -49,7 +49,7 @@ impl OrderService {
             open_orders: ConcurrencyLimiter::new("orders open", OPEN_ORDERS, 2),
             shedder: Arc::default(),
             call_slots: Bulkhead::new(rules.seller_concurrency, MAX_WAITING_PER_PROVIDER),
-            waiters: Waiters::default(),
+            waiters: Arc::default(),
             tasks: TaskTracker::new(),
         }
     }
@@ -90,10 +90,11 @@ impl OrderService {
         let (priority, body, token) = match &command {
             Command::Admit(new) => (Priority::Normal, Some(&new.input), new.claim_token),
             Command::Claim(claim) => (Priority::High, None, Some(claim.token)),
+            Command::Defer(_) => (Priority::High, None, None),
             Command::Finish(ending) => (Priority::High, ending.result.as_ref(), None),
         };
         let (bytes, is_repeatable) =
-            (body.map_or(0, |json| json.as_str().len()), matches!(command, Command::Finish(_)));
+            (body.map_or(0, |json| json.as_str().len()), matches!(command, Command::Defer(_) | Command::Finish(_)));
         let committed = self.writer.submit(command, bytes, priority).await;
         match committed.inspect_err(|_| self.write_check.report_failure(terms, bytes)) {
             Err(StoreError::OutcomeUnknown(_)) if !is_repeatable => Box::pin(self.look_up(terms, token)).await,

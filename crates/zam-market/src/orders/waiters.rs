@@ -1,4 +1,4 @@
-//! Who on this node is waiting for which order: long polls for its end, and tasks for its call slot.
+//! Who on this node is waiting for which order: long polls for its end, readers for its chunks, and tasks for its call slot.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
@@ -8,6 +8,8 @@ use tokio::sync::OnceCell;
 use tokio_util::sync::CancellationToken;
 use zam_core::OrderId;
 use zam_wire::{Order, RawJson};
+
+use crate::upstream::ChunkLog;
 
 #[derive(Default)]
 pub(super) struct Waiters {
@@ -24,11 +26,13 @@ pub(super) struct Watched {
     pub has_ended: CancellationToken,
     /// The final order, which one poll reads for all.
     pub order: OnceCell<Order>,
+    /// It stays empty unless this node receives the order's stream.
+    pub chunks: Arc<ChunkLog>,
 }
 
 /// Watches an order until it is dropped. Make it before reading the order, so that an end between the two is not missed.
-pub(super) struct Watch<'a> {
-    waiters: &'a Waiters,
+pub(super) struct Watch {
+    waiters: Arc<Waiters>,
     id: OrderId,
     pub shared: Arc<Watched>,
 }
@@ -37,11 +41,11 @@ pub(super) struct Watch<'a> {
 pub(super) struct Queued<'a>(&'a Waiters, OrderId);
 
 impl Waiters {
-    pub fn watch(&self, id: OrderId) -> Watch<'_> {
+    pub fn watch(self: &Arc<Self>, id: OrderId) -> Watch {
         let mut watched = self.watched.lock();
         let (shared, count) = watched.entry(id).or_default();
         *count += 1;
-        Watch { waiters: self, id, shared: Arc::clone(shared) }
+        Watch { waiters: Arc::clone(self), id, shared: Arc::clone(shared) }
     }
 
     pub fn watched_orders(&self) -> Vec<OrderId> {
@@ -70,7 +74,7 @@ impl Waiters {
     }
 }
 
-impl Drop for Watch<'_> {
+impl Drop for Watch {
     fn drop(&mut self) {
         let mut watched = self.waiters.watched.lock();
         if let Some((shared, count @ 2..)) = watched.remove(&self.id) {

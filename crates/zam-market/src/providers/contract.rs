@@ -5,7 +5,7 @@ use url::{Position, Url};
 use zam_core::{json, limits, path_template, text};
 use zam_schema::Schema;
 use zam_store::ContractRow;
-use zam_wire::{ErrorCode, Patch, RawJson, RunContractInput};
+use zam_wire::{ErrorCode, Patch, Poll, RawJson, RunContractInput};
 
 use super::Record;
 use crate::{Error, Market, Result};
@@ -36,6 +36,16 @@ pub(super) fn merged(record: &Record, changes: RunContractInput) -> Result<Contr
         content_type: merge!("contentType", content_type => content_type, name),
         mcp_tool: merge!("mcpTool", mcp_tool => mcp_tool, name),
         reserved_paths: merge!("reservedPaths", reserved_paths => reserved_paths, list),
+        delivery: changes.delivery.change().unwrap_or(old.and_then(|old| old.delivery)),
+        timeout_seconds: changes
+            .timeout_seconds
+            .change()
+            .map_or(old.and_then(|old| old.timeout_seconds), |given| given.map(i64::from)),
+        poll: merge!("poll", poll => poll, poll),
+        cancellable: changes.cancellable.change().unwrap_or(old.and_then(|old| old.cancellable)),
+        max_result_bytes: changes.max_result_bytes.change().map_or(old.and_then(|old| old.max_result_bytes), |given| {
+            given.map(|bytes| bytes.try_into().unwrap_or(i64::MAX))
+        }),
     })
 }
 
@@ -99,6 +109,15 @@ fn url_template(text: String) -> Reading {
 fn name(given: String) -> Reading {
     let name = Some(given.trim()).filter(|name| !name.is_empty());
     if name.is_none_or(text::is_name) { Ok(name.map(str::to_owned)) } else { Err(text::NAME_RULE.to_owned()) }
+}
+
+fn poll(given: Poll) -> Reading {
+    let json = serde_json::to_string(&given).map_err(|error| error.to_string())?;
+    if json.len() > limits::URL_BYTES {
+        Err(format!("keep this within {} bytes", limits::URL_BYTES))
+    } else {
+        Ok(Some(json))
+    }
 }
 
 fn list<T: Serialize>(items: Vec<T>) -> Reading {

@@ -3,7 +3,7 @@
 use zam_core::{Millicents, ProviderState, limits};
 use zam_wire::{InvocationLimit, Patch, ProviderInput};
 
-use super::{Credentials, Record, contract, price};
+use super::{Credentials, Record, contract, metering, price};
 use crate::vault::Vault;
 use crate::{Error, Market, Result};
 
@@ -11,6 +11,14 @@ impl Market {
     /// The record with these fields changed, and its new schemas vetted. Its state is left to the caller.
     pub(super) async fn edited(&self, before: &Record, input: ProviderInput) -> Result<Record> {
         let record = before.with_changes(input, &self.vault)?;
+        let largest = |record: &Record| record.contract.as_ref()?.max_result_bytes;
+        let most = self.rules.max_result_bytes;
+        if largest(&record) != largest(before) && largest(&record) > i64::try_from(most).ok() {
+            return Err(Error::invalid(
+                "/runContract/maxResultBytes",
+                format!("this marketplace allows at most {most}"),
+            ));
+        }
         self.vet_new_schemas(before, &record).await.map(|()| record)
     }
 }
@@ -38,6 +46,9 @@ impl Record {
         if let Some(given) = input.price.change() {
             row.price_millicents = given.map_or(Ok(Millicents::ZERO), |given| price::read("/price", given))?;
         }
+        if let Some(given) = input.metering.change() {
+            row.metering = given.map(metering::read).transpose()?;
+        }
         if let Some(limit) = input.invocation_limit.change() {
             (row.limit_calls, row.limit_period_seconds) = limit.map(invocation_limit).transpose()?.unzip();
         }
@@ -60,7 +71,7 @@ impl Record {
             let kept = if moved { Credentials::default() } else { self.credentials(vault)? };
             kept.changed(input.upstream_headers, input.upstream_query)?.store_in(&mut record.row, vault)?;
         }
-        record.check_mapping()?;
+        record.check_contract()?;
         Ok(record)
     }
 }

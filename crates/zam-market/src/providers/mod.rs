@@ -3,8 +3,10 @@
 mod contract;
 mod create;
 mod credentials;
+mod delivery;
 mod edit;
 mod import;
+mod metering;
 pub(crate) mod price;
 mod read;
 mod record;
@@ -20,4 +22,4 @@ pub(crate) use import::{FETCH_TIMEOUT, ensure_success, locate};
 pub(crate) use read::{View, with_contracts};
 pub(crate) use record::{Record, shown_state};
 pub(crate) use secrets::SigningSecrets;
-pub(crate) use views::public_contract;
+pub(crate) use views::{public_contract, public_metering};

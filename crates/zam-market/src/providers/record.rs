@@ -4,10 +4,10 @@ use serde::de::DeserializeOwned;
 use url::Url;
 use zam_core::{ListingRef, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid, path_template};
 use zam_store::{ContractRow, Db, ProviderHealth, ProviderRow, SourceLink};
-use zam_wire::RunContract;
+use zam_wire::{Metering, RunContract};
 
-use super::Credentials;
-use crate::upstream::check_contract;
+use super::{Credentials, delivery};
+use crate::upstream::check_mapping;
 use crate::vault::Vault;
 use crate::{Error, Result};
 
@@ -51,6 +51,7 @@ impl Record {
             description: None,
             query_names: "[]".to_owned(),
             sealed_query: None,
+            metering: None,
         };
         Self { row, contract: None, source: None }
     }
@@ -67,6 +68,10 @@ impl Record {
 
     pub fn tags(&self) -> Result<Vec<String>> {
         Ok(serde_json::from_str(&self.row.tags)?)
+    }
+
+    pub fn metering(&self) -> Result<Option<Metering>> {
+        Ok(self.row.metering.as_deref().map(serde_json::from_str).transpose()?)
     }
 
     pub fn credentials(&self, vault: &Vault) -> Result<Credentials> {
@@ -94,14 +99,20 @@ impl Record {
             content_type: row.content_type.clone(),
             mcp_tool: row.mcp_tool.clone(),
             reserved_paths: parsed(&row.reserved_paths)?,
+            delivery: row.delivery,
+            timeout_seconds: row.timeout_seconds.and_then(|seconds| seconds.try_into().ok()),
+            poll: parsed(&row.poll)?,
+            cancellable: row.cancellable,
+            max_result_bytes: row.max_result_bytes.and_then(|bytes| bytes.try_into().ok()),
         }))
     }
 
-    pub fn check_mapping(&self) -> Result<()> {
+    pub fn check_contract(&self) -> Result<()> {
         let Some(contract) = self.run_contract()? else { return Ok(()) };
         let [headers, query] =
             [&self.row.header_names, &self.row.query_names].map(|names| serde_json::from_str::<Vec<String>>(names));
-        Ok(check_contract(&contract, &headers?, &query?)?)
+        check_mapping(&contract, &headers?, &query?)?;
+        delivery::check(&contract)
     }
 
     /// The endpoint's URL, with `0` for each variable of its path.

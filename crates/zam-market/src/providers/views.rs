@@ -1,7 +1,7 @@
 //! A record as its seller reads it.
 
 use zam_store::ContractRow;
-use zam_wire::{InvocationLimit, Listing, Provider, PublicRunContract, RawJson, SellerHealth};
+use zam_wire::{InvocationLimit, Listing, Metering, Provider, PublicRunContract, RawJson, SellerHealth};
 
 use super::Record;
 use crate::Result;
@@ -9,7 +9,7 @@ use crate::Result;
 /// Builds a view from its own fields and those that all views share.
 macro_rules! view {
     ($record:ident, $view:ident { $($own:tt)+ }) => {{
-        let (tags, run_contract) = ($record.tags()?, $record.run_contract()?);
+        let (tags, run_contract, metering) = ($record.tags()?, $record.run_contract()?, $record.metering()?);
         let Record { row, source, .. } = $record;
         let (source_id, operation_id) = source.map(|link| (link.source_id, link.operation_id)).unzip();
         let count = |number: Option<i64>| u32::try_from(number?).ok();
@@ -24,6 +24,7 @@ macro_rules! view {
             tags,
             price: row.price_millicents.into(),
             price_millicents: row.price_millicents,
+            metering,
             invocation_limit: limit.map(|(calls, period_seconds)| InvocationLimit { calls, period_seconds }),
             strict_output: row.strict_output,
             upstream_header_names: serde_json::from_str(&row.header_names)?,
@@ -67,5 +68,16 @@ pub(crate) fn public_contract(row: ContractRow) -> Result<PublicRunContract> {
         output_schema: row.output_schema.as_deref().map(RawJson::parse).transpose()?,
         request_example_json: row.request_example,
         response_example_json: row.response_example,
+        delivery: row.delivery,
+        timeout_seconds: row.timeout_seconds.and_then(|seconds| seconds.try_into().ok()),
+        cancellable: row.cancellable,
+        max_result_bytes: row.max_result_bytes.and_then(|bytes| bytes.try_into().ok()),
     })
+}
+
+/// The meters as buyers see them, without where their units are read.
+pub(crate) fn public_metering(stored: Option<&str>) -> Result<Option<Metering>> {
+    let mut metering: Option<Metering> = stored.map(serde_json::from_str).transpose()?;
+    metering.iter_mut().flat_map(|metering| &mut metering.meters).for_each(|meter| meter.from = None);
+    Ok(metering)
 }

@@ -46,9 +46,10 @@ macro_rules! synced_fields {
 }
 
 synced_fields! {
-    row: title, description, category, tags, price_millicents, limit_calls, limit_period_seconds, strict_output;
+    row: title, description, category, tags, price_millicents, limit_calls, limit_period_seconds, strict_output, metering;
     contract: method, endpoint, health_endpoint, input_schema, output_schema, request_example, response_example,
-        parameters, body_from, body_encoding, form_fields, fixed_input, content_type, mcp_tool, reserved_paths
+        parameters, body_from, body_encoding, form_fields, fixed_input, content_type, mcp_tool, reserved_paths, delivery,
+        timeout_seconds, poll, cancellable, max_result_bytes
 }
 
 fn digest(value: &impl Serialize) -> Result<String> {
@@ -184,7 +185,7 @@ impl Merger<'_> {
         // The names of the credentials are left out of this check, since they are about to be replaced.
         let mut bare = after.clone();
         Credentials::default().store_in(&mut bare.row, self.vault)?;
-        bare.check_mapping()?;
+        bare.check_contract()?;
         let new = digests(wanted)?;
         let is_kept = |field: &&String| {
             current.get(*field) != last.get(*field)

@@ -37,6 +37,8 @@ pub(super) fn spellings(secret: String) -> [String; 4] {
     [form_urlencoded::byte_serialize(secret.as_bytes()).collect(), in_json.replace('/', r"\/"), in_json, secret]
 }
 
+pub(super) const LEAK: &str = "the reply holds one of your credentials, so nobody gets it";
+
 /// The texts that no buyer may get. An API that was not written for resale may echo its caller's key.
 #[derive(Default)]
 pub(crate) struct ResultGuard(Vec<String>);

@@ -58,3 +58,20 @@ fn is_binary(mime: &Mime) -> bool {
         [mime::IMAGE, mime::AUDIO, mime::VIDEO, mime::FONT].contains(&mime.type_()) && mime.suffix() != Some(mime::XML);
     media || mime.subtype() == mime::PDF
 }
+
+/// The file that a stored result stands for. Text is in UTF-8, whatever its seller used.
+pub(crate) fn result_file(encoding: ResultEncoding, result: &RawJson) -> Option<Vec<u8>> {
+    match encoding {
+        ResultEncoding::Base64 => STANDARD.decode(result.as_str().trim_matches('"')).ok(),
+        ResultEncoding::Text => result.as_string().map(String::into_bytes),
+        _ => Some(result.as_str().into()),
+    }
+}
+
+/// The size of that file.
+pub(crate) fn result_bytes(encoding: ResultEncoding, result: &RawJson) -> usize {
+    match encoding {
+        ResultEncoding::Base64 => result.as_str().trim_matches(['"', '=']).len() * 3 / 4,
+        _ => result_file(encoding, result).map_or(0, |file| file.len()),
+    }
+}

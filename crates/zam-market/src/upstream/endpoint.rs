@@ -1,9 +1,12 @@
 //! All that it takes to call one provider.
 
+use std::time::Duration;
+
 use http::HeaderMap;
 use secrecy::SecretString;
-use zam_core::{Method, Timestamp, WalletId, Zid};
+use zam_core::{DeliveryMode, Method, Timestamp, WalletId, Zid};
 use zam_schema::Schema;
+use zam_wire::{Poll, UpstreamQuery};
 
 use super::{Mapping, ResultGuard};
 
@@ -14,8 +17,14 @@ pub(crate) struct Endpoint {
     pub method: Method,
     pub mapping: Mapping,
     pub mcp_tool: Option<String>,
+    pub delivery: DeliveryMode,
+    pub timeout: Option<Duration>,
+    pub poll: Option<Poll>,
+    pub max_result_bytes: Option<usize>,
     /// The seller's own headers, which usually hold its credentials.
     pub headers: HeaderMap,
+    /// The seller's own query values, which `mapping` has in its URL.
+    pub own_query: UpstreamQuery,
     pub guard: ResultGuard,
     pub input_schema: Option<Schema>,
     pub output_schema: Option<Schema>,

@@ -1,15 +1,18 @@
 //! What came of a call: a result to pay for, or a failure that is free.
 
-use std::time::SystemTime;
+use std::io;
+use std::time::{Duration, SystemTime};
 
 use http::StatusCode;
-use http::header::{CONTENT_TYPE, HeaderName, LOCATION, RETRY_AFTER};
-use zam_core::{FailureCode, ResultEncoding, text};
+use http::header::{CONTENT_DISPOSITION, CONTENT_TYPE, HeaderName, LOCATION, RETRY_AFTER};
+use zam_core::{BlobId, FailureCode, ResultEncoding, json, text};
 use zam_outbound::{Failure, Reply};
 use zam_schema::Finding;
-use zam_wire::RawJson;
+use zam_wire::{Metering, RawJson, Usage};
 
-use super::{Endpoint, decode, mcp};
+use super::credentials::LEAK;
+use super::{Endpoint, Payload, decode, mcp, usage};
+use crate::limits::Reservation;
 
 const MAX_CONTENT_TYPE_CHARS: usize = 255;
 const MAX_DETAIL_CHARS: usize = 2500;
@@ -23,6 +26,14 @@ pub(crate) struct Outcome {
     pub error_body: Option<String>,
     pub retry_after_seconds: Option<i32>,
     pub result: Option<(ResultEncoding, RawJson)>,
+    /// A large result in place of that, and its size.
+    pub blob: Option<(BlobId, usize)>,
+    /// The seller's `Content-Disposition`, which may have a file name.
+    pub disposition: Option<String>,
+    /// Whether the result is the array of a stream's chunks.
+    pub has_chunks: bool,
+    pub truncated: bool,
+    pub usage: Option<Usage>,
     /// How the result breaks the output schema. None if it was not checked.
     pub findings: Option<Vec<Finding>>,
 }
@@ -35,6 +46,13 @@ impl Outcome {
     /// A failure for which the marketplace is to blame, and not the seller.
     pub fn interrupted(cause: &str) -> Self {
         Self::default().fail(FailureCode::Interrupted, cause)
+    }
+
+    /// The seller says that a deferred order's job has failed. A seller's own words are shown as an error reply's are.
+    pub fn of_failed_job(endpoint: &Endpoint, message: &str) -> Self {
+        let status = Some(StatusCode::ACCEPTED.as_u16().into());
+        let outcome = Self { status, error_body: Some(endpoint.without_address(message)), ..Self::default() };
+        outcome.fail(FailureCode::UpstreamError, &format!("the job failed: {}", endpoint.without_credentials(message)))
     }
 
     pub(super) fn without_reply(failure: &Failure) -> Self {
@@ -59,18 +77,48 @@ impl Outcome {
         } else if !reply.status.is_success() {
             let body = decode::lossy_text(declared.as_deref(), &reply.body);
             outcome.error_body = Some(endpoint.without_address(&body));
-            outcome.retry_after_seconds = header(reply, &RETRY_AFTER).and_then(|text| seconds_to_wait(text.trim()));
+            outcome.retry_after_seconds = retry_after(reply).map(|wait| wait.as_secs().try_into().unwrap_or(i32::MAX));
             format!("status {status}: {}", endpoint.without_credentials(&body))
         } else if reply.status == StatusCode::ACCEPTED && result_bytes == 0 && location.is_some() {
-            "an empty 202 with a Location is no result, and is not followed; answer with the result itself".to_owned()
+            "an empty 202 with a Location is no result; answer with the result itself, or give the contract the delivery deferred".to_owned()
         } else {
             return outcome;
         };
         outcome.fail(FailureCode::UpstreamError, &cause)
     }
 
-    /// Adds what the body of a successful reply tells.
-    pub(super) fn with_result(mut self, endpoint: &Endpoint, reply: &Reply, body: &[u8]) -> Self {
+    /// Adds what the body of a successful reply tells. The reservation is for the memory of the result.
+    pub(super) fn with_payload(
+        mut self,
+        endpoint: &Endpoint,
+        metering: Option<&Metering>,
+        reply: &Reply,
+        payload: Payload,
+    ) -> io::Result<(Self, Option<Reservation>)> {
+        self.disposition = header(reply, &CONTENT_DISPOSITION).map(|text| endpoint.without_credentials(&text));
+        let (mut outcome, reservation) = match payload {
+            Payload::Whole(body) => {
+                body.into_vec().map(|(bytes, memory)| (self.with_result(endpoint, reply, &bytes), memory))?
+            }
+            Payload::Blob { id, bytes } => (Self { blob: Some((id, bytes)), ..self }, None),
+            Payload::Chunks { log, truncated } => {
+                let result = Some((ResultEncoding::Json, serde_json::from_slice(&log.result()?)?));
+                (Self { result, has_chunks: true, truncated, ..self }, None)
+            }
+            Payload::Refused(cause) => (self.fail(FailureCode::UpstreamError, cause), None),
+        };
+        if let Some(metering) = metering {
+            let documents = match &outcome.result {
+                Some((ResultEncoding::Json, chunks)) if outcome.has_chunks => json::array_items(chunks.as_str()),
+                Some((ResultEncoding::Json, whole)) => vec![whole.as_str()],
+                _ => Vec::new(),
+            };
+            outcome.usage = Some(usage::read(metering, &reply.headers, &documents));
+        }
+        Ok((outcome, reservation))
+    }
+
+    fn with_result(mut self, endpoint: &Endpoint, reply: &Reply, body: &[u8]) -> Self {
         let result = match endpoint.mcp_tool.as_ref().map(|_| mcp::tool_result(reply, body)) {
             None => decode::result(header(reply, &CONTENT_TYPE).as_deref(), body),
             Some(Ok(json)) => {
@@ -89,20 +137,21 @@ impl Outcome {
             .as_ref()
             .map_or(body, |(encoding, json)| if *encoding == ResultEncoding::Base64 { body } else { json.as_ref() });
         if endpoint.guard.finds_secret_in(shown) {
-            return self.fail(FailureCode::UpstreamError, "the reply holds one of your credentials, so nobody gets it");
+            return self.fail(FailureCode::UpstreamError, LEAK);
         }
         Self { result, ..self }
     }
 }
 
 /// `Retry-After` has seconds or a date.
-fn seconds_to_wait(text: &str) -> Option<i32> {
+pub(super) fn retry_after(reply: &Reply) -> Option<Duration> {
+    let text = header(reply, &RETRY_AFTER)?;
     let until_date =
-        || Some(httpdate::parse_http_date(text).ok()?.duration_since(SystemTime::now()).unwrap_or_default().as_secs());
-    text.parse().ok().or_else(until_date).map(|seconds: u64| seconds.try_into().unwrap_or(i32::MAX))
+        || Some(httpdate::parse_http_date(text.trim()).ok()?.duration_since(SystemTime::now()).unwrap_or_default());
+    text.trim().parse().ok().map(Duration::from_secs).or_else(until_date)
 }
 
-fn header(reply: &Reply, name: &HeaderName) -> Option<String> {
+pub(super) fn header(reply: &Reply, name: &HeaderName) -> Option<String> {
     reply.headers.get(name).map(|value| String::from_utf8_lossy(value.as_bytes()).into_owned())
 }
 

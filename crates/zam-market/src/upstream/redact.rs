@@ -7,6 +7,7 @@ use zam_core::limits;
 
 use super::Endpoint;
 use super::credentials::spellings;
+use crate::vault::{CALLBACK_TOKEN_CHARS, CALLBACK_TOKEN_PREFIX};
 
 /// More than is kept, so that a credential which straddles the cut is still found whole.
 pub(super) const READ_BYTES: usize = limits::ERROR_BODY_BYTES + 3 * limits::UPSTREAM_HEADER_BYTES;
@@ -17,7 +18,7 @@ const MASK: &str = "***";
 
 impl Endpoint {
     /// At most 2 KiB of `text`, for a buyer.
-    pub(super) fn without_address(&self, text: &str) -> String {
+    pub fn without_address(&self, text: &str) -> String {
         let host = self.mapping.url.host_str().unwrap_or_default().trim_matches(['[', ']']);
         let mut hidden = self.credentials();
         hidden.extend(self.mapping.url.port().map(|port| format!("{host}:{port}")));
@@ -56,6 +57,11 @@ fn long_runs(text: &str) -> impl Iterator<Item = String> {
 }
 
 fn redact(text: &str, mut hidden: Vec<String>) -> String {
+    let tokens = text
+        .match_indices(CALLBACK_TOKEN_PREFIX)
+        .take_while(|(start, _)| *start < READ_BYTES)
+        .filter_map(|(start, _)| text.get(start..start + CALLBACK_TOKEN_CHARS));
+    hidden.extend(tokens.map(str::to_owned));
     hidden.retain(|secret| !secret.is_empty());
     hidden.sort_unstable_by_key(|secret| Reverse(secret.len()));
     let (mut kept, mut rest) = (String::new(), text);

@@ -29,7 +29,8 @@ impl Worker for WebhookSender {
     const LIMITS: JobLimits = JobLimits { shared: 1536, per_wallet: 480, per_queue: 24 };
 
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
-        let mut record = market.job_store.read(move |db| load(db, DeliveryId(lease.subject.0))).await?;
+        let base_url = Arc::clone(&market.rules.base_url);
+        let mut record = market.job_store.read(move |db| load(db, DeliveryId(lease.subject.0), &base_url)).await?;
         match &mut record {
             Some((delivery, Some(endpoint), data)) if endpoint.enabled => {
                 market.attempt(delivery, endpoint, data.take()).await?
@@ -47,11 +48,11 @@ impl Worker for WebhookSender {
 type Loaded = (DeliveryRow, Option<WebhookRow>, Option<RawJson>);
 
 /// None if the log has been pruned.
-fn load(db: &mut Db, id: DeliveryId) -> Result<Option<Loaded>> {
+fn load(db: &mut Db, id: DeliveryId, base_url: &str) -> Result<Option<Loaded>> {
     let Some((delivery, payload)) = db.delivery(id)? else { return Ok(None) };
     let for_seller = matches!(delivery.event_type, EventType::SaleCompleted | EventType::SaleFailed);
     let data = match payload.order_id {
-        Some(order) => Some(orders::event_data(db, order, for_seller)?),
+        Some(order) => Some(orders::event_data(db, order, for_seller, base_url)?),
         None => payload.data.as_deref().map(RawJson::parse).transpose()?,
     };
     let endpoint = db.webhook(delivery.webhook_id)?;

@@ -11,27 +11,45 @@ use zam_core::limits::{DOCUMENT_REQUEST_BYTES, REQUEST_BYTES};
 use zam_market::{Error, Result};
 use zam_wire::ErrorCode;
 
+use super::AppState;
+
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 
-/// A request about a source may hold its document.
-fn size_limit(request: &HttpRequest) -> usize {
-    if request.path().starts_with("/v1/sources") { DOCUMENT_REQUEST_BYTES } else { REQUEST_BYTES }
+fn size_limit(request: &HttpRequest, state: &AppState) -> usize {
+    match request.path() {
+        // A request about a source may hold its document.
+        path if path.starts_with("/v1/sources") => DOCUMENT_REQUEST_BYTES,
+        path if matches!(path, "/v1/orders" | "/mcp")
+            || (path.starts_with("/v1/providers/") && path.ends_with("/test")) =>
+        {
+            state.max_order_bytes
+        }
+        _ => REQUEST_BYTES,
+    }
 }
 
 /// Returns the most memory that reading this request's body can take.
-pub(super) fn max_bytes(request: &HttpRequest) -> usize {
-    let unannounced = || if request.headers().contains_key(TRANSFER_ENCODING) { size_limit(request) } else { 0 };
-    declared_length(request).filter(|length| *length <= size_limit(request)).unwrap_or_else(unannounced)
+pub(super) fn max_bytes(request: &HttpRequest, state: &AppState) -> usize {
+    let limit = size_limit(request, state);
+    let unannounced = || if request.headers().contains_key(TRANSFER_ENCODING) { limit } else { 0 };
+    declared_length(request).filter(|length| *length <= limit).unwrap_or_else(unannounced)
 }
 
 fn declared_length(request: &HttpRequest) -> Option<usize> {
     request.headers().get(CONTENT_LENGTH)?.to_str().ok()?.parse().ok()
 }
 
-pub(super) async fn read(request: &HttpRequest, mut payload: Payload) -> Result<BytesMut> {
-    let limit = size_limit(request);
-    let too_large =
-        || Error::new(ErrorCode::PayloadTooLarge, format!("A request may be at most {} MiB. Send less.", limit >> 20));
+pub(super) async fn read(request: &HttpRequest, state: &AppState, mut payload: Payload) -> Result<BytesMut> {
+    let limit = size_limit(request, state);
+    let too_large = || {
+        Error::new(
+            ErrorCode::PayloadTooLarge,
+            format!(
+                "A request may be at most {} MiB. Send less.",
+                (limit as f64 / 1_048_576.0 * 100.0).floor() / 100.0
+            ),
+        )
+    };
     if declared_length(request).is_some_and(|length| length > limit) {
         return Err(too_large());
     }

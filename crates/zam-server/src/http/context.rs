@@ -9,16 +9,17 @@ use std::time::Duration;
 
 use actix_web::dev::Payload;
 use actix_web::http::StatusCode;
-use actix_web::http::header::{CACHE_CONTROL, HOST, LINK};
+use actix_web::http::header::{Accept, CACHE_CONTROL, HOST, Header, LINK};
 use actix_web::{FromRequest, HttpRequest, HttpResponse, HttpResponseBuilder, web};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use url::form_urlencoded;
+use zam_core::WalletId;
 use zam_core::json::pointer_to;
-use zam_market::{Error, Market, Need, Operator, Permit, Result};
+use zam_market::{Error, Market, Need, Operator, OrderEvents, Permit, Result};
 use zam_wire::{Page, lenient};
 
-use super::{AppState, HttpError, Reply, body, headers};
+use super::{AppState, HttpError, Reply, body, event_stream, headers};
 
 const MAX_IGNORED_NAMES: usize = 20;
 
@@ -100,7 +101,12 @@ impl RequestContext {
     }
 
     pub async fn bytes(&self) -> Result<web::BytesMut> {
-        body::read(&self.request, self.payload.take().unwrap_or(Payload::None)).await
+        body::read(&self.request, &self.state, self.payload()).await
+    }
+
+    /// The body as it arrives, without any limit.
+    pub fn payload(&self) -> Payload {
+        self.payload.take().unwrap_or(Payload::None)
     }
 
     pub async fn body<T: DeserializeOwned>(&self) -> Result<T> {
@@ -111,6 +117,15 @@ impl RequestContext {
 
     pub fn preferred_wait(&self) -> Duration {
         headers::preferred_wait(self.request.headers())
+    }
+
+    /// Whether the client prefers server-sent events to every other type.
+    pub fn wants_events(&self) -> bool {
+        Accept::parse(&self.request).is_ok_and(|types| types.preference().essence_str() == event_stream::CONTENT_TYPE)
+    }
+
+    pub fn last_event_id(&self) -> Result<usize> {
+        headers::last_event_id(self.request.headers())
     }
 
     pub fn idempotency_key(&self) -> Result<Option<String>> {
@@ -130,10 +145,19 @@ impl RequestContext {
     }
 
     pub fn created_or_replayed(&self, body: &impl Serialize, replayed: bool) -> Reply {
+        Ok(self.creation_reply(replayed).json(body))
+    }
+
+    pub fn creation_reply(&self, replayed: bool) -> HttpResponseBuilder {
+        let mut reply = self.reply(if replayed { StatusCode::OK } else { StatusCode::CREATED });
         if replayed {
-            return Ok(self.reply(StatusCode::OK).insert_header(("idempotent-replayed", "true")).json(body));
+            reply.insert_header(("idempotent-replayed", "true"));
         }
-        self.created(body)
+        reply
+    }
+
+    pub fn event_stream(&self, reply: HttpResponseBuilder, events: OrderEvents, buyer: WalletId) -> Reply {
+        Ok(event_stream::respond(reply, events, self.state.large_replies.clone(), buyer.into()))
     }
 
     pub fn page<T: Serialize>(&self, page: &Page<T>) -> Reply {
@@ -153,7 +177,7 @@ impl RequestContext {
         Ok(reply.json(&page.items))
     }
 
-    fn reply(&self, status: StatusCode) -> HttpResponseBuilder {
+    pub fn reply(&self, status: StatusCode) -> HttpResponseBuilder {
         let mut reply = HttpResponse::build(status);
         reply.insert_header((CACHE_CONTROL, "no-store"));
         let (fields, parameters) = (self.ignored_fields.borrow(), self.unread.borrow());

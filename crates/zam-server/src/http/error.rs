@@ -3,7 +3,7 @@
 use std::fmt;
 
 use actix_web::http::StatusCode;
-use actix_web::http::header::{self, HeaderValue};
+use actix_web::http::header::{self, HeaderMap};
 use actix_web::{HttpResponse, ResponseError};
 use zam_core::RequestId;
 use zam_market::Error;
@@ -39,11 +39,12 @@ impl ResponseError for HttpError {
     }
 }
 
-/// `allow` is the `Allow` header of a 405.
-pub(super) fn error_reply(error: Error, id: RequestId, allow: Option<&HeaderValue>) -> HttpResponse {
+/// `headers` are those that the handler has set.
+pub(super) fn error_reply(error: Error, id: RequestId, headers: &HeaderMap) -> HttpResponse {
     let mut reply = HttpResponse::build(status(error.code));
-    if let Some(methods) = allow {
-        reply.insert_header((header::ALLOW, methods.clone()));
+    let explaining = if error.code == ErrorCode::RangeNotSatisfiable { header::CONTENT_RANGE } else { header::ALLOW };
+    if let Some(value) = headers.get(&explaining) {
+        reply.insert_header((explaining, value.clone()));
     }
     match error.code.status() {
         401 => reply.insert_header((header::WWW_AUTHENTICATE, "Bearer")),

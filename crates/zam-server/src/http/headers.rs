@@ -36,3 +36,10 @@ pub(super) fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
     let quoted = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     Ok(Some(quoted.map_or_else(|| text.to_owned(), |inner| inner.replace("\\\"", "\"").replace(r"\\", r"\"))))
 }
+
+/// The number of chunks that the client has already.
+pub(super) fn last_event_id(headers: &HeaderMap) -> Result<usize> {
+    let Some(value) = headers.get("last-event-id").filter(|value| !value.is_empty()) else { return Ok(0) };
+    let id = value.to_str().ok().and_then(|text| text.trim().parse().ok());
+    id.ok_or_else(|| Error::new(ErrorCode::InvalidRequest, "Last-Event-ID must be the id of a chunk, such as 12."))
+}

@@ -32,7 +32,7 @@ pub(super) fn buffer(
     let (is_read, mut error) = (response.request().method() == Method::GET, None);
     let short_body = response.response_mut().extensions_mut().remove::<ShortBody>();
     let response =
-        response.map_body(|_, body| match body.try_into_bytes().map(|bytes| in_chunks(&bytes, budget, tenant)) {
+        response.map_body(|_, body| match body.try_into_bytes().map(|bytes| buffered(&bytes, budget, tenant)) {
             Ok(Ok(body)) | Err(body) => body,
             Ok(Err(cause)) => {
                 error = short_body.is_none().then(|| no_room(is_read, &cause));
@@ -42,21 +42,28 @@ pub(super) fn buffer(
     (response, error)
 }
 
+fn buffered(body: &[u8], budget: &MemoryBudget, tenant: Tenant) -> io::Result<BoxBody> {
+    Ok(SizedStream::new(body.len() as u64, stream::iter(in_chunks(body, budget, tenant)?)).boxed())
+}
+
 /// The connection takes a chunk only when it has sent the one before, so the budget is charged for as long as the bytes
 /// are kept.
-fn in_chunks(body: &[u8], budget: &MemoryBudget, tenant: Tenant) -> io::Result<BoxBody> {
+pub(super) fn in_chunks(
+    body: &[u8],
+    budget: &MemoryBudget,
+    tenant: Tenant,
+) -> io::Result<impl Iterator<Item = io::Result<Bytes>> + use<>> {
     let (mut buffer, started) = (budget.buffer(tenant), Instant::now());
     buffer.write_all(body)?;
     let mut reader = buffer.into_reader()?;
-    let chunks = std::iter::from_fn(move || {
+    Ok(std::iter::from_fn(move || {
         let mut chunk = Vec::with_capacity(CHUNK_BYTES);
         match reader.by_ref().take(CHUNK_BYTES as u64).read_to_end(&mut chunk) {
             Ok(0) => None,
             Ok(_) if started.elapsed() > TIME_LIMIT => Some(Err(io::ErrorKind::TimedOut.into())),
             read => Some(read.map(|_| Bytes::from(chunk))),
         }
-    });
-    Ok(SizedStream::new(body.len() as u64, stream::iter(chunks)).boxed())
+    }))
 }
 
 /// A request that may have changed something is never reported as refused.

@@ -43,7 +43,7 @@ pub(crate) async fn wrap_request(
     state.market.count_request(error.as_ref().map(|error| error.code));
     if let Some(error) = error {
         log_failure(&error, id, || route(&response));
-        let reply = error_reply(error, id, response.headers().get(header::ALLOW));
+        let reply = error_reply(error, id, response.headers());
         response = response.into_response(reply);
     }
     let (method, status) = (response.request().method(), response.status().as_u16());
@@ -66,6 +66,6 @@ fn apply_limits(state: &AppState, request: &HttpRequest) -> Result<(Tenant, Opti
         return Ok((address.into(), None));
     }
     let tenant = state.market.check_rate_limit(headers::credential(request.headers()), address)?;
-    let bytes = body::max_bytes(request);
+    let bytes = body::max_bytes(request, state);
     Ok((tenant, (bytes > SMALL_REQUEST_BYTES).then(|| state.large_requests.reserve(tenant, bytes)).transpose()?))
 }

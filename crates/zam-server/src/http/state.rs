@@ -16,6 +16,7 @@ pub(crate) struct AppState {
     pub market: Arc<Market>,
     /// The URL has no trailing slash, and is empty if the operator gave none.
     pub public_url: String,
+    pub(super) max_order_bytes: usize,
     pub(super) trusted_proxies: Vec<IpNet>,
     pub(super) large_requests: Arc<ConcurrencyLimiter>,
     pub(super) large_replies: MemoryBudget,
@@ -26,6 +27,7 @@ impl AppState {
         Self {
             market,
             public_url: settings.public_url.as_deref().unwrap_or_default().trim_end_matches('/').to_owned(),
+            max_order_bytes: settings.max_request_bytes.try_into().unwrap_or(usize::MAX),
             trusted_proxies: settings.trusted_proxies.clone(),
             large_requests: ConcurrencyLimiter::new("large requests under way", LARGE_REQUESTS, 2),
             large_replies: MemoryBudget::new(REPLY_MEMORY_BYTES, &settings.spill_dir()),

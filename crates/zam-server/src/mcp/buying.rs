@@ -45,7 +45,6 @@ struct OrderResult {
     order_id: OrderId,
     #[serde(flatten)]
     order: Order,
-    truncated: bool,
     order_url: String,
     note: Option<String>,
 }
@@ -95,8 +94,8 @@ impl ToolContext {
             None => request_body,
         };
         let wait = Duration::from_secs(wait_seconds.unwrap_or(DEFAULT_WAIT_SECONDS.into()).into());
-        let asked =
-            PlaceOrder { order: NewOrder { listing_id, request_body, max_price_millicents }, idempotency_key, wait };
+        let order = NewOrder { listing_id, request_body, max_price_millicents, accept_large_result: Some(true) };
+        let asked = PlaceOrder { order, idempotency_key, wait, follows: false };
         Ok(with_ignored(self.order_result(self.market.place_order(&permit, asked).await?.order)?, &read.ignored))
     }
 
@@ -154,22 +153,24 @@ impl ToolContext {
         let too_long = order.result.as_ref().map(RawJson::as_str).filter(|whole| whole.len() > MAX_BYTES);
         let start =
             too_long.map(|whole| RawJson::of(&whole.get(..whole.floor_char_boundary(MAX_BYTES)))).transpose()?;
-        let truncated = start.is_some();
         let note = match state {
-            OrderState::Completed => truncated.then(|| {
+            OrderState::Completed if start.is_some() => Some(
                 "result is the first 32 KiB of the result's JSON text. GET orderUrl with the API key for all of it."
-                    .to_owned()
-            }),
+                    .to_owned(),
+            ),
+            OrderState::Completed => (order.result.is_none() && order.result_bytes > Some(MAX_BYTES as u64))
+                .then(|| "The result is a large file. GET resultUrl with the API key to download it.".to_owned()),
             OrderState::Failed => Some("The order failed, and nothing was charged.".to_owned()),
             _ => Some(format!(
                 "The seller is still working. Do not buy again: call zam_get_result with orderId {id} and waitSeconds 20."
             )),
         };
+        order.truncated |= start.is_some();
         order.result = start.or(order.result);
         order.request_body = order.request_body.filter(|input| input.as_str().len() <= MAX_BYTES / 32);
         order.bodies_omitted = order.request_body.is_none();
         let order_url = format!("{}/v1/orders/{id}", self.base_url);
-        let mut result = structured(&OrderResult { order_id: id, order, truncated, order_url, note })?;
+        let mut result = structured(&OrderResult { order_id: id, order, order_url, note })?;
         result.is_error = Some(state == OrderState::Failed);
         Ok(result)
     }

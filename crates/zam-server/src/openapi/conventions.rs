@@ -73,7 +73,11 @@ fn describe_path(path: &str, operation: &mut Operation) {
     let names = path.split('/').filter_map(|segment| segment.strip_prefix('{')?.strip_suffix('}'));
     let takes_zid = path.contains("/listings/") || path.contains("/providers/");
     let in_path = names.map(|name| {
-        let about = if takes_zid && name == "id" { "Its id, or the listing's ZID." } else { "Its id." };
+        let about = match name {
+            "id" if takes_zid => "Its id, or the listing's ZID.",
+            "token" => "The end of the call's `X-ZAM-Callback-Url`.",
+            _ => "Its id.",
+        };
         let parameter = ParameterBuilder::new().name(name).parameter_in(ParameterIn::Path).required(Required::True);
         parameter.description(Some(about)).schema(Some(Object::with_type(Type::String))).build().into()
     });

@@ -26,6 +26,7 @@ use crate::{routes, schemas};
         (name = "Providers", description = "Sell an endpoint."),
         (name = "Listings", description = "The same records as your providers, with drafts and import."),
         (name = "Sources", description = "Sell a whole API, from its OpenAPI document or its MCP server."),
+        (name = "Callbacks", description = "End a deferred order that you have accepted."),
         (name = "Webhooks", description = "Hear of orders, sales, verdicts and outages."),
         (name = "Operator", description = "Run the marketplace."),
     ),

@@ -16,7 +16,11 @@ impl Figures {
     pub fn of(listing: &MarketListing) -> Self {
         let (price, health) = (listing.price_millicents, listing.health.status);
         Self {
-            price: if price == Millicents::ZERO { "Free".to_owned() } else { price.to_string() },
+            price: match listing.metering {
+                _ if price == Millicents::ZERO => "Free".to_owned(),
+                Some(_) => format!("up to {price}"),
+                None => price.to_string(),
+            },
             health,
             health_label: label(health),
             // Rounded down, so that only a perfect record reads 100%.

@@ -2,6 +2,7 @@
 
 mod admin_money;
 mod admin_tools;
+mod callbacks;
 mod keys;
 mod listings;
 mod marketplace;
@@ -19,6 +20,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 pub(crate) fn all(config: &mut ServiceConfig<'_>) {
     for subject in [
         orders::routes,
+        callbacks::routes,
         wallets::routes,
         marketplace::routes,
         providers::routes,

@@ -34,6 +34,7 @@ pub struct WeeklyStats {
     pub orders: i64,
     pub successes: i64,
     pub median_ms: Option<i64>,
+    pub median_charge_millicents: Option<Millicents>,
 }
 
 /// A listing that buyers can find.

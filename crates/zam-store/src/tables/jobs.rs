@@ -43,6 +43,11 @@ pub struct Lease {
 }
 
 impl Db {
+    pub fn job_target(&mut self, lease: Lease) -> Result<Option<String>> {
+        let job = jobs::table.filter(jobs::subject.eq(lease.subject)).filter(jobs::kind.eq(lease.kind));
+        Ok(job.select(jobs::target).get_result(&mut self.conn).optional()?)
+    }
+
     /// The earliest due time that is later than `after`.
     pub fn next_due(&mut self, kind: JobKind, after: Timestamp) -> Result<Option<Timestamp>> {
         let later = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::due_at.gt(after)).order(jobs::due_at);
@@ -131,6 +136,11 @@ impl Tx<'_> {
     /// Removes the job. False if the lease is void, and then its holder must store nothing.
     pub fn finish_job(&mut self, lease: Lease) -> Result<bool> {
         Ok(!self.finish_jobs(&[lease])?.is_empty())
+    }
+
+    /// Finishes a job and schedules its next run, if any. Does nothing if the lease was lost.
+    pub fn replace_job(&mut self, lease: Lease, next: Option<Job>) -> Result<()> {
+        if self.finish_job(lease)? { self.bulk_write().schedule_jobs(next.as_slice())?.write() } else { Ok(()) }
     }
 }
 

@@ -21,7 +21,8 @@ use crate::sql::prepared::prepared;
 use crate::sql::sum;
 use crate::{BulkWrite, Db, KeyLimits, PageRange, Result, Tx};
 
-/// What was agreed when the order was accepted. It never changes.
+/// What was agreed when the order was accepted. It never changes, but that a metered order's price and fee
+/// become its charge and the fee on that when it is paid.
 #[derive(Debug, Clone, Copy, Queryable, Selectable)]
 #[diesel(table_name = orders)]
 pub struct OrderTerms {
@@ -40,7 +41,8 @@ pub struct OrderTerms {
 #[diesel(table_name = orders)]
 pub struct OrderProgress {
     pub state: OrderState,
-    /// While running: a random number that only the task which may call the seller knows.
+    /// While running: a random number that only the task which may call the seller knows. A running order
+    /// without one is deferred.
     pub claim: Option<i64>,
     /// While open: when any node may fail it.
     pub deadline_at: Option<Timestamp>,
@@ -57,6 +59,8 @@ pub struct OrderProgress {
     pub upstream_body: Option<Vec<u8>>,
     /// The `Retry-After` of an error reply, in seconds.
     pub upstream_retry_after: Option<i32>,
+    /// What only some orders have, as JSON.
+    pub details: Option<String>,
 }
 
 impl OrderProgress {
@@ -75,6 +79,7 @@ impl OrderProgress {
             failure_detail: None,
             upstream_body: None,
             upstream_retry_after: None,
+            details: None,
         }
     }
 }
@@ -88,6 +93,16 @@ pub struct OrderRow {
     #[diesel(embed)]
     pub progress: OrderProgress,
     pub refunded_at: Option<Timestamp>,
+    /// What was agreed beside the terms, as JSON. None for a plain order.
+    pub agreement: Option<String>,
+    /// What the seller of a deferred order has last reported, as JSON.
+    pub job_progress: Option<String>,
+}
+
+impl OrderRow {
+    pub fn new(terms: OrderTerms, progress: OrderProgress) -> Self {
+        Self { terms, progress, refunded_at: None, agreement: None, job_progress: None }
+    }
 }
 
 /// An order's input and result, each as JSON text.
@@ -97,6 +112,8 @@ pub struct Bodies {
     pub result: Option<Vec<u8>>,
     /// Whether one was left out for its size.
     pub omitted: bool,
+    /// The length of the result, even if it was left out.
+    pub result_bytes: i32,
 }
 
 pub struct NewOrderRow<'a> {
@@ -104,10 +121,12 @@ pub struct NewOrderRow<'a> {
     pub progress: OrderProgress,
     pub idempotency_key: Option<&'a str>,
     pub request_body: &'a [u8],
+    pub agreement: Option<&'a str>,
 }
 
 pub struct OrderUpdate<'a> {
-    pub id: OrderId,
+    /// Of these, the price and the fee are written.
+    pub terms: OrderTerms,
     pub to: OrderProgress,
     pub result: Option<&'a [u8]>,
 }
@@ -137,6 +156,7 @@ macro_rules! listed_bodies {
             case_when(request_bytes.le(most), request),
             case_when(result_bytes.le(most), orders::result),
             request_bytes.gt(most).or(result_bytes.gt(most)),
+            result_bytes,
         )
     }};
 }
@@ -149,7 +169,12 @@ impl Db {
     }
 
     pub fn order(&mut self, id: OrderId) -> Result<Option<(OrderRow, Bodies)>> {
-        let bodies = (orders::request_body.nullable(), orders::result, false.into_sql::<Bool>());
+        let bodies = (
+            orders::request_body.nullable(),
+            orders::result,
+            false.into_sql::<Bool>(),
+            coalesce(length(orders::result), 0),
+        );
         Ok(orders::table.find(id).select((OrderRow::as_select(), bodies)).get_result(&mut self.conn).optional()?)
     }
 
@@ -219,6 +244,12 @@ impl Db {
         Ok(earliest.limit(limit.try_into().unwrap_or(i64::MAX)).select(OrderRow::as_select()).load(&mut self.conn)?)
     }
 
+    /// Running orders that are not deferred, and so depend on a task of some node.
+    pub fn claimed_orders(&mut self, limit: usize) -> Result<Vec<OrderRow>> {
+        let claimed = orders::table.filter(orders::deadline_at.is_not_null()).filter(orders::claim.is_not_null());
+        Ok(claimed.limit(limit.try_into().unwrap_or(i64::MAX)).select(OrderRow::as_select()).load(&mut self.conn)?)
+    }
+
     pub fn open_orders_of(&mut self, buyer: WalletId) -> Result<Vec<OrderRow>> {
         // The no-op hides PostgreSQL's index of all the buyer's orders, so that the small index of open ones is used.
         let own = sql::<Bool>(self.by_engine("buyer_id || ''::bytea = ", "buyer_id = ")).bind::<Binary, _>(buyer);
@@ -253,6 +284,13 @@ impl Db {
 }
 
 impl Tx<'_> {
+    /// It needs no wallet's lock, since no other write touches this column.
+    pub fn save_job_progress(&mut self, id: OrderId, json: &str) -> Result<()> {
+        let running = orders::table.find(id).filter(orders::state.eq(OrderState::Running));
+        diesel::update(running).set(orders::job_progress.eq(json)).execute(&mut self.conn)?;
+        Ok(())
+    }
+
     pub fn mark_refunded(&mut self, id: OrderId, now: Timestamp) -> Result<()> {
         diesel::update(orders::table.find(id)).set(orders::refunded_at.eq(now)).execute(&mut self.conn)?;
         Ok(())
@@ -264,8 +302,8 @@ impl<'a> BulkWrite<'a> {
         bulk_insert!(
             self, rows,
             "orders (id, buyer_id, api_key_id, provider_id, seller_id, price_millicents, fee_millicents, \
-                idempotency_key, created_at, state, claim, deadline_at, started_at, request_body)",
-            "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?", "",
+                idempotency_key, created_at, state, claim, deadline_at, started_at, request_body, agreement)",
+            "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?", "",
             |row| [
                 Binary: row.terms.id,
                 Binary: row.terms.buyer_id,
@@ -281,6 +319,7 @@ impl<'a> BulkWrite<'a> {
                 Nullable<BigInt>: row.progress.deadline_at,
                 Nullable<BigInt>: row.progress.started_at,
                 Binary: row.request_body,
+                Nullable<Text>: row.agreement,
             ]
         )
     }
@@ -294,14 +333,15 @@ impl<'a> BulkWrite<'a> {
                 upstream_status = n.upstream_status, upstream_content_type = n.upstream_content_type, \
                 result_encoding = n.result_encoding, output_valid = n.output_valid, \
                 failure_detail = n.failure_detail, upstream_body = n.upstream_body, \
-                upstream_retry_after = n.upstream_retry_after, result = n.result \
+                upstream_retry_after = n.upstream_retry_after, details = n.details, result = n.result, \
+                price_millicents = n.price, fee_millicents = n.fee \
                 FROM ? AS n (state, claim, deadline_at, started_at, completed_at, failure_code, upstream_status, \
                 upstream_content_type, result_encoding, output_valid, failure_detail, upstream_body, \
-                upstream_retry_after, result, id) WHERE orders.id = n.id",
+                upstream_retry_after, details, result, price, fee, id) WHERE orders.id = n.id",
             "UPDATE orders SET state = ?, claim = ?, deadline_at = ?, started_at = ?, completed_at = ?, \
                 failure_code = ?, upstream_status = ?, upstream_content_type = ?, result_encoding = ?, \
-                output_valid = ?, failure_detail = ?, upstream_body = ?, upstream_retry_after = ?, result = ? \
-                WHERE id = ?",
+                output_valid = ?, failure_detail = ?, upstream_body = ?, upstream_retry_after = ?, details = ?, \
+                result = ?, price_millicents = ?, fee_millicents = ? WHERE id = ?",
             |row| [
                 Text: row.to.state,
                 Nullable<BigInt>: row.to.claim,
@@ -316,8 +356,11 @@ impl<'a> BulkWrite<'a> {
                 Nullable<Text>: row.to.failure_detail.as_deref(),
                 Nullable<Binary>: row.to.upstream_body.as_deref(),
                 Nullable<Integer>: row.to.upstream_retry_after,
+                Nullable<Text>: row.to.details.as_deref(),
                 Nullable<Binary>: row.result,
-                Binary: row.id,
+                BigInt: row.terms.price_millicents,
+                BigInt: row.terms.fee_millicents,
+                Binary: row.terms.id,
             ]
         )
     }

@@ -6,7 +6,9 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Binary};
 use zam_core::Quota;
 use zam_core::health::Probes;
-use zam_core::{BodyEncoding, ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid};
+use zam_core::{
+    BodyEncoding, DeliveryMode, ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid,
+};
 
 use crate::schema::{contracts, invocation_counts, providers, wallets};
 use crate::sql::bulk_write::bulk_insert;
@@ -56,6 +58,8 @@ pub struct ProviderRow {
     pub query_names: String,
     /// A JSON object, sealed.
     pub sealed_query: Option<Vec<u8>>,
+    /// A JSON object.
+    pub metering: Option<String>,
 }
 
 /// What the probes have found.
@@ -95,6 +99,12 @@ pub struct ContractRow {
     pub content_type: Option<String>,
     pub mcp_tool: Option<String>,
     pub reserved_paths: Option<String>,
+    pub delivery: Option<DeliveryMode>,
+    pub timeout_seconds: Option<i64>,
+    /// A JSON object.
+    pub poll: Option<String>,
+    pub cancellable: Option<bool>,
+    pub max_result_bytes: Option<i64>,
 }
 
 impl ContractRow {

@@ -20,7 +20,7 @@ impl Tx<'_> {
         // SQLite skips a page that would not change, so the padding differs each time.
         let (padding, key) = (id.0.as_bytes().repeat(PADDING_BYTES.max(bytes) / 16), id.to_string());
         let (terms, progress) = (OrderTerms { id, ..parties }, OrderProgress::pending(now));
-        let order = NewOrderRow { terms, progress, idempotency_key: Some(&key), request_body: b"{}" };
+        let order = NewOrderRow { terms, progress, idempotency_key: Some(&key), request_body: b"{}", agreement: None };
         let entry = EntryRow::new(EntryKind::Sale, Millicents(1), now);
         let entry = EntryRow { payer_id: Some(buyer), payee_id: Some(parties.seller_id), ..entry };
         let delivery = DeliveryRow::new(WebhookId::generate(), EventId::generate(), EventType::OrderCompleted, now);
@@ -33,7 +33,7 @@ impl Tx<'_> {
         self.listing_statuses(&[parties.provider_id])?;
         self.treasury()?;
         self.bulk_write().insert_orders(&[order])?.write()?;
-        let update = OrderUpdate { id, to: OrderProgress::pending(now), result: None };
+        let update = OrderUpdate { terms, to: OrderProgress::pending(now), result: None };
         let money = LedgerChanges {
             wallets,
             budgets: Vec::new(),

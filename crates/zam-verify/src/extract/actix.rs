@@ -9,7 +9,7 @@ use actix_web::http::header::{ContentType, HeaderValue};
 use actix_web::web::Data;
 use actix_web::{FromRequest, HttpRequest, HttpResponse, ResponseError};
 
-use super::{MAX_BODY_BYTES, Refusal, VerifiedOrder};
+use super::{Refusal, VerifiedOrder};
 use crate::Verifier;
 
 /// Takes the [`Verifier`] from the application's data, bare or in a `Data`.
@@ -32,8 +32,8 @@ impl FromRequest for VerifiedOrder {
         let (request, stream) = (request.clone(), BodyStream::new(payload.take()));
         Box::pin(async move {
             let shared = || request.app_data::<Data<Verifier>>().map(Data::get_ref);
-            let verifier = request.app_data().or_else(shared).ok_or(Refusal::NoVerifier)?;
-            let read = to_bytes_limited(stream, MAX_BODY_BYTES).await.map_err(|_| Refusal::TooLarge)?;
+            let verifier: &Verifier = request.app_data().or_else(shared).ok_or(Refusal::NoVerifier)?;
+            let read = to_bytes_limited(stream, verifier.max_body_bytes).await.map_err(|_| Refusal::TooLarge)?;
             let body = read.map_err(|cause| Refusal::InvalidInput(cause.to_string()))?;
             let header = |name| request.headers().get(name).map(HeaderValue::as_bytes);
             Self::check(verifier, header, request.uri().path(), request.query_string(), body)

@@ -6,7 +6,7 @@ use http::header::CONTENT_TYPE;
 use http::{HeaderValue, StatusCode};
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 
-use super::{MAX_BODY_BYTES, Refusal, VerifiedOrder};
+use super::{Refusal, VerifiedOrder};
 use crate::Verifier;
 
 /// Takes the [`Verifier`] from the state, as in `Router::with_state(verifier)`. It must be the handler's last argument.
@@ -17,18 +17,12 @@ where
     type Rejection = Refusal;
 
     async fn from_request(request: Request, state: &State) -> Result<Self, Refusal> {
-        let (head, body) = request.into_parts();
-        let read = Limited::new(body, MAX_BODY_BYTES).collect().await.map_err(|cause| {
+        let ((head, body), verifier) = (request.into_parts(), Verifier::from_ref(state));
+        let read = Limited::new(body, verifier.max_body_bytes).collect().await.map_err(|cause| {
             if cause.is::<LengthLimitError>() { Refusal::TooLarge } else { Refusal::InvalidInput(cause.to_string()) }
         })?;
         let header = |name| head.headers.get(name).map(HeaderValue::as_bytes);
-        Self::check(
-            &Verifier::from_ref(state),
-            header,
-            head.uri.path(),
-            head.uri.query().unwrap_or_default(),
-            read.to_bytes(),
-        )
+        Self::check(&verifier, header, head.uri.path(), head.uri.query().unwrap_or_default(), read.to_bytes())
     }
 }
 

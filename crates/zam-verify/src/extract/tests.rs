@@ -23,7 +23,7 @@ fn signed(call: &Call<'_>) -> Sent {
 }
 
 fn verifier() -> Verifier {
-    Verifier::new(SECRET).at(NOW)
+    Verifier::new(SECRET).at(NOW).max_body_bytes(2 * MAX_BODY_BYTES)
 }
 
 async fn handler(order: VerifiedOrder) -> Result<String, Refusal> {
@@ -54,8 +54,8 @@ fn cases() -> Vec<(Sent, (u16, Value))> {
         (signed(&Call { unix_seconds: NOW - 301, ..CALL }), unverified(Error::TooOld { seconds: 301 })),
         (with_signature(sign("whsec_other", &CALL).signature.as_bytes()), unverified(Error::SignatureMismatch)),
         (with_signature(b"sha256=\xff\xfe"), unverified(Error::MalformedSignature)),
-        (of_size(MAX_BODY_BYTES), served(json!(1), None)),
-        (of_size(MAX_BODY_BYTES + 1), refused(413, Refusal::TooLarge)),
+        (of_size(2 * MAX_BODY_BYTES), served(json!(1), None)),
+        (of_size(2 * MAX_BODY_BYTES + 1), refused(413, Refusal::TooLarge)),
         (signed(&Call { body: b"{", ..CALL }), refused(400, Refusal::InvalidInput(not_json))),
     ]
 }

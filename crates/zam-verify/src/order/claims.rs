@@ -21,6 +21,16 @@ pub struct Call<'a> {
     pub query: Option<&'a str>,
 }
 
+/// What only some calls have.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Extras<'a> {
+    /// The raw path, with its escapes, if input went into it.
+    pub path: Option<&'a str>,
+    /// For a deferred order.
+    pub callback_url: Option<&'a str>,
+}
+
 /// What the marketplace vouches for.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -44,6 +54,8 @@ pub struct Claims {
     /// Whether the signature covers the path, and [`Verifier::order_at`](crate::Verifier::order_at) has checked that. If
     /// not, take no input from it.
     pub path_signed: bool,
+    /// For a deferred order: where to POST the result after answering 202. Keep it secret.
+    pub callback_url: Option<String>,
 }
 
 /// Whether a buyer pays for a call.

@@ -7,7 +7,7 @@ use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::claims::{Call, Claims, PaymentStatus};
+use super::claims::{Call, Claims, Extras, PaymentStatus};
 use crate::Error;
 
 const VERSION: u64 = 1;
@@ -27,6 +27,8 @@ pub(super) struct Envelope<'a> {
     pub(super) query_hash: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) path_hash: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    callback_url: Option<Cow<'a, str>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -45,7 +47,7 @@ struct Versioned {
 }
 
 impl<'a> Envelope<'a> {
-    pub(super) fn of(call: &Call<'a>, path: Option<&str>) -> Self {
+    pub(super) fn of(call: &Call<'a>, extras: &Extras<'a>) -> Self {
         Self {
             v: VERSION,
             ts: call.unix_seconds,
@@ -61,7 +63,8 @@ impl<'a> Envelope<'a> {
                 method: "balance".into(),
             },
             query_hash: call.query.map(|query| hash(query.as_bytes())),
-            path_hash: path.map(|path| hash(path.as_bytes())),
+            path_hash: extras.path.map(|path| hash(path.as_bytes())),
+            callback_url: extras.callback_url.map(Cow::from),
         }
     }
 
@@ -93,6 +96,7 @@ impl<'a> Envelope<'a> {
             currency: self.payment.currency.into_owned(),
             query_signed: self.query_hash.is_some(),
             path_signed,
+            callback_url: self.callback_url.map(Cow::into_owned),
         }
     }
 }

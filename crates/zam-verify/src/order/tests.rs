@@ -44,6 +44,7 @@ fn the_vector_verifies_and_gives_its_claims() {
         currency: "USD".into(),
         query_signed: false,
         path_signed: false,
+        callback_url: None,
     };
     assert_eq!(verifier().order(&REQUEST), Ok(expected));
 }

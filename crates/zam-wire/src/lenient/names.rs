@@ -57,6 +57,13 @@ const TYPOS_ONLY: &[&str] = &[
     "mcpTool",
     "reservedPaths",
     "upstreamQuery",
+    "metering",
+    "delivery",
+    "timeoutSeconds",
+    "poll",
+    "cancellable",
+    "maxResultBytes",
+    "acceptLargeResult",
 ];
 
 /// A longer name cannot be a near miss of a known name, so it is not compared.

@@ -5,10 +5,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use zam_core::{BodyEncoding, Method, ProviderState};
+use zam_core::{BodyEncoding, DeliveryMode, Method, ProviderState};
 
 use super::mapping::{FormField, Parameter};
-use crate::{Patch, PriceInput, RawJson};
+use crate::{Metering, Patch, Poll, PriceInput, RawJson};
 
 /// The fields of a provider or listing. Creation needs `title`, and a provider `runContract`. In a change an absent
 /// field stays, `null` clears, and `runContract` merges field by field.
@@ -45,6 +45,10 @@ pub struct ProviderInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<PriceInput>)]
     pub price: Patch<PriceInput>,
+    /// Charges by use. `price` is then the most that a call costs, and is what is held.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Metering>)]
+    pub metering: Patch<Metering>,
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<InvocationLimit>)]
     pub invocation_limit: Patch<InvocationLimit>,
@@ -142,6 +146,26 @@ pub struct RunContractInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<Vec<String>>, max_items = 500)]
     pub reserved_paths: Patch<Vec<String>>,
+    /// By default `reply`.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<DeliveryMode>)]
+    pub delivery: Patch<DeliveryMode>,
+    /// At most 600, or 86,400 for `deferred`. By default the market's own for a reply, 600 for a stream, and 3,600 for `deferred`.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<u32>, minimum = 1, maximum = 86400)]
+    pub timeout_seconds: Patch<u32>,
+    /// For `deferred`: fetches the result from the `Location` of the seller's 202.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Poll>)]
+    pub poll: Patch<Poll>,
+    /// For `deferred`: lets the buyer cancel a running order, free of charge.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<bool>)]
+    pub cancellable: Patch<bool>,
+    /// Replaces the limit of 8 MiB. A larger result goes only to an order with `acceptLargeResult`.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<u64>, minimum = 1)]
+    pub max_result_bytes: Patch<u64>,
 }
 
 /// The most orders that a listing takes, from all buyers together, in each fixed UTC window.

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
-use zam_core::{HealthStatus, Method, Millicents, ProviderId, Sort, Timestamp, Zid};
+use zam_core::{DeliveryMode, HealthStatus, Method, Millicents, ProviderId, Sort, Timestamp, Zid};
 
-use crate::{Price, RawJson};
+use crate::{Metering, Price, RawJson};
 
 /// A service that can be bought.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
@@ -23,6 +23,8 @@ pub struct MarketListing {
     pub tags: Vec<String>,
     pub price: Price,
     pub price_millicents: Millicents,
+    /// With it, the price is the most that a call costs.
+    pub metering: Option<Metering>,
     /// Whether a reply that breaks the output schema fails the order, free of charge.
     pub strict_output: bool,
     #[schema(example = "zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41")]
@@ -47,6 +49,14 @@ pub struct PublicRunContract {
     pub request_example_json: Option<String>,
     #[schema(example = "{\"celsius\":21}")]
     pub response_example_json: Option<String>,
+    #[schema(example = json!(null))]
+    pub delivery: Option<DeliveryMode>,
+    #[schema(example = json!(null))]
+    pub timeout_seconds: Option<u32>,
+    #[schema(example = json!(null))]
+    pub cancellable: Option<bool>,
+    #[schema(example = json!(null))]
+    pub max_result_bytes: Option<u64>,
 }
 
 /// Whether a listing's service answers its probes. It informs, and blocks no order.
@@ -89,6 +99,8 @@ pub struct Stats {
     /// The seller's median time for a completed order, to within 3%.
     #[schema(example = 42)]
     pub median_ms: Option<i64>,
+    /// The median charge of its metered orders, to three digits.
+    pub median_charge_millicents: Option<Millicents>,
 }
 
 /// A listing's calls and health probes in one hour.

@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use zam_core::{
-    BodyEncoding, CheckName, CheckStatus, HealthStatus, Method, Millicents, ProviderId, ProviderState, SourceId,
-    Timestamp, WalletId, Zid,
+    BodyEncoding, CheckName, CheckStatus, DeliveryMode, HealthStatus, Method, Millicents, ProviderId, ProviderState,
+    SourceId, Timestamp, WalletId, Zid,
 };
 
-use crate::{FormField, InvocationLimit, Parameter, Price, RawJson};
+use crate::{FormField, InvocationLimit, Metering, Parameter, Poll, Price, RawJson};
 
 /// Defines the views with the fields that they share. `serde(flatten)` cannot, since it loses a schema's exact text.
 macro_rules! views {
@@ -30,6 +30,7 @@ macro_rules! views {
             pub tags: Vec<String>,
             pub price: Price,
             pub price_millicents: Millicents,
+            pub metering: Option<Metering>,
             pub invocation_limit: Option<InvocationLimit>,
             pub strict_output: bool,
             #[schema(example = json!(["Authorization"]))]
@@ -113,6 +114,15 @@ pub struct RunContract {
     pub mcp_tool: Option<String>,
     #[schema(example = json!(null))]
     pub reserved_paths: Option<Vec<String>>,
+    #[schema(example = json!(null))]
+    pub delivery: Option<DeliveryMode>,
+    #[schema(example = json!(null))]
+    pub timeout_seconds: Option<u32>,
+    #[schema(example = json!(null))]
+    pub cancellable: Option<bool>,
+    #[schema(example = json!(null))]
+    pub max_result_bytes: Option<u64>,
+    pub poll: Option<Poll>,
 }
 
 /// What one check of a review found.

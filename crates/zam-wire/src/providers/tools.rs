@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use zam_core::{FailureCode, Millicents, OrderState, ResultEncoding};
 
-use crate::{Detail, Order, ProviderInput, RawJson};
+use crate::{Detail, Order, ProviderInput, RawJson, Usage};
 
 /// A service that describes itself at `/contract`.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
@@ -67,6 +67,12 @@ pub struct TestCall {
     pub output_valid: Option<bool>,
     /// How the reply breaks the output schema.
     pub findings: Vec<Detail>,
+    /// For a metered listing: what the meters read, and what a buyer would pay.
+    pub usage: Option<Usage>,
+    pub charge_millicents: Option<Millicents>,
+    #[serde(default)]
+    #[schema(example = json!([]))]
+    pub warnings: Vec<String>,
     pub error_code: Option<FailureCode>,
     #[schema(example = json!(null))]
     pub failure_detail: Option<String>,
@@ -79,7 +85,7 @@ pub struct TestCall {
 pub struct Sale {
     #[serde(flatten)]
     pub order: Order,
-    /// What the marketplace takes if the order completes.
+    /// What the marketplace takes if the order completes. For a metered order it follows the charge.
     pub fee_millicents: Millicents,
     /// The full cause of a failure.
     #[schema(example = json!(null))]

@@ -12,7 +12,8 @@ from typing import Any
 import schemathesis
 from schemathesis.cli import schemathesis as command_line
 
-from fuzzing.fixtures import Fixtures
+from fuzzing.fixtures import Fixtures, job_seller
+from support.asgi import serve
 from support.market import start_market
 from support.seller import start_seller
 
@@ -50,8 +51,12 @@ def run_schemathesis(fixtures: Fixtures) -> tuple[bool, Statuses]:
 
 def main() -> None:
     require_isolation()
-    with start_seller() as seller, start_market(ZAM_ALLOW_NETWORKS=seller.address) as market:
-        fixtures = Fixtures(market, seller)
+    with (
+        start_seller() as seller,
+        serve(job_seller) as job_url,
+        start_market(ZAM_ALLOW_NETWORKS=f"{seller.address},{job_url.removeprefix('http://')}") as market,
+    ):
+        fixtures = Fixtures(market, seller, job_url)
         passed, statuses = run_schemathesis(fixtures)
         assert fixtures.wallet.get("/v1/api-keys/current")["id"] == fixtures.key_id
         paths = market.get("/openapi.json")["paths"]

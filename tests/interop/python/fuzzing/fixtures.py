@@ -3,22 +3,33 @@
 import secrets
 import zlib
 from collections.abc import Callable
+from queue import Queue
 from typing import Any
 
+from fastapi import FastAPI, Request
 from schemathesis import Case
 
-from support.caller import Json
+from support.caller import PATIENCE_SECONDS, Json
 from support.market import Market
 from support.seller import MockSeller
 
 FUNDS_MILLICENTS = 10**10
 ONE_IN_N_STAYS_AS_GENERATED = 4
+JOB = {"method": "POST", "delivery": "deferred", "cancellable": True}
+
+job_seller = FastAPI()
+callback_tokens: Queue[str] = Queue()
+
+
+@job_seller.post("/", status_code=202)
+def accept_job(request: Request) -> None:
+    callback_tokens.put(request.headers["x-zam-callback-url"].rpartition("/")[2])
 
 
 class Fixtures:
     """One wallet that sells the mock and buys from it."""
 
-    def __init__(self, market: Market, seller: MockSeller) -> None:
+    def __init__(self, market: Market, seller: MockSeller, job_url: str) -> None:
         self.market = market
         self.seller = seller
         self.wallet = market.buyer(FUNDS_MILLICENTS)
@@ -29,6 +40,8 @@ class Fixtures:
         self.delivery_id: str = self.wallet.post(f"/v1/webhooks/{self.webhook_id}/test")["id"]
         zid = market.get(f"/v1/marketplace/listings/{self.listing_id}")["zid"]
         self.fixture_ids = {self.key_id, self.listing_id, self.webhook_id, zid.lower()}
+        self.job_listing_id = self.wallet.publish({"title": "Job", "runContract": JOB | {"endpointPath": job_url}})
+        self.fixture_ids.add(self.job_listing_id)
         self.wallet_id: str = self.wallet.get("/v1/wallets/me")["id"]
         self.fixture_ids |= {self.wallet_id, self.wallet.address}
         self.spare_address = market.sign_up().address
@@ -76,7 +89,9 @@ class Fixtures:
         collection = case.path.partition(f"/{{{parameter}}}")[0].rpartition("/")[2]
         match collection:
             case "orders":
-                return self.order_id
+                return self._new_job()[0] if case.path.endswith("/cancel") else self.order_id
+            case "callbacks":
+                return self._new_job()[1]
             case "wallets":
                 return self.wallet_id if reads else self.spare_address
             case "api-keys":
@@ -91,6 +106,13 @@ class Fixtures:
             case "deliveries":
                 return self.delivery_id
         raise NotImplementedError(f"teach {__name__} to make an id for {case.path}")
+
+    def _new_job(self) -> tuple[str, str]:
+        """A running deferred order, and its callback's token."""
+        while not callback_tokens.empty():
+            callback_tokens.get()
+        order = self.wallet.post("/v1/orders", {"listingId": self.job_listing_id})["id"]
+        return order, callback_tokens.get(timeout=PATIENCE_SECONDS)
 
     def _new_key(self) -> str:
         key_id: str = self.wallet.post("/v1/api-keys", {"name": "Spare", "scopes": []})["id"]

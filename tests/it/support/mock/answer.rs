@@ -28,6 +28,47 @@ impl Gate {
     }
 }
 
+/// The body of a stream, which the test writes piece by piece. Every call gets all of it.
+#[derive(Clone, Default)]
+pub struct Feed(watch::Sender<Vec<Piece>>);
+
+#[derive(Clone)]
+enum Piece {
+    Bytes(Vec<u8>),
+    End,
+    Break,
+}
+
+impl Feed {
+    pub fn write(&self, bytes: impl Into<Vec<u8>>) {
+        self.0.send_modify(|pieces| pieces.push(Piece::Bytes(bytes.into())));
+    }
+
+    pub fn end(&self) {
+        self.0.send_modify(|pieces| pieces.push(Piece::End));
+    }
+
+    /// Closes the connection without ending the body.
+    pub fn cut_off(&self) {
+        self.0.send_modify(|pieces| pieces.push(Piece::Break));
+    }
+
+    async fn copy_to(&self, stream: &mut (impl AsyncWrite + Unpin)) -> io::Result<bool> {
+        let mut sent = 0;
+        loop {
+            let piece = self.0.subscribe().wait_for(|pieces| pieces.len() > sent).await.unwrap()[sent].clone();
+            match piece {
+                Piece::Bytes(bytes) => {
+                    stream.write_all(&[format!("{:x}\r\n", bytes.len()).as_bytes(), &bytes, b"\r\n"].concat()).await?
+                }
+                Piece::End => return stream.write_all(b"0\r\n\r\n").await.map(|()| true),
+                Piece::Break => return Ok(false),
+            }
+            sent += 1;
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Delivery {
     Whole,
@@ -46,12 +87,13 @@ pub struct Answer {
     headers: String,
     body: Vec<u8>,
     gate: Option<Gate>,
+    feed: Option<Feed>,
     delivery: Delivery,
 }
 
 impl Answer {
     pub fn status(status: u16) -> Self {
-        Self { status, headers: String::new(), body: Vec::new(), gate: None, delivery: Delivery::Whole }
+        Self { status, headers: String::new(), body: Vec::new(), gate: None, feed: None, delivery: Delivery::Whole }
     }
 
     /// 200 with a JSON value, or with JSON text as it is.
@@ -61,6 +103,10 @@ impl Answer {
 
     pub fn ok(content_type: &str, body: impl Into<Vec<u8>>) -> Self {
         Self::status(200).body(content_type, body)
+    }
+
+    pub fn stream(content_type: &str, feed: &Feed) -> Self {
+        Self { feed: Some(feed.clone()), ..Self::ok(content_type, "") }
     }
 
     pub fn echo(call: &Received) -> Self {
@@ -133,6 +179,14 @@ impl Answer {
         use Delivery::*;
         if let Some(gate) = self.gate.as_ref().filter(|_| self.delivery != HalfThenGate) {
             gate.pass().await;
+        }
+        if let Some(feed) = &self.feed {
+            stream
+                .write_all(
+                    format!("HTTP/1.1 200 Mock\r\n{}transfer-encoding: chunked\r\n\r\n", self.headers).as_bytes(),
+                )
+                .await?;
+            return feed.copy_to(stream).await;
         }
         let length = self.body.len();
         let sized = format!("content-length: {length}");

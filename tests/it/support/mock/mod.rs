@@ -14,7 +14,7 @@ use tokio::net::TcpSocket;
 use tokio::task::JoinSet;
 use tokio_rustls::TlsAcceptor;
 
-pub use self::answer::{Answer, Gate};
+pub use self::answer::{Answer, Feed, Gate};
 pub use self::received::Received;
 use self::state::State;
 use super::wait_until;

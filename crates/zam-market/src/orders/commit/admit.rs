@@ -47,12 +47,13 @@ pub(super) fn admit<'a>(work: &mut UnitOfWork<'a>, new: &'a Admission, rules: &R
     work.quotas.extend(quota.map(|quota| (listing.id, quota)));
     work.used_keys.extend(idempotency_key.map(|key| (key, terms.id)));
     let progress = match new.claim_token {
-        Some(token) => state::running(token, rules.seller_timeout, now),
+        Some(token) => state::running(token, new.call_time, rules, now),
         None => state::pending(now),
     };
     let (idempotency_key, request_body) = (new.idempotency_key.as_deref(), new.input.as_ref());
-    work.new_orders.push(NewOrderRow { terms, progress: progress.clone(), idempotency_key, request_body });
-    Ok(CommandResult::Open(Box::new(OrderRow { terms, progress, refunded_at: None })))
+    let agreement = new.agreement.as_deref();
+    work.new_orders.push(NewOrderRow { terms, progress: progress.clone(), idempotency_key, request_body, agreement });
+    Ok(CommandResult::Open(Box::new(OrderRow { agreement: new.agreement.clone(), ..OrderRow::new(terms, progress) })))
 }
 
 fn above_ceiling(price: Millicents, ceiling: Millicents) -> Error {

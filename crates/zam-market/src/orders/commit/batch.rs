@@ -7,7 +7,7 @@ use zam_core::Clock;
 use zam_store::{Batch, Result, Tx};
 
 use super::admit::admit;
-use super::advance::{claim, finish};
+use super::advance::{claim, defer, finish};
 use super::unit_of_work::UnitOfWork;
 use super::{Command, CommandResult};
 use crate::Rules;
@@ -33,7 +33,8 @@ impl Batch for OrderBatch {
         for (position, command) in queue {
             let decided = match command {
                 Command::Finish(ending) => Ok(finish(&mut work, ending)?),
-                Command::Claim(asked) => claim(&mut work, asked, self.rules.seller_timeout),
+                Command::Claim(asked) => claim(&mut work, asked, &self.rules),
+                Command::Defer(deferral) => Ok(defer(&mut work, deferral)),
                 Command::Admit(new) => admit(&mut work, new, &self.rules),
             };
             results.push((position, decided.unwrap_or_else(CommandResult::Refused)));
@@ -55,7 +56,7 @@ fn rank(command: &Command) -> u8 {
     match command {
         Command::Finish(ending) if ending.is_completion() => 0,
         Command::Finish(_) => 1,
-        Command::Claim(_) => 2,
+        Command::Claim(_) | Command::Defer(_) => 2,
         Command::Admit(_) => 3,
     }
 }

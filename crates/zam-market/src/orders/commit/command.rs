@@ -1,9 +1,10 @@
 //! What an order's task asks the writer to commit, and what it hears back.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use zam_core::{Millicents, OrderId};
-use zam_store::{OrderRow, OrderTerms};
+use zam_store::{Job, OrderProgress, OrderRow, OrderTerms};
 use zam_wire::RawJson;
 
 use crate::Error;
@@ -12,6 +13,7 @@ use crate::orders::state::Ending;
 pub(in crate::orders) enum Command {
     Admit(Box<Admission>),
     Claim(Claim),
+    Defer(Arc<Deferral>),
     Finish(Arc<Ending>),
 }
 
@@ -26,6 +28,9 @@ pub(in crate::orders) struct Admission {
     pub max_price: Option<Millicents>,
     pub idempotency_key: Option<String>,
     pub input: RawJson,
+    /// An `Agreement`, as it is stored.
+    pub agreement: Option<String>,
+    pub call_time: Duration,
     /// Set if the task already has a call slot, so that the order can start as `running`.
     pub claim_token: Option<i64>,
 }
@@ -36,6 +41,14 @@ pub(in crate::orders) struct Claim {
     /// The version of the listing that the call was prepared for.
     pub version: i64,
     pub token: i64,
+    pub call_time: Duration,
+}
+
+/// Asks to let a running order wait for its seller's job, without a task.
+pub(in crate::orders) struct Deferral {
+    pub terms: OrderTerms,
+    pub to: OrderProgress,
+    pub first_poll: Option<Job>,
 }
 
 impl Command {
@@ -43,13 +56,14 @@ impl Command {
         match self {
             Self::Admit(admission) => admission.terms,
             Self::Claim(claim) => claim.terms,
-            Self::Finish(ending) => ending.terms,
+            Self::Defer(deferral) => deferral.terms,
+            Self::Finish(ending) => ending.held,
         }
     }
 }
 
 pub(in crate::orders) enum CommandResult {
-    /// The order was admitted or claimed, and is now stored like this.
+    /// The order was admitted, claimed or deferred, and has these terms and this progress.
     Open(Box<OrderRow>),
     Finished {
         has_events: bool,

@@ -12,4 +12,4 @@ mod tests;
 mod unit_of_work;
 
 pub(super) use batch::{OrderBatch, finish_all};
-pub(super) use command::{Admission, Claim, Command, CommandResult};
+pub(super) use command::{Admission, Claim, Command, CommandResult, Deferral};

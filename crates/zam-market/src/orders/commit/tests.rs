@@ -74,16 +74,26 @@ fn seed(tx: &mut Tx<'_>) -> crate::Result<OrderTerms> {
 
 fn admit(terms: OrderTerms) -> Command {
     let (input, claim_token, idempotency_key) = (RawJson::parse("{}").unwrap(), Some(1), None);
-    let new = Admission { terms, version: 1, has_quota: false, max_price: None, idempotency_key, input, claim_token };
+    let new = Admission {
+        terms,
+        version: 1,
+        has_quota: false,
+        max_price: None,
+        idempotency_key,
+        input,
+        claim_token,
+        agreement: None,
+        call_time: Default::default(),
+    };
     Command::Admit(Box::new(new))
 }
 
 fn running(terms: OrderTerms) -> OrderRow {
-    OrderRow { terms, progress: state::running(1, Default::default(), terms.created_at), refunded_at: None }
+    OrderRow::new(terms, state::running(1, Default::default(), &Rules::default(), terms.created_at))
 }
 
 fn complete(terms: OrderTerms) -> Command {
-    Command::Finish(Arc::new(Ending::of_call(&running(terms), Outcome::default(), terms.created_at)))
+    Command::Finish(Arc::new(Ending::of_call(&running(terms), Outcome::default(), None, terms.created_at).unwrap()))
 }
 
 fn is_open(result: &Option<CommandResult>) -> bool {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use zam_core::{Clock, EventType, OrderId, OrderState, ProviderId, Quota, Timestamp, WalletId};
-use zam_store::{ListingStatus, NewOrderRow, OrderUpdate, Result, Tx, WalletState};
+use zam_store::{Job, ListingStatus, NewOrderRow, OrderUpdate, Result, Tx, WalletState};
 
 use super::Command;
 use crate::ledger::LedgerTransaction;
@@ -24,6 +24,7 @@ pub(super) struct UnitOfWork<'a> {
     pub quotas: HashMap<ProviderId, Quota>,
     pub new_orders: Vec<NewOrderRow<'a>>,
     pub updates: Vec<OrderUpdate<'a>>,
+    pub jobs: Vec<Job>,
     outbox: Outbox,
 }
 
@@ -48,8 +49,11 @@ impl UnitOfWork<'_> {
                     listings.push(terms.provider_id);
                     orders.push(terms.id);
                 }
+                Command::Defer(_) => orders.push(terms.id),
                 Command::Finish(ending) if ending.is_completion() => {
                     wallets.push(terms.seller_id);
+                    // What is not charged returns to the key's budget.
+                    keys.extend((ending.terms.price_millicents < terms.price_millicents).then_some(terms.api_key_id));
                     orders.push(terms.id);
                 }
                 Command::Finish(_) => {
@@ -74,6 +78,7 @@ impl UnitOfWork<'_> {
             quotas: HashMap::new(),
             new_orders: Vec::new(),
             updates: Vec::new(),
+            jobs: Vec::new(),
             outbox: Outbox::default(),
         })
     }
@@ -92,7 +97,7 @@ impl UnitOfWork<'_> {
     pub fn save(self, tx: &mut Tx<'_>) -> Result<()> {
         let (money, quotas) = (self.ledger.into_changes(), Vec::from_iter(self.quotas));
         let orders = tx.bulk_write().insert_orders(&self.new_orders)?.update_orders(&self.updates)?;
-        orders.save_ledger(&money)?.save_quotas(&quotas)?.write()?;
+        orders.save_ledger(&money)?.save_quotas(&quotas)?.schedule_jobs(&self.jobs)?.write()?;
         self.outbox.save(tx, self.now)
     }
 }

@@ -2,11 +2,11 @@
 
 use bytes::Bytes;
 use http::HeaderValue;
-use zam_core::{BodyEncoding, Method, limits};
+use zam_core::{BodyEncoding, Method};
 use zam_wire::{Detail, FormField, RawJson, RunContract};
 
 use super::file::{File, Multipart};
-use super::style::{Members, Pairs, Why, is_null, members, refusal};
+use super::style::{Members, Pairs, Why, is_null, max_body_bytes, members, refusal};
 
 pub(super) struct BodyMapping {
     from: Option<String>,
@@ -90,7 +90,7 @@ impl BodyMapping {
     }
 
     fn form(&self, value: &RawJson) -> Result<String, Detail> {
-        let mut form = Pairs { text: String::new(), max_bytes: limits::ENCODED_BODY_BYTES };
+        let mut form = Pairs { text: String::new(), max_bytes: max_body_bytes(value) };
         let check_key =
             |key: &str| if self.is_fixed(key) { Err("this object has a key that the seller sets") } else { Ok(()) };
         each_field(value, |name, field| match self.form_fields.iter().find(|styled| styled.name == name) {

@@ -20,7 +20,7 @@ const QUERY_STYLES: [ParameterStyle; 5] = [
 const MAX_FIXED_PROPERTIES: usize = 64;
 
 /// The names are those of the seller's own headers and query.
-pub(crate) fn check_contract(
+pub(crate) fn check_mapping(
     contract: &RunContract,
     header_names: &[String],
     query_names: &[String],

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use zam_core::limits;
 use zam_wire::RawJson;
 
-use super::style::{Why, items, text_of};
+use super::style::{Why, items, max_body_bytes, text_of};
 
 pub(super) const OCTET_STREAM: &str = "application/octet-stream";
 
@@ -41,12 +41,17 @@ impl File {
 pub(super) struct Multipart {
     pub boundary: String,
     bytes: Vec<u8>,
+    max_bytes: usize,
 }
 
 impl Multipart {
     /// The boundary is a digest of the input, so no input can contain it.
     pub fn new(input: &RawJson) -> Self {
-        Self { boundary: hex::encode(Sha256::digest(input)).split_off(24), bytes: Vec::new() }
+        Self {
+            boundary: hex::encode(Sha256::digest(input)).split_off(24),
+            bytes: Vec::new(),
+            max_bytes: max_body_bytes(input),
+        }
     }
 
     /// A list repeats its name, and an object that is no file is JSON.
@@ -67,7 +72,7 @@ impl Multipart {
                 text_of(&item)?.into_bytes()
             };
             self.bytes.extend([b"\r\n\r\n".as_slice(), &content, b"\r\n"].concat());
-            if self.bytes.len() > limits::ENCODED_BODY_BYTES {
+            if self.bytes.len() > self.max_bytes {
                 return Err("this makes the request to the seller too long");
             }
         }

@@ -18,7 +18,7 @@ use zam_core::{Method, ParameterLocation, limits};
 use zam_wire::{Detail, Parameter, RawJson, RunContract, UpstreamQuery};
 
 use self::body::BodyMapping;
-pub(crate) use self::check::check_contract;
+pub(crate) use self::check::check_mapping;
 use self::path::PathMapping;
 use self::query::QueryMapping;
 pub(crate) use self::query::with_query;

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use zam_core::json::pointer_to;
-use zam_core::{ParameterStyle, text};
+use zam_core::{ParameterStyle, limits, text};
 use zam_wire::{Detail, Parameter, RawJson};
 
 /// All but the unreserved characters of RFC 3986.
@@ -16,6 +16,11 @@ const TOO_LONG: &str = "this makes the request to the seller too long";
 pub(super) type Members = IndexMap<String, RawJson>;
 /// Why a value cannot be written.
 pub(super) type Why = &'static str;
+
+/// The most that a body may take for this value. A form takes three bytes for each one outside ASCII.
+pub(super) fn max_body_bytes(value: &RawJson) -> usize {
+    4 * value.as_str().len().max(limits::REQUEST_BYTES)
+}
 
 pub(super) fn refusal(property: &str, message: &str) -> Detail {
     Detail { path: pointer_to("", &text::excerpt(property, 100)), message: message.to_owned() }
@@ -158,7 +163,7 @@ impl Pairs {
         let levels = levels.checked_sub(1).ok_or("this is nested more than 8 levels deep")?;
         for (key, member) in members.iter().filter(|(_, member)| !is_null(member)) {
             // Empty members write nothing, so the length of the whole would not bound the work on their names.
-            if name.len() + key.len() > zam_core::limits::URL_BYTES {
+            if name.len() + key.len() > limits::URL_BYTES {
                 return Err(TOO_LONG);
             }
             self.add_deep(&format!("{name}[{}]", escape(key)), member, levels)?;

@@ -10,7 +10,7 @@ use super::*;
 fn mapping(endpoint: &str, parameters: Value) -> Mapping {
     let contract = json!({"method": "POST", "endpointPath": endpoint, "parameters": parameters});
     let contract: RunContract = serde_json::from_str(&contract.to_string()).unwrap();
-    check_contract(&contract, &[], &["key".to_owned()]).unwrap();
+    check_mapping(&contract, &[], &["key".to_owned()]).unwrap();
     Mapping::new(&contract, &UpstreamQuery([("key".to_owned(), "own".to_owned())].into())).unwrap()
 }
 
