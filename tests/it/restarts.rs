@@ -4,7 +4,8 @@ use crate::support::*;
 
 #[tokio::test]
 async fn after_sigkill_every_order_is_there_no_call_is_repeated_and_holds_come_back() {
-    let mut app = App::builder().set("seller-timeout-ms", 3000).set("seller-concurrency", 2).start().await;
+    let mut app =
+        App::builder().with_public_url().set("seller-timeout-ms", 3000).set("seller-concurrency", 2).start().await;
     let (seller, buyer) = (app.seller().await, app.buyer(4 * PRICE).await);
     let paid = buyer.order(&seller, 0).wait().await.completed();
     let gate = seller.mock.hold();

@@ -23,7 +23,7 @@ async fn stats_cover_seven_days_of_calls_and_history_gives_them_by_the_hour() {
     let app = App::builder().in_process().start().await;
     let (wallet, mock) = (app.wallet().await, Mock::start());
     let listing = wallet.publish(&mock, json!({"price": null})).await;
-    let none = json!({"orders": 0, "successRate": null, "medianMs": null});
+    let none = json!({"orders": 0, "successRate": null, "medianMs": null, "medianChargeMillicents": null});
     assert_eq!(
         (stats_at(&app, &listing, 0).await, app.public(&listing, "/history").await.ok()),
         (none.clone(), json!([]))

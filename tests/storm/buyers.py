@@ -21,8 +21,6 @@ POOR_BUYER_DEPOSIT = 1500
 #: Enough orders for a capped key's share of them to use up its budget.
 SHORTEST_STRETCH = 400
 WAIT = "prefer: wait=1"
-#: How often a listing is bought from. A file and a polled job take far longer than other orders.
-WEIGHTS = {"reply": 1, "stream": 1, "callback": 1, "poll": 0.1, "file": 0.03}
 
 
 class Buyers:
@@ -30,7 +28,9 @@ class Buyers:
         self.fleet, self.fixtures, self.history = fleet, fixtures, history
         self.seed, self.orders_wanted = seed, orders_wanted
         self.listings = list(history.listings)
-        self.weights = [WEIGHTS[listing.delivery] for listing in history.listings.values()]
+        # A polled job and a file take far longer than other orders, and a long storm's files must fit on the disk.
+        rarer = {"poll": 0.2, "file": min(0.2, 2000 / orders_wanted)}
+        self.weights = [rarer.get(listing.delivery, 1) for listing in history.listings.values()]
         self.acknowledged: set[str] = set()
         self.answers: Counter[str] = Counter()
         self.stopping = False
@@ -63,15 +63,17 @@ class Buyers:
         key, listing = self._choose_key(random), random.choices(self.listings, self.weights)[0]
         self.history.purchases[name] = Purchase(key.wallet, key.id, listing)
         behaviour = random.choices(list(BEHAVIOURS), list(BEHAVIOURS.values()))[0]
+        habit = random.choices(("plain", "races itself", "repeats", "walks away", "cancels"), (80, 5, 5, 5, 5))[0]
+        if habit == "cancels":  # Its cancellation races the seller's result.
+            behaviour = "slow"
         asked = {
             "listingId": listing,
             "acceptLargeResult": True,
             "requestBody": {"purchase": name, "behaviour": behaviour, "slowness": random.random()},
         }
-        headers = [f"idempotency-key: {name}", *([WAIT] if random.random() < 0.7 else [])]
+        headers = [f"idempotency-key: {name}", *([WAIT] if random.random() < 0.7 and habit != "cancels" else [])]
         placing = request("POST", "/v1/orders", key.token, asked, *headers)
 
-        habit = random.choices(("plain", "races itself", "repeats", "walks away", "cancels"), (80, 5, 5, 5, 5))[0]
         if habit == "races itself":
             order, _ = await asyncio.gather(self._place(name, placing), self._place(name, placing))
         else:

@@ -18,7 +18,7 @@ JOB_SECONDS = 3
 #: Each of these gets a listing with a fixed price, and a metered one.
 CONTRACTS: dict[str, Json] = {
     "reply": {},
-    "stream": {"delivery": "stream"},
+    "stream": {"delivery": "stream", "timeoutSeconds": JOB_SECONDS},
     "callback": {"delivery": "deferred", "timeoutSeconds": JOB_SECONDS, "cancellable": True},
     "poll": {"delivery": "deferred", "timeoutSeconds": JOB_SECONDS, "poll": {}},
     "file": {"maxResultBytes": 16 << 20, "timeoutSeconds": 5},

@@ -12,7 +12,7 @@ fn operator(app: &App) -> User {
 
 /// Starts a market on SQLite, even in a run on PostgreSQL. A seller gets one call at a time.
 async fn market_on_sqlite() -> App {
-    let mut app = App::builder().set("seller-concurrency", 1).start().await;
+    let mut app = App::builder().with_public_url().set("seller-concurrency", 1).start().await;
     app.unset("database-url");
     app.restart().await;
     app

@@ -10,7 +10,7 @@ fn replayed(reply: &Reply) -> Value {
 
 #[tokio::test]
 async fn a_repeat_gets_the_same_order_even_with_no_money_left_or_after_a_restart() {
-    let mut app = App::start().await;
+    let mut app = App::builder().with_public_url().start().await;
     let (seller, buyer) = (app.seller().await, app.buyer(PRICE).await);
     let first = buyer.buy(&seller).idempotent("k").await;
     assert_eq!(first.header("idempotent-replayed"), None);

@@ -34,6 +34,7 @@ pub struct Recorded {
 /// Seller calls go one at a time, and neither a retry nor a second probe changes what was recorded.
 pub fn market() -> Builder {
     App::builder()
+        .with_public_url()
         .set("allow-networks", "127.0.0.0/8")
         .set("seller-concurrency", 1)
         .set("seller-timeout-ms", 120_000)

@@ -38,6 +38,11 @@ impl Builder {
         self
     }
 
+    /// Keeps an order's `resultUrl` the same after a restart on another port.
+    pub fn with_public_url(self) -> Self {
+        self.set("public-url", "https://market.example")
+    }
+
     /// Leaves a setting to the product's own default.
     pub fn unset(mut self, flag: &str) -> Self {
         self.remove(flag);

@@ -36,9 +36,8 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
             description = "`wait=N` waits up to N seconds, at most 35, for the order's end."),
     ),
     responses(
-        (status = 201, description = "The new order.", content((Order = "application/json"), (String = "text/event-stream", example = json!(EVENTS_EXAMPLE)))),
-        (status = 200, description = "The order that this idempotency key made before.",
-            content((Order = "application/json"), (String = "text/event-stream", example = json!(EVENTS_EXAMPLE))),
+        (status = 201, description = "The new order.", body = Order),
+        (status = 200, description = "The order that this idempotency key made before.", body = Order,
             headers(("Idempotent-Replayed" = String, description = "`true`"))),
     ),
     extensions(("x-error-codes" = json!([
