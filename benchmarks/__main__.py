@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from benchmarks import catalog, delivery, history, imports, isolation, load, overload, rates, webhooks
+from benchmarks import catalog, delivery, history, imports, isolation, load, overload, rates, relevance, webhooks
 from benchmarks.nginx import Nginx, start_nginx
 
 Scenario = Callable[[str, Nginx], Iterator[tuple[str, str]]]
@@ -29,6 +29,7 @@ SCENARIOS: dict[str, Scenario] = {
     "import": imports.large_document,
     "history": history.long_history,
     "search": catalog.search,
+    "relevance": relevance.relevance,
 }
 
 

@@ -4,18 +4,21 @@ import http.client
 import itertools
 import json
 import random
+import shutil
 import statistics
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
 from benchmarks.nginx import Nginx
-from benchmarks.node import Node, start_node
+from benchmarks.node import INPUT, Node, start_node
 from benchmarks.wrk import RUNS, send, spread
+from support.caller import wait_for
 
-SIZES = [10_000, 100_000]
+LISTINGS = 100_000
 LISTINGS_PER_SELLER = 500
-SEARCHES = 200
+SEARCHES = 100
 TOP_PRICE = 10_000
 SYLLABLES = [consonant + vowel for consonant in "bdfgklmnprtvz" for vowel in "aou"]
 # The words are in order of frequency, which follows Zipf's law.
@@ -24,7 +27,7 @@ WORDS = random.Random(1).sample(["".join(parts) for parts in itertools.product(S
 WEIGHTS = list(itertools.accumulate(1 / rank for rank in range(1, len(WORDS) + 1)))
 
 
-def search(database: str, _: Nginx) -> Iterator[tuple[str, str]]:
+def search(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
     chance = random.Random(2)
 
     def common() -> str:
@@ -43,6 +46,10 @@ def search(database: str, _: Nginx) -> Iterator[tuple[str, str]]:
         "a middling word": lambda: {"query": middling()},
         "a rare word": lambda: {"query": rare()},
         "a rare and a common word": lambda: {"query": f"{rare()} {common()}"},
+        "a sentence of 12 words": lambda: {"query": " ".join(chance.choices(WORDS, cum_weights=WEIGHTS, k=12))},
+        "a typo": lambda: {"query": f"{middling()[:-1]}x"},
+        "no query, by popularity": lambda: {"sort": "popular"},
+        "a common word, by tag": lambda: {"query": common(), "tag": common()},
         "the start of a word": lambda: {"query": rare()[:3]},
         "a common word, by price": lambda: {"query": common(), "sort": "price"},
         "a middling word, by price": lambda: {"query": middling(), "sort": "price"},
@@ -50,15 +57,42 @@ def search(database: str, _: Nginx) -> Iterator[tuple[str, str]]:
         "a common word, in the cheapest 1%": lambda: {"query": common(), **cheapest},
         "a common word, by price, in the cheapest 1%": lambda: {"query": common(), "sort": "price", **cheapest},
     }
-    # Each run draws new queries, since a repeated search would find its pages cached.
-    runs = [{kind: [make() for _ in range(SEARCHES)] for kind, make in makers.items()} for _ in range(RUNS)]
+
+    def p95_ms(kind: str) -> str:
+        # Each run draws new queries, since a repeated search would find its pages cached.
+        return spread([_p95_ms(node, [makers[kind]() for _ in range(SEARCHES)]) for _ in range(RUNS)], 1)
+
     with start_node(database) as node:
-        for size in SIZES:
-            _fill(node, size, chance)
-            count = node.scalar("SELECT count(*) FROM catalog")
-            timed = [{kind: _p95_ms(node, queries) for kind, queries in run.items()} for run in runs]
-            for kind in makers:
-                yield f"{count:,} listings, {kind}: p95 ms", spread([run[kind] for run in timed], 1)
+        Path(node.folder, "zam-data").mkdir(exist_ok=True)
+        _fill(node, LISTINGS, chance)
+        node.stop()
+        shutil.rmtree(Path(node.folder, "zam-data/search"), ignore_errors=True)
+        yield "index lost: seconds until ready, and until a search", _restart(node, f"{nginx.seller}/run")
+        node.stop()
+        yield "restart: the same", _restart(node, f"{nginx.seller}/run")
+        for kind in makers:
+            yield f"{LISTINGS:,} listings, {kind}: p95 ms", p95_ms(kind)
+        yield "MB resident", f"{node.megabytes('VmRSS'):.0f}"
+
+        node.stop()
+        vector = "decode(repeat(md5(seq::text), 24), 'hex')" if node.is_postgres else "randomblob(384)"
+        with node.database() as connection:
+            connection.execute(f"UPDATE catalog SET embedded_with = 'random', vector = {vector}")
+        node.settings |= {"ZAM_EMBEDDINGS_URL": f"{nginx.seller}/v1", "ZAM_EMBEDDINGS_MODEL": "random"}
+        yield "with 384 dimensions: restart", _restart(node, f"{nginx.seller}/run")
+        for kind in ["a common word", "a sentence of 12 words"]:
+            yield f"  {kind}: p95 ms", p95_ms(kind)
+        yield "  MB resident", f"{node.megabytes('VmRSS'):.0f}"
+
+
+def _restart(node: Node, endpoint: str) -> str:
+    """An order is placed before the first search, to show that it does not wait for the index."""
+    began = time.perf_counter()
+    ready = node.start()
+    assert node.buyers(1)[0].buy(node.listing(endpoint), INPUT)["orderState"] == "completed"
+    ordered = time.perf_counter() - began
+    wait_for("a search", lambda: node.market.send("GET", "/v1/marketplace/listings").ok)
+    return f"{ready:.2f}, {time.perf_counter() - began:.2f} (an order after {ordered:.2f})"
 
 
 def _fill(node: Node, size: int, chance: random.Random) -> None:
@@ -78,7 +112,7 @@ def _fill(node: Node, size: int, chance: random.Random) -> None:
             f"{node.market.url}/v1/listings",
             plan,
             connections=8,
-            seconds=2 if size < 50_000 else 5,
+            seconds=2,
             per_second=count / 2,
         )
     if node.is_postgres:

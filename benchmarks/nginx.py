@@ -20,6 +20,7 @@ server {
         if ($request_method != POST) { return 200; }
         echo -n '['; echo_duplicate 2200 '{"celsius":21},'; echo '{}]';
     }
+    location /v1/embeddings { echo -n '{"data":[{"embedding":['; echo_duplicate 127 '3,-1,2,'; echo '1,1,1]}]}'; }
     location /accept { return 202; }
     location /hang { echo_sleep 600; echo '{}'; }
     location /text {

@@ -31,6 +31,12 @@ install_node_tools() {
     npm run --prefix "$NODE_PROJECT" --silent generate >/dev/null
 }
 
+# The libraries that run real models, which CI does not need.
+install_model_tools() {
+    install_python_tools
+    pip install --quiet --no-compile --requirement tests/peers/requirements.txt
+}
+
 install_python_tools() {
     local pins=$PYTHON_PROJECT/requirements.txt environment=$PYTHON_PROJECT/.venv
     if ! cmp -s "$pins" "$environment/.installed"; then

@@ -5,10 +5,10 @@ use std::marker::PhantomData;
 use reqwest::header::LINK;
 use serde::de::DeserializeOwned;
 use zam_core::limits::PAGE_ITEMS;
-use zam_wire::{Page, PageQuery};
+use zam_wire::{MarketListing, Page, PageQuery};
 
-use crate::Result;
 use crate::request::Request;
+use crate::{Error, Result};
 
 /// A list that has not been fetched yet.
 #[must_use]
@@ -20,6 +20,15 @@ pub struct Pages<T> {
 impl<T> From<Request> for Pages<T> {
     fn from(request: Request) -> Self {
         Self { request, item: PhantomData }
+    }
+}
+
+impl Pages<MarketListing> {
+    /// The number of listings on all pages.
+    pub async fn total_count(&self) -> Result<u64> {
+        let reply = self.request.try_clone()?.query(&PageQuery { limit: Some(1), cursor: None }).send().await?;
+        let count = reply.headers.get("x-total-count").and_then(|count| count.to_str().ok()?.parse().ok());
+        count.ok_or_else(|| Error::Unexpected { status: 200, problem: "it has no x-total-count".to_owned() })
     }
 }
 

@@ -38,6 +38,8 @@ pub const NAME_CHARS: usize = 255;
 
 /// The most that an operator can allow for an order's request.
 pub const LARGEST_REQUEST_BYTES: usize = 32 << 20;
+pub const EXAMPLE_QUERIES: usize = 20;
+pub const EXAMPLE_QUERY_CHARS: usize = 300;
 pub const METERS: usize = 16;
 /// The longest `timeoutSeconds` of a reply or a stream.
 pub const CALL_TIME: Duration = Duration::from_secs(600);

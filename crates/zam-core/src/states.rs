@@ -223,6 +223,7 @@ named_enum! {
         Probe = "probe",
         Delivery = "delivery",
         Poll = "poll",
+        Embedding = "embedding",
         BlobCleanup = "blob_cleanup",
     }
 }

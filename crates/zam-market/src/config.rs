@@ -9,7 +9,7 @@ use zam_core::{Clock, Millicents};
 use zam_schema::WorkerCommand;
 use zam_store::Location;
 
-use crate::{BlobLocation, MasterKey};
+use crate::{BlobLocation, EmbeddingsConfig, MasterKey};
 
 pub struct Config {
     pub database: Location,
@@ -17,6 +17,9 @@ pub struct Config {
     pub spill_dir: PathBuf,
     /// Without it, no result is larger than 8 MiB.
     pub blobs: Option<BlobLocation>,
+    /// Without it, the search index is kept in memory.
+    pub search_dir: Option<PathBuf>,
+    pub embeddings: Option<EmbeddingsConfig>,
     pub master_key: MasterKey,
     pub admin_token: SecretString,
     pub outbound: zam_outbound::Config,

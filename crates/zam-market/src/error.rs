@@ -119,6 +119,8 @@ pub enum StartError {
     Outbound(#[from] zam_outbound::SetupError),
     #[error("cannot use ZAM_BLOB_URL: {0}")]
     Blobs(String),
+    #[error("cannot open the search index: {0}")]
+    Search(#[from] zam_search::Error),
 }
 
 impl From<zam_store::Error> for StartError {

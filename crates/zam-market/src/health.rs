@@ -43,7 +43,7 @@ impl Worker for Prober {
             record.row.health = ProviderHealth { probes, health_checked_at: Some(now), health_reason };
             tx.save_health(id, &record.row.health)?;
             if record.row.health.probes.status() != before.probes.status() {
-                tx.save_in_catalog(&record.catalog_row(&seller))?;
+                tx.save_in_catalog(&record.catalog_row(&seller), None)?;
                 Outbox::emit(tx, &seller, EventType::ProviderHealthChanged, now, || record.clone().provider_view())?;
             }
             let next = record.job(JobKind::Probe, &url, health::next_probe(id, interval, now));

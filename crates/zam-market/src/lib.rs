@@ -23,6 +23,7 @@ mod orders;
 mod paging;
 mod providers;
 mod review;
+mod search;
 mod sources;
 mod startup;
 #[cfg(test)]
@@ -41,6 +42,7 @@ pub use limits::{ConcurrencyLimiter, Load, MemoryBudget, Reservation, Tenant};
 pub use market::Market;
 pub use operator::Transferred;
 pub use orders::{CallbackPermit, OrderEvent, OrderEvents, PlaceOrder, Placed, ResultBody, ResultFile};
+pub use search::{EmbeddingsConfig, SearchResults};
 pub use vault::MasterKey;
 pub use zam_outbound::{Config as OutboundConfig, Network, Resolver};
 pub use zam_schema::WorkerCommand;

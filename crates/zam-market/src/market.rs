@@ -15,6 +15,7 @@ use crate::limits::{ConcurrencyLimiter, RateLimiter};
 use crate::marketplace::StatsRollup;
 use crate::metrics::Metrics;
 use crate::orders::OrderService;
+use crate::search::SearchService;
 use crate::sources::ImportLimits;
 use crate::upstream::Upstream;
 use crate::vault::Vault;
@@ -37,6 +38,7 @@ pub struct Market {
     pub(crate) seller_requests: Arc<ConcurrencyLimiter>,
     pub(crate) imports: ImportLimits,
     pub(crate) last_use: LastUse,
+    pub(crate) search: SearchService,
     pub(crate) stats: StatsRollup,
     pub(crate) delivery_results: Arc<Writer<webhooks::Results>>,
     pub(crate) job_store: JobStore,

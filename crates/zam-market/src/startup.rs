@@ -15,6 +15,7 @@ use crate::limits::{ConcurrencyLimiter, Load, RateLimiter};
 use crate::marketplace::StatsRollup;
 use crate::metrics::Metrics;
 use crate::orders::{BlobCleaner, OrderService, Poller};
+use crate::search::{Embedder, SearchService};
 use crate::sources::ImportLimits;
 use crate::upstream::{Transport, Upstream};
 use crate::vault::Vault;
@@ -31,6 +32,7 @@ const CLOCK_READING_TIME: Duration = Duration::from_millis(250);
 
 impl Market {
     pub async fn open(config: Config) -> Result<(Arc<Self>, Background), StartError> {
+        let embedder = config.embeddings.map(|service| Embedder::new(service, &config.outbound)).transpose()?;
         let outbound = Arc::new(Outbound::new(config.outbound)?);
         let store = Store::open(config.database).await?;
         let vault = Arc::new(Vault::new(&config.master_key));
@@ -59,6 +61,7 @@ impl Market {
             seller_requests: ConcurrencyLimiter::new("imports, reviews and test calls under way", SELLER_REQUESTS, 4),
             imports: ImportLimits::default(),
             last_use: LastUse::default(),
+            search: SearchService::open(config.search_dir.as_deref(), embedder)?,
             stats: StatsRollup::default(),
             delivery_results: Writer::new(webhooks::Results),
             job_wakers: JobWakers::default(),
@@ -87,6 +90,7 @@ impl Market {
         background.every(CLOCK_INTERVAL, "reading the database's clock", &market, |market| async move {
             Ok(market.follow_database_clock().await?)
         });
+        market.start_search(&mut background);
         market.start_forgetting_challenges(&mut background);
         Ok((market, background))
     }

@@ -102,6 +102,8 @@ fn config(
         admin_token: settings.admin_token()?,
         blobs: locate_blobs(settings.blob_url.as_deref(), &database, &settings.data_dir)?,
         database,
+        search_dir: settings.data_dir.is_dir().then(|| settings.data_dir.join("search")),
+        embeddings: settings.embeddings()?,
         spill_dir: settings.spill_dir(),
         outbound: OutboundConfig { allowed: settings.allow_networks.clone(), extra_ca_pem, resolver },
         schema_worker,

@@ -8,10 +8,12 @@ use std::time::Duration;
 
 use clap::{Args, Command, FromArgMatches, value_parser};
 use ipnet::IpNet;
-use secrecy::SecretString;
+use secrecy::{ExposeSecret, SecretString};
 use url::Url;
 use zam_core::{Millicents, limits};
-use zam_market::{Network, Rules};
+use zam_market::{EmbeddingsConfig, Network, Rules};
+
+use crate::StartError;
 
 pub const DEFAULT_DATA_DIR: &str = "./zam-data";
 /// 5 s, 1 min, 5 min, 30 min, 2 h, 5 h, 10 h and 10 h.
@@ -81,6 +83,15 @@ pub struct Settings {
     /// The largest request that may hold an order's input
     #[arg(long, env = "ZAM_MAX_REQUEST_BYTES", default_value_t = 1 << 20, value_name = "BYTES", value_parser = value_parser!(u64).range(limits::REQUEST_BYTES as u64..=limits::LARGEST_REQUEST_BYTES as u64))]
     pub max_request_bytes: u64,
+    /// An OpenAI-compatible API, ending in /v1, with which search also goes by meaning
+    #[arg(long, env = "ZAM_EMBEDDINGS_URL", hide_env_values = true, value_name = "URL", value_parser = web_address)]
+    pub embeddings_url: Option<String>,
+    /// The model that it is asked for; after a change, every listing is embedded again
+    #[arg(long, env = "ZAM_EMBEDDINGS_MODEL", value_name = "NAME")]
+    pub embeddings_model: Option<String>,
+    /// Its bearer token, if it needs one
+    #[arg(long, env = "ZAM_EMBEDDINGS_KEY", hide_env_values = true, value_name = "KEY")]
+    pub embeddings_key: Option<SecretString>,
     /// How often each published listing's health endpoint is probed
     #[arg(long, env = "ZAM_HEALTH_INTERVAL_MS", default_value_t = 300_000, value_name = "MS", value_parser = value_parser!(u64).range(10..=86_400_000))]
     pub health_interval_ms: u64,
@@ -105,6 +116,16 @@ impl Settings {
     /// The data folder comes first, since the system's temporary folder is often in memory, or read-only in a container.
     pub(crate) fn spill_dir(&self) -> PathBuf {
         if self.data_dir.is_dir() { self.data_dir.clone() } else { std::env::temp_dir() }
+    }
+
+    pub(crate) fn embeddings(&self) -> Result<Option<EmbeddingsConfig>, StartError> {
+        let Some(base_url) = self.embeddings_url.as_deref().and_then(|url| Url::parse(url).ok()) else {
+            return Ok(None);
+        };
+        let model = self.embeddings_model.as_deref().map(str::trim).filter(|model| !model.is_empty());
+        let model = model.ok_or_else(|| StartError::setting("ZAM_EMBEDDINGS_MODEL", "ZAM_EMBEDDINGS_URL needs it"))?;
+        let key = self.embeddings_key.as_ref().map(|key| key.expose_secret().trim()).filter(|key| !key.is_empty());
+        Ok(Some(EmbeddingsConfig { base_url, model: model.to_owned(), key: key.map(Into::into) }))
     }
 
     /// `address` is where the node listens, which stands in for a missing public URL.

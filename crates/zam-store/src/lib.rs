@@ -13,9 +13,7 @@ mod tables;
 
 pub use engine::connection::{Db, Location, Tx};
 pub use engine::files::{FileLock, copy_database, move_database, with_suffix};
-pub use engine::full_text::Match;
 pub use engine::pool::Store;
-pub use engine::search::{Hit, Search};
 pub use engine::writer::{Batch, Priority, Writer};
 pub use error::{Error, OpenError, Result};
 pub use sql::bulk_write::BulkWrite;

@@ -89,12 +89,12 @@ diesel::table! {
         title -> Text,
         category -> Nullable<Text>,
         tags -> Text,
-        header_names -> Text,
+        credential_names -> Text,
         sealed_headers -> Nullable<Binary>,
         description -> Nullable<Text>,
-        query_names -> Text,
         sealed_query -> Nullable<Binary>,
         metering -> Nullable<Text>,
+        example_queries -> Text,
     }
 }
 
@@ -178,12 +178,17 @@ diesel::table! {
         successes -> BigInt,
         median_ms -> Nullable<BigInt>,
         median_charge_millicents -> Nullable<BigInt>,
+        change -> BigInt,
+        text_version -> BigInt,
+        embedded_with -> Text,
+        vector -> Nullable<Binary>,
     }
 }
 
 diesel::table! {
-    catalog_words (word) {
-        word -> Text,
+    catalog_counter (id) {
+        id -> Integer,
+        last_change -> BigInt,
     }
 }
 
@@ -306,4 +311,4 @@ diesel::joinable!(providers -> wallets (wallet_id));
 diesel::joinable!(invocation_counts -> providers (provider_id));
 diesel::joinable!(source_listings -> providers (provider_id));
 diesel::allow_tables_to_appear_in_same_query!(providers, source_listings);
-diesel::allow_tables_to_appear_in_same_query!(providers, wallets, invocation_counts, catalog);
+diesel::allow_tables_to_appear_in_same_query!(providers, wallets, invocation_counts, catalog, contracts);

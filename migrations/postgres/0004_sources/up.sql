@@ -8,7 +8,9 @@ ALTER TABLE contracts ADD COLUMN content_type TEXT;
 ALTER TABLE contracts ADD COLUMN mcp_tool TEXT;
 ALTER TABLE contracts ADD COLUMN reserved_paths TEXT;
 
-ALTER TABLE providers ADD COLUMN query_names TEXT NOT NULL DEFAULT '[]';
+-- Two JSON arrays in one: the names of the seller's headers, and those of its query values.
+ALTER TABLE providers RENAME COLUMN header_names TO credential_names;
+UPDATE providers SET credential_names = '[' || credential_names || ',[]]';
 ALTER TABLE providers ADD COLUMN sealed_query BYTEA;
 
 ALTER TABLE orders ADD COLUMN upstream_retry_after INTEGER;

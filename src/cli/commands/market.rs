@@ -16,7 +16,7 @@ pub enum Command {
     /// Find services to buy
     #[command(after_help = "Example:\n  zam search weather forecast --max-price 2c --sort price")]
     Search {
-        /// Words to find in title, tags and description
+        /// What you need, in words or as a question
         #[arg(value_name = "TERM")]
         terms: Vec<String>,
         /// Only this category
@@ -25,6 +25,9 @@ pub enum Command {
         /// Only listings with this tag
         #[arg(long)]
         tag: Option<String>,
+        /// Only listings of the seller with this address
+        #[arg(long, value_name = "ADDRESS")]
+        seller: Option<String>,
         /// Only listings in this health
         #[arg(long, value_parser = one_of!(HealthStatus))]
         health: Option<HealthStatus>,
@@ -83,6 +86,7 @@ const LISTING: &[Field<MarketListing>] = &[
     ("Description", |listing| or_empty(listing.description.as_ref())),
     ("Category", |listing| or_empty(listing.category.as_ref())),
     ("Tags", |listing| joined(&listing.tags, ", ")),
+    ("Example queries", |listing| joined(&listing.example_queries, "\n")),
     ("Seller", |listing| listing.seller_address.clone()),
     ("Health", |listing| listing.health.status.to_string()),
     ("Orders in 7 days", |listing| listing.stats.orders.to_string()),
@@ -116,17 +120,29 @@ const INFO: &[Field<MarketInfo>] = &[
     ("Fee", |info| format!("{}% of each sale", f64::from(info.fee_bps) / 100.0)),
     ("Deposits", |info| or_empty(info.deposit_url.as_ref())),
     ("Contact", |info| or_empty(info.contact.as_ref())),
+    ("Search", |info| if info.search_by_meaning { "by words and meaning" } else { "by words" }.to_owned()),
 ];
 
 impl Command {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
         let market = &session.public;
         match self {
-            Self::Search { terms, category, tag, health, sort, max_price, include_run_contract, list_limit } => {
+            Self::Search {
+                terms,
+                category,
+                tag,
+                seller,
+                health,
+                sort,
+                max_price,
+                include_run_contract,
+                list_limit,
+            } => {
                 let query = MarketQuery {
                     query: Some(terms.join(" ")).filter(|words| !words.is_empty()),
                     category,
                     tag,
+                    seller,
                     health,
                     sort,
                     max_price_millicents: max_price,

@@ -33,6 +33,9 @@ pub struct RecordFlags {
     /// Its tags, separated by commas
     #[arg(long, alias = "tag", value_delimiter = ',')]
     tags: Option<Vec<String>>,
+    /// Something that a buyer might ask for, which search then goes by. Give it up to 20 times
+    #[arg(long = "example-query", value_name = "TEXT")]
+    example_queries: Option<Vec<String>>,
     /// What a call costs, such as 1c or 0.01usd. A new record is free without it
     #[arg(long, value_name = "AMOUNT", value_parser = amount)]
     price: Option<Millicents>,
@@ -105,6 +108,7 @@ enum Clearable {
     TimeoutSeconds,
     Poll,
     MaxResultBytes,
+    ExampleQueries,
 }
 
 impl RecordFlags {
@@ -145,6 +149,7 @@ impl RecordFlags {
         set(&mut record.description, self.description);
         set(&mut record.category, self.category);
         set(&mut record.tags, self.tags);
+        set(&mut record.example_queries, self.example_queries);
         set(&mut record.price, self.price.map(Into::into));
         set(&mut record.strict_output, self.strict_output);
         set(&mut record.invocation_limit, self.invocation_limit);
@@ -193,6 +198,7 @@ impl ChangeFlags {
                 Clearable::ContentType => run.content_type = Patch::Clear,
                 Clearable::FixedInput => run.fixed_input = Patch::Clear,
                 Clearable::McpTool => run.mcp_tool = Patch::Clear,
+                Clearable::ExampleQueries => record.example_queries = Patch::Clear,
                 Clearable::Metering => record.metering = Patch::Clear,
                 Clearable::TimeoutSeconds => run.timeout_seconds = Patch::Clear,
                 Clearable::Poll => run.poll = Patch::Clear,

@@ -21,6 +21,7 @@ macro_rules! record_fields {
             ("Description", |record| or_empty(record.description.as_ref())),
             ("Category", |record| or_empty(record.category.as_ref())),
             ("Tags", |record| joined(&record.tags, ", ")),
+            ("Example queries", |record| joined(&record.example_queries, "\n")),
             ("Endpoint", |record| or_empty(record.run_contract.as_ref().map(|run| format!("{} {}", run.method, run.endpoint_path)))),
             ("Headers", |record| joined(&record.upstream_header_names, ", ")),
             ("Query", |record| joined(&record.upstream_query_names, ", ")),

@@ -55,6 +55,20 @@ async fn search_filters_and_pages() {
 }
 
 #[tokio::test]
+async fn search_gives_each_input_in_short() {
+    let app = App::start().await;
+    let schema = json!({"required": ["place"], "$defs": {"node": {"properties": {"next": {"$ref": "#/$defs/node"}}}}, "properties": {
+        "days": {"type": "array", "items": {"type": "string", "format": "date"}},
+        "path": {"$ref": "#/$defs/node"},
+        "place": {"type": ["string", "null"]},
+        "unit": {"anyOf": [{"enum": ["C", "F"]}, {"const": 0}]},
+    }});
+    app.seller_with(json!({"runContract": {"inputSchema": schema}})).await;
+    let input = r#"{place: string | null, days?: [string (date)], path?: {next?: {next?: …}}, unit?: "C" | "F" | 0}"#;
+    succeeds(&app, "zam_search", "{}").await.has(json!({"totalCount": 1, "listings": [{"input": input}]}));
+}
+
+#[tokio::test]
 async fn search_results_fit_a_context_window() {
     let app = App::start().await;
     let (seller, mock) = (app.wallet().await, Mock::start());

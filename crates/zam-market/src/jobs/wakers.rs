@@ -9,6 +9,7 @@ pub(crate) struct JobWakers {
     probe: Notify,
     delivery: Notify,
     poll: Notify,
+    embedding: Notify,
     blob_cleanup: Notify,
 }
 
@@ -24,6 +25,7 @@ impl JobWakers {
             JobKind::Probe => &self.probe,
             JobKind::Delivery => &self.delivery,
             JobKind::Poll => &self.poll,
+            JobKind::Embedding => &self.embedding,
             JobKind::BlobCleanup => &self.blob_cleanup,
         }
     }

@@ -17,6 +17,8 @@ pub(crate) struct RateLimiter {
     wallets: Limit,
     addresses: Limit,
     sign_ups: Limit,
+    embeddings_by_address: Limit,
+    embeddings_on_node: Limit,
 }
 
 impl RateLimiter {
@@ -30,6 +32,8 @@ impl RateLimiter {
             wallets: limit(per_second, per_second),
             addresses: limit(per_second / 5, (per_second / 2).max(20)),
             sign_ups: limit(per_second / 200, (per_second / 10).max(10)),
+            embeddings_by_address: limit(per_second / 500, (per_second / 20).max(5)),
+            embeddings_on_node: limit(per_second / 50, (per_second / 5).max(20)),
         }
     }
 
@@ -47,8 +51,16 @@ impl RateLimiter {
         check(&self.sign_ups, address.into(), "This address asks for too many sign-ups and recoveries. Slow down.")
     }
 
+    /// Whether a search from this address may cost the operator a call to the embeddings service.
+    pub fn allows_embedding(&self, address: IpAddr) -> bool {
+        let limits = [(&self.embeddings_by_address, address.into()), (&self.embeddings_on_node, Tenant::Operator)];
+        limits.into_iter().all(|(limit, tenant)| limit.as_ref().is_none_or(|limit| limit.check_key(&tenant).is_ok()))
+    }
+
     pub fn forget_idle(&self) {
-        for limiter in [&self.wallets, &self.addresses, &self.sign_ups].into_iter().flatten() {
+        for limiter in
+            [&self.wallets, &self.addresses, &self.sign_ups, &self.embeddings_by_address].into_iter().flatten()
+        {
             limiter.retain_recent();
             limiter.shrink_to_fit();
         }

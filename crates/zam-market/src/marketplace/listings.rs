@@ -44,6 +44,7 @@ impl Market {
             fee_bps: rules.fee_bps,
             deposit_url: rules.deposit_url,
             contact: rules.contact,
+            search_by_meaning: self.search.embedder.is_some(),
         }
     }
 }
@@ -53,7 +54,7 @@ pub(super) fn find(db: &mut Db, name: &ListingRef) -> Result<Listed> {
     db.listed(id.as_slice())?.pop().ok_or_else(|| Error::not_found("published listing"))
 }
 
-pub(super) fn view(
+pub(crate) fn view(
     Listed { row, week, seller_address }: Listed,
     contract: Option<ContractRow>,
 ) -> Result<MarketListing> {
@@ -64,6 +65,7 @@ pub(super) fn view(
         description: row.description,
         category: row.category,
         tags: serde_json::from_str(&row.tags)?,
+        example_queries: serde_json::from_str(&row.example_queries)?,
         price: row.price_millicents.into(),
         price_millicents: row.price_millicents,
         metering: public_metering(row.metering.as_deref())?,

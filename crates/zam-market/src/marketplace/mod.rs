@@ -2,10 +2,8 @@
 
 mod listings;
 mod rollup;
-mod search;
 mod stats;
-pub(crate) mod terms;
-mod words;
 
+pub(crate) use listings::view as listing_view;
 pub(crate) use rollup::StatsRollup;
 pub(crate) use stats::Event;

@@ -58,8 +58,6 @@ fn add(tx: &mut Tx<'_>, changes: impl Iterator<Item = (Slot, i64)>) -> Result<()
     called.dedup();
     let mut sums = tx.stats_totals(&called)?;
     sums.sort_unstable_by_key(|sum| (sum.provider_id, sum.bucket));
-    for (provider, own) in called.into_iter().zip(sums.chunk_by(|one, other| one.provider_id == other.provider_id)) {
-        tx.save_weekly_stats(provider, stats::summary(own))?;
-    }
-    Ok(())
+    let weeks = sums.chunk_by(|one, other| one.provider_id == other.provider_id).map(stats::summary);
+    tx.save_weekly_stats(&called.into_iter().zip(weeks).collect::<Vec<_>>())
 }

@@ -33,8 +33,6 @@ impl Market {
             let id = find_wallet(tx, &name)?.state.id;
             tx.lock_wallet(id)?;
             let cancelled = if frozen { orders::cancel_pending(tx, id, &clock)? } else { Vec::new() };
-            // The statistics also change many rows of the catalog, under this lock, so the two cannot deadlock.
-            tx.lock_treasury()?;
             tx.set_frozen(id, frozen)?;
             tx.record_action(action, id, reason, clock.now())?;
             Ok((wallet_view(find_wallet(tx, &name)?), cancelled))

@@ -40,13 +40,12 @@ impl Credentials {
 
     /// Puts their names and their sealed values in the row.
     pub fn store_in(&self, row: &mut ProviderRow, vault: &Vault) -> Result<()> {
-        let stored = |pairs: &BTreeMap<String, String>| -> Result<_> {
-            let sealed =
-                (!pairs.is_empty()).then(|| vault.seal(row.id.0, &serde_json::to_string(pairs)?)).transpose()?;
-            Ok((serde_json::to_string(&pairs.keys().collect::<Vec<_>>())?, sealed))
+        let sealed = |pairs: &BTreeMap<String, String>| {
+            (!pairs.is_empty()).then(|| vault.seal(row.id.0, &serde_json::to_string(pairs)?)).transpose()
         };
-        ((row.header_names, row.sealed_headers), (row.query_names, row.sealed_query)) =
-            (stored(&self.headers.0)?, stored(&self.query.0)?);
+        (row.sealed_headers, row.sealed_query) = (sealed(&self.headers.0)?, sealed(&self.query.0)?);
+        row.credential_names =
+            serde_json::to_string(&[&self.headers.0, &self.query.0].map(|pairs| Vec::from_iter(pairs.keys())))?;
         Ok(())
     }
 

@@ -43,6 +43,15 @@ impl Record {
         if let Some(given) = input.tags.change() {
             row.tags = serde_json::to_string(&read_tags(given.unwrap_or_default())?)?;
         }
+        if let Some(given) = input.example_queries.change() {
+            let queries = read_list(
+                "exampleQueries",
+                given.unwrap_or_default(),
+                limits::EXAMPLE_QUERIES,
+                limits::EXAMPLE_QUERY_CHARS,
+            )?;
+            row.example_queries = serde_json::to_string(&queries)?;
+        }
         if let Some(given) = input.price.change() {
             row.price_millicents = given.map_or(Ok(Millicents::ZERO), |given| price::read("/price", given))?;
         }
@@ -86,15 +95,20 @@ pub(crate) fn read_text(path: &str, given: Option<String>, max_chars: usize) -> 
 }
 
 pub(crate) fn read_tags(given: Vec<String>) -> Result<Vec<String>> {
-    if given.len() > limits::TAGS {
-        return Err(Error::invalid("/tags", format!("give at most {} tags", limits::TAGS)));
+    read_list("tags", given, limits::TAGS, limits::LABEL_CHARS)
+}
+
+/// Trimmed, and without blanks or repeats.
+fn read_list(field: &str, given: Vec<String>, max_items: usize, max_chars: usize) -> Result<Vec<String>> {
+    if given.len() > max_items {
+        return Err(Error::invalid(&format!("/{field}"), format!("give at most {max_items} {field}")));
     }
-    let mut tags = Vec::new();
-    for (index, tag) in given.into_iter().enumerate() {
-        let tag = read_text(&format!("/tags/{index}"), Some(tag), limits::LABEL_CHARS)?;
-        tags.extend(tag.filter(|tag| !tags.contains(tag)));
+    let mut items = Vec::new();
+    for (index, item) in given.into_iter().enumerate() {
+        let item = read_text(&format!("/{field}/{index}"), Some(item), max_chars)?;
+        items.extend(item.filter(|item| !items.contains(item)));
     }
-    Ok(tags)
+    Ok(items)
 }
 
 fn invocation_limit(InvocationLimit { calls, period_seconds }: InvocationLimit) -> Result<(i64, i64)> {

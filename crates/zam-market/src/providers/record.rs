@@ -46,12 +46,12 @@ impl Record {
             title: String::new(),
             category: None,
             tags: "[]".to_owned(),
-            header_names: "[]".to_owned(),
+            credential_names: "[[],[]]".to_owned(),
             sealed_headers: None,
             description: None,
-            query_names: "[]".to_owned(),
             sealed_query: None,
             metering: None,
+            example_queries: "[]".to_owned(),
         };
         Self { row, contract: None, source: None }
     }
@@ -72,6 +72,11 @@ impl Record {
 
     pub fn metering(&self) -> Result<Option<Metering>> {
         Ok(self.row.metering.as_deref().map(serde_json::from_str).transpose()?)
+    }
+
+    /// Of its headers, and of its query values.
+    pub fn credential_names(&self) -> Result<[Vec<String>; 2]> {
+        Ok(serde_json::from_str(&self.row.credential_names)?)
     }
 
     pub fn credentials(&self, vault: &Vault) -> Result<Credentials> {
@@ -109,9 +114,8 @@ impl Record {
 
     pub fn check_contract(&self) -> Result<()> {
         let Some(contract) = self.run_contract()? else { return Ok(()) };
-        let [headers, query] =
-            [&self.row.header_names, &self.row.query_names].map(|names| serde_json::from_str::<Vec<String>>(names));
-        check_mapping(&contract, &headers?, &query?)?;
+        let [headers, query] = self.credential_names()?;
+        check_mapping(&contract, &headers, &query)?;
         delivery::check(&contract)
     }
 

@@ -2,11 +2,10 @@
 
 use url::Url;
 use zam_core::{EventType, JobKind, ProviderState, SubjectId, Timestamp};
-use zam_store::{CatalogRow, Job, ProviderHealth, ProviderRow, Tx, WalletState};
+use zam_store::{CatalogRow, Job, ProviderHealth, Tx, WalletState};
 
 use super::Record;
 use crate::Result;
-use crate::marketplace::terms;
 use crate::webhooks::Outbox;
 
 impl Record {
@@ -26,12 +25,8 @@ impl Record {
         if before.and_then(|before| before.contract.as_ref()) != self.contract.as_ref() {
             tx.replace_contract(self.row.id, self.contract.as_ref())?;
         }
-        tx.save_in_catalog(&self.catalog_row(seller))?;
-        if searchable_text(&self.row) != before.and_then(|before| searchable_text(&before.row)) {
-            let terms = if self.row.state.is_live() { terms::of(self)? } else { Vec::new() };
-            tx.save_terms(self.row.id, &terms)?;
-            tx.bulk_write().add_words(&terms::words_in(&terms))?.write()?;
-        }
+        let has_new_text = before.is_none_or(|before| before.searchable_text() != self.searchable_text());
+        tx.save_in_catalog(&self.catalog_row(seller), has_new_text.then(rand::random))?;
 
         if let Some(event) = self.event_since(before) {
             Outbox::emit(tx, seller, event, now, || self.clone().provider_view())?;
@@ -62,7 +57,7 @@ impl Record {
             price_millicents: self.row.price_millicents,
             health: self.row.health.probes.status(),
             category: self.row.category.as_deref(),
-            category_key: self.row.category.as_deref().map(terms::folded),
+            category_key: self.row.category.as_deref().map(zam_search::folded),
         }
     }
 
@@ -79,8 +74,9 @@ impl Record {
     pub fn awaits_review(&self) -> bool {
         self.row.state == ProviderState::PendingReview && self.row.rejection_reason.is_none()
     }
-}
 
-fn searchable_text(row: &ProviderRow) -> Option<impl PartialEq> {
-    row.state.is_live().then_some((&row.title, &row.description, &row.tags, &row.category))
+    fn searchable_text(&self) -> impl PartialEq {
+        let (row, schema) = (&self.row, self.contract.as_ref().map(|contract| &contract.input_schema));
+        (&row.title, &row.description, &row.tags, &row.category, &row.example_queries, schema)
+    }
 }

@@ -9,6 +9,8 @@ use crate::Result;
 /// Builds a view from its own fields and those that all views share.
 macro_rules! view {
     ($record:ident, $view:ident { $($own:tt)+ }) => {{
+        let [upstream_header_names, upstream_query_names] = $record.credential_names()?;
+        let example_queries = serde_json::from_str(&$record.row.example_queries)?;
         let (tags, run_contract, metering) = ($record.tags()?, $record.run_contract()?, $record.metering()?);
         let Record { row, source, .. } = $record;
         let (source_id, operation_id) = source.map(|link| (link.source_id, link.operation_id)).unzip();
@@ -22,13 +24,14 @@ macro_rules! view {
             description: row.description,
             category: row.category,
             tags,
+            example_queries,
             price: row.price_millicents.into(),
             price_millicents: row.price_millicents,
             metering,
             invocation_limit: limit.map(|(calls, period_seconds)| InvocationLimit { calls, period_seconds }),
             strict_output: row.strict_output,
-            upstream_header_names: serde_json::from_str(&row.header_names)?,
-            upstream_query_names: serde_json::from_str(&row.query_names)?,
+            upstream_header_names,
+            upstream_query_names,
             run_contract,
             source_id,
             operation_id,

@@ -46,7 +46,8 @@ macro_rules! synced_fields {
 }
 
 synced_fields! {
-    row: title, description, category, tags, price_millicents, limit_calls, limit_period_seconds, strict_output, metering;
+    row: title, description, category, tags, price_millicents, limit_calls, limit_period_seconds, strict_output, metering,
+        example_queries;
     contract: method, endpoint, health_endpoint, input_schema, output_schema, request_example, response_example,
         parameters, body_from, body_encoding, form_fields, fixed_input, content_type, mcp_tool, reserved_paths, delivery,
         timeout_seconds, poll, cancellable, max_result_bytes

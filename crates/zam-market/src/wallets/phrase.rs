@@ -2,8 +2,8 @@
 
 use bip39::{Language, Mnemonic};
 use sha2::{Digest, Sha256};
+use zam_search::folded;
 
-use crate::marketplace::terms::folded;
 use crate::{Error, Result};
 
 const WORDS: usize = 12;

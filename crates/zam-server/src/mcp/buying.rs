@@ -1,25 +1,21 @@
-//! The tools that find and buy. Their results are kept small enough for a context window.
+//! The tools that read a listing and buy. Their results are kept small enough for a context window.
 
 use std::time::Duration;
 
 use rmcp::model::CallToolResult;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use zam_core::{Millicents, OrderId, OrderState, text};
+use zam_core::{Millicents, OrderId, OrderState};
 use zam_market::needs::OrderCreate;
 use zam_market::{Error, Permit, PlaceOrder, Result};
-use zam_wire::{ErrorCode, MarketListing, MarketQuery, NewOrder, Order, PageQuery, RawJson};
+use zam_wire::{ErrorCode, NewOrder, Order, RawJson};
 
 use super::context::ToolContext;
 use super::results::{structured, with_ignored};
 
 pub(super) const DEFAULT_WAIT_SECONDS: u8 = 20;
-/// The size limit for an order's result, and for all contracts of one search together.
+/// The size limit for an order's result.
 const MAX_BYTES: usize = 32 << 10;
-const DEFAULT_LISTINGS: u32 = 10;
-const MAX_LISTINGS: u32 = 25;
-const SUMMARY_CHARS: usize = 300;
-const SUMMARY_TAGS: usize = 8;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -33,14 +29,6 @@ struct ActivateArguments {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct SearchResult {
-    listings: Vec<MarketListing>,
-    next_cursor: Option<String>,
-    note: Option<&'static str>,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
 struct OrderResult {
     order_id: OrderId,
     #[serde(flatten)]
@@ -50,27 +38,6 @@ struct OrderResult {
 }
 
 impl ToolContext {
-    pub(super) async fn search(&self) -> Result<CallToolResult> {
-        let (query, page): (MarketQuery, PageQuery) = (self.arguments()?, self.arguments()?);
-        let page = PageQuery { limit: Some(page.limit.unwrap_or(DEFAULT_LISTINGS).clamp(1, MAX_LISTINGS)), ..page };
-        let page = self.market.search(query, page).await?;
-        let (mut found, mut bytes_left) =
-            (SearchResult { listings: page.items, next_cursor: page.next_cursor, note: None }, MAX_BYTES);
-        for listing in &mut found.listings {
-            listing.description = listing.description.as_deref().map(|whole| text::excerpt(whole, SUMMARY_CHARS));
-            listing.tags.truncate(SUMMARY_TAGS);
-            let bytes =
-                listing.run_contract.as_ref().map(serde_json::to_string).transpose()?.map_or(0, |text| text.len());
-            if bytes > bytes_left {
-                listing.run_contract = None;
-                found.note = Some("Some contracts are left out for their size. zam_get_listing gives one.");
-            } else {
-                bytes_left -= bytes;
-            }
-        }
-        structured(&found)
-    }
-
     pub(super) async fn get_listing(&self) -> Result<CallToolResult> {
         #[derive(Deserialize)]
         #[serde(rename_all = "camelCase")]

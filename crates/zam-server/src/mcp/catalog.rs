@@ -14,10 +14,10 @@ pub(super) fn tools() -> Vec<Tool> {
     vec![
         tool(
             ("zam_search", "Find services", reads()),
-            "Search the marketplace for API calls to buy. Gives short summaries with price, health and success rate. Free.",
+            "Search the marketplace for API calls to buy. Gives the best first, each with its price, health, success rate, and the `input` that zam_activate takes. Free.",
             &[],
             json!({
-                "query": text("A few words for what you need. Leave it out to browse."),
+                "query": text("What you need, in words or as a question. Leave it out to browse."),
                 "category": text("Only this category."),
                 "tag": text("Only listings with this tag."),
                 "includeRunContract": typed("boolean", "Also give each listing's schemas and examples."),

@@ -1,5 +1,6 @@
 //! What a tool needs from its request: the market, the caller's key and the arguments.
 
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use secrecy::{ExposeSecret, SecretString};
@@ -12,6 +13,7 @@ use zam_wire::{RawJson, lenient};
 pub(super) struct ToolContext {
     pub market: Arc<Market>,
     pub credential: Option<SecretString>,
+    pub address: IpAddr,
     pub base_url: String,
     pub arguments: Option<RawJson>,
 }

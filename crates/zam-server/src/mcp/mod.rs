@@ -6,7 +6,9 @@ mod catalog;
 mod context;
 mod handler;
 mod results;
+mod search;
 mod selling;
+mod signature;
 mod transport;
 
 pub(crate) use transport::serve;

@@ -33,6 +33,7 @@ async fn handle_message(context: RequestContext) -> Reply {
     let tools = ToolContext {
         market: Arc::clone(context.market()),
         credential: context.credential().map(Into::into),
+        address: context.address(),
         base_url: context.base_url(),
         arguments,
     };

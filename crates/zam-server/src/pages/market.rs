@@ -56,8 +56,11 @@ pub(super) async fn page(context: RequestContext) -> Reply {
 async fn build(context: &RequestContext) -> Result<MarketPage> {
     let (query, CursorQuery { cursor }): (MarketQuery, _) = (context.query()?, context.query()?);
     let query = MarketQuery { include_run_contract: None, ..query };
-    let found =
-        context.market().search(query.clone(), PageQuery { limit: Some(LISTINGS), cursor: cursor.clone() }).await?;
+    let found = context
+        .market()
+        .search(query.clone(), PageQuery { limit: Some(LISTINGS), cursor: cursor.clone() }, context.address())
+        .await?
+        .page;
     let in_category = |name: Option<&str>, label: String| Choice {
         value: link(&MarketQuery { category: name.map(str::to_owned), ..query.clone() }, None),
         label,
@@ -123,6 +126,7 @@ fn link(query: &MarketQuery, cursor: Option<String>) -> String {
         ("query", query.query.clone()),
         ("category", query.category.clone()),
         ("tag", query.tag.clone()),
+        ("seller", query.seller.clone()),
         ("maxPriceMillicents", query.max_price_millicents.map(|price| price.0.to_string())),
         ("health", query.health.map(|health| health.to_string())),
         ("sort", query.sort.map(|sort| sort.to_string())),

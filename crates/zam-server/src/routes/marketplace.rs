@@ -1,6 +1,7 @@
 //! The public marketplace, which needs no key.
 
 use actix_web::get;
+use actix_web::http::header::HeaderName;
 use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery, PageQuery};
 
@@ -13,17 +14,21 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
 
 /// Find listings
 ///
-/// Searches the title, tags and description of published listings, ignoring case and accents. Word forms match, and so
-/// does the start of the last word. Listings with every word come first, led by those that have every word in the
-/// title.
+/// Ask in words or with a question. An exact title or ZID comes first, and then the listings whose title, tags, category,
+/// example queries, description and input fit best. Case, accents, word forms and a typo of one letter do not matter. The
+/// other sorts order all listings that have any of the words.
 #[utoipa::path(
     tag = "Marketplace",
     params(MarketQuery, PageQuery),
-    responses((status = 200, description = "A page of listings.", body = [MarketListing])),
+    responses((status = 200, description = "A page of listings.", body = [MarketListing],
+        headers(("X-Total-Count" = u64, description = "The number of listings on all pages.")))),
 )]
 #[get("/v1/marketplace/listings")]
 async fn search_marketplace(context: RequestContext) -> Reply {
-    context.page(&context.market().search(context.query()?, context.query()?).await?)
+    let found = context.market().search(context.query()?, context.query()?, context.address()).await?;
+    let mut reply = context.page(&found.page)?;
+    reply.headers_mut().insert(HeaderName::from_static("x-total-count"), found.total.into());
+    Ok(reply)
 }
 
 /// Get a published listing

@@ -30,7 +30,7 @@ pub(super) fn run(url: &str) -> Result<(), OpenError> {
             return Err(OpenError::Encoding(encoding));
         }
         tracing::warn!(
-            "the database's encoding is {encoding}, so searches fail, and so do requests with text outside it; to \
+            "the database's encoding is {encoding}, so requests with text outside it fail; to \
             convert it, stop every node, run `pg_dump --format=custom`, and `pg_restore` into a database made with \
             `createdb --encoding=UTF8 --locale=C --template=template0`"
         );

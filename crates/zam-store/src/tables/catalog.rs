@@ -1,16 +1,16 @@
-//! The catalog: one narrow row for each record, with what searches filter and sort by, and its full-text terms.
+//! The catalog: one narrow row for each record, which every node's search index follows.
+//!
+//! Each write first takes the next change number, whose lock it keeps. So changes commit in the order of their numbers,
+//! and writers of several rows cannot deadlock. Take that lock after the wallets' and the treasury's.
 
 use diesel::dsl::{count_star, min};
 use diesel::prelude::*;
-use diesel::sql_types::Text;
-use zam_core::{HealthStatus, Millicents, ProviderId};
+use zam_core::{HealthStatus, Millicents, ProviderId, Zid};
 
-use crate::engine::connection::{AnyConnection, on_either};
-use crate::engine::{full_text, search};
-use crate::schema::{catalog, catalog_words, providers, wallets};
-use crate::sql::bulk_write::bulk_insert;
+use crate::engine::connection::on_either;
+use crate::schema::{catalog, catalog_counter, contracts, providers, wallets};
 use crate::sql::load_by_keys;
-use crate::{BulkWrite, Db, Hit, ProviderRow, Result, Search, Tx};
+use crate::{Db, ProviderRow, Result, Tx};
 
 const MAX_CATEGORIES: i64 = 500;
 
@@ -45,19 +45,84 @@ pub struct Listed {
     pub seller_address: String,
 }
 
+/// A row as a search index takes it.
+#[derive(Debug, Queryable, Selectable)]
+#[diesel(table_name = catalog)]
+pub struct CatalogChange {
+    pub change: i64,
+    pub seq: i64,
+    pub provider_id: ProviderId,
+    pub listed: bool,
+    pub price_millicents: Millicents,
+    pub health: HealthStatus,
+    pub orders: i64,
+    pub successes: i64,
+    pub text_version: i64,
+    pub embedded_with: String,
+    pub vector: Option<Vec<u8>>,
+}
+
+/// All that a record is found by. The lists are JSON arrays.
+#[derive(Debug, Queryable)]
+pub struct CatalogText {
+    pub id: ProviderId,
+    pub text_version: i64,
+    pub zid: Zid,
+    pub title: String,
+    pub description: Option<String>,
+    pub category: Option<String>,
+    pub tags: String,
+    pub example_queries: String,
+    pub input_schema: Option<String>,
+    pub seller_address: String,
+}
+
 impl Db {
-    pub fn search(&mut self, wanted: Search<'_>) -> Result<Vec<Hit>> {
-        Ok(match &mut self.conn {
-            AnyConnection::Postgres(conn) => search::on_postgres(conn, wanted),
-            AnyConnection::Sqlite(conn) => search::on_sqlite(conn, wanted),
-        }?)
+    /// Every change up to this number has been committed.
+    pub fn last_catalog_change(&mut self) -> Result<i64> {
+        Ok(catalog_counter::table.select(catalog_counter::last_change).get_result(&mut self.conn)?)
     }
 
-    /// Up to `limit` of the indexed words that start so.
-    pub fn words_from(&mut self, start: &str, limit: usize) -> Result<Vec<String>> {
-        let (word, beyond) = (catalog_words::word, format!("{start}{}", char::MAX));
-        let words = catalog_words::table.select(word).filter(word.ge(start)).filter(word.lt(beyond));
-        Ok(words.limit(limit.try_into().unwrap_or(i64::MAX)).load(&mut self.conn)?)
+    /// The rows that follow this change number and `seq`, in that order.
+    pub fn catalog_changes(&mut self, (change, seq): (i64, i64), limit: i64) -> Result<Vec<CatalogChange>> {
+        let rows =
+            catalog::table.select(CatalogChange::as_select()).order((catalog::change, catalog::seq)).limit(limit);
+        let same_change: Vec<_> =
+            rows.filter(catalog::change.eq(change)).filter(catalog::seq.gt(seq)).load(&mut self.conn)?;
+        Ok(if same_change.is_empty() {
+            rows.filter(catalog::change.gt(change)).load(&mut self.conn)?
+        } else {
+            same_change
+        })
+    }
+
+    pub fn catalog_texts(&mut self, ids: &[ProviderId]) -> Result<Vec<CatalogText>> {
+        let joined = providers::table
+            .inner_join(wallets::table)
+            .inner_join(catalog::table.on(catalog::provider_id.eq(providers::id)))
+            .left_join(contracts::table.on(contracts::provider_id.eq(providers::id)));
+        let columns = (
+            providers::id,
+            catalog::text_version,
+            providers::zid,
+            providers::title,
+            providers::description,
+            providers::category,
+            providers::tags,
+            providers::example_queries,
+            contracts::input_schema.nullable(),
+            wallets::address,
+        );
+        Ok(load_by_keys!(self, joined.select(columns), providers::id, ids))
+    }
+
+    /// Listings whose text this model has not been given: new texts first, and the longest waiting of those first.
+    pub fn not_embedded(&mut self, model: &str, limit: i64) -> Result<Vec<ProviderId>> {
+        let listed = catalog::table.filter(catalog::listed).select(catalog::provider_id);
+        let ids = listed.order((catalog::embedded_with, catalog::change)).limit(limit);
+        // Unlike "is not equal", each of these is one range of the index.
+        let before: Vec<_> = ids.filter(catalog::embedded_with.lt(model)).load(&mut self.conn)?;
+        Ok(if before.is_empty() { ids.filter(catalog::embedded_with.gt(model)).load(&mut self.conn)? } else { before })
     }
 
     /// Those of these records that buyers can find, in no order.
@@ -83,33 +148,48 @@ impl Db {
 }
 
 impl Tx<'_> {
-    pub fn save_in_catalog(&mut self, row: &CatalogRow<'_>) -> Result<()> {
+    pub(crate) fn next_catalog_change(&mut self) -> Result<i64> {
+        let counter = catalog_counter::last_change;
+        diesel::update(catalog_counter::table).set(counter.eq(counter + 1)).execute(&mut self.conn)?;
+        self.last_catalog_change()
+    }
+
+    /// `text_version` is a random number if anything has changed that the record is found by.
+    pub fn save_in_catalog(&mut self, row: &CatalogRow<'_>, text_version: Option<i64>) -> Result<()> {
+        let change = catalog::change.eq(self.next_catalog_change()?);
         let own = catalog::table.filter(catalog::provider_id.eq(row.provider_id));
-        if on_either!(&mut self.conn, |conn| diesel::update(own).set(row).execute(conn))? == 0 {
-            diesel::insert_into(catalog::table).values(row).execute(&mut self.conn)?;
+        if on_either!(&mut self.conn, |conn| diesel::update(own).set((row, change)).execute(conn))? == 0 {
+            diesel::insert_into(catalog::table).values((row, change)).execute(&mut self.conn)?;
+        }
+        if let Some(version) = text_version {
+            let no_vector = (catalog::embedded_with.eq(""), catalog::vector.eq(None::<Vec<u8>>));
+            diesel::update(own).set((catalog::text_version.eq(version), no_vector)).execute(&mut self.conn)?;
         }
         Ok(())
     }
 
-    /// Replaces the terms that a record is found by.
-    pub fn save_terms(&mut self, provider: ProviderId, terms: &[String]) -> Result<()> {
-        let seq =
-            catalog::table.filter(catalog::provider_id.eq(provider)).select(catalog::seq).get_result(&mut self.conn)?;
-        Ok(match &mut self.conn {
-            AnyConnection::Postgres(conn) => full_text::index_postgres(conn, seq, terms),
-            AnyConnection::Sqlite(conn) => full_text::index_sqlite(conn, seq, terms),
-        }?)
-    }
-
-    pub fn save_weekly_stats(&mut self, provider: ProviderId, week: WeeklyStats) -> Result<()> {
-        diesel::update(catalog::table.filter(catalog::provider_id.eq(provider))).set(week).execute(&mut self.conn)?;
+    pub fn save_weekly_stats(&mut self, weeks: &[(ProviderId, WeeklyStats)]) -> Result<()> {
+        if !weeks.is_empty() {
+            let change = catalog::change.eq(self.next_catalog_change()?);
+            for (provider, week) in weeks {
+                diesel::update(catalog::table.filter(catalog::provider_id.eq(provider)))
+                    .set((week, change))
+                    .execute(&mut self.conn)?;
+            }
+        }
         Ok(())
     }
-}
 
-impl<'a> BulkWrite<'a> {
-    /// Give them in order, or two transactions with the same new words could wait for each other.
-    pub fn add_words(mut self, rows: &'a [&str]) -> Result<Self> {
-        bulk_insert!(self, rows, "catalog_words (word)", "?", "ON CONFLICT DO NOTHING", |word| [Text: *word])
+    /// Each vector comes with the version of the text that it is for, and is dropped if that has changed since.
+    pub fn save_vectors(&mut self, model: &str, vectors: &[(ProviderId, i64, Option<Vec<u8>>)]) -> Result<()> {
+        let change = catalog::change.eq(self.next_catalog_change()?);
+        for (provider, version, vector) in vectors {
+            let unchanged =
+                catalog::table.filter(catalog::provider_id.eq(provider)).filter(catalog::text_version.eq(version));
+            diesel::update(unchanged)
+                .set((catalog::embedded_with.eq(model), catalog::vector.eq(vector), change))
+                .execute(&mut self.conn)?;
+        }
+        Ok(())
     }
 }

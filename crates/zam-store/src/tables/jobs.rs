@@ -138,6 +138,22 @@ impl Tx<'_> {
         Ok(!self.finish_jobs(&[lease])?.is_empty())
     }
 
+    /// Unlike scheduling, this leaves a job that exists as it is: running, or backing off.
+    pub fn ensure_job(&mut self, Job { kind, subject, wallet_id, target, due_at }: &Job) -> Result<()> {
+        let row = (
+            jobs::kind.eq(kind),
+            jobs::subject.eq(subject),
+            jobs::wallet_id.eq(wallet_id),
+            jobs::target.eq(target),
+            jobs::due_at.eq(due_at),
+        );
+        on_either!(&mut self.conn, |conn| diesel::insert_into(jobs::table)
+            .values(row)
+            .on_conflict_do_nothing()
+            .execute(conn))?;
+        Ok(())
+    }
+
     /// Finishes a job and schedules its next run, if any. Does nothing if the lease was lost.
     pub fn replace_job(&mut self, lease: Lease, next: Option<Job>) -> Result<()> {
         if self.finish_job(lease)? { self.bulk_write().schedule_jobs(next.as_slice())?.write() } else { Ok(()) }

@@ -49,17 +49,17 @@ pub struct ProviderRow {
     pub category: Option<String>,
     /// A JSON array of strings.
     pub tags: String,
-    /// A JSON array of strings.
-    pub header_names: String,
+    /// Two JSON arrays in one: the names of the headers, and those of the query values.
+    pub credential_names: String,
     /// A JSON object, sealed.
     pub sealed_headers: Option<Vec<u8>>,
     pub description: Option<String>,
-    /// A JSON array of strings.
-    pub query_names: String,
     /// A JSON object, sealed.
     pub sealed_query: Option<Vec<u8>>,
     /// A JSON object.
     pub metering: Option<String>,
+    /// A JSON array.
+    pub example_queries: String,
 }
 
 /// What the probes have found.

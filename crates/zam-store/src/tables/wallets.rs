@@ -100,7 +100,7 @@ impl Tx<'_> {
             providers::table.filter(providers::wallet_id.eq(id)).filter(providers::state.eq(ProviderState::Published));
         let on_sale = published.filter(providers::suspended_reason.is_null()).select(providers::id);
         let relist = diesel::update(catalog::table.filter(catalog::provider_id.eq_any(on_sale)))
-            .set(catalog::listed.eq(!frozen));
+            .set((catalog::listed.eq(!frozen), catalog::change.eq(self.next_catalog_change()?)));
         on_either!(&mut self.conn, |conn| relist.execute(conn))?;
         Ok(())
     }

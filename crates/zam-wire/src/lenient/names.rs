@@ -58,6 +58,7 @@ const TYPOS_ONLY: &[&str] = &[
     "reservedPaths",
     "upstreamQuery",
     "metering",
+    "exampleQueries",
     "delivery",
     "timeoutSeconds",
     "poll",

@@ -41,6 +41,10 @@ pub struct ProviderInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<Vec<String>>, max_items = 32)]
     pub tags: Patch<Vec<String>>,
+    /// Up to 20 things that a buyer might ask for, each of up to 300 characters. Search goes by them too.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Vec<String>>, example = json!(["Will it rain in Lisbon tomorrow?"]))]
+    pub example_queries: Patch<Vec<String>>,
     /// No price means free.
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<PriceInput>)]

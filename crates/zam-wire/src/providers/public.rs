@@ -21,6 +21,9 @@ pub struct MarketListing {
     pub category: Option<String>,
     #[schema(example = json!(["weather"]))]
     pub tags: Vec<String>,
+    #[serde(default)]
+    #[schema(example = json!(["Will it rain in Lisbon tomorrow?"]))]
+    pub example_queries: Vec<String>,
     pub price: Price,
     pub price_millicents: Millicents,
     /// With it, the price is the most that a call costs.
@@ -74,10 +77,12 @@ pub struct Health {
 #[into_params(parameter_in = Query)]
 #[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct MarketQuery {
-    /// Words to find in title, tags and description. Listings with all of them come first.
+    /// What you need, in words or as a question, or a title or a ZID. No character is syntax.
     pub query: Option<String>,
     pub category: Option<String>,
     pub tag: Option<String>,
+    /// A seller's address.
+    pub seller: Option<String>,
     pub health: Option<HealthStatus>,
     pub max_price_millicents: Option<Millicents>,
     pub sort: Option<Sort>,
@@ -142,4 +147,7 @@ pub struct MarketInfo {
     pub fee_bps: u16,
     pub deposit_url: Option<String>,
     pub contact: Option<String>,
+    /// Whether relevance also goes by meaning. Queries are then sent to the operator's embeddings service.
+    #[serde(default)]
+    pub search_by_meaning: bool,
 }

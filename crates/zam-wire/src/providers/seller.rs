@@ -28,6 +28,9 @@ macro_rules! views {
             pub category: Option<String>,
             #[schema(example = json!(["weather"]))]
             pub tags: Vec<String>,
+            #[serde(default)]
+            #[schema(example = json!(["Will it rain in Lisbon tomorrow?"]))]
+            pub example_queries: Vec<String>,
             pub price: Price,
             pub price_millicents: Millicents,
             pub metering: Option<Metering>,
