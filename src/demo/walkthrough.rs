@@ -32,7 +32,8 @@ pub async fn run(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) 
         let (name, record) = (listing.seller, listing.record(sellers.address));
         let (provider, zid) = publish(&seller, &record).await?;
         sellers.set_secret(name, seller.create_signing_secret(&ListingRef::Id(provider.id)).await?.secret);
-        println!("  {zid}  {:<7} {}", provider.price_millicents, provider.title);
+        let metered = if provider.metering.is_some() { " (metered, so that is the most)" } else { "" };
+        println!("  {zid}  {:<7} {}{metered}", provider.price_millicents, provider.title);
         purchases.push(Purchase::new(zid, RawJson::of(&record.pointer("/runContract/requestExampleJson"))?));
     }
 

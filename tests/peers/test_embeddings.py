@@ -25,4 +25,6 @@ def test_questions_find_their_listings_without_a_shared_word():
             pages = (market.get(f"/v1/marketplace/listings?{urlencode({'query': query})}") for query in LISTINGS)
             return [listing["title"] for page in pages for listing in page[:1]]
 
-        wait_for("each question to find its listing", lambda: first_titles() == [title for title, _ in LISTINGS.values()])
+        wait_for(
+            "each question to find its listing", lambda: first_titles() == [title for title, _ in LISTINGS.values()]
+        )

@@ -59,7 +59,9 @@ impl FailureCode {
             }
             Self::Timeout => "Upstream service did not answer in time",
             Self::Unreachable => "Upstream service could not be reached, or broke off its reply",
-            Self::ResponseTooLarge => "Upstream service sent a reply larger than the limit, which is 8 MiB unless the listing and the order say otherwise",
+            Self::ResponseTooLarge => {
+                "Upstream service sent a reply larger than 8 MiB, or than its listing's own limit"
+            }
             Self::InvalidOutput => "Upstream service sent a reply that does not fit its output schema",
             Self::QueueTimeout => "Upstream service stayed busy for too long, and was not called",
             Self::ListingUnavailable => "The listing was withdrawn or changed while the order waited",

@@ -2,6 +2,7 @@
 //! a job that deletes it if its order ends without naming it, so neither a failure nor a crash leaves one behind.
 
 use std::ops::Range;
+use std::os::unix::fs::DirBuilderExt;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -50,7 +51,7 @@ async fn in_time<T>(request: impl Future<Output = object_store::Result<T>>) -> B
 }
 
 impl Blobs {
-    /// Makes no request, so a store that is away does not keep the market from starting.
+    /// Makes no request, so an S3 server that is away does not keep the market from starting.
     pub fn open(location: &BlobLocation, store: Store, clock: Clock) -> Result<Self, StartError> {
         let (objects, prefix) = connect(location).map_err(|error| StartError::Blobs(error.to_string()))?;
         let folder = if let BlobLocation::Folder(folder) = location { Some(folder.clone()) } else { None };
@@ -61,7 +62,16 @@ impl Blobs {
         self.prefix.clone().join(id.to_string())
     }
 
+    /// A shared folder may have been unmounted. Its blobs are then not lost, and no new one may go to the local disk.
+    async fn ensure_present(&self) -> BlobResult<()> {
+        match &self.folder {
+            Some(folder) => Ok(tokio::fs::read_dir(folder).await.map(drop)?),
+            None => Ok(()),
+        }
+    }
+
     pub async fn begin(&self, order: OrderId, seller: WalletId) -> BlobResult<Upload> {
+        self.ensure_present().await?;
         let id = BlobId::generate();
         self.schedule_cleanup(id, order, seller).await?;
         Ok(Upload { id, order, seller, parts: Some(in_time(self.objects.put_multipart(&self.path(id))).await?) })
@@ -86,6 +96,7 @@ impl Blobs {
         id: BlobId,
         range: Range<u64>,
     ) -> BlobResult<Option<BoxStream<'static, object_store::Result<Bytes>>>> {
+        self.ensure_present().await?;
         let (path, options) = (self.path(id), GetOptions::new().with_range(Some(range)));
         Ok(in_time(unless_missing(self.objects.get_opts(&path, options)))
             .await?
@@ -93,6 +104,7 @@ impl Blobs {
     }
 
     pub async fn delete(&self, id: BlobId) -> BlobResult<()> {
+        self.ensure_present().await?;
         if let Some(folder) = &self.folder {
             // A crash leaves this file of an unfinished upload, which the library neither lists nor deletes.
             let _usually_absent = tokio::fs::remove_file(folder.join(format!("{id}#1"))).await;
@@ -111,7 +123,8 @@ async fn unless_missing<T>(request: impl Future<Output = object_store::Result<T>
 fn connect(location: &BlobLocation) -> BlobResult<(Arc<dyn ObjectStore>, Path)> {
     match location {
         BlobLocation::Folder(folder) => {
-            std::fs::create_dir_all(folder)?;
+            let made = std::fs::DirBuilder::new().recursive(true).mode(0o700).create(folder);
+            made.map_err(|error| format!("{}: {error}", folder.display()))?;
             Ok((Arc::new(LocalFileSystem::new_with_prefix(folder)?.with_fsync(true)), Path::default()))
         }
         BlobLocation::S3(url) => {

@@ -117,7 +117,7 @@ pub enum StartError {
     WrongMasterKey,
     #[error("cannot set up calls to sellers (see ZAM_EXTRA_CA_FILE)")]
     Outbound(#[from] zam_outbound::SetupError),
-    #[error("cannot use ZAM_BLOB_URL: {0}")]
+    #[error("cannot use the blob store (ZAM_BLOB_URL): {0}")]
     Blobs(String),
     #[error("cannot open the search index: {0}")]
     Search(#[from] zam_search::Error),

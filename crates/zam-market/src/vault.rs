@@ -1,11 +1,12 @@
 //! All that the master key does: it encrypts (seals) secrets for the database, and authenticates what this market issued.
 
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use chacha20poly1305::aead::{Aead, Payload};
 use chacha20poly1305::{KeyInit, XChaCha20Poly1305, XNonce};
 use hmac::{Hmac, Mac};
+use regex::Regex;
 use secrecy::{ExposeSecret, SecretBox, SecretString};
 use sha2::Sha256;
 use subtle::ConstantTimeEq;
@@ -16,9 +17,10 @@ use crate::{Error, Result, StartError};
 
 const NONCE_BYTES: usize = 24;
 const HMAC_BLOCK_BYTES: usize = 64;
-pub(crate) const CALLBACK_TOKEN_PREFIX: &str = "zcb_";
+const CALLBACK_TOKEN_PREFIX: &str = "zcb_";
 /// The prefix, and then the order's id and a MAC of it in hex.
-pub(crate) const CALLBACK_TOKEN_CHARS: usize = 4 + 32 + 64;
+#[allow(clippy::unwrap_used, reason = "the pattern is a constant")]
+pub(crate) static CALLBACK_TOKEN: LazyLock<Regex> = LazyLock::new(|| Regex::new("zcb_[0-9a-f]{96}").unwrap());
 
 #[derive(Debug, Clone)]
 pub struct MasterKey(Arc<SecretBox<[u8; 32]>>);

@@ -11,9 +11,9 @@ use unicode_segmentation::UnicodeSegmentation;
 
 const MAX_WORD_CHARS: usize = 40;
 /// Words that ask for something, and say nothing of what it is.
-const REQUEST_WORDS: [&str; 14] = [
-    "could", "would", "please", "want", "need", "like", "help", "give", "tell", "show", "provide", "know", "looking",
-    "able",
+const REQUEST_WORDS: [&str; 15] = [
+    "could", "would", "please", "want", "need", "like", "help", "get", "give", "tell", "show", "provide", "know",
+    "looking", "able",
 ];
 
 static STOP_WORDS: LazyLock<HashSet<&str>> =

@@ -48,5 +48,5 @@ impl Meter {
 /// The units that each meter read. Null stands for no valid reading.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(transparent)]
-#[schema(value_type = BTreeMap<String, Option<f64>>, examples(json!({"outputTokens": 812})))]
+#[schema(value_type = BTreeMap<String, Option<f64>>)]
 pub struct Usage(pub BTreeMap<String, Option<serde_json::Number>>);

@@ -71,6 +71,7 @@ pub struct Order {
     /// For a deferred order.
     pub progress: Option<Progress>,
     /// For a completed order of a metered listing.
+    #[schema(example = json!({"outputTokens": 812}))]
     pub usage: Option<Usage>,
     pub result_encoding: Option<ResultEncoding>,
     /// Whether the reply fits the listing's output schema; null without one.

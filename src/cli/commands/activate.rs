@@ -89,11 +89,11 @@ impl Activate {
 /// Gives the order as last seen, and whether its result was printed as chunks.
 async fn buy(market: &Client, purchase: &Purchase, patience: Duration, prints_chunks: bool) -> Result<(Order, bool)> {
     let order = progress::during("Placing the order", market.place_order(purchase, Duration::ZERO)).await?;
-    if prints_chunks && order.delivery == Some(DeliveryMode::Stream) {
-        let (order, had_chunks) = follow::print_chunks(market.stream(purchase), order, patience).await?;
-        let has_plain_result = !had_chunks && order.order_state == OrderState::Completed;
+    if order.delivery == Some(DeliveryMode::Stream) {
+        let (order, had_chunks) = follow::read_stream(market.stream(purchase), order, patience, prints_chunks).await?;
+        let needs_result = !had_chunks && order.order_state == OrderState::Completed;
         return Ok((
-            if has_plain_result { market.place_order(purchase, Duration::ZERO).await? } else { order },
+            if needs_result { market.place_order(purchase, Duration::ZERO).await? } else { order },
             had_chunks,
         ));
     }

@@ -130,7 +130,12 @@ async fn restore(session: &Session<'_>, place: &Database, file: Option<PathBuf>)
         (Location::Sqlite(database), Some(file)) => {
             session.confirm(&format!("Replace {} with {}?", database.display(), file.display()))?;
             if let Some(folder) = place.blob_folder()? {
-                backup::copy_blobs(&backup::blobs_of(&file), &folder).context("The restore failed")?;
+                let source = backup::blobs_of(&file);
+                let copied = backup::copy_blobs(&source, &folder).context("The restore failed")?;
+                note(match source.is_dir() {
+                    true => format!("Copied {copied} large results from {}.", source.display()),
+                    false => format!("There is no {}, so no large results are copied.", source.display()),
+                });
             }
             backup::restore(&file, &database).await
         }

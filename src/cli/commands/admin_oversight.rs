@@ -14,7 +14,7 @@ use crate::cli::values::one_of;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Give a buyer an order's whole price back, from the seller and the fees. It is safe to repeat
+    /// Give a buyer an order's whole charge back, from the seller and the fees. It is safe to repeat
     Refund {
         /// The order's id
         order: OrderId,

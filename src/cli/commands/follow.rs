@@ -13,13 +13,18 @@ use crate::cli::terminal::{print, progress, safe};
 
 const LOOK_EVERY: Duration = Duration::from_secs(1);
 
-/// Prints each chunk on a line. Gives the order as last seen, without its result, and whether there was a chunk. It stops
+/// Gives the order as last seen, without its result, and whether a chunk was printed, each on a line. It stops
 /// when no event comes for `patience`.
-pub async fn print_chunks(mut events: OrderEvents, mut order: Order, patience: Duration) -> Result<(Order, bool)> {
+pub async fn read_stream(
+    mut events: OrderEvents,
+    mut order: Order,
+    patience: Duration,
+    prints: bool,
+) -> Result<(Order, bool)> {
     let mut had_chunks = false;
     while let Ok(event) = tokio::time::timeout(patience, events.next()).await {
         match event? {
-            Some(OrderEvent::Chunk(data)) => had_chunks = print(safe::text(&data) + "\n").map(|()| true)?,
+            Some(OrderEvent::Chunk(data)) if prints => had_chunks = print(safe::text(&data) + "\n").map(|()| true)?,
             Some(OrderEvent::Accepted(shown) | OrderEvent::Ended(shown)) => order = *shown,
             Some(_) => {}
             None => break,

@@ -1,6 +1,6 @@
 //! Formats prices, payments and JSON for the tables of several commands.
 
-use zam_core::Millicents;
+use zam_core::{DeliveryMode, Millicents};
 use zam_wire::{Metering, Order, RawJson, Usage};
 
 use crate::cli::terminal::safe;
@@ -29,7 +29,7 @@ pub fn meters(metering: Option<&Metering>) -> String {
     let base = (*base_millicents > Millicents::ZERO).then(|| format!("{base_millicents} a call\n"));
     let rates = meters
         .iter()
-        .map(|meter| format!("{} for {} {}\n", meter.amount_millicents, meter.per.unwrap_or(1), meter.name));
+        .map(|meter| format!("{}: {} for {}\n", meter.name, meter.amount_millicents, meter.per.unwrap_or(1)));
     base.into_iter().chain(rates).collect()
 }
 
@@ -47,4 +47,20 @@ pub fn progress(order: &Order) -> Option<String> {
     let percent = progress.fraction.map(|fraction| format!("{:.0}%", 100.0 * fraction));
     let parts: Vec<_> = percent.into_iter().chain(progress.message.as_deref().map(safe::line)).collect();
     Some(parts.join(" ")).filter(|text| !text.is_empty())
+}
+
+/// How a result comes. It is empty for a plain reply.
+pub fn delivery(
+    mode: Option<DeliveryMode>,
+    seconds: Option<u32>,
+    cancellable: Option<bool>,
+    bytes: Option<u64>,
+) -> String {
+    let parts = [
+        mode.map(|mode| mode.to_string()),
+        seconds.map(|seconds| format!("within {seconds} s")),
+        (cancellable == Some(true)).then(|| "cancellable".to_owned()),
+        bytes.map(|bytes| format!("up to {bytes} bytes")),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use zam_core::{HealthStatus, ListingRef, Millicents, Sort};
 use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery};
 
-use super::format::{json, listed_price, meters};
+use super::format::{delivery, json, listed_price, meters};
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::table::{Field, joined, or_empty, time, yes_or_no};
@@ -82,7 +82,14 @@ const LISTING: &[Field<MarketListing>] = &[
     ("Price", |listing| listed_price(listing.price_millicents, listing.metering.as_ref())),
     ("Meters", |listing| meters(listing.metering.as_ref())),
     ("Median charge", |listing| or_empty(listing.stats.median_charge_millicents)),
-    ("Delivery", |listing| or_empty(listing.run_contract.as_ref().and_then(|run| run.delivery))),
+    ("Delivery", |listing| {
+        or_empty(
+            listing
+                .run_contract
+                .as_ref()
+                .map(|run| delivery(run.delivery, run.timeout_seconds, run.cancellable, run.max_result_bytes)),
+        )
+    }),
     ("Description", |listing| or_empty(listing.description.as_ref())),
     ("Category", |listing| or_empty(listing.category.as_ref())),
     ("Tags", |listing| joined(&listing.tags, ", ")),

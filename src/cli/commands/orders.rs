@@ -115,7 +115,7 @@ async fn wait_for(market: &Client, order: Order, patience: Duration) -> Order {
 async fn follow_to_end(session: &Session<'_>, market: &Client, order: Order) -> Result<()> {
     if order.delivery == Some(DeliveryMode::Stream) && !session.options.json {
         let events = market.order_events(order.id);
-        if let (ended, true) = follow::print_chunks(events, order.clone(), limits::JOB_TIME).await? {
+        if let (ended, true) = follow::read_stream(events, order.clone(), limits::JOB_TIME, true).await? {
             return result::outcome(session, &ended, "");
         }
     }

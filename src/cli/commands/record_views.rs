@@ -2,7 +2,7 @@
 
 use zam_wire::{Listing, Provider, Sale, TestCall};
 
-use super::format::{json, listed_price, meters, payment, usage};
+use super::format::{delivery, json, listed_price, meters, payment, usage};
 use super::result::describe;
 use crate::cli::terminal::table::{Field, joined, or_empty, time, yes_or_no};
 
@@ -17,7 +17,7 @@ macro_rules! record_fields {
             ("Suspended", |record| or_empty(record.suspended_reason.as_ref())),
             ("Price", |record| listed_price(record.price_millicents, record.metering.as_ref())),
             ("Meters", |record| meters(record.metering.as_ref())),
-            ("Delivery", |record| or_empty(record.run_contract.as_ref().and_then(|run| run.delivery))),
+            ("Delivery", |record| or_empty(record.run_contract.as_ref().map(|run| delivery(run.delivery, run.timeout_seconds, run.cancellable, run.max_result_bytes)))),
             ("Description", |record| or_empty(record.description.as_ref())),
             ("Category", |record| or_empty(record.category.as_ref())),
             ("Tags", |record| joined(&record.tags, ", ")),

@@ -18,7 +18,7 @@ async fn a_metered_stream_is_printed_as_it_comes_and_can_be_followed_again() {
     update(&app, &seller, &meters.replace("from", "form")).await.exits(2, "did you mean `from`");
     update(&app, &seller, &format!("--delivery stream {meters}")).await.shows(&[
         "up to $0.01",
-        "for 1 words",
+        "words: $0.0002 for 1",
         "Delivery stream",
     ]);
     seller.mock.answer(Answer::stream(EVENTS, &feed));
@@ -32,6 +32,8 @@ async fn a_metered_stream_is_printed_as_it_comes_and_can_be_followed_again() {
     Ran::of(child).await.exits(0, "$0.0006 (3 words)");
     let id = buyer.json("orders list").await[0].text("id");
     assert_eq!(buyer.zam(&format!("orders follow {id}")).await.ok().stdout.lines().count(), 2);
+
+    assert_eq!(buyer.zam(&activate(&seller, "--output -")).await.ok().json()[1], json!({"n": 3}));
 
     seller.mock.answer(Answer::json("[7]"));
     assert_eq!(buyer.zam(&activate(&seller, "")).await.ok().stdout, "[7]\n");
@@ -72,7 +74,8 @@ async fn a_large_result_is_saved_or_piped_and_a_backup_has_it() {
     let (seller, wallet, body) = (app.seller().await, app.buyer(9 * PRICE).await, pattern(9 * MIB));
     update(&app, &seller, "--max-result-bytes 30000000").await.ok();
     seller.mock.answer(Answer::ok("video/mp4", body.clone()));
-    let buyer = User::holding(&app, &wallet);
+    let only_orders = wallet.new_key(json!({"scopes": ["order:create"]})).await;
+    let buyer = User::holding(&app, &wallet.using(&only_orders.key));
     buyer.zam(&activate(&seller, "--output film.mp4")).await.exits(0, "Saved 9437184 bytes");
     assert!(buyer.read("film.mp4") == body && buyer.zam(&activate(&seller, "")).await.ok().bytes == body);
     let id = wallet.orders().await[0].text("id");

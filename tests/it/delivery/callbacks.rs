@@ -13,7 +13,7 @@ async fn deferring(app: &App, changes: Value) -> (Seller, Wallet) {
 async fn a_job_takes_no_slot_outlives_a_crash_reports_progress_and_is_paid_once() {
     let mut app = App::builder().set("seller-concurrency", 1).env("ZAM_LOG", "debug").start().await;
     let (seller, buyer) = deferring(&app, json!({})).await;
-    seller.request("PATCH", seller.path("")).json(json!({"metering": by_the_token(None)})).await.ok();
+    seller.amend(json!({"metering": by_the_token(None)})).await.ok();
     let ((first, callback), (second, other)) =
         (start_job(&app, &buyer, &seller).await, start_job(&app, &buyer, &seller).await);
     let (token, mut log) = (&callback[callback.len() - 64..], app.log());
@@ -60,8 +60,8 @@ async fn a_callback_may_come_before_the_202_and_another_2xx_completes_at_once() 
     gate.open();
     buyer.outcome(&order).await.has(json!({"orderState": "completed", "result": "early"}));
 
-    seller.mock.answer(Answer::json("7"));
-    buyer.buy(&seller).await.completed().has(json!({"result": 7}));
+    seller.mock.on_call(|call| Answer::json(json!([call.header("x-zam-callback-url")])));
+    buyer.buy(&seller).await.completed().has(json!({"result": [app.url("/v1/callbacks/***")]}));
     app.post(callback_of(&seller)).body("8").await.error(409, "invalid_transition");
     seller.mock.on_call(|call| Answer::status(400).body("text/plain", call.header("x-zam-callback-url").unwrap()));
     assert!(buyer.buy(&seller).await.failed("upstream_error")["upstream"].text("body").ends_with("/***"));
@@ -72,7 +72,7 @@ async fn a_callback_may_come_before_the_202_and_another_2xx_completes_at_once() 
 async fn a_token_ends_only_its_own_order_and_a_result_is_checked_like_a_reply() {
     let app = App::start().await;
     let (seller, buyer) = deferring(&app, json!({"outputSchema": {"type": "object"}})).await;
-    seller.request("PATCH", seller.path("")).json(json!({"strictOutput": true})).await.ok();
+    seller.amend(json!({"strictOutput": true})).await.ok();
     let ((first, callback), (_, other)) =
         (start_job(&app, &buyer, &seller).await, start_job(&app, &buyer, &seller).await);
     let cut = callback.len() - 64;
@@ -112,7 +112,7 @@ async fn a_buyer_cancels_a_pending_order_and_a_cancellable_job_and_nothing_else(
     let (seller, buyer) = deferring(&app, json!({"cancellable": true})).await;
     let cancelled = json!({"errorCode": "cancelled", "payment": {"status": "released"}});
     let (job, callback) = start_job(&app, &buyer, &seller).await;
-    seller.request("PATCH", seller.path("")).json(json!({"runContract": {"cancellable": false}})).await.ok();
+    seller.amend(json!({"runContract": {"cancellable": false}})).await.ok();
     let key = buyer.new_key(json!({"scopes": ["order:create"]})).await;
     key.post(path(&job, "/cancel")).await.error(403, "missing_scope");
     buyer.post(path(&job, "/cancel")).await.ok().has(cancelled.clone());

@@ -83,6 +83,8 @@ async fn a_large_result_is_served_whole_and_by_range_and_a_missing_blob_is_an_er
     folder.path().read_dir().unwrap().for_each(|blob| fs::remove_file(blob.unwrap().path()).unwrap());
     buyer.get(path(&large, "/result")).await.error(410, "result_missing");
     buyer.get(path(&small, "/result")).await.ok();
+    fs::remove_dir(&folder).unwrap();
+    buyer.get(path(&large, "/result")).await.error(503, "unavailable");
     app.finish().await;
 }
 
@@ -115,10 +117,10 @@ async fn a_large_result_that_fails_or_whose_node_dies_is_free_and_leaves_nothing
 }
 
 #[tokio::test]
-async fn a_blob_store_that_cannot_be_written_fails_a_reply_free_and_lets_a_callback_try_again() {
+async fn a_blob_store_that_is_away_fails_a_reply_free_and_lets_a_callback_try_again() {
     let (app, folder) = with_blob_folder(App::builder()).await;
     let (seller, buyer) = parties(&app, json!({"maxResultBytes": LARGE, "delivery": "deferred"})).await;
-    fs::remove_dir(&folder).and_then(|()| fs::write(&folder, "no folder")).unwrap();
+    fs::remove_dir(&folder).unwrap();
     seller.mock.answer(Answer::ok("video/mp4", pattern(LARGE)));
     let order = buy_large(&buyer, &seller).wait().await.failed("interrupted");
     seller
@@ -132,7 +134,7 @@ async fn a_blob_store_that_cannot_be_written_fails_a_reply_free_and_lets_a_callb
     seller.mock.wait_for_calls(2).await;
     let deliver = || app.post(callback_of(&seller)).body(pattern(8 * MIB + 1));
     deliver().await.error(503, "unavailable").mentions("blob store");
-    fs::remove_file(&folder).and_then(|()| fs::create_dir(&folder)).unwrap();
+    fs::create_dir(&folder).unwrap();
     deliver().await.ok();
     buyer.poll(&order).await.ok().has(json!({"orderState": "completed", "resultBytes": 8 * MIB + 1}));
     app.finish().await;

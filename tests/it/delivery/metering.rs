@@ -54,15 +54,19 @@ async fn without_a_valid_reading_the_whole_hold_is_due_and_never_more() {
 #[tokio::test]
 async fn units_come_from_the_header_and_an_optional_meter_may_be_missing() {
     let app = App::start().await;
-    let meters = json!([{"name": "pages", "amountMillicents": 100}, {"name": "images", "amountMillicents": 7, "optional": true}]);
+    let meters = json!([{"name": "pages", "from": "/pages", "amountMillicents": 100}, {"name": "images", "amountMillicents": 7, "optional": true}]);
     let (seller, buyer) = (app.seller_with(json!({"metering": {"meters": meters}})).await, app.buyer(9 * PRICE).await);
-    for (header, charge) in
-        [("pages=2, images=3", 221), (" Pages = 0.07 ,other=9", 7), ("pages=0", 0), ("images=1", PRICE)]
-    {
+    for (header, charge) in [
+        ("pages=2, images=3", 221),
+        (" Pages = 0.07 ,other=9", 7),
+        ("pages=0", 0),
+        ("pages=.5, images=03", 71),
+        ("images=1", PRICE),
+    ] {
         seller.mock.answer(Answer::ok("image/png", [0x89, 0]).header("X-ZAM-Usage", header));
         buyer.buy(&seller).await.completed().has(json!({"payment": paid(charge)}));
     }
-    assert_eq!(buyer.balance().await, (8 * PRICE - 228, 0));
+    assert_eq!(buyer.balance().await, (8 * PRICE - 299, 0));
     app.finish().await;
 }
 
@@ -73,7 +77,7 @@ async fn an_accepted_order_keeps_its_meters() {
         (app.seller_with(json!({"metering": by_the_token(Some("/n"))})).await, app.buyer(9 * PRICE).await);
     let gate = seller.mock.hold();
     let orders = at_once(2, |_| buyer.order(&seller, json!({"n": 1000}))).await;
-    seller.request("PATCH", seller.path("")).json(json!({"metering": null})).await.ok().has(json!({"metering": null}));
+    seller.amend(json!({"metering": null})).await.ok().has(json!({"metering": null}));
     gate.open();
     for order in orders {
         buyer.outcome(&order.created()).await.has(json!({"payment": paid(70)}));
@@ -126,6 +130,6 @@ async fn faulty_meters_and_delivery_fields_are_refused_at_their_path() {
         (contract(json!({"cancellable": true})), "/runContract/cancellable"),
         (contract(json!({"maxResultBytes": 257 * MIB})), "/runContract/maxResultBytes"),
     ] {
-        seller.request("PATCH", seller.path("")).json(changes).await.invalid().at(path);
+        seller.amend(changes).await.invalid().at(path);
     }
 }

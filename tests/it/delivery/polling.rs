@@ -20,7 +20,7 @@ async fn polls_are_signed_outlast_errors_and_a_restart_and_keep_the_credentials_
     let (seller, buyer) = parties(&app, json!({"delivery": "deferred", "poll": {}})).await;
     let credentials =
         |token: &str| json!({"upstreamHeaders": {"Authorization": token}, "upstreamQuery": {"key": token}});
-    seller.request("PATCH", seller.path("")).json(credentials("first-token")).await.ok();
+    seller.amend(credentials("first-token")).await.ok();
     script(
         &seller,
         vec![Answer::status(202), Answer::status(503), Answer::hang_up(), Answer::status(429), Answer::json("7")],
@@ -28,7 +28,7 @@ async fn polls_are_signed_outlast_errors_and_a_restart_and_keep_the_credentials_
     let (order, _) = start_job(&app, &buyer, &seller).await;
     assert!(!app.stored_text().contains("first-token"));
     app.restart().await;
-    seller.request("PATCH", seller.path("")).json(credentials("second-token")).await.ok();
+    seller.amend(credentials("second-token")).await.ok();
 
     buyer.outcome(&order).await.has(json!({"orderState": "completed", "result": 7}));
     let poll = seller.mock.last_call();
@@ -70,7 +70,7 @@ async fn a_status_decides_a_303_is_followed_once_and_any_other_answer_is_free() 
 }
 
 #[tokio::test]
-async fn a_poll_waits_for_as_long_as_retry_after_says() {
+async fn a_poll_waits_for_as_long_as_retry_after_says_but_comes_before_the_timeout() {
     let app = App::builder().in_process().start().await;
     let contract = json!({"delivery": "deferred", "poll": {}});
     let ((slow, buyer), (quick, _)) = (parties(&app, contract.clone()).await, parties(&app, contract).await);
@@ -86,6 +86,11 @@ async fn a_poll_waits_for_as_long_as_retry_after_says() {
     buyer.outcome(&other).await.has(json!({"result": 2}));
     assert_eq!(slow.mock.calls().len(), 1);
     app.clock().advance(Duration::from_secs(100));
+    buyer.outcome(&order).await.has(json!({"result": 1}));
+
+    slow.amend(json!({"runContract": {"timeoutSeconds": 60}})).await.ok();
+    let (order, _) = start_job(&app, &buyer, &slow).await;
+    app.clock().advance(Duration::from_secs(57));
     buyer.outcome(&order).await.has(json!({"result": 1}));
     app.finish().await;
 }

@@ -50,7 +50,7 @@ async fn streaming(app: &App, changes: Value) -> (Seller, Wallet, Feed) {
 async fn each_chunk_reaches_the_buyer_before_the_next_is_written_and_the_last_usage_is_charged() {
     let app = App::start().await;
     let (seller, buyer, feed) = streaming(&app, json!({})).await;
-    seller.request("PATCH", seller.path("")).json(json!({"metering": by_the_token(Some("/usage/n"))})).await.ok();
+    seller.amend(json!({"metering": by_the_token(Some("/usage/n"))})).await.ok();
     let mut events = Events::of(buyer.order(&seller, "{}")).await;
     let accepted = events.order().await;
     accepted.has(json!({"orderState": "pending", "delivery": "stream", "payment": {"status": "held"}}));
@@ -131,7 +131,7 @@ async fn a_stream_that_is_cut_off_is_free_and_serves_no_chunks_afterwards() {
 }
 
 #[tokio::test]
-async fn silence_an_endless_line_and_a_stream_without_events_are_free() {
+async fn silence_an_endless_line_no_event_and_a_last_error_are_free() {
     let app = App::builder().set("seller-timeout-ms", 2000).start().await;
     let (seller, buyer, feed) = streaming(&app, json!({})).await;
     feed.write("data: 1\n\n");
@@ -140,24 +140,36 @@ async fn silence_an_endless_line_and_a_stream_without_events_are_free() {
         seller.mock.answer(Answer::ok(content_type, format!("data: {}", "a".repeat(9 * MIB))));
         buyer.buy(&seller).await.failed("response_too_large");
     }
-    seller.mock.answer(Answer::ok(EVENTS, ": nothing\n\n"));
-    buyer.buy(&seller).await.failed("upstream_error");
+    for events in [": nothing\n\n", "data: 1\n\nevent: error\ndata: overloaded\n\n"] {
+        seller.mock.answer(Answer::ok(EVENTS, events));
+        buyer.buy(&seller).await.failed("upstream_error");
+    }
     assert_eq!(buyer.balance().await, (10 * PRICE, 0));
     app.finish().await;
 }
 
 #[tokio::test]
-async fn a_stream_that_flows_at_a_limit_completes_truncated_but_one_that_only_trickles_bytes_is_free() {
+async fn a_stream_that_flows_at_a_limit_completes_truncated_but_one_that_hangs_is_free() {
     let app = App::start().await;
     let (seller, buyer, feed) =
         streaming(&app, json!({"timeoutSeconds": 2, "maxResultBytes": 12, "outputSchema": {"type": "object"}})).await;
-    seller.request("PATCH", seller.path("")).json(json!({"strictOutput": true})).await.ok();
+    seller.amend(json!({"strictOutput": true})).await.ok();
     feed.write("data: 1");
     buyer.buy(&seller).await.failed("timeout");
     feed.write("000\n\n");
-    buyer.buy(&seller).await.completed().has(json!({"truncated": true, "result": [1000], "outputValid": false}));
+    buyer.buy(&seller).await.failed("timeout");
     feed.write("data: 2000\n\ndata: 3000\n\n");
-    buyer.buy(&seller).await.completed().has(json!({"truncated": true, "result": [1000, 2000]}));
+    buyer.buy(&seller).await.completed().has(json!({"truncated": true, "result": [1000, 2000], "outputValid": false}));
+
+    seller.amend(json!({"runContract": {"maxResultBytes": null}})).await.ok();
+    let flow = wait_until("the order to end", async || {
+        feed.write("data: 4000\n\n");
+        false
+    });
+    tokio::select! {
+        () = flow => {}
+        reply = buyer.buy(&seller).into_future() => assert_eq!(reply.completed()["truncated"], true),
+    }
     app.finish().await;
 }
 

@@ -73,7 +73,7 @@ async fn a_listing_is_found_without_a_shared_word_after_an_edit_and_after_a_chan
     app.restart().await;
     wait_to_find(&app, "an umbrella?", "Weather").await;
     assert!(!app.log().contains("sk-secret"));
-    wallet.review(record(&service.url("/run"), json!({}))).await.rejected_by("address");
+    wallet.review(record(&service.url("/run"), json!({}))).await.rejected_by("security");
 }
 
 #[tokio::test]

@@ -54,6 +54,9 @@ fn ensure_cancellable(order: &OrderRow) -> crate::Result<()> {
         OrderState::Running => {
             "The seller is already working on this order, and its listing is not cancellable.".to_owned()
         }
+        _ if order.progress.failure_code == Some(FailureCode::Cancelled) => {
+            "This order is already cancelled.".to_owned()
+        }
         ended => format!("This order has already {ended}."),
     };
     Err(Error::new(ErrorCode::InvalidTransition, message))

@@ -5,15 +5,15 @@ use std::ops::Range;
 use bytes::Bytes;
 use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, TryStreamExt};
-use zam_core::{BlobId, OrderId, OrderState, ResultEncoding};
+use zam_core::{BlobId, OrderId, OrderState, ResultEncoding, Scope};
 use zam_store::Db;
 use zam_wire::ErrorCode;
 
 use super::details::Details;
 use super::{queries, view};
-use crate::needs::OrderRead;
+use crate::needs::AnyKey;
 use crate::upstream::result_file;
-use crate::{Error, Market, Permit, Result};
+use crate::{Error, Market, Permit, Result, auth};
 
 pub struct ResultFile {
     pub content_type: String,
@@ -31,10 +31,18 @@ pub enum ResultBody {
 }
 
 impl Market {
-    pub async fn result_file(&self, permit: &Permit<OrderRead>, id: OrderId) -> Result<ResultFile> {
-        let buyer = permit.key.wallet_id();
+    /// A key that may only order can fetch what it has paid for.
+    pub async fn result_file(&self, permit: &Permit<AnyKey>, id: OrderId) -> Result<ResultFile> {
+        let (key, now) = (permit.key.limits, self.clock.now());
         let read = move |db: &mut Db| {
-            let (order, bodies) = queries::owned_by(buyer, db.order(id)?)?;
+            let found = db.order(id)?;
+            let is_own = found.as_ref().is_some_and(|(order, _)| order.terms.api_key_id == key.id);
+            auth::check(
+                Some(key),
+                if is_own { &[Scope::OrderRead, Scope::OrderCreate] } else { &[Scope::OrderRead] },
+                now,
+            )?;
+            let (order, bodies) = queries::owned_by(key.wallet_id, found)?;
             let (progress, details) = (&order.progress, Details::of(&order.progress)?);
             if progress.state != OrderState::Completed {
                 let message = format!("This order is {}, and only a completed one has a result.", progress.state);

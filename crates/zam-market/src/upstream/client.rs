@@ -107,9 +107,11 @@ impl Upstream {
         if let Some(log) = log {
             return Box::pin(self.stream(endpoint, request, receiver, log)).await;
         }
-        let (reply, body) =
-            self.transport.outbound.open(Request { max_reply_bytes: receiver.max_bytes, ..request }).await?;
-        receiver.read_all(reply, body).await
+        let max_reply_bytes = receiver.max_bytes.max(limits::REPLY_BYTES);
+        let (reply, body) = self.transport.outbound.open(Request { max_reply_bytes, ..request }).await?;
+        // The body of a job's 202 is no result, so the result's limit is not for it.
+        let is_job = endpoint.delivery == DeliveryMode::Deferred && reply.status == http::StatusCode::ACCEPTED;
+        receiver.read_all(reply, body.filter(|_| !is_job)).await
     }
 
     async fn call_tool(&self, call: &Call, tool: &str, receipt: &Receipt, max_bytes: usize) -> Received {
@@ -147,8 +149,14 @@ impl Upstream {
             (Some(framing), Some(body)) => {
                 log.start(self.transport.budget.buffer(endpoint.seller_id.into()));
                 let max_bytes = receiver.max_bytes.min(limits::REPLY_BYTES);
-                let recorder =
-                    Recorder { endpoint, log, max_bytes, silence: self.timeout, partial_events: &self.partial_events };
+                let recorder = Recorder {
+                    endpoint,
+                    log,
+                    max_bytes,
+                    silence: self.timeout,
+                    time_limit: self.call_time(endpoint),
+                    partial_events: &self.partial_events,
+                };
                 Ok((reply, recorder.record(body, framing).await?))
             }
             (_, body) => receiver.read_all(reply, body).await,

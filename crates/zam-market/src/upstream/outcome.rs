@@ -5,13 +5,13 @@ use std::time::{Duration, SystemTime};
 
 use http::StatusCode;
 use http::header::{CONTENT_DISPOSITION, CONTENT_TYPE, HeaderName, LOCATION, RETRY_AFTER};
-use zam_core::{BlobId, FailureCode, ResultEncoding, json, text};
+use zam_core::{BlobId, DeliveryMode, FailureCode, ResultEncoding, json, text};
 use zam_outbound::{Failure, Reply};
 use zam_schema::Finding;
 use zam_wire::{Metering, RawJson, Usage};
 
 use super::credentials::LEAK;
-use super::{Endpoint, Payload, decode, mcp, usage};
+use super::{Endpoint, Payload, decode, mcp, redact, usage};
 use crate::limits::Reservation;
 
 const MAX_CONTENT_TYPE_CHARS: usize = 255;
@@ -139,7 +139,9 @@ impl Outcome {
         if endpoint.guard.finds_secret_in(shown) {
             return self.fail(FailureCode::UpstreamError, LEAK);
         }
-        Self { result, ..self }
+        let has_callback = endpoint.delivery == DeliveryMode::Deferred;
+        let masked = |json| if has_callback { redact::without_callback_tokens(json) } else { json };
+        Self { result: result.map(|(encoding, json)| (encoding, masked(json))), ..self }
     }
 }
 

@@ -1,13 +1,15 @@
 //! Removes a seller's address and credentials from text that it sent, before a buyer reads it or the database keeps it.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use secrecy::ExposeSecret;
 use zam_core::limits;
+use zam_wire::RawJson;
 
 use super::Endpoint;
 use super::credentials::spellings;
-use crate::vault::{CALLBACK_TOKEN_CHARS, CALLBACK_TOKEN_PREFIX};
+use crate::vault::CALLBACK_TOKEN;
 
 /// More than is kept, so that a credential which straddles the cut is still found whole.
 pub(super) const READ_BYTES: usize = limits::ERROR_BODY_BYTES + 3 * limits::UPSTREAM_HEADER_BYTES;
@@ -49,6 +51,14 @@ impl Endpoint {
     }
 }
 
+/// Job APIs often repeat their webhook's URL in their result.
+pub(super) fn without_callback_tokens(result: RawJson) -> RawJson {
+    match CALLBACK_TOKEN.replace_all(result.as_str(), MASK) {
+        Cow::Owned(masked) => RawJson::parse(&masked).unwrap_or(result),
+        Cow::Borrowed(_) => result,
+    }
+}
+
 /// The parts of a secret that survive any escaping, or that may be repeated alone. Plain words are left out.
 fn long_runs(text: &str) -> impl Iterator<Item = String> {
     let is_word = |run: &str| run.len() < 2 * SHORTEST_RUN && run.bytes().all(|byte| byte.is_ascii_lowercase());
@@ -57,11 +67,12 @@ fn long_runs(text: &str) -> impl Iterator<Item = String> {
 }
 
 fn redact(text: &str, mut hidden: Vec<String>) -> String {
-    let tokens = text
-        .match_indices(CALLBACK_TOKEN_PREFIX)
-        .take_while(|(start, _)| *start < READ_BYTES)
-        .filter_map(|(start, _)| text.get(start..start + CALLBACK_TOKEN_CHARS));
-    hidden.extend(tokens.map(str::to_owned));
+    hidden.extend(
+        CALLBACK_TOKEN
+            .find_iter(text)
+            .take_while(|token| token.start() < READ_BYTES)
+            .map(|token| token.as_str().to_owned()),
+    );
     hidden.retain(|secret| !secret.is_empty());
     hidden.sort_unstable_by_key(|secret| Reverse(secret.len()));
     let (mut kept, mut rest) = (String::new(), text);

@@ -19,7 +19,8 @@ const FREE_BYTES: usize = 16 << 10;
 
 /// Splits the bytes of a stream into the data of its events.
 pub(super) enum Framing {
-    Events(SseDecoder),
+    /// With whether the last event was named `error`.
+    Events(SseDecoder, bool),
     /// With the line that has not ended yet.
     Lines(Vec<u8>),
 }
@@ -29,7 +30,9 @@ impl Framing {
     pub fn of(reply: &Reply) -> Option<Self> {
         let declared: mime::Mime = reply.headers.get(CONTENT_TYPE)?.to_str().ok()?.parse().ok()?;
         match declared.subtype().as_str().trim_start_matches("x-") {
-            "event-stream" => Some(Self::Events(SseDecoder::with_limit(NonZeroUsize::new(limits::REPLY_BYTES)?))),
+            "event-stream" => {
+                Some(Self::Events(SseDecoder::with_limit(NonZeroUsize::new(limits::REPLY_BYTES)?), false))
+            }
             "ndjson" | "jsonl" | "jsonlines" | "json-lines" | "stream" => Some(Self::Lines(Vec::new())),
             _ => None,
         }
@@ -38,9 +41,10 @@ impl Framing {
     fn split(&mut self, mut bytes: &[u8]) -> Result<Vec<String>, Failure> {
         let mut events = Vec::new();
         match self {
-            Self::Events(decoder) => {
+            Self::Events(decoder, is_error) => {
                 while let Some(event) = decoder.next(&mut bytes) {
                     if let SseEvent::Message(message) = event.map_err(|_| Failure::TooLarge)? {
+                        *is_error = message.event == "error";
                         events.push(message.data);
                     }
                 }
@@ -75,27 +79,29 @@ pub(super) struct Recorder<'a> {
     pub max_bytes: usize,
     /// How long the seller may send nothing.
     pub silence: Duration,
+    /// How long the whole stream may take.
+    pub time_limit: Duration,
     pub partial_events: &'a Arc<ConcurrencyLimiter>,
 }
 
 impl Recorder<'_> {
     pub async fn record(self, mut body: Body, mut framing: Framing) -> Result<Payload, Failure> {
         let (mut last_chunk_at, mut partial) = (None, (0, None));
+        // With a short time limit, a stream that hangs would otherwise never count as silent.
+        let flowing = self.silence.min(self.time_limit / 2);
         let recorded = |truncated| Ok(Payload::Chunks { log: Arc::clone(&self.log), truncated });
         loop {
             let mut bytes = Vec::new();
-            let goes_on = match timeout(self.silence, body.copy_chunk(&mut bytes))
-                .await
-                .map_err(|_| Failure::Timeout)?
-            {
-                // At our own limit, the buyer has read what came. Bytes that make no events are no flowing stream.
-                Err(Failure::Timeout) if last_chunk_at.is_some_and(|time: Instant| time.elapsed() < self.silence) => {
-                    return recorded(true);
-                }
-                copied => copied?,
-            };
+            let goes_on =
+                match timeout(self.silence, body.copy_chunk(&mut bytes)).await.map_err(|_| Failure::Timeout)? {
+                    // At our own limit, the buyer has read what came. Bytes that make no events are no flowing stream.
+                    Err(Failure::Timeout) if last_chunk_at.is_some_and(|time: Instant| time.elapsed() < flowing) => {
+                        return recorded(true);
+                    }
+                    copied => copied?,
+                };
             let events = if goes_on { framing.split(&bytes) } else { framing.end() }?;
-            partial = if events.is_empty() { self.charge(partial, bytes.len())? } else { (0, None) };
+            partial = if events.is_empty() { self.reserve_memory(partial, bytes.len())? } else { (0, None) };
             for data in events {
                 if self.endpoint.guard.finds_secret_in(data.as_bytes()) {
                     return Ok(Payload::Refused(LEAK));
@@ -106,17 +112,17 @@ impl Recorder<'_> {
                 last_chunk_at = Some(Instant::now());
             }
             if !goes_on {
-                return if self.log.count() == 0 {
-                    Ok(Payload::Refused("the stream ended without an event"))
-                } else {
-                    recorded(false)
+                return match framing {
+                    _ if self.log.count() == 0 => Ok(Payload::Refused("the stream ended without an event")),
+                    Framing::Events(_, true) => Ok(Payload::Refused("the stream ended with an event named error")),
+                    _ => recorded(false),
                 };
             }
         }
     }
 
     /// Counts the bytes since the last event against the node's memory.
-    fn charge(
+    fn reserve_memory(
         &self,
         (bytes, reservation): (usize, Option<Reservation>),
         more: usize,

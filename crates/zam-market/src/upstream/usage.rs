@@ -7,10 +7,11 @@ use zam_wire::{Meter, Metering, Usage};
 
 use super::pointer::look_up;
 
-/// `documents` is the reply's JSON, or that of each of its events. The last one that has a meter's place counts.
+/// `documents` is the reply's JSON, or that of each of its events. The last one that has a meter's place counts. A reply
+/// that is not JSON has only its header.
 pub(super) fn read(metering: &Metering, headers: &HeaderMap, documents: &[&str]) -> Usage {
     let reading = |meter: &Meter| {
-        let text = match &meter.from {
+        let text = match meter.from.as_ref().filter(|_| !documents.is_empty()) {
             Some(pointer) => documents.iter().rev().find_map(|document| look_up(document, pointer)),
             None => {
                 let values = headers.get_all(USAGE_HEADER).iter().filter_map(|value| value.to_str().ok());
@@ -18,7 +19,11 @@ pub(super) fn read(metering: &Metering, headers: &HeaderMap, documents: &[&str])
                 pairs.rfind(|(name, _)| name.trim().eq_ignore_ascii_case(&meter.name)).map(|(_, units)| units)
             }
         };
-        text?.trim().parse::<Number>().ok().filter(|units| units.as_f64().is_some_and(|units| units >= 0.0))
+        let text = text?.trim();
+        text.parse::<u64>()
+            .ok()
+            .map(Number::from)
+            .or_else(|| Number::from_f64(text.parse().ok().filter(|units| *units >= 0.0)?))
     };
     Usage(metering.meters.iter().map(|meter| (meter.name.clone(), reading(meter))).collect())
 }

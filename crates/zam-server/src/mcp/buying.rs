@@ -125,6 +125,9 @@ impl ToolContext {
                 "result is the first 32 KiB of the result's JSON text. GET orderUrl with the API key for all of it."
                     .to_owned(),
             ),
+            OrderState::Completed if order.truncated => {
+                Some("The stream was cut at its limit, and there is no more of it.".to_owned())
+            }
             OrderState::Completed => (order.result.is_none() && order.result_bytes > Some(MAX_BYTES as u64))
                 .then(|| "The result is a large file. GET resultUrl with the API key to download it.".to_owned()),
             OrderState::Failed => Some("The order failed, and nothing was charged.".to_owned()),

@@ -34,8 +34,8 @@ pub(super) fn tools() -> Vec<Tool> {
         ),
         tool(
             ("zam_activate", "Buy one call", publishes().destructive(true)),
-            "Buy one call to a listing. THIS SPENDS MONEY: the listing's price, if the order completes. A failed order is \
-             free. If the order is still running when this returns, do not buy again: call zam_get_result with its id.",
+            "Buy one call to a listing. THIS SPENDS MONEY: the listing's price, or less if it is metered, if the order \
+             completes. A failed order is free. If the order is still running when this returns, do not buy again: call zam_get_result with its id.",
             &["listingId"],
             json!({
                 "listingId": listing_id,
@@ -69,9 +69,12 @@ pub(super) fn tools() -> Vec<Tool> {
                 "price": {"type": "object", "description": "Leave it out for free.", "properties": {
                     "amountCents": typed("number", "US cents for each call, with up to three decimals."),
                 }},
+                "exampleQueries": {"type": "array", "items": {"type": "string"}, "description": "Up to 20 things that a buyer might ask for."},
+                "metering": typed("object", "Charges by use, up to the price: {baseMillicents, meters: [{name, from, amountMillicents, per}]}. from is a JSON Pointer into the reply."),
                 "runContract": {"type": "object", "required": ["method", "endpointPath"], "properties": {
                     "method": {"type": "string", "enum": ["GET", "POST", "PUT", "PATCH", "DELETE"]},
                     "endpointPath": text("The absolute HTTPS URL to call. Buyers never see it. {name} in its path is filled from the input."),
+                    "delivery": {"type": "string", "description": "reply (the default), stream or deferred."},
                     "healthEndpoint": text("An HTTPS URL that answers GET with 2xx."),
                     "inputSchema": typed("object", "A JSON Schema for the input."),
                     "outputSchema": typed("object", "A JSON Schema for the reply."),

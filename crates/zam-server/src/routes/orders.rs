@@ -116,7 +116,7 @@ async fn list_orders(context: RequestContext) -> Reply {
     tag = "Orders",
     security(("apiKey" = ["order:read"])),
     params(("Last-Event-ID" = Option<u32>, Header, nullable = false, description = "The id of the last chunk that you have.")),
-    responses((status = 200, description = "The events.", body = String, content_type = "text/event-stream", example = json!(EVENTS_EXAMPLE))),
+    responses((status = 200, description = "The events.", content_type = "text/event-stream", example = json!(EVENTS_EXAMPLE))),
     extensions(("x-error-codes" = json!([InvalidRequest]))),
 )]
 #[get("/v1/orders/{id}/events")]
@@ -129,7 +129,7 @@ async fn follow_order(context: RequestContext) -> Reply {
 /// Download a result
 ///
 /// The result itself, as an attachment with the seller's content type and file name. Text is in UTF-8, and a stream is
-/// the JSON array of its chunks.
+/// the JSON array of its chunks. For an order that it placed itself, a key needs only `order:create`.
 #[utoipa::path(
     tag = "Orders",
     security(("apiKey" = ["order:read"])),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use zam_core::{DeliveryMode, JobKind, ListingRef, OrderId, SubjectId, Timestamp, limits};
+use zam_core::{DeliveryMode, JobKind, ListingRef, OrderId, SubjectId, Timestamp};
 use zam_store::{Job, OrderRow, OrderTerms};
 use zam_wire::{Poll, UpstreamHeaders};
 
@@ -19,6 +19,7 @@ use crate::{Market, Result};
 
 const DEFAULT_JOB_TIME: Duration = Duration::from_secs(3600);
 const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
+const LAST_POLL_LEAD: Duration = Duration::from_secs(3);
 const LONGEST_OWN_PAUSE: Duration = Duration::from_secs(30);
 /// How long the commit of a deferred order's ending is tried.
 pub(super) const COMMIT_TIME: Duration = Duration::from_secs(10);
@@ -34,7 +35,9 @@ pub(super) struct PollTarget {
 /// Unless the seller asks for a pause, it grows with the job's age.
 pub(super) fn poll_job(order: &OrderRow, asked: Option<Duration>, now: Timestamp) -> Job {
     let own = (age(order, now) / 10).min(LONGEST_OWN_PAUSE);
-    let due_at = now + asked.unwrap_or(own).clamp(SHORTEST_PAUSE, limits::JOB_TIME);
+    // The last poll comes just before the deadline, so that a job which is done by then is paid.
+    let time_left = order.progress.deadline_at.unwrap_or(now).since(now).saturating_sub(LAST_POLL_LEAD);
+    let due_at = now + asked.unwrap_or(own).min(time_left).max(SHORTEST_PAUSE);
     let OrderTerms { id, seller_id, provider_id, .. } = order.terms;
     Job { kind: JobKind::Poll, subject: SubjectId(id.0), wallet_id: seller_id, target: provider_id.to_string(), due_at }
 }
@@ -76,7 +79,7 @@ impl Market {
     }
 
     fn deferral(&self, order: &OrderRow, endpoint: &Endpoint, job: Accepted) -> Result<Deferral> {
-        let (mut details, mut first_poll) = (Details::default(), None);
+        let mut details = Details::default();
         if let (Some(url), Some(rules)) = (job.location, endpoint.poll.clone()) {
             let headers = endpoint
                 .headers
@@ -86,9 +89,10 @@ impl Market {
                 Credentials { headers: UpstreamHeaders(headers.collect()), query: endpoint.own_query.clone() };
             let target = serde_json::to_string(&PollTarget { url: url.into(), rules, credentials })?;
             details.sealed_poll = Some(hex::encode(self.vault.seal(order.terms.id.0, &target)?));
-            first_poll = Some(poll_job(order, job.retry_after, self.clock.now()));
         }
         let to = state::deferred(&order.progress, endpoint.timeout.unwrap_or(DEFAULT_JOB_TIME), details.stored()?);
+        let deferred = OrderRow::new(order.terms, to.clone());
+        let first_poll = details.sealed_poll.map(|_| poll_job(&deferred, job.retry_after, self.clock.now()));
         Ok(Deferral { terms: order.terms, to, first_poll })
     }
 
