@@ -51,7 +51,7 @@ def refusal(payload: str, signature: str, body: bytes) -> str | None:
 
 
 def run_job(callback_url: str, text: str) -> None:
-    """A real job would keep its callback URL over a restart, and repeat a report that gets no answer, a 429 or a 5xx."""
+    """A real job would keep its URL over a restart, and repeat a report that gets no answer, a 429 or a 5xx."""
 
     def report(path: str, body: object, headers: dict[str, str]) -> None:
         headers = headers | {"Content-Type": "application/json"}

@@ -39,7 +39,7 @@ def add_tokenizer(writer, config):
 
 
 def convert(target):
-    """Writes the publisher's weights in llama.cpp's format. Its own converter is not in its package, and needs PyTorch."""
+    """Writes the publisher's weights in llama.cpp's format. Its package lacks its own converter."""
     config, writer = model_file("config.json"), gguf.GGUFWriter(target, "llama")
     writer.add_context_length(config["max_position_embeddings"])
     writer.add_embedding_length(config["hidden_size"])

@@ -5,10 +5,11 @@ use std::time::Duration;
 use secrecy::SecretString;
 use url::{Host, Url};
 
-use crate::request::SLOW_TIMEOUT;
 use crate::{Error, Result};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// The longest wait for any reply. An import may vet thousands of schemas.
+pub(crate) const SLOW_TIMEOUT: Duration = Duration::from_secs(900);
 
 /// Talks to one marketplace. Cheap to clone.
 #[derive(Debug, Clone)]

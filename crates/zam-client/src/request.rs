@@ -10,6 +10,7 @@ use secrecy::ExposeSecret;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::client::SLOW_TIMEOUT;
 use crate::{ApiError, Client, Error, Result};
 
 const MAX_ATTEMPTS: u32 = 5;
@@ -18,8 +19,6 @@ const INITIAL_BACKOFF: Duration = Duration::from_millis(200);
 const MAX_RETRY_DELAY: Duration = Duration::from_secs(30);
 /// This is longer than a long poll, a test call or a review.
 const TIMEOUT: Duration = Duration::from_secs(120);
-/// For an import, which may vet thousands of schemas.
-pub(crate) const SLOW_TIMEOUT: Duration = Duration::from_secs(900);
 /// For a reply that is read as it comes.
 const STREAM_TIMEOUT: Duration = Duration::from_secs(2 * 86_400);
 const MAX_REPLY_BYTES: usize = 64 << 20;

@@ -18,6 +18,8 @@ const SHORTEST_CORRECTED: usize = 5;
 const SHORTEST_CORRECTED_WHILE_TYPING: usize = 4;
 /// Where a script has no spaces, a pair of characters means far more than either one.
 const CHARACTER_WEIGHT: f32 = 0.2;
+/// A word that is common in speech may be rare among listings, and would then decide a search.
+const COMMON_WORD_WEIGHT: f32 = 0.5;
 
 pub(crate) struct QueryWord {
     pub word: Word,
@@ -50,7 +52,11 @@ pub(crate) fn choose(snapshot: &Snapshot, text: &str) -> Result<Vec<QueryWord>> 
         }
         let shortest = if is_short { SHORTEST_CORRECTED_WHILE_TYPING } else { SHORTEST_CORRECTED };
         let chosen = QueryWord {
-            weight: if word.kind == Kind::Character { CHARACTER_WEIGHT } else { 1.0 },
+            weight: match word.kind {
+                Kind::Character => CHARACTER_WEIGHT,
+                _ if word.is_common() => COMMON_WORD_WEIGHT,
+                _ => 1.0,
+            },
             may_be_unfinished: matches!(word.kind, Kind::Plain | Kind::Stop)
                 && last.is_some_and(|last| last.written == word.written),
             may_be_mistyped: word.kind == Kind::Plain

@@ -32,7 +32,7 @@ pub(crate) const SCORED: [Scored; 5] = [
     Scored { name: "title", field: Field::from_field_id(0), weight: 2.0, length_effect: 0.6 },
     Scored { name: "tags", field: Field::from_field_id(1), weight: 1.3, length_effect: 0.5 },
     Scored { name: "example_queries", field: Field::from_field_id(2), weight: 1.0, length_effect: 0.5 },
-    Scored { name: "description", field: Field::from_field_id(3), weight: 1.0, length_effect: 0.6 },
+    Scored { name: "description", field: Field::from_field_id(3), weight: 1.0, length_effect: 0.5 },
     Scored { name: "properties", field: Field::from_field_id(4), weight: 0.4, length_effect: 0.6 },
 ];
 /// Every word without its accents, but not stemmed. Completions and corrections are looked up here.

@@ -10,14 +10,19 @@ use unicode_normalization::char::is_combining_mark;
 use unicode_segmentation::UnicodeSegmentation;
 
 const MAX_WORD_CHARS: usize = 40;
-/// Words that ask for something, and say nothing of what it is.
-const REQUEST_WORDS: [&str; 15] = [
-    "could", "would", "please", "want", "need", "like", "help", "get", "give", "tell", "show", "provide", "know",
-    "looking", "able",
-];
+/// English words that only hold a request together, and say nothing of what it is about.
+const GRAMMAR: &str = "a an the this that these those some any each such \
+    i me my myself we us our you your he him his she her it its they them their \
+    i'm i've i'd i'll we're we've you're don't doesn't didn't can't isn't won't s t \
+    am is are was were be been being do does did have has had can could will would should \
+    what which who when where why how there here and or but if so than then as because while not no \
+    about at by for from in into of on through to with just very too also \
+    please want need like help get give tell show provide know looking able";
 
-static STOP_WORDS: LazyLock<HashSet<&str>> =
-    LazyLock::new(|| stop_words::lookup("en").unwrap_or_default().iter().copied().chain(REQUEST_WORDS).collect());
+static STOP_WORDS: LazyLock<HashSet<&str>> = LazyLock::new(|| GRAMMAR.split_whitespace().collect());
+/// About 1,300 frequent English words. Some, such as "computer" or "name", do tell something.
+static COMMON_WORDS: LazyLock<HashSet<&str>> =
+    LazyLock::new(|| stop_words::lookup("en").unwrap_or_default().iter().copied().collect());
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -38,6 +43,10 @@ pub(crate) struct Word {
 }
 
 impl Word {
+    pub fn is_common(&self) -> bool {
+        COMMON_WORDS.contains(self.written.as_str())
+    }
+
     pub fn unaccented(&self) -> String {
         unaccented(&self.written)
     }

@@ -13,10 +13,8 @@ use bytes::Bytes;
 use serde::Deserialize;
 
 use crate::order::{Claims, PAYLOAD_HEADER, Received, SIGNATURE_HEADER};
+pub use crate::verifier::MAX_BODY_BYTES;
 use crate::{Error, Verifier};
-
-/// An extractor reads no further, unless [`Verifier::max_body_bytes`] says so. By default a marketplace sends no more JSON.
-pub const MAX_BODY_BYTES: usize = 1 << 20;
 
 /// An order's call that has passed [`Verifier::order_at`]. It consumes the body, so take no other extractor that does.
 #[derive(Debug, Clone)]

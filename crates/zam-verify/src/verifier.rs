@@ -8,6 +8,9 @@ use crate::mac::{self, Tag};
 
 /// How far a request's time may lie from the receiver's, unless [`Verifier::max_age`] says otherwise.
 pub const DEFAULT_MAX_AGE: Duration = Duration::from_secs(300);
+/// An extractor reads no further, unless [`Verifier::max_body_bytes`] says so. By default a marketplace sends no more JSON.
+#[cfg(any(feature = "actix-web", feature = "axum"))]
+pub const MAX_BODY_BYTES: usize = 1 << 20;
 
 /// Checks requests against a signing secret.
 ///
@@ -37,7 +40,7 @@ impl Verifier {
             fixed_unix_seconds: None,
             path_prefix: String::new(),
             #[cfg(any(feature = "actix-web", feature = "axum"))]
-            max_body_bytes: crate::extract::MAX_BODY_BYTES,
+            max_body_bytes: MAX_BODY_BYTES,
         }
         .or_secret(secret)
     }

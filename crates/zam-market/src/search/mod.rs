@@ -4,6 +4,7 @@ mod cursor;
 mod embedder;
 mod embedding_job;
 mod find;
+mod follow;
 mod service;
 mod text;
 

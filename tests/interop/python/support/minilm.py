@@ -13,15 +13,14 @@ from support.asgi import serve
 from support.caller import Json
 
 MODEL = "Xenova/all-MiniLM-L6-v2"
-MAX_TOKENS = 256
 
 
 @contextmanager
 def serve_minilm() -> Iterator[dict[str, str]]:
     """Gives the settings that make a market use it."""
-    tokenizer = Tokenizer.from_file(hf_hub_download(MODEL, "tokenizer.json"))
-    tokenizer.no_padding()
-    tokenizer.enable_truncation(MAX_TOKENS)
+    definition = Tokenizer.from_file(hf_hub_download(MODEL, "tokenizer.json"))
+    definition.padding = None
+    tokenizer = definition.compile()
     options = SessionOptions()
     options.intra_op_num_threads = 1
     model, application = InferenceSession(hf_hub_download(MODEL, "onnx/model.onnx"), options), FastAPI()
