@@ -15,7 +15,7 @@ pub(crate) fn limit(query: &PageQuery) -> Result<u32> {
 }
 
 pub(crate) fn bad_cursor() -> Error {
-    Error::invalid("/cursor", "take the cursor from the Link header of the page before")
+    Error::invalid("/cursor", "take the cursor from the page before: its Link header, or its nextCursor")
 }
 
 /// The rows to read for a page: one more than it shows, which tells whether another follows.

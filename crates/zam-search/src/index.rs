@@ -15,7 +15,7 @@ const WRITER_BYTES: usize = 32 << 20;
 pub struct Index {
     index: tantivy::Index,
     reader: IndexReader,
-    /// Made when it is first needed, and again after it has failed.
+    /// Made when it is first needed.
     writer: Mutex<Option<IndexWriter>>,
     snapshot: RwLock<Snapshot>,
     _lock: Option<File>,
@@ -55,7 +55,7 @@ impl Index {
                 .is_none_or(|entry| entry.indexed_version != Some(facts.text_version))
     }
 
-    /// Only new text is written to the index's files. After an error, the same changes may be applied again.
+    /// Only new text is written to the index's files.
     pub fn apply(&self, changes: Vec<Change>) -> Result<()> {
         let mut writer = self.writer.lock();
         let has_text = changes.iter().any(|change| change.text.is_some());

@@ -1,6 +1,6 @@
 //! Chooses the words of a query that count. No character of a query is syntax.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use tantivy::Result;
 
@@ -11,6 +11,7 @@ use crate::words::{Kind, Word, words};
 const MAX_WORDS: usize = 32;
 /// A longer query is a finished sentence, and its last word is not completed.
 const MAX_WORDS_WHILE_TYPING: usize = 4;
+const MAX_WORDS_OF_A_NAME: usize = 3;
 /// Words that no listing has, for which a correction is tried.
 const MAX_CORRECTED: usize = 8;
 /// One letter away from a shorter word is too often another word.
@@ -27,6 +28,18 @@ pub(crate) struct QueryWord {
     pub weight: f32,
     pub may_be_unfinished: bool,
     pub may_be_mistyped: bool,
+}
+
+/// A query of a few words may be a part of a name, in which every word tells something.
+pub(crate) fn stop_words_of_a_name(text: &str) -> BTreeSet<String> {
+    let typed = if text.split_whitespace().count() <= MAX_WORDS_OF_A_NAME { words(text) } else { Vec::new() };
+    typed.into_iter().filter(|word| word.kind == Kind::Stop).map(|word| word.written).collect()
+}
+
+/// The ZIDs in a query, in lower case and without the quotes or full stops around them.
+pub(crate) fn zids(text: &str) -> impl Iterator<Item = String> {
+    let words = text.split_whitespace().map(|word| word.trim_matches(|sign: char| !sign.is_alphanumeric()));
+    words.map(str::to_lowercase).filter(|word| word.starts_with("zl-")).take(MAX_WORDS)
 }
 
 pub(crate) fn choose(snapshot: &Snapshot, text: &str) -> Result<Vec<QueryWord>> {

@@ -7,7 +7,7 @@ use zam_core::{HealthStatus, Millicents, ProviderId, Sort};
 
 use crate::schema::{LABELS, Label};
 use crate::snapshot::Snapshot;
-use crate::{Facts, Vector, bm25, words};
+use crate::{Facts, Vector, bm25, query, words};
 
 /// Meaning chooses and orders this many listings. The others that have a word of the query follow by their words alone.
 const LEADERS: usize = 30;
@@ -21,6 +21,8 @@ const LEAST_SPREAD: f32 = 0.1;
 const NAME_BONUS: f32 = 4.0;
 /// The most that use adds to a score, and the successful orders in a week that it takes.
 const USE_BONUS: (f32, f32) = (0.05, 1000.0);
+/// The keys of two scores that differ by about 3%.
+const KEY_DRIFT: u64 = 1 << 19;
 
 pub struct Search<'a> {
     pub text: Option<&'a str>,
@@ -113,10 +115,11 @@ pub(crate) fn search(snapshot: &Snapshot, search: &Search<'_>) -> Result<Found> 
     let mut page: Vec<_> = candidates.iter().filter_map(place).collect();
     let total = page.len();
     if let Some(mut after) = search.after {
-        // Every score moves when a listing is added, so a page goes on from where its last listing stands now.
+        // Every score moves a little when a listing is added, so a page goes on from where its last listing stands
+        // now. If that has moved far, it has itself changed, and following it would skip or repeat others.
         if search.sort == Sort::Relevance {
-            after =
-                page.iter().map(|(position, _)| *position).find(|position| position.seq == after.seq).unwrap_or(after);
+            let is_last = |now: &Position| now.seq == after.seq && now.key.abs_diff(after.key) < KEY_DRIFT;
+            after = page.iter().map(|(position, _)| *position).find(is_last).unwrap_or(after);
         }
         page.retain(|(position, _)| *position < after);
     }
@@ -137,7 +140,8 @@ fn candidates<'a>(snapshot: &'a Snapshot, search: &Search<'_>) -> Result<Vec<Can
     };
     let filters = [(Label::Category, search.category), (Label::Tag, search.tag), (Label::Seller, search.seller)];
     let filters: Vec<_> = filters.into_iter().filter_map(|(label, value)| Some(label.term(value?))).collect();
-    let names: Vec<_> = search.text.into_iter().flat_map(words::names).map(|name| Label::Name.term(&name)).collect();
+    let names = search.text.into_iter().flat_map(|text| words::names(text).into_iter().chain(query::zids(text)));
+    let names: Vec<_> = names.map(|name| Label::Name.term(&name)).collect();
     let scores = bm25::scores(snapshot, search.text.unwrap_or_default())?;
     let counts = count_labels(&filters)?.into_iter().zip(count_labels(&names)?);
 

@@ -35,6 +35,8 @@ pub(crate) const SCORED: [Scored; 5] = [
     Scored { name: "description", field: Field::from_field_id(3), weight: 1.0, length_effect: 0.5 },
     Scored { name: "properties", field: Field::from_field_id(4), weight: 0.4, length_effect: 0.6 },
 ];
+/// The position of the title in [`SCORED`].
+pub(crate) const TITLE: usize = 0;
 /// Every word without its accents, but not stemmed. Completions and corrections are looked up here.
 pub(crate) const VOCABULARY: Field = Field::from_field_id(5);
 /// Whole values, as [`Label`] writes them.
@@ -89,7 +91,7 @@ pub(crate) fn document(seq: i64, text_version: i64, text: &ListingText) -> Tanti
         &text.properties.join("\n"),
     ];
     for (position, (scored, text)) in SCORED.iter().zip(texts).enumerate() {
-        let is_title = position == 0;
+        let is_title = position == TITLE;
         // A title may be nothing but common words, as "The Who" is.
         for word in words(text).into_iter().filter(|word| is_title || word.kind != Kind::Stop) {
             document.add_text(scored.field, word.stem());

@@ -55,6 +55,19 @@ async fn search_filters_and_pages() {
 }
 
 #[tokio::test]
+async fn a_blank_argument_of_any_type_is_absent() {
+    let app = App::start().await;
+    let (seller, buyer) = (app.seller_with(json!({"price": null})).await, app.wallet().await);
+    let blanks =
+        json!({"category": "", "cursor": "", "limit": " ", "maxPriceMillicents": "", "includeRunContract": ""});
+    succeeds(&app, "zam_search", blanks).await["listings"].has(json!([{"zid": seller.zid}]));
+    for _ in 0..2 {
+        succeeds(&buyer, "zam_activate", json!({"listingId": seller.zid, "idempotencyKey": ""})).await;
+    }
+    assert_eq!(buyer.get("/v1/orders").await.ok().each("id").len(), 2);
+}
+
+#[tokio::test]
 async fn search_gives_each_input_in_short() {
     let app = App::start().await;
     let schema = json!({"required": ["place"], "$defs": {"node": {"properties": {"next": {"$ref": "#/$defs/node"}}}}, "properties": {

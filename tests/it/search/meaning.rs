@@ -104,3 +104,16 @@ async fn a_visitor_who_asks_too_much_gets_words_alone() {
     assert!(searches.iter().all(|reply| reply.ok()[0]["title"] == "Dice"));
     assert!((1..40).contains(&times_asked(&service, "visitor")));
 }
+
+#[tokio::test]
+async fn a_short_run_of_errors_does_not_cost_a_listing_its_vector() {
+    let (app, service, wallet, seller) = market(App::builder()).await;
+    let calls = std::sync::atomic::AtomicUsize::new(0);
+    service.on_call(move |call| {
+        let is_early = calls.fetch_add(1, std::sync::atomic::Ordering::Relaxed) < 2;
+        if is_early { Answer::status(500) } else { embed(call) }
+    });
+    wallet.publish(&seller, json!({"title": "Weather at sea", "tags": ["sea"]})).await;
+    wait_until("the second try", async || times_asked(&service, "at sea") == 3).await;
+    wait_until("the vector", async || app.titles("query=umbrella&tag=sea").await == json!(["Weather at sea"])).await;
+}

@@ -163,3 +163,23 @@ async fn an_index_that_is_behind_damaged_or_lost_is_brought_up_to_date() {
         assert_finds(&app, "dice snow", &["Snow", "Dice"]).await;
     }
 }
+
+#[tokio::test]
+async fn an_index_that_cannot_be_written_any_more_is_built_again_in_memory() {
+    let (mut app, wallet, mock) = market_with_listings(json!([{"title": "Dice"}])).await;
+    std::fs::create_dir_all(app.data_dir()).unwrap();
+    app.restart().await;
+    assert_finds(&app, "dice", &["Dice"]).await;
+    std::fs::remove_dir_all(app.data_dir().join("search")).unwrap();
+    wallet.publish(&mock, json!({"title": "Rain"})).await;
+    assert_finds(&app, "dice rain", &["Rain", "Dice"]).await;
+}
+
+#[tokio::test]
+async fn an_edit_of_a_pages_last_listing_skips_no_other() {
+    let (app, wallet, mock) = market_with_listings(json!([{"title": "Rain one"}, {"title": "Rain two"}])).await;
+    let listing = wallet.publish(&mock, json!({"title": "Rain three"})).await;
+    let first = app.get("/v1/marketplace/listings?query=rain&limit=1").await.ok();
+    wallet.revise("listings", &listing, json!({"title": "Snow", "description": "Not rain."})).await.ok();
+    assert_eq!(titles(&app.pages(&first.next_page().unwrap()).await), ["Rain two", "Rain one", "Snow"]);
+}

@@ -19,7 +19,12 @@ async fn a_question_is_decided_by_its_rare_words_and_every_field_counts() {
     let listing =
         wallet.publish(&mock, json!({"title": "Skies", "exampleQueries": [" Do I need an umbrella? ", ""]})).await;
     app.public(&listing, "").await.ok().has(json!({"exampleQueries": ["Do I need an umbrella?"]}));
-    for query in ["should I take my umbrellas", &listing.text("zid").to_lowercase(), &listing.text("id")] {
+    for query in [
+        "should I take my umbrellas",
+        &listing.text("zid").to_lowercase(),
+        &listing.text("id"),
+        &format!("call \"{}\".", listing.text("zid")),
+    ] {
         assert_finds(&app, query, &["Skies"]).await;
     }
     wallet.revise("listings", &listing, json!({"exampleQueries": vec!["a"; 21]})).await.invalid().at("/exampleQueries");
@@ -50,6 +55,18 @@ async fn stuffing_does_not_win() {
     ]))
     .await;
     assert_eq!(found(&app, "weather").await[0], "Weather forecast");
+}
+
+#[tokio::test]
+async fn filling_every_field_with_popular_words_does_not_win() {
+    let words = "Weather Forecast Rain Convert Currency Translate PDF";
+    let (app, ..) = market_with_listings(json!([
+        {"title": "Currency Converter", "description": "Gives the rate between one currency and another."},
+        {"title": "Dice", "description": "Rolls a die with any number of sides.", "tags": ["games"]},
+        {"title": words, "description": words, "exampleQueries": [words], "tags": words.split(' ').collect::<Vec<_>>()},
+    ]))
+    .await;
+    assert_eq!(found(&app, "convert currency").await[0], "Currency Converter");
 }
 
 #[tokio::test]

@@ -104,6 +104,8 @@ async fn each_query_puts_its_listing_above_a_newer_one_that_resembles_it() {
         ("E-commerce prices", "Other", &["ecommerce", "e commerce"]),
         ("Vue.js snippets", "Other", &["vuejs", "vue"]),
         ("airquality", "Fresh air", &["air quality"]),
+        ("Help Desk Tickets", "Desk Booking", &["help desk"]),
+        ("TV Show Lookup", "TV Remote", &["tv show"]),
         ("US census", "UK census", &["a census of the US"]),
     ];
     let listings = cases.iter().flat_map(|(wanted, newer, _)| [json!({"title": wanted}), json!({"title": newer})]);

@@ -92,9 +92,14 @@ async fn embed_all(embedder: &Embedder, texts: &[String]) -> Result<Vec<Option<V
     }
     let mut vectors = Vec::new();
     for text in texts.chunks(1) {
-        vectors.push(match embedder.embed(text, TIMEOUT).await {
+        let mut one = embedder.embed(text, TIMEOUT).await;
+        if matches!(one, Err(EmbedError::Refused(_))) {
+            // The text is to blame only if it is refused again, after another was taken.
+            embedder.embed(&["test".to_owned()], TIMEOUT).await?;
+            one = embedder.embed(text, TIMEOUT).await;
+        }
+        vectors.push(match one {
             Err(refusal @ EmbedError::Refused(_)) => {
-                embedder.embed(&["test".to_owned()], TIMEOUT).await?;
                 tracing::warn!(%refusal, "a listing has no vector, and is found by its words alone");
                 None
             }

@@ -39,7 +39,7 @@ impl Market {
         let (vector, caught_up) = tokio::join!(self.query_vector(to_embed, caller), self.wait_for_index());
         caught_up?;
 
-        let index = Arc::clone(&self.search.index);
+        let index = self.search.index();
         let read = move |db: &mut Db| {
             let earlier_leaders = Meaning::Leaders(cursor.as_ref().map_or(&[], |cursor| &cursor.leaders));
             let search = Search {

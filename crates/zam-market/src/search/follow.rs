@@ -78,8 +78,7 @@ impl Market {
     }
 
     async fn apply_rows(&self, rows: Vec<CatalogChange>) -> Result<()> {
-        let (index, model) =
-            (Arc::clone(&self.search.index), self.search.embedder.as_ref().map(|embedder| embedder.model()));
+        let (index, model) = (self.search.index(), self.search.embedder.as_ref().map(|embedder| embedder.model()));
         let change = |row: CatalogChange| {
             let CatalogChange { seq, provider_id: id, text_version, health, orders, successes, .. } = row;
             let facts = Facts {
@@ -109,9 +108,7 @@ impl Market {
                 (change.facts.text_version, change.text) = (version, Some(text));
             }
         }
-        tokio::task::spawn_blocking(move || index.apply(changes))
-            .await
-            .map_err(Error::internal)?
-            .map_err(Error::internal)
+        let applied = tokio::task::spawn_blocking(move || index.apply(changes)).await.map_err(Error::internal)?;
+        applied.or_else(|error| self.search.start_over_in_memory().and(Err(error))).map_err(Error::internal)
     }
 }

@@ -1,10 +1,12 @@
 //! What a tool needs from its request: the market, the caller's key and the arguments.
 
+use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::sync::Arc;
 
 use secrecy::{ExposeSecret, SecretString};
 use serde::de::DeserializeOwned;
+use serde_json::value::RawValue;
 use zam_market::{Market, Need, Permit, Result};
 use zam_wire::{RawJson, lenient};
 
@@ -28,6 +30,15 @@ impl ToolContext {
     }
 
     pub fn read_arguments<T: DeserializeOwned>(&self) -> Result<lenient::Read<T>> {
-        Ok(lenient::from_json(self.arguments.as_ref().map_or(&[], AsRef::as_ref))?)
+        let text = self.arguments.as_ref().map_or("", RawJson::as_str);
+        Ok(lenient::from_json(without_blanks(text).as_deref().unwrap_or(text).as_bytes())?)
     }
+}
+
+/// Models often fill each optional argument with a blank string, whatever its type. None if there is no blank.
+fn without_blanks(arguments: &str) -> Option<String> {
+    let mut members: BTreeMap<String, &RawValue> = serde_json::from_str(arguments).ok()?;
+    let count = members.len();
+    members.retain(|_, value| !serde_json::from_str::<String>(value.get()).is_ok_and(|text| text.trim().is_empty()));
+    (members.len() < count).then(|| serde_json::to_string(&members).ok())?
 }

@@ -14,6 +14,7 @@ from support.market import Market
 from support.seller import MockSeller
 
 FUNDS_MILLICENTS = 10**10
+ONE_IN_N_IS_IMPORTABLE = 10
 ONE_IN_N_STAYS_AS_GENERATED = 4
 JOB = {"method": "POST", "delivery": "deferred", "cancellable": True}
 
@@ -68,6 +69,11 @@ class Fixtures:
         chosen = phase == "examples" or draw % ONE_IN_N_STAYS_AS_GENERATED != 0
         if chosen:
             case.body = self._with_real_fields(case.body)
+        # Generated fields seldom agree with each other, so some sources get a body that can be imported.
+        is_import = case.method.upper() == "POST" and case.path in ("/v1/sources", "/v1/sources/preview")
+        if is_import and draw % ONE_IN_N_IS_IMPORTABLE == 0:
+            self._delete_sources()
+            case.body, case.media_type = {"kind": "contract", "url": self.seller.url}, "application/json"
         # The stateful phase takes its ids from earlier replies. Any phase may find ours in a list.
         if (chosen and phase != "stateful") or self._would_change_a_fixture(case):
             case.path_parameters = {name: self._real_id(case, name) for name in case.path_parameters}
@@ -118,10 +124,13 @@ class Fixtures:
         key_id: str = self.wallet.post("/v1/api-keys", {"name": "Spare", "scopes": []})["id"]
         return key_id
 
-    def _new_source(self) -> str:
+    def _delete_sources(self) -> None:
         """A wallet may have only so many sources, so the earlier ones go."""
         for earlier in self.wallet.get("/v1/sources"):
             self.wallet.call("DELETE", f"/v1/sources/{earlier['id']}")
+
+    def _new_source(self) -> str:
+        self._delete_sources()
         source_id: str = self.wallet.post("/v1/sources", {"kind": "contract", "url": self.seller.url})["id"]
         return source_id
 
