@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from benchmarks import catalog, delivery, history, imports, isolation, load, overload, rates, relevance, webhooks
+from benchmarks import catalog, delivery, history, imports, isolation, load, overload, rates, relevance, retention, webhooks
 from benchmarks.nginx import Nginx, start_nginx
 
 Scenario = Callable[[str, Nginx], Iterator[tuple[str, str]]]
@@ -28,6 +28,7 @@ SCENARIOS: dict[str, Scenario] = {
     "files": delivery.large_results,
     "import": imports.large_document,
     "history": history.long_history,
+    "retention": retention.retention,
     "search": catalog.search,
     "relevance": relevance.relevance,
 }

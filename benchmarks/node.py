@@ -88,6 +88,11 @@ class Node:
     def sales(self) -> int:
         return self.scalar("SELECT count(*) FROM ledger WHERE kind = 'sale'")
 
+    def stored_bytes(self) -> int:
+        if self.is_postgres:
+            return self.scalar("SELECT pg_total_relation_size('orders') + pg_total_relation_size('ledger')")
+        return self.scalar("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")
+
     def settle(self) -> None:
         """Waits until no order is open."""
         wait_for("every order to end", lambda: not self.scalar("SELECT count(*) FROM orders WHERE deadline_at > 0"))

@@ -35,7 +35,7 @@ def one_buyer(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
             spread([100 * run.counted / run.requests for run in runs], 2),
         )
         yield "  the rate that was reached", spread([run.rate for run in runs])
-        yield "bytes stored for each order", f"{_stored_bytes(node) / node.sales():,.0f}"
+        yield "bytes stored for each order", f"{node.stored_bytes() / node.sales():,.0f}"
 
 
 def against_baseline(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
@@ -91,9 +91,3 @@ def _commit_ms(node: Node) -> float:
             times.append(1000 * (time.perf_counter() - began))
         database.execute("DROP TABLE timed")
     return statistics.median(times)
-
-
-def _stored_bytes(node: Node) -> int:
-    if node.is_postgres:
-        return node.scalar("SELECT pg_total_relation_size('orders') + pg_total_relation_size('ledger')")
-    return node.scalar("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")

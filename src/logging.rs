@@ -7,17 +7,20 @@ use tracing_subscriber::EnvFilter;
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
 
+use crate::traces::Traces;
+
 /// `ZAM_LOG` replaces the default filter.
-pub fn start(default: &str) -> Result<()> {
+pub fn start(default: &str, traces: Option<&Traces>) -> Result<()> {
     let given = std::env::var("ZAM_LOG").ok().filter(|filter| !filter.trim().is_empty());
     let filter = EnvFilter::try_new(given.as_deref().unwrap_or(default))
         .map_err(|error| anyhow!("ZAM_LOG: {error}; expected a level, such as debug"))?;
-    let filtered = tracing_subscriber::registry().with(filter).with(max_levels());
     let lines = tracing_subscriber::fmt::layer().with_writer(stderr);
-    if stderr().is_terminal() {
-        filtered.with(lines).init();
-    } else {
-        filtered.with(lines.json().flatten_event(true)).init();
+    let lines = if stderr().is_terminal() { lines.boxed() } else { lines.json().flatten_event(true).boxed() };
+    let registry = tracing_subscriber::registry().with(max_levels());
+    match traces {
+        // The log's filter must not hide spans from the traces.
+        Some(traces) => registry.with(lines.with_filter(filter)).with(traces.layer()).init(),
+        None => registry.with(lines).with(filter).init(),
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ mod demo;
 mod logging;
 mod node;
 mod serve;
+mod traces;
 
 use std::process::ExitCode;
 

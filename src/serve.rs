@@ -5,6 +5,7 @@ use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use zam_server::Settings;
 
 use crate::node::{self, StopSignals};
+use crate::traces::Traces;
 use crate::{demo, logging};
 
 /// Enough for every open order and every connection that a node allows.
@@ -21,7 +22,8 @@ pub struct Serve {
 
 impl Serve {
     pub fn run(self) -> Result<()> {
-        logging::start(if self.demo { "warn" } else { "warn,zam=info" })?;
+        let traces = if self.demo { None } else { Traces::from_environment()? };
+        logging::start(if self.demo { "warn" } else { "warn,zam=info" }, traces.as_ref())?;
         raise_open_file_limit();
         // Requests and orders run on the HTTP workers' own threads; this thread runs the background loops.
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {

@@ -25,7 +25,10 @@ impl Exit {
     pub const MEANINGS: &[(Self, &str)] = &[
         (Self::Error, "The marketplace refused, or something else went wrong."),
         (Self::Usage, "A flag or its value is wrong, or is missing where nobody can be asked. Nothing was changed."),
-        (Self::Failed, "The order failed, free of charge. Also a rejection, a failed test call, delivery or audit."),
+        (
+            Self::Failed,
+            "The order failed, free of charge. Also a rejection, a failed test call, delivery, audit or check of the settings.",
+        ),
         (Self::StillRunning, "The order, review or delivery has not ended. It goes on; stderr says how to fetch it."),
         (Self::Unauthorized, "The key or token is missing, invalid or lacks a scope, or the wallet is frozen."),
         (Self::Unaffordable, "The balance, the key's spend limit or the price ceiling does not allow it."),
@@ -62,7 +65,7 @@ pub fn report(error: &Error, options: &Options) -> ExitCode {
     let (exit, message, hint) = match (error.downcast_ref::<Failure>(), error.downcast_ref::<zam_client::Error>()) {
         (Some(failure), _) => (failure.exit, format!("{error:#}"), failure.hint.as_str()),
         (_, Some(zam_client::Error::Api(api_error))) => {
-            let (exit, hint) = classify(api_error.status, &api_error.body.code);
+            let (exit, hint) = classify(api_error.status, &api_error.body);
             if options.json {
                 terminal::note(safe::json(&serde_json::to_string(&api_error.body).unwrap_or_default()));
                 return ExitCode::from(exit as u8);
@@ -111,19 +114,26 @@ fn describe(body: &ErrorBody) -> String {
     lines.join("\n")
 }
 
-fn classify(status: u16, code: &str) -> (Exit, &'static str) {
+fn classify(status: u16, ErrorBody { code, message, .. }: &ErrorBody) -> (Exit, &'static str) {
     use ErrorCode::*;
     let code = ErrorCode::ALL.iter().find(|known| known.as_str() == code);
     let exit = match (status, code) {
         (401 | 403, _) => Exit::Unauthorized,
         (402, _) | (_, Some(PriceExceedsMaximum)) => Exit::Unaffordable,
+        (_, Some(StorageLimitReached)) => Exit::Error,
         (429 | 503, _) => Exit::TryLater,
         (_, Some(ReviewFailed)) => Exit::Failed,
         _ => Exit::Error,
     };
     let hint = match code {
         Some(Unauthorized) => "Check the credential and ZAM_API_URL. ZAM_API_KEY, if set, overrides the saved key.",
+        Some(MissingScope) if message.contains("role") => "`zam admin tokens list` shows each token's role.",
         Some(MissingScope | KeyTooWide | SpendLimitReached) => "`zam api-keys current` shows what this key may do.",
+        Some(SignupClosed) => "Pass an invite's code with --invite. `zam info` shows how to reach the operator.",
+        Some(StorageLimitReached) => {
+            "`zam orders list` shows your orders, and `zam orders erase ORDER` frees one's bytes."
+        }
+        Some(OriginNotVerified) => "`zam origins add URL` gives the token, and says where to put it.",
         Some(WalletFrozen) => "`zam info` shows how to reach the operator.",
         Some(InsufficientFunds) => "`zam wallet show` gives the balance, and the address to deposit to.",
         Some(InvalidInput) => "`zam show LISTING` gives the input schema and an example for --request-body.",

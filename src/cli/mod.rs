@@ -12,6 +12,7 @@ mod terminal;
 mod values;
 
 pub use self::commands::Command;
+pub use self::environment::variable;
 pub use self::failure::report;
 pub use self::options::Options;
 pub use self::reference::{print_completions, print_reference};

@@ -54,6 +54,11 @@ impl<'a> Session<'a> {
         Ok(self.public.with_key(&self.api_key()?))
     }
 
+    /// A client for the catalog, which may be for members. A public one ignores the key.
+    pub fn visitor(&self) -> Client {
+        self.user().unwrap_or_else(|_| self.public.clone())
+    }
+
     /// A client with the operator's token.
     pub fn operator(&self) -> Result<Client> {
         if let Some(token) = variable("ZAM_ADMIN_TOKEN") {

@@ -6,9 +6,9 @@ use crate::support::*;
 
 /// Method, path, who may call it, the status that they get, and a body if it takes one.
 ///
-/// "Who" is `public`, `operator`, `any-key`, or scopes of which one is enough. A `$name` stands for one of
-/// [`Fixture::names`]. A cancellation of the ended order is 403 with its own
-/// scope alone, since another key placed that order. Rows run in order, so a DELETE comes after the other rows for its record.
+/// "Who" is `public`, `any-key`, scopes of which one is enough, `operator` for any role, or the one role that may beside
+/// `admin`. A `$name` stands for one of [`Fixture::names`]. Cancelling or disputing the order is 403 with the row's scope
+/// alone, since that takes `order:read` too. Rows run in order, so a DELETE comes after the other rows for its record.
 const TABLE: &str = r#"
 GET    /healthz                                   public           200
 GET    /readyz                                    public           200
@@ -23,6 +23,9 @@ POST   /v1/wallets                                public           400 {}
 POST   /v1/wallets/recover                        public           400 {}
 GET    /v1/wallets/me                             wallet:read      200
 GET    /v1/wallets/me/ledger                      wallet:read      200
+GET    /v1/wallets/me/statement                   wallet:read      200
+PATCH  /v1/wallets/me                             wallet:write     200 {}
+POST   /v1/wallets/me/close                       wallet:write     400 {}
 POST   /v1/api-keys                               api_key:create   201 {"name":"new","scopes":[]}
 GET    /v1/api-keys                               api_key:read     200
 GET    /v1/api-keys/current                       any-key          200
@@ -38,6 +41,13 @@ POST   /v1/callbacks/$token                       public           404 {}
 POST   /v1/callbacks/$token/fail                  public           404 {}
 POST   /v1/callbacks/$token/progress              public           404 {}
 POST   /v1/orders/$order/cancel                   order:create     403
+POST   /v1/orders/$order/dispute                  order:create     403 {"reason":"Wrong"}
+DELETE /v1/orders/$order/content                  wallet:write     204
+POST   /v1/providers/$provider/orders/$order/refund wallet:write   200
+POST   /v1/origins                                provider:create  201 {"origin":"unused.example"}
+GET    /v1/origins                                provider:read    200
+POST   /v1/origins/$origin/verify                 provider:update  422
+DELETE /v1/origins/$origin                        provider:delete  204
 POST   /v1/providers                              provider:create  201 $record
 GET    /v1/providers                              provider:read    200
 GET    /v1/providers/$provider                    provider:read    200
@@ -73,23 +83,41 @@ POST   /v1/webhooks/$webhook/test                 webhook:write    200
 GET    /v1/webhooks/$webhook/deliveries           webhook:read     200
 POST   /v1/webhooks/$webhook/deliveries/$delivery/retry webhook:write 200
 DELETE /v1/webhooks/$webhook                      webhook:write    204
-POST   /v1/admin/deposits    operator 201 {"address":"$address","amountMillicents":1,"reference":"in"}
-POST   /v1/admin/withdrawals operator 201 {"address":"$address","amountMillicents":1,"reference":"out"}
+POST   /v1/admin/deposits    finance  201 {"address":"$address","amountMillicents":1,"reference":"in"}
+POST   /v1/admin/withdrawals finance  201 {"address":"$address","amountMillicents":1,"reference":"out"}
 GET    /v1/admin/audit       operator 200
 GET    /v1/admin/actions                       operator 200
 GET    /v1/admin/wallets                       operator 200
 GET    /v1/admin/wallets/$address              operator 200
-POST   /v1/admin/wallets/$address/freeze       operator 200
-POST   /v1/admin/wallets/$address/unfreeze     operator 200
+POST   /v1/admin/wallets/$address/freeze       support  200
+POST   /v1/admin/wallets/$address/unfreeze     support  200
 GET    /v1/admin/providers                     operator 200
 GET    /v1/admin/providers/$provider           operator 200
-POST   /v1/admin/providers/$provider/suspend   operator 200 {"reason":"Misleading"}
-POST   /v1/admin/providers/$provider/reinstate operator 200
+POST   /v1/admin/providers/$provider/suspend   support  200 {"reason":"Misleading"}
+POST   /v1/admin/providers/$provider/reinstate support  200
 GET    /v1/admin/orders                        operator 200
 GET    /v1/admin/orders/$order                 operator 200
-POST   /v1/admin/orders/$order/refund          operator 200
+POST   /v1/admin/orders/$order/refund          finance  200
+GET    /v1/admin/statement                     operator 200
+GET    /v1/admin/warnings                      operator 200
+GET    /v1/admin/disputes                      operator 200
+POST   /v1/admin/disputes/$order/resolve       support  404 {"refund":false}
+POST   /v1/admin/providers/$provider/approve   support  409
+POST   /v1/admin/providers/$provider/reject    support  409 {"reason":"Vague"}
+POST   /v1/admin/blocked-hosts                 support  201 {"host":"scam.example"}
+GET    /v1/admin/blocked-hosts                 operator 200
+DELETE /v1/admin/blocked-hosts/$host           support  204
+POST   /v1/admin/wallets                       admin    201
+POST   /v1/admin/invites                       admin    201
+GET    /v1/admin/invites                       operator 200
+DELETE /v1/admin/invites/$invite               admin    204
+POST   /v1/admin/tokens                        admin    201 {"name":"new","role":"viewer"}
+GET    /v1/admin/tokens                        operator 200
+DELETE /v1/admin/tokens/$spare                 admin    204
 GET    /metrics                                operator 200
 "#;
+
+const ROLES: [&str; 4] = ["viewer", "support", "finance", "admin"];
 
 struct Row {
     method: &'static str,
@@ -104,6 +132,10 @@ impl Row {
         let mut words = line.split_whitespace();
         let [method, path, who, status] = std::array::from_fn(|_| words.next().unwrap());
         Self { method, path, who, status: status.parse().unwrap(), body: words.collect() }
+    }
+
+    fn is_for_operators(&self) -> bool {
+        self.who == "operator" || ROLES.contains(&self.who)
     }
 
     fn scopes(&self) -> Vec<&'static str> {
@@ -147,7 +179,12 @@ impl Fixture {
         let endpoint = json!({"url": owner.mock.url("/hook"), "events": ["webhook.test"]});
         let webhook = owner.post("/v1/webhooks").json(endpoint).await.created().text("id");
         let description = json!({"kind": "contract", "document": {"provider": record}});
+        let id_of = async |caller: &Caller, path, body| caller.post(path).json(body).await.created().text("id");
         let names = vec![
+            ("$origin", id_of(&owner, "/v1/origins", json!({"origin": owner.mock.url("")})).await),
+            ("$invite", id_of(&app.admin, "/v1/admin/invites", json!({})).await),
+            ("$spare", id_of(&app.admin, "/v1/admin/tokens", json!({"name": "spare", "role": "viewer"})).await),
+            ("$host", "scam.example".to_owned()),
             ("$source", owner.post("/v1/sources").json(description.clone()).await.created().text("id")),
             ("$description", description.to_string()),
             ("$delivery", owner.post(format!("/v1/webhooks/{webhook}/test")).await.ok().text("id")),
@@ -172,7 +209,7 @@ impl Fixture {
 
     async fn check(&self, row: &Row) {
         let (app, unknown) = (&self.app, format!("zam_{}", "0".repeat(40)));
-        let misplaced = if row.who == "operator" { &self.owner.key } else { ADMIN_TOKEN };
+        let misplaced = if row.is_for_operators() { &self.owner.key } else { ADMIN_TOKEN };
         let outsiders = [
             Caller::clone(app),
             app.with_key(&self.revoked.key),
@@ -190,10 +227,25 @@ impl Fixture {
         }
         match row.who {
             "public" => self.assert_admits(row, &self.stranger).await,
-            "operator" => self.assert_admits(row, &app.admin).await,
+            _ if row.is_for_operators() => self.check_roles(row).await,
             _ => {
                 self.check_stranger(row).await;
                 self.check_scopes(row).await;
+            }
+        }
+    }
+
+    /// The second caller that is admitted finds the work done, and so may get another status.
+    async fn check_roles(&self, row: &Row) {
+        let mut is_first = true;
+        for role in ROLES {
+            let reply = self.send(row, &self.app.operator(role).await).await;
+            if !["operator", role].contains(&row.who) && role != "admin" {
+                reply.error(403, "missing_scope").mentions(row.who);
+            } else if std::mem::take(&mut is_first) {
+                reply.expect(row.status);
+            } else {
+                assert!([row.status, 200, 404].contains(&reply.status.as_u16()), "{reply}");
             }
         }
     }
@@ -259,6 +311,8 @@ async fn every_documented_route_has_a_row_that_agrees_with_it() {
         let ways = operation["security"].as_array().cloned().unwrap_or_default();
         let scopes: Vec<_> = ways.iter().filter_map(|way| way["apiKey"].as_array()).flatten().cloned().collect();
         assert_eq!(scopes, row.scopes(), "{method} {path}");
+        let role = operation["x-role"].as_str();
+        assert_eq!(role, Some(row.who).filter(|who| ROLES.contains(who)), "{method} {path}");
         assert_eq!(ways.is_empty(), row.who == "public", "{method} {path}");
         assert!(ways.is_empty() || operation["responses"].get("401").is_some(), "{method} {path}");
     }

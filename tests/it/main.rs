@@ -51,6 +51,7 @@ mod spend_limits;
 mod start_and_stop;
 mod stats;
 mod support;
+mod trust;
 mod unwritable;
 mod wallets;
 mod webhooks;

@@ -21,9 +21,9 @@ fn next_hour(app: &App) -> String {
 #[tokio::test]
 async fn stats_cover_seven_days_of_calls_and_history_gives_them_by_the_hour() {
     let app = App::builder().in_process().start().await;
-    let (wallet, mock) = (app.wallet().await, Mock::start());
+    let (wallet, buyer, mock) = (app.wallet().await, app.wallet().await, Mock::start());
     let listing = wallet.publish(&mock, json!({"price": null})).await;
-    let none = json!({"orders": 0, "successRate": null, "medianMs": null, "medianChargeMillicents": null});
+    let none = json!({"orders": 0, "buyers": 0, "refused": 0, "successRate": null, "medianMs": null, "medianChargeMillicents": null});
     assert_eq!(
         (stats_at(&app, &listing, 0).await, app.public(&listing, "/history").await.ok()),
         (none.clone(), json!([]))
@@ -32,12 +32,12 @@ async fn stats_cover_seven_days_of_calls_and_history_gives_them_by_the_hour() {
     let first_hour = next_hour(&app);
     wallet.post(format!("/v1/providers/{}/test", listing.text("id"))).await.ok();
     for _ in 0..2 {
-        wallet.buy_listed(&listing).await.completed();
+        buyer.buy_listed(&listing).await.completed();
     }
     let second_hour = next_hour(&app);
-    wallet.buy_listed(&listing).await.completed();
+    buyer.buy_listed(&listing).await.completed();
     mock.answer(Answer::status(500));
-    wallet.buy_listed(&listing).await.failed("upstream_error");
+    buyer.buy_listed(&listing).await.failed("upstream_error");
 
     let stats = stats_at(&app, &listing, 4).await;
     assert!(stats.has(json!({"successRate": 0.75}))["medianMs"].is_number(), "{stats}");
@@ -56,11 +56,11 @@ async fn stats_cover_seven_days_of_calls_and_history_gives_them_by_the_hour() {
 #[tokio::test]
 async fn the_most_ordered_listing_is_the_most_popular_also_after_a_clean_stop() {
     let mut app = App::start().await;
-    let (wallet, mock) = (app.wallet().await, Mock::start());
+    let (wallet, buyer, mock) = (app.wallet().await, app.wallet().await, Mock::start());
     for (title, orders) in [("Some", 1), ("Most", 3), ("None", 0)] {
         let listing = wallet.publish(&mock, json!({"title": title, "price": null})).await;
         for _ in 0..orders {
-            wallet.buy_listed(&listing).await.completed();
+            buyer.buy_listed(&listing).await.completed();
         }
     }
     app.stop().await;
@@ -71,6 +71,47 @@ async fn the_most_ordered_listing_is_the_most_popular_also_after_a_clean_stop() 
         [{"title": "None", "stats": {"orders": 0}}],
     ]);
     Value::from(app.pages("/v1/marketplace/listings?sort=popular&limit=2").await).has(ranked);
+}
+
+#[tokio::test]
+async fn popularity_is_not_bought_with_own_or_free_orders() {
+    let mut app = App::start().await;
+    let [own, free, paid] = [("Own", 1), ("Free", 0), ("Paid", 1)]
+        .map(|(title, price)| json!({"title": title, "price": {"amountMillicents": price}}));
+    let (own, free, paid) = (app.seller_with(own).await, app.seller_with(free).await, app.seller_with(paid).await);
+    app.deposit(&own, 30).await;
+    let fan = app.buyer(2).await;
+    for _ in 0..30 {
+        own.buy(&own).await.completed();
+        fan.buy(&free).await.completed();
+    }
+    for buyer in [&fan, &fan, &app.buyer(1).await] {
+        buyer.buy(&paid).await.completed();
+    }
+    app.stop().await;
+    app.restart().await;
+    app.get("/v1/marketplace/listings?sort=popular").await.ok().has(json!([
+        {"title": "Paid", "stats": {"orders": 3, "buyers": 2}},
+        {"title": "Free", "stats": {"orders": 30, "buyers": 0}},
+        {"title": "Own", "stats": {"orders": 0, "buyers": 0, "successRate": null}},
+    ]));
+    app.finish().await;
+}
+
+#[tokio::test]
+async fn one_buyer_cannot_spoil_a_success_rate_or_use_up_a_limit() {
+    let app = App::start().await;
+    let limit = |calls| json!({"calls": calls, "periodSeconds": 31_536_000});
+    let seller = app.seller_with(json!({"price": null, "invocationLimit": limit(200), "buyerLimit": limit(60)})).await;
+    seller.mock.on_call(|call| Answer::status(call.text().parse().unwrap()));
+    let (rival, honest) = (app.wallet().await, app.wallet().await);
+    at_once(70, |_| rival.order(&seller, 500).wait()).await;
+    assert_eq!(seller.mock.calls().len(), 60);
+    rival.order(&seller, 200).await.error(429, "invocation_limit_reached");
+    for status in [[200; 10], [422; 10]].concat() {
+        honest.order(&seller, status).wait().await.created();
+    }
+    stats_at(&app, &json!({"id": seller.listing_id}), 80).await.has(json!({"refused": 10, "successRate": 0.5}));
 }
 
 #[tokio::test]

@@ -48,6 +48,7 @@ mod pages;
 mod request;
 mod routes;
 mod sign_up;
+mod statements;
 
 pub use callback::Callback;
 pub use client::Client;
@@ -56,4 +57,5 @@ pub use error::{ApiError, Error, Result, TransportError};
 pub use events::{OrderEvent, OrderEvents};
 pub use orders::Purchase;
 pub use pages::Pages;
+pub use statements::{StatementFile, StatementRequest};
 pub use zam_wire as wire;

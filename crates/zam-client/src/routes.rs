@@ -50,6 +50,8 @@ routes! {
     challenge() -> One<Challenge> = GET "/v1/wallets/challenge";
     recover(; body: Recovery) -> One<RecoveredWallet> = POST "/v1/wallets/recover";
     wallet() -> One<Wallet> = GET "/v1/wallets/me";
+    update_wallet(; body: Profile) -> One<Wallet> = PATCH "/v1/wallets/me";
+    close_wallet(; body: Closure) -> One<Wallet> = POST "/v1/wallets/me/close";
     ledger(; query: LedgerQuery) -> List<LedgerEntry> = GET "/v1/wallets/me/ledger";
 
     create_key(; body: ApiKeyInput) -> One<NewApiKey> = POST "/v1/api-keys";
@@ -68,6 +70,8 @@ routes! {
     orders(; query: OrderQuery) -> List<Order> = GET "/v1/orders";
     order(id: OrderId) -> One<Order> = GET "/v1/orders/{}";
     cancel_order(id: OrderId) -> One<Order> = POST "/v1/orders/{}/cancel";
+    dispute_order(id: OrderId; body: NewDispute) -> One<Order> = POST "/v1/orders/{}/dispute";
+    erase_order(id: OrderId) -> Nothing = DELETE "/v1/orders/{}/content";
 
     create_provider(; body: ProviderInput) -> One<Provider> = POST "/v1/providers";
     providers() -> List<Provider> = GET "/v1/providers";
@@ -79,6 +83,12 @@ routes! {
     test_provider(id: &ListingRef; body: NewTestCall) -> One<TestCall> = POST "/v1/providers/{}/test";
     sales(id: &ListingRef; query: SaleQuery) -> List<Sale> = GET "/v1/providers/{}/orders";
     sale(id: &ListingRef, order: OrderId) -> One<Sale> = GET "/v1/providers/{}/orders/{}";
+    refund_sale(id: &ListingRef, order: OrderId) -> One<Sale> = POST "/v1/providers/{}/orders/{}/refund";
+
+    create_origin(; body: OriginInput) -> One<Origin> = POST "/v1/origins";
+    origins() -> List<Origin> = GET "/v1/origins";
+    verify_origin(id: OriginId; body: Verification) -> One<Origin> = POST "/v1/origins/{}/verify";
+    delete_origin(id: OriginId) -> Nothing = DELETE "/v1/origins/{}";
 
     create_listing(; body: ProviderInput) -> One<Listing> = POST "/v1/listings";
     listings() -> List<Listing> = GET "/v1/listings";
@@ -123,6 +133,22 @@ routes! {
     any_order(id: OrderId) -> One<Sale> = GET "/v1/admin/orders/{}";
     refund(id: OrderId; body: Justification) -> One<Sale> = POST "/v1/admin/orders/{}/refund";
     actions() -> List<Action> = GET "/v1/admin/actions";
+    find_actions(; query: ActionQuery) -> List<Action> = GET "/v1/admin/actions";
+    approve(id: &ListingRef; body: Justification) -> One<Provider> = POST "/v1/admin/providers/{}/approve";
+    reject(id: &ListingRef; body: Justification) -> One<Provider> = POST "/v1/admin/providers/{}/reject";
+    disputes(; query: DisputeQuery) -> List<Sale> = GET "/v1/admin/disputes";
+    resolve_dispute(order: OrderId; body: Resolution) -> One<Sale> = POST "/v1/admin/disputes/{}/resolve";
+    issue_wallet(; body: WalletInput) -> One<NewWallet> = POST "/v1/admin/wallets";
+    create_invite(; body: InviteInput) -> One<NewInvite> = POST "/v1/admin/invites";
+    invites() -> List<Invite> = GET "/v1/admin/invites";
+    delete_invite(id: InviteId) -> Nothing = DELETE "/v1/admin/invites/{}";
+    block_host(; body: BlockedHostInput) -> Slow<BlockedHost> = POST "/v1/admin/blocked-hosts";
+    blocked_hosts() -> List<BlockedHost> = GET "/v1/admin/blocked-hosts";
+    unblock_host(host: &str) -> Nothing = DELETE "/v1/admin/blocked-hosts/{}";
+    create_token(; body: TokenInput) -> One<NewOperatorToken> = POST "/v1/admin/tokens";
+    tokens() -> List<OperatorToken> = GET "/v1/admin/tokens";
+    delete_token(id: TokenId) -> Nothing = DELETE "/v1/admin/tokens/{}";
+    setting_warnings() -> One<Vec<SettingWarning>> = GET "/v1/admin/warnings";
     metrics() -> Text = GET "/metrics";
 
     openapi() -> Text = GET "/openapi.json";

@@ -15,7 +15,13 @@ impl Client {
     }
 
     /// Signs up as [`Self::sign_up`] does. `progress` gets the hashes tried so far, and how many it takes on average.
-    pub async fn sign_up_with_progress(&self, mut progress: impl FnMut(u64, u64)) -> Result<NewWallet> {
+    pub async fn sign_up_with_progress(&self, progress: impl FnMut(u64, u64)) -> Result<NewWallet> {
+        self.create_wallet(&self.solve_challenge(progress).await?).await
+    }
+
+    /// Fetches a challenge and solves it. To sign up with an invite, set the proof's `invite` and pass it to
+    /// [`Self::create_wallet`].
+    pub async fn solve_challenge(&self, mut progress: impl FnMut(u64, u64)) -> Result<SignUp> {
         let work = self.challenge().await?;
         let (expected, deadline) =
             (2_u64.saturating_pow(work.difficulty.into()), Timestamp::system_now() + limits::CHALLENGE_LIFETIME);
@@ -37,10 +43,10 @@ impl Client {
             progress(tried, expected);
         };
         let nonce = RawJson::of(&nonce.to_string()).map_err(|error| Error::Invalid(error.to_string()))?;
-        self.create_wallet(&SignUp::new(work.challenge_id, nonce)).await
+        Ok(SignUp::new(work.challenge_id, nonce))
     }
 
-    /// `POST /v1/wallets`, with a proof that was found elsewhere.
+    /// `POST /v1/wallets`, with a solved challenge.
     pub async fn create_wallet(&self, proof: &SignUp) -> Result<NewWallet> {
         self.request(Method::POST, "/v1/wallets", &[]).body(proof).json().await
     }

@@ -16,6 +16,11 @@ named_enum! {
         ProviderHealthChanged = "provider.health_changed",
         WalletCredited = "wallet.credited",
         WebhookTest = "webhook.test",
+        ;
+        DisputeOpened = "dispute.opened",
+        DisputeResolved = "dispute.resolved",
+        OrderRefunded = "order.refunded",
+        SaleRefunded = "sale.refunded",
     }
 }
 
@@ -28,12 +33,19 @@ impl EventType {
     /// The scope that reads the same data from the API.
     pub fn scope(self) -> Option<Scope> {
         match self {
-            Self::OrderCompleted | Self::OrderFailed => Some(Scope::OrderRead),
-            Self::SaleCompleted | Self::SaleFailed => Some(Scope::ProviderRead),
+            Self::OrderCompleted | Self::OrderFailed | Self::OrderRefunded => Some(Scope::OrderRead),
+            Self::DisputeOpened | Self::DisputeResolved => Some(Scope::OrderRead),
+            Self::SaleCompleted | Self::SaleFailed | Self::SaleRefunded => Some(Scope::ProviderRead),
             Self::ProviderPublished | Self::ProviderRejected | Self::ProviderHealthChanged => Some(Scope::ProviderRead),
             Self::WalletCredited => Some(Scope::WalletRead),
             Self::WebhookTest | Self::Unrecognized => None,
         }
+    }
+
+    /// All scopes that it takes. The events of a dispute go to both its sides, so they take the seller's scope too.
+    pub fn scopes(self) -> impl Iterator<Item = Scope> {
+        let is_of_dispute = matches!(self, Self::DisputeOpened | Self::DisputeResolved);
+        self.scope().into_iter().chain(is_of_dispute.then_some(Scope::ProviderRead))
     }
 }
 

@@ -75,6 +75,12 @@ id! {
     DeliveryId = "019b5235-6f90-75aa-96e7-dc5d6e7f8a9a";
     /// The id of something that the operator did.
     ActionId = "019b5236-70a0-76bb-a7f8-ed6e7f8a9bab";
+    /// The id of an operator's token.
+    TokenId = "019b5236-70a1-76bb-a7f8-ed6e7f8a9bac";
+    /// The id of an invite.
+    InviteId = "019b5236-70a2-76bb-a7f8-ed6e7f8a9bad";
+    /// The id of a wallet's claim to an origin.
+    OriginId = "019b5236-70a3-76bb-a7f8-ed6e7f8a9bae";
     /// The id of a sign-up challenge.
     ChallengeId = "019b5230-0930-7166-92a3-9e1f2a3b4c56";
     /// The id of the record that a background job is about.

@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to zam: any release may change all but the types that `zam-wire` re-exports.
 
+mod access;
 mod column;
 pub mod decimal;
 mod events;
@@ -20,12 +21,13 @@ pub mod text;
 mod time;
 mod usage;
 
+pub use access::*;
 pub use events::*;
 pub use ids::*;
 pub use money::{CURRENCY, Millicents};
 pub use scopes::{Scope, Scopes};
 pub use states::*;
-pub use time::{Clock, Timestamp};
+pub use time::{Clock, DAY, Timestamp};
 pub use usage::{Budget, Quota};
 pub use uuid::Uuid;
 

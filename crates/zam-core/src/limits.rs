@@ -56,6 +56,10 @@ pub const KEYS_PER_WALLET: i64 = 1000;
 pub const PROVIDERS_PER_WALLET: i64 = 10_000;
 pub const SOURCES_PER_WALLET: usize = 100;
 pub const WEBHOOKS_PER_WALLET: usize = 20;
+pub const ORIGINS_PER_WALLET: usize = 100;
+pub const BLOCKED_HOSTS: i64 = 100_000;
+/// Of a dispute's reason, or the operator's note on it.
+pub const DISPUTE_CHARS: usize = 2000;
 
 pub const DEFAULT_PAGE_ITEMS: u32 = 50;
 pub const PAGE_ITEMS: u32 = 200;

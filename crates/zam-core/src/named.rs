@@ -1,8 +1,9 @@
 //! Enums whose values have one fixed name in JSON and in the database, and are read in any letter case.
 
 /// An enum that is marked `+ Unrecognized` may gain values. An older client or node reads those as that variant.
+/// The values that it gains go after a `;`. They follow `Unrecognized`, so that no released variant's number changes.
 macro_rules! named_enum {
-    ($(#[doc = $doc:literal])+ $type:ident $(+ $other:ident)? { $($(#[doc = $note:literal])* $variant:ident = $name:literal,)+ }) => {
+    ($(#[doc = $doc:literal])+ $type:ident $(+ $other:ident)? { $($(#[doc = $note:literal])* $variant:ident = $name:literal,)+ $(; $($(#[doc = $later_note:literal])* $later:ident = $later_name:literal,)+)? }) => {
         $(#[doc = $doc])+
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[cfg_attr(feature = "diesel", derive(diesel::expression::AsExpression, diesel::deserialize::FromSqlRow))]
@@ -11,15 +12,17 @@ macro_rules! named_enum {
         pub enum $type {
             $($(#[doc = $note])* $variant,)+
             $($other,)?
+            $($($(#[doc = $later_note])* $later,)+)?
         }
 
         impl $type {
-            pub const ALL: &[Self] = &[$(Self::$variant),+];
+            pub const ALL: &[Self] = &[$(Self::$variant,)+ $($(Self::$later,)+)?];
 
             pub const fn as_str(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)+
                     $(Self::$other => "unrecognized",)?
+                    $($(Self::$later => $later_name,)+)?
                 }
             }
         }
@@ -35,12 +38,12 @@ macro_rules! named_enum {
 
             fn from_str(text: &str) -> Result<Self, Self::Err> {
                 let found = Self::ALL.iter().find(|value| value.as_str().eq_ignore_ascii_case(text));
-                found.copied().ok_or_else(|| crate::ParseError(format!("one of {}", [$($name),+].join(", "))))
+                found.copied().ok_or_else(|| crate::ParseError(format!("one of {}", [$($name,)+ $($($later_name,)+)?].join(", "))))
             }
         }
 
         crate::column::json_string!($type, |schema| {
-            schema.description(Some(concat!($($doc),+).trim())).enum_values(Some([$($name),+]))
+            schema.description(Some(concat!($($doc),+).trim())).enum_values(Some([$($name,)+ $($($later_name,)+)?]))
         } $(, Self::$other)?);
         crate::column::column!($type, Text, str, String, |this| this.as_str(), |text| {
             Ok(text.parse::<$type>()$(.or(Ok::<_, crate::ParseError>(Self::$other)))??)

@@ -23,6 +23,8 @@ named_enum! {
         WalletRead = "wallet:read",
         WebhookRead = "webhook:read",
         WebhookWrite = "webhook:write",
+        ;
+        WalletWrite = "wallet:write",
     }
 }
 

@@ -101,6 +101,9 @@ named_enum! {
         Purchase = "purchase",
         Sale = "sale",
         Refund = "refund",
+        ;
+        /// The balance that a wallet gave up to the marketplace when it was closed.
+        Forfeit = "forfeit",
     }
 }
 
@@ -227,6 +230,8 @@ named_enum! {
         Poll = "poll",
         Embedding = "embedding",
         BlobCleanup = "blob_cleanup",
+        OriginCheck = "origin_check",
+        Erasure = "erasure",
     }
 }
 
@@ -237,7 +242,7 @@ named_enum! {
         Newest = "newest",
         /// The cheapest first.
         Price = "price",
-        /// The most orders in seven days first.
+        /// The most paying buyers in seven days first.
         Popular = "popular",
     }
 }
@@ -253,5 +258,43 @@ named_enum! {
         Suspend = "suspend",
         Reinstate = "reinstate",
         Restore = "restore",
+        ;
+        Approve = "approve",
+        Reject = "reject",
+        ResolveDispute = "resolve_dispute",
+        CreateWallet = "create_wallet",
+        CreateInvite = "create_invite",
+        DeleteInvite = "delete_invite",
+        BlockHost = "block_host",
+        UnblockHost = "unblock_host",
+        CreateToken = "create_token",
+        DeleteToken = "delete_token",
+        RotateMasterKey = "rotate_master_key",
+    }
+}
+
+named_enum! {
+    /// Where a buyer's dispute of an order stands.
+    DisputeStatus + Unrecognized {
+        Open = "open",
+        Refunded = "refunded",
+        Rejected = "rejected",
+    }
+}
+
+named_enum! {
+    /// What the lines of a statement are summed by, beside their kind.
+    StatementGroup + Unrecognized {
+        Day = "day",
+        Listing = "listing",
+        ApiKey = "apiKey",
+    }
+}
+
+named_enum! {
+    /// How a statement is written.
+    StatementFormat + Unrecognized {
+        Json = "json",
+        Csv = "csv",
     }
 }

@@ -5,7 +5,7 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
 use zam_core::{ActionKind, BlobId, Clock, Timestamp};
-use zam_store::{FileLock, Location, OpenError, Store, Tx, copy_database, move_database, with_suffix};
+use zam_store::{ActionRow, FileLock, Location, OpenError, Store, Tx, copy_database, move_database, with_suffix};
 
 use crate::orders;
 
@@ -57,7 +57,8 @@ pub async fn close_open_orders(database: Location) -> Result<usize, BackupError>
     let (store, now) = (Store::open(database).await?, Timestamp::system_now());
     let close = move |tx: &mut Tx<'_>| {
         let closed = orders::interrupt_all(tx, &Clock::default())?;
-        tx.record_action(ActionKind::Restore, "database", Some(format!("Open orders failed: {closed}")), now)?;
+        let reason = Some(format!("Open orders failed: {closed}"));
+        tx.record_action(ActionRow { reason, ..ActionRow::from_command_line(ActionKind::Restore, now) })?;
         Ok::<_, zam_store::Error>(closed)
     };
     Ok(store.write(close).await.map_err(OpenError::from)?)

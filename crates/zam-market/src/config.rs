@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use secrecy::SecretString;
-use zam_core::{Clock, Millicents};
+use zam_core::{Clock, Millicents, SignupMode};
 use zam_schema::WorkerCommand;
 use zam_store::Location;
 
@@ -50,4 +50,20 @@ pub struct Rules {
     pub health_interval: Duration,
     /// The pause after each failed attempt at a delivery.
     pub webhook_retry: Vec<Duration>,
+    pub signup: SignupMode,
+    /// Whether reading the listings takes a key.
+    pub is_for_members: bool,
+    pub listings: ListingPolicy,
+    /// How long after its end an order keeps its bodies.
+    pub retention: Option<Duration>,
+    pub wallet_storage_bytes: Option<i64>,
+    /// How long after its end an order can be disputed.
+    pub dispute_time: Duration,
+}
+
+/// What a listing needs beside passing its checks.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct ListingPolicy {
+    pub needs_approval: bool,
+    pub needs_origin_proof: bool,
 }

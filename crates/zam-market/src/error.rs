@@ -113,7 +113,9 @@ impl From<serde_json::Error> for Error {
 pub enum StartError {
     #[error("cannot use the database (ZAM_DATABASE_URL, or ZAM_DATA_DIR without it)")]
     Database(#[from] zam_store::OpenError),
-    #[error("ZAM_MASTER_KEY (or master.key in the data folder) is not the key that this database was made with")]
+    #[error(
+        "ZAM_MASTER_KEY (or master.key in the data folder) is not this database's key; if a rotation was interrupted, run it again"
+    )]
     WrongMasterKey,
     #[error("cannot set up calls to sellers (see ZAM_EXTRA_CA_FILE)")]
     Outbound(#[from] zam_outbound::SetupError),

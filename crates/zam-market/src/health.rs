@@ -51,7 +51,7 @@ impl Worker for Prober {
             Ok(true)
         };
         if market.job_store.write(commit).await? {
-            market.stats.count(id, Event::Probe { passed }, now);
+            market.stats.count(id, None, Event::Probe { passed }, now);
             market.job_wakers.of(JobKind::Delivery).notify_one();
         }
         Ok(())

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use parking_lot::Mutex;
+use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 use zam_core::Clock;
 use zam_outbound::Outbound;
 use zam_schema::Checker;
-use zam_store::{Store, Writer};
+use zam_store::{BlocklistVersion, Store, Writer};
 use zam_wire::ErrorCode;
 
 use crate::auth::{Credentials, LastUse};
@@ -28,6 +30,8 @@ pub struct Market {
     pub(crate) store: Store,
     pub(crate) vault: Arc<Vault>,
     pub(crate) outbound: Arc<Outbound>,
+    /// Of the blocked hosts that `outbound` has.
+    pub(crate) blocklist_version: Mutex<BlocklistVersion>,
     pub(crate) schemas: Arc<Checker>,
     pub(crate) upstream: Upstream,
     pub(crate) credentials: Credentials,
@@ -37,6 +41,8 @@ pub struct Market {
     pub(crate) orders: OrderService,
     pub(crate) seller_requests: Arc<ConcurrencyLimiter>,
     pub(crate) imports: ImportLimits,
+    /// A statement may read a long history, so only a few at a time may hold a connection.
+    pub(crate) statement_reads: Semaphore,
     pub(crate) last_use: LastUse,
     pub(crate) search: SearchService,
     pub(crate) stats: StatsRollup,
@@ -57,7 +63,7 @@ impl Market {
     pub async fn drain(&self) {
         self.draining.cancel();
         self.orders.wait_for_tasks().await;
-        if let Err(error) = self.stats.write(&self.store, self.clock.now()).await {
+        if let Err(error) = self.stats.write_all(&self.store, self.clock.now()).await {
             tracing::warn!(%error, "the last statistics were not written");
         }
     }

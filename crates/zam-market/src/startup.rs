@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 use zam_outbound::Outbound;
 use zam_schema::Checker;
@@ -15,6 +16,7 @@ use crate::limits::{ConcurrencyLimiter, Load, RateLimiter};
 use crate::marketplace::StatsRollup;
 use crate::metrics::Metrics;
 use crate::orders::{BlobCleaner, OrderService, Poller};
+use crate::origins::OriginChecker;
 use crate::search::{Embedder, SearchService};
 use crate::sources::ImportLimits;
 use crate::upstream::{Transport, Upstream};
@@ -22,8 +24,9 @@ use crate::vault::Vault;
 use crate::wallets::Hasher;
 use crate::{Background, Config, Market, StartError, health, review, webhooks};
 
-/// Imports, test calls and reviews that a seller waits for. A wallet gets a quarter.
+/// Imports, test calls, reviews and statements that a caller waits for. A wallet gets a quarter.
 const SELLER_REQUESTS: Load = Load { items: 256, bytes: 0 };
+const STATEMENT_READS: usize = 2;
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
 const PRUNING_INTERVAL: Duration = Duration::from_secs(5);
 const CLOCK_INTERVAL: Duration = Duration::from_secs(10);
@@ -35,8 +38,7 @@ impl Market {
         let embedder = config.embeddings.map(|service| Embedder::new(service, &config.outbound)).transpose()?;
         let outbound = Arc::new(Outbound::new(config.outbound)?);
         let store = Store::open(config.database).await?;
-        let vault = Arc::new(Vault::new(&config.master_key));
-        vault.bind_or_verify(&store).await?;
+        let vault = Arc::new(store.write(move |tx| Vault::unlock(tx, &config.master_key)).await?);
         let (metrics, schemas) = (Metrics::new(), Arc::new(Checker::new(config.schema_worker)));
         let blobs =
             config.blobs.map(|location| Blobs::open(&location, store.clone(), config.clock.clone())).transpose()?;
@@ -55,11 +57,17 @@ impl Market {
             store,
             vault,
             outbound,
+            blocklist_version: Default::default(),
             schemas,
             credentials: Credentials::new(&config.admin_token),
             hasher: Hasher::default(),
-            seller_requests: ConcurrencyLimiter::new("imports, reviews and test calls under way", SELLER_REQUESTS, 4),
+            seller_requests: ConcurrencyLimiter::new(
+                "imports, reviews, test calls and statements under way",
+                SELLER_REQUESTS,
+                4,
+            ),
             imports: ImportLimits::default(),
+            statement_reads: Semaphore::new(STATEMENT_READS),
             last_use: LastUse::default(),
             search: SearchService::open(config.search_dir.as_deref(), embedder)?,
             stats: StatsRollup::default(),
@@ -68,6 +76,7 @@ impl Market {
             draining: CancellationToken::new(),
         });
         market.follow_database_clock().await?;
+        market.follow_blocklist().await?;
         let mut background = Background::default();
         market.start_orders(&mut background).await?;
         background.spawn(jobs::run::<review::Reviewer>(Arc::clone(&market)));
@@ -85,11 +94,16 @@ impl Market {
             Ok(market.last_use.write(&market.store, market.clock.now()).await?)
         });
         background.every(FLUSH_INTERVAL, "writing statistics", &market, |market| async move {
-            Ok(market.stats.write(&market.store, market.clock.now()).await?)
+            market.stats.write(&market.store, market.clock.now()).await
         });
         background.every(CLOCK_INTERVAL, "reading the database's clock", &market, |market| async move {
             Ok(market.follow_database_clock().await?)
         });
+        background.every(FLUSH_INTERVAL, "reading the blocked hosts", &market, |market| async move {
+            Ok(market.follow_blocklist().await?)
+        });
+        background.spawn(jobs::run::<OriginChecker>(Arc::clone(&market)));
+        market.start_erasing(&mut background).await?;
         market.start_search(&mut background);
         market.start_forgetting_challenges(&mut background);
         Ok((market, background))

@@ -3,7 +3,7 @@
 use diesel::{Connection, PgConnection, RunQueryDsl};
 use tempfile::TempDir;
 use zam_core::{Millicents, OrderId, Timestamp};
-use zam_store::{KeyLimits, Location, Store, Tx, WalletRow, WalletState};
+use zam_store::{KeyLimits, Location, Store, Tx, WalletRow};
 
 use crate::auth::tokens;
 use crate::ledger::{LedgerTransaction, Transfer};
@@ -44,8 +44,7 @@ fn on_server(url: &str, sql: String) {
 /// Stores this key and its wallet, with a deposit.
 pub(crate) fn insert_wallet(tx: &mut Tx<'_>, key: KeyLimits, amount: Millicents) -> crate::Result<()> {
     let (to, created_at) = (key.wallet_id, Timestamp::system_now());
-    let (state, address) = (WalletState::empty(to), format!("zw_{to}"));
-    tx.insert_wallet(&WalletRow { state, address, phrase_hash: String::new(), created_at })?;
+    tx.insert_wallet(&WalletRow::new(to, format!("zw_{to}"), String::new(), created_at))?;
     tx.insert_key(&tokens::new_api_key(key, "key", created_at).0)?;
     let mut ledger = LedgerTransaction::begin(tx, &[to], &[])?.with_treasury(tx)?;
     ledger.transfer(Transfer::Deposit { to, amount }, None, created_at)?;

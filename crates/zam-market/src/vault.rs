@@ -10,8 +10,8 @@ use regex::Regex;
 use secrecy::{ExposeSecret, SecretBox, SecretString};
 use sha2::Sha256;
 use subtle::ConstantTimeEq;
-use zam_core::{OrderId, ParseError, Uuid};
-use zam_store::Store;
+use zam_core::{OrderId, ParseError, Timestamp, Uuid};
+use zam_store::Tx;
 
 use crate::{Error, Result, StartError};
 
@@ -36,26 +36,53 @@ impl FromStr for MasterKey {
 }
 
 pub(crate) struct Vault {
+    key: MasterKey,
     mac: Hmac<Sha256>,
     cipher: XChaCha20Poly1305,
+    /// Each key that was replaced, with the time of its rotation, the oldest first.
+    former: Vec<(Timestamp, Self)>,
 }
 
 impl Vault {
-    pub fn new(key: &MasterKey) -> Self {
+    fn new(key: &MasterKey) -> Self {
         // HMAC pads a key to its block with zeros; doing so here gives a constructor that cannot fail.
         let mut block = [0; HMAC_BLOCK_BYTES];
         block.iter_mut().zip(key.0.expose_secret()).for_each(|(slot, byte)| *slot = *byte);
         let mac = Hmac::<Sha256>::new(&block.into());
         let cipher = XChaCha20Poly1305::new(&mac_for(&mac, "sealing key", &[]).into());
-        Self { mac, cipher }
+        Self { key: key.clone(), mac, cipher, former: Vec::new() }
     }
 
     /// Binds a new database to this key, or checks that an old one was bound to it.
-    pub async fn bind_or_verify(&self, store: &Store) -> Result<(), StartError> {
-        let check = self.mac("key check", &[]).to_vec();
-        let own = check.clone();
-        let stored = store.write(move |tx| tx.master_key_check(&own)).await?;
-        if stored == Some(check) { Ok(()) } else { Err(StartError::WrongMasterKey) }
+    pub fn unlock(tx: &mut Tx<'_>, key: &MasterKey) -> Result<Self, StartError> {
+        let (mut vault, stored) = (Self::new(key), tx.master_key()?);
+        match stored.check {
+            None => tx.set_master_key(&vault.key_check(), None)?,
+            Some(check) if check == vault.key_check() => {}
+            Some(_) => return Err(StartError::WrongMasterKey),
+        }
+        if let Some(sealed) = stored.former_keys {
+            vault.former = vault.read_former_keys(&sealed).map_err(|_| StartError::WrongMasterKey)?;
+        }
+        Ok(vault)
+    }
+
+    /// Binds the database to another key. The caller must seal every secret again with the vault that this gives.
+    pub fn replace_key(&self, tx: &mut Tx<'_>, key: &MasterKey, now: Timestamp) -> Result<Self> {
+        let former = self.former.iter().map(|(until, vault)| (*until, vault)).chain([(now, self)]);
+        let former: Vec<_> = former.map(|(until, vault)| (until, hex::encode(vault.key.0.expose_secret()))).collect();
+        let next = Self::new(key);
+        tx.set_master_key(&next.key_check(), Some(&next.seal(Uuid::nil(), &serde_json::to_string(&former)?)?))?;
+        Ok(next)
+    }
+
+    fn read_former_keys(&self, sealed: &[u8]) -> Result<Vec<(Timestamp, Self)>> {
+        let keys: Vec<(Timestamp, String)> = serde_json::from_slice(&self.open_bytes(Uuid::nil(), sealed)?)?;
+        keys.iter().map(|(until, key)| Ok((*until, Self::new(&key.parse().map_err(Error::internal)?)))).collect()
+    }
+
+    fn key_check(&self) -> [u8; 32] {
+        self.mac("key check", &[])
     }
 
     /// A value that only a holder of the key can compute. Each purpose has its own.
@@ -63,9 +90,19 @@ impl Vault {
         mac_for(&self.mac, purpose, message)
     }
 
+    /// The same, by the key that was in force when this record was made, so that it outlasts a rotation.
+    pub fn lasting_mac(&self, record: Uuid, purpose: &str, message: &[u8]) -> [u8; 32] {
+        let former = self.former.iter().find(|(until, _)| record < until.first_id());
+        former.map_or(self, |(_, vault)| vault).mac(purpose, message)
+    }
+
     /// The right to end one deferred order. Any node can check it, and nothing is stored.
     pub fn callback_token(&self, order: OrderId) -> String {
-        format!("{CALLBACK_TOKEN_PREFIX}{}{}", order.0.simple(), hex::encode(self.mac("callback", order.0.as_bytes())))
+        format!(
+            "{CALLBACK_TOKEN_PREFIX}{}{}",
+            order.0.simple(),
+            hex::encode(self.lasting_mac(order.0, "callback", order.0.as_bytes()))
+        )
     }
 
     pub fn order_of_callback(&self, token: &str) -> Option<OrderId> {

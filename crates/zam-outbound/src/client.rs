@@ -1,7 +1,7 @@
 //! The HTTP client: one request, processed by the server at most once, under one deadline.
 
 use std::collections::HashMap;
-use std::io::Write;
+use std::io::{self, Write};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,6 +12,7 @@ use thread_local::ThreadLocal;
 use tokio::time::{Instant, timeout_at};
 use url::Url;
 
+use crate::blocklist::Blocklist;
 use crate::body::Body;
 use crate::failure::{Failure, SetupError};
 use crate::network::Network;
@@ -71,6 +72,7 @@ pub struct Reply {
 
 /// The client for all calls out. Share one, since it holds the connection pools.
 pub struct Outbound {
+    pub blocklist: Blocklist,
     policy: Arc<Policy>,
     resolver: Arc<dyn Resolver>,
     tls: rustls::ClientConfig,
@@ -85,8 +87,13 @@ impl Outbound {
     pub fn new(config: Config) -> Result<Self, SetupError> {
         let tls = tls::client_config(config.extra_ca_pem.as_deref())?;
         let resolver = config.resolver.unwrap_or_else(|| Arc::new(SystemResolver::new()));
-        let outbound =
-            Self { policy: Arc::new(Policy::new(config.allowed)), resolver, tls, clients: ThreadLocal::new() };
+        let outbound = Self {
+            blocklist: Blocklist::default(),
+            policy: Arc::new(Policy::new(config.allowed)),
+            resolver,
+            tls,
+            clients: ThreadLocal::new(),
+        };
         outbound.clients()?;
         Ok(outbound)
     }
@@ -120,11 +127,17 @@ impl Outbound {
     /// Checks the scheme, that the URL holds no credentials, and that its host has permitted addresses only.
     /// Opens no connection to the host.
     pub async fn vet(&self, url: &Url) -> Result<(), Failure> {
+        self.blocklist.check(url)?;
         let scheme_and_port = self.policy.check_url(url)?;
         match url.domain() {
             Some(name) => self.resolver_for(scheme_and_port).vet(name).await,
             None => Ok(()),
         }
+    }
+
+    /// The TXT records of a name.
+    pub async fn text_records(&self, name: &str, timeout: Duration) -> io::Result<Vec<String>> {
+        tokio::time::timeout(timeout, self.resolver.text_records(name)).await?
     }
 
     /// Sends the request, and sends it again only if the server is known not to have processed it. The policy is
@@ -146,6 +159,7 @@ impl Outbound {
 
     /// The same, but a body that is to be read whole is left to the caller, under the request's bounds.
     pub async fn open(&self, request: Request) -> Result<(Reply, Option<Body>), Failure> {
+        self.blocklist.check(&request.url)?;
         let scheme_and_port = self.policy.check_url(&request.url)?;
         let client = self.clients().ok().and_then(|clients| clients.get(&scheme_and_port));
         let client = client.ok_or_else(|| Failure::Refused("the URL cannot be called".into()))?;

@@ -6,6 +6,7 @@
 //! This crate is internal to zam: any release may change its API.
 
 mod address;
+mod blocklist;
 mod body;
 mod client;
 mod failure;
@@ -18,6 +19,7 @@ mod retry;
 mod system_resolver;
 mod tls;
 
+pub use blocklist::{Blocklist, host_and_parents};
 pub use body::Body;
 pub use client::{Config, Outbound, Reply, Request};
 pub use failure::{Failure, SetupError};

@@ -20,7 +20,7 @@ mod words;
 pub use index::{Change, Index};
 pub use rank::{Found, Meaning, Position, Search};
 pub use schema::ListingText;
-pub use snapshot::Facts;
+pub use snapshot::{Facts, Usage};
 pub use tantivy::{Result, TantivyError as Error};
 pub use vector::Vector;
 pub use words::folded;

@@ -7,7 +7,7 @@ use zam_core::{HealthStatus, Millicents, ProviderId, Sort};
 
 use crate::schema::{LABELS, Label};
 use crate::snapshot::Snapshot;
-use crate::{Facts, Vector, bm25, query, words};
+use crate::{Facts, Usage, Vector, bm25, query, words};
 
 /// Meaning chooses and orders this many listings. The others that have a word of the query follow by their words alone.
 const LEADERS: usize = 30;
@@ -19,8 +19,10 @@ const LEAST_CLOSENESS: f32 = 0.4;
 const LEAST_SPREAD: f32 = 0.1;
 /// An exact title or id adds this, which is more than words and meaning can come to.
 const NAME_BONUS: f32 = 4.0;
-/// The most that use adds to a score, and the successful orders in a week that it takes.
-const USE_BONUS: (f32, f32) = (0.05, 1000.0);
+/// The most that use adds to a score, and the paying buyers in a week that it takes.
+const USE_BONUS: (f32, f64) = (0.05, 100.0);
+/// Free orders count too, but a paying buyer is worth this many.
+const ORDERS_PER_BUYER: f64 = 100.0;
 /// The keys of two scores that differ by about 3%.
 const KEY_DRIFT: u64 = 1 << 19;
 
@@ -76,19 +78,26 @@ impl Candidate<'_> {
 
     /// Health and use change a score by only a little, and so decide only near ties.
     fn key(&self, relevance: f32) -> i64 {
-        let Facts { health, orders, successes, .. } = *self.facts;
+        let Facts { health, usage, .. } = *self.facts;
         let health = match health {
             HealthStatus::Healthy => 1.01,
             HealthStatus::Degraded => 0.95,
             HealthStatus::Down => 0.75,
             _ => 1.0,
         };
-        let amount = if successes > 0 { ((successes as f32).ln_1p() / USE_BONUS.1.ln_1p()).min(1.0) } else { 0.0 };
-        let score = self.name_bonus
-            + relevance * health * (1.0 + USE_BONUS.0 * amount * successes as f32 / orders.max(1) as f32);
+        let score = self.name_bonus + relevance * health * (1.0 + USE_BONUS.0 * share_of_bonus(usage));
         // The bits of positive floats are in the same order as their values.
         score.to_bits().into()
     }
+}
+
+#[allow(clippy::cast_possible_truncation, reason = "the share is from 0 to 1")]
+fn share_of_bonus(Usage { buyers, weight, success_rate }: Usage) -> f32 {
+    if weight == 0 {
+        return 0.0;
+    }
+    let amount = (buyers as f64 + weight as f64 / ORDERS_PER_BUYER).ln_1p() / USE_BONUS.1.ln_1p();
+    (amount.min(1.0) * success_rate) as f32
 }
 
 pub(crate) fn search(snapshot: &Snapshot, search: &Search<'_>) -> Result<Found> {
@@ -100,13 +109,14 @@ pub(crate) fn search(snapshot: &Snapshot, search: &Search<'_>) -> Result<Found> 
     let mut rank_of: Vec<_> = leaders.iter().copied().zip(0..).collect();
     rank_of.sort_unstable();
     let place = |candidate: &Candidate<'_>| {
-        let Facts { seq, id, price, orders, .. } = *candidate.facts;
+        let Facts { seq, id, price, usage, .. } = *candidate.facts;
         let leading = rank_of.binary_search_by_key(&seq, |(seq, _)| *seq).ok().and_then(|found| rank_of.get(found));
         let key = match (leading, search.sort) {
             (Some((_, rank)), _) => i64::MAX - rank,
             _ if search.text.is_some() && !candidate.is_match() => return None,
             (_, Sort::Price) => -price.0,
-            (_, Sort::Popular) => orders,
+            // Listings with as many paying buyers, such as free ones, go by their orders.
+            (_, Sort::Popular) => (usage.buyers << 32) + usage.weight.min(u32::MAX.into()),
             (_, Sort::Relevance) if search.text.is_some() => candidate.key(candidate.words),
             _ => 0,
         };

@@ -24,9 +24,17 @@ pub struct Facts {
     pub is_listed: bool,
     pub price: Millicents,
     pub health: HealthStatus,
-    /// In the last seven days.
-    pub orders: i64,
-    pub successes: i64,
+    pub usage: Usage,
+}
+
+/// A listing's last seven days.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Usage {
+    /// The different wallets that paid.
+    pub buyers: i64,
+    /// The orders, of which only a few count for each buyer.
+    pub weight: i64,
+    pub success_rate: f64,
 }
 
 pub(crate) struct Entry {
@@ -66,7 +74,7 @@ impl Snapshot {
     fn slot_for(&mut self, seq: i64) -> u32 {
         *self.slots.entry(seq).or_insert_with(|| {
             let (id, price, health) = (ProviderId(zam_core::Uuid::nil()), Millicents::ZERO, HealthStatus::Unknown);
-            let facts = Facts { seq, id, text_version: 0, is_listed: false, price, health, orders: 0, successes: 0 };
+            let facts = Facts { seq, id, text_version: 0, is_listed: false, price, health, usage: Usage::default() };
             self.entries.push(Entry { facts, indexed_version: None, vector: None, lengths: Default::default() });
             u32::try_from(self.entries.len() - 1).unwrap_or(u32::MAX)
         })

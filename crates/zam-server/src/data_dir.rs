@@ -13,7 +13,9 @@ use crate::{Settings, StartError};
 
 const SQLITE_FILE: &str = "zam.sqlite";
 const BLOB_FOLDER: &str = "blobs";
-const MASTER_KEY_FILE: &str = "master.key";
+pub(crate) const MASTER_KEY_FILE: &str = "master.key";
+/// Holds the new key while a rotation is under way.
+pub(crate) const NEW_MASTER_KEY_FILE: &str = "master.key.new";
 pub const ADMIN_TOKEN_FILE: &str = "admin.token";
 const SHORTEST_ADMIN_TOKEN: usize = 8;
 
@@ -52,13 +54,16 @@ impl Settings {
     pub(crate) fn database(&self) -> Result<Location, StartError> {
         let database = locate_database(given(&self.database_url), &self.data_dir)?;
         if matches!(database, Location::Sqlite(_)) {
-            make_private_folder(&self.data_dir).map_err(|error| self.unusable(error))?;
+            make_private_folder(&self.data_dir).map_err(|error| unusable(&self.data_dir, &error))?;
         }
         Ok(database)
     }
 
     pub(crate) fn master_key(&self, database: &Location) -> Result<MasterKey, StartError> {
         let refused = |why: String| StartError::setting("ZAM_MASTER_KEY", why);
+        if self.data_dir.join(NEW_MASTER_KEY_FILE).exists() {
+            tracing::warn!("a rotation of the master key was interrupted; run `zam admin rotate-master-key` again");
+        }
         let key = match (given(&self.master_key), database) {
             (Some(key), _) => key.to_owned(),
             (None, Location::Postgres(_)) => {
@@ -91,17 +96,25 @@ impl Settings {
         let read = || {
             if !path.exists() {
                 make_private_folder(&self.data_dir)?;
-                create_secret(&self.data_dir, name)?;
+                create_secret(&self.data_dir, name, &random_secret())?;
                 tracing::info!(file = %path.display(), "generated a secret");
             }
-            fs::read_to_string(&path)
+            read_secret(&path)
         };
-        Ok(read().map_err(|error| self.unusable(error))?.trim_start_matches('\u{feff}').trim().to_owned())
+        read().map_err(|error| unusable(&self.data_dir, &error))
     }
+}
 
-    fn unusable(&self, error: io::Error) -> StartError {
-        StartError::setting("ZAM_DATA_DIR", format!("cannot use {}: {error}", self.data_dir.display()))
-    }
+pub(crate) fn unusable(folder: &Path, error: &io::Error) -> StartError {
+    StartError::setting("ZAM_DATA_DIR", format!("cannot use {}: {error}", folder.display()))
+}
+
+pub(crate) fn read_secret(file: &Path) -> io::Result<String> {
+    Ok(fs::read_to_string(file)?.trim_start_matches('\u{feff}').trim().to_owned())
+}
+
+pub(crate) fn random_secret() -> String {
+    hex::encode(rand::random::<[u8; 32]>())
 }
 
 fn given(setting: &Option<SecretString>) -> Option<&str> {
@@ -113,10 +126,10 @@ fn make_private_folder(path: &Path) -> io::Result<()> {
 }
 
 /// The file appears whole or not at all, and of two racing processes one wins.
-fn create_secret(folder: &Path, name: &str) -> io::Result<()> {
+pub(crate) fn create_secret(folder: &Path, name: &str, secret: &str) -> io::Result<()> {
     let draft = folder.join(format!("{name}.{:x}", rand::random::<u64>()));
     let mut file = OpenOptions::new().write(true).create_new(true).mode(0o600).open(&draft)?;
-    writeln!(file, "{}", hex::encode(rand::random::<[u8; 32]>()))?;
+    writeln!(file, "{secret}")?;
     file.sync_all()?;
     let linked = fs::hard_link(&draft, folder.join(name));
     fs::remove_file(&draft)?;

@@ -8,13 +8,17 @@ mod http;
 mod mcp;
 mod openapi;
 mod pages;
+mod rotation;
 mod routes;
 mod schemas;
 mod server;
+mod setting_values;
 mod settings;
 mod start_error;
+mod warnings;
 
 pub use data_dir::{ADMIN_TOKEN_FILE, locate_blobs, locate_database};
+pub use rotation::{Rotated, rotate_master_key};
 pub use server::{Hooks, Server, start};
 pub use settings::{DEFAULT_DATA_DIR, Settings};
 pub use start_error::StartError;

@@ -13,7 +13,7 @@ use zam_core::Clock;
 use zam_market::{Background, Config, Market, OutboundConfig, Resolver, WorkerCommand};
 
 use crate::http::{self, AppState};
-use crate::{Settings, StartError, fallback, locate_blobs, mcp, openapi, pages, routes};
+use crate::{Settings, StartError, fallback, locate_blobs, mcp, openapi, pages, routes, warnings};
 
 /// Further connections wait in the listen backlog.
 const MAX_CONNECTIONS: usize = 8192;
@@ -51,12 +51,8 @@ pub async fn start(settings: Settings, hooks: Hooks) -> Result<Server, StartErro
     let listener = listen(settings.listen).map_err(cannot_listen)?;
     let address = listener.local_addr().map_err(cannot_listen)?;
     let (market, background) = Market::open(config(&settings, address, hooks)?).await?;
-    if settings.signup_credit_millicents > 0 {
-        tracing::warn!(
-            "ZAM_SIGNUP_CREDIT_MILLICENTS is set: anyone can farm sign-up credit, so keep this market closed"
-        );
-    }
-    if address.ip().is_unspecified() && settings.public_url.as_deref().is_none_or(str::is_empty) {
+    warnings::log(&settings);
+    if address.ip().is_unspecified() && !settings.has_public_url() {
         tracing::warn!("ZAM_PUBLIC_URL is not set, so the URLs of results and callbacks work only on this machine");
     }
 
@@ -68,7 +64,10 @@ pub async fn start(settings: Settings, hooks: Hooks) -> Result<Server, StartErro
             .configure(pages::serve)
             .configure(openapi::serve)
             .default_service(web::to(fallback::no_route));
-        whole.app_data(state.clone()).wrap(middleware::from_fn(http::wrap_request))
+        whole
+            .app_data(state.clone())
+            .wrap(middleware::from_fn(http::wrap_request))
+            .wrap(state.cors_origins.middleware())
     };
     let server = HttpServer::new(app).disable_signals().keep_alive(KEEP_ALIVE).shutdown_timeout(STOP_SECONDS);
     let workers = std::thread::available_parallelism().map_or(1, usize::from);

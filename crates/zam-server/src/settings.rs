@@ -1,19 +1,21 @@
 //! The settings of `zam serve`. Each is a flag and an environment variable.
 
-use std::fmt::Display;
-use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
-use std::str::FromStr;
 use std::time::Duration;
 
-use clap::{Args, Command, FromArgMatches, value_parser};
+use clap::builder::BoolishValueParser;
+use clap::{ArgAction, Args, Command, FromArgMatches, value_parser};
 use ipnet::IpNet;
 use secrecy::{ExposeSecret, SecretString};
 use url::Url;
-use zam_core::{Millicents, limits};
-use zam_market::{EmbeddingsConfig, Network, Rules};
+use zam_core::{CatalogMode, Millicents, ReviewMode, SignupMode, limits};
+use zam_market::{EmbeddingsConfig, ListingPolicy, Network, Rules};
 
 use crate::StartError;
+use crate::setting_values::{
+    days, list, listen_address, name, networks, origins, retention, storage_limit, web_address,
+};
 
 pub const DEFAULT_DATA_DIR: &str = "./zam-data";
 /// 5 s, 1 min, 5 min, 30 min, 2 h, 5 h, 10 h and 10 h.
@@ -104,6 +106,30 @@ pub struct Settings {
     /// The marketplace's share of each sale, in hundredths of a percent
     #[arg(long, env = "ZAM_FEE_BPS", default_value_t = 0, value_name = "BPS", value_parser = value_parser!(u16).range(0..=10_000))]
     pub fee_bps: u16,
+    /// Who can make a wallet: open for anyone, invite for the holder of a code, or closed for only the operator
+    #[arg(long, env = "ZAM_SIGNUP", default_value = "open", value_name = "MODE", value_parser = name::<SignupMode>)]
+    pub signup: SignupMode,
+    /// Who can read the listings: public, or members for only a caller with a key
+    #[arg(long, env = "ZAM_CATALOG", default_value = "public", value_name = "MODE", value_parser = name::<CatalogMode>)]
+    pub catalog: CatalogMode,
+    /// How a listing gets on sale: automatic once it passes its checks, or manual once an operator approves it too
+    #[arg(long, env = "ZAM_REVIEW", default_value = "automatic", value_name = "MODE", value_parser = name::<ReviewMode>)]
+    pub review: ReviewMode,
+    /// Whether a seller must prove that it controls an origin before listing it
+    #[arg(long, env = "ZAM_REQUIRE_ORIGIN_PROOF", default_value = "false", value_name = "BOOL", action = ArgAction::Set, num_args = 0..=1, default_missing_value = "true", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub require_origin_proof: bool,
+    /// Days after an order's end at which its input, result and error reply are erased; without it, they are kept
+    #[arg(long, env = "ZAM_RETENTION_DAYS", default_value = "", hide_default_value = true, value_name = "DAYS", value_parser = retention)]
+    pub retention_days: std::option::Option<Duration>,
+    /// The most that the inputs, results and error replies of one wallet's orders may take; without it, any amount
+    #[arg(long, env = "ZAM_WALLET_STORAGE_BYTES", default_value = "", hide_default_value = true, value_name = "BYTES", value_parser = storage_limit)]
+    pub wallet_storage_bytes: std::option::Option<i64>,
+    /// Days after its end for which a paid order can be disputed
+    #[arg(long, env = "ZAM_DISPUTE_DAYS", default_value = "7", value_name = "DAYS", value_parser = days)]
+    pub dispute_days: Duration,
+    /// Comma-separated origins whose web pages may call the API, or * for all
+    #[arg(long, env = "ZAM_CORS_ORIGINS", default_value = "", hide_default_value = true, value_name = "LIST", value_parser = origins)]
+    pub cors_origins: std::vec::Vec<String>,
 }
 
 impl Settings {
@@ -150,31 +176,19 @@ impl Settings {
             seller_timeout: Duration::from_millis(self.seller_timeout_ms),
             health_interval: Duration::from_millis(self.health_interval_ms),
             webhook_retry: self.webhook_retry_ms.iter().map(|millis| Duration::from_millis((*millis).into())).collect(),
+            signup: self.signup,
+            is_for_members: self.catalog == CatalogMode::Members,
+            listings: ListingPolicy {
+                needs_approval: self.review == ReviewMode::Manual,
+                needs_origin_proof: self.require_origin_proof,
+            },
+            retention: self.retention_days,
+            wallet_storage_bytes: self.wallet_storage_bytes,
+            dispute_time: self.dispute_days,
         }
     }
-}
 
-fn listen_address(text: &str) -> Result<SocketAddr, &'static str> {
-    let text = text.trim().replacen("localhost:", "127.0.0.1:", 1);
-    text.parse().map_err(|_| "expected an IP address and a port, such as 0.0.0.0:8080")
-}
-
-/// Empty text means no URL, because a compose file passes an unset variable as empty.
-fn web_address(text: &str) -> Result<String, &'static str> {
-    if text.trim().is_empty() {
-        return Ok(String::new());
+    pub(crate) fn has_public_url(&self) -> bool {
+        self.public_url.as_deref().is_some_and(|url| !url.is_empty())
     }
-    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    url.map(String::from).ok_or("expected a URL, such as https://market.example")
-}
-
-fn list<T: FromStr<Err: Display>>(text: &str) -> Result<Vec<T>, String> {
-    let items = text.split(',').map(str::trim).filter(|item| !item.is_empty());
-    items.map(|item| item.parse().map_err(|error: T::Err| error.to_string())).collect()
-}
-
-fn networks(text: &str) -> Result<Vec<IpNet>, String> {
-    let network = |item: String| item.parse().or_else(|_| item.parse::<IpAddr>().map(IpNet::from));
-    let items = list::<String>(text)?.into_iter().map(network);
-    items.collect::<Result<_, _>>().map_err(|_| "expected addresses or CIDRs, such as 10.0.0.0/8".to_owned())
 }

@@ -7,6 +7,8 @@ pub enum StartError {
     Setting { name: &'static str, problem: String },
     #[error(transparent)]
     Market(#[from] zam_market::StartError),
+    #[error(transparent)]
+    Rotation(#[from] zam_market::rotation::RotationError),
 }
 
 impl StartError {

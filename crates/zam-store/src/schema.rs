@@ -5,6 +5,7 @@ diesel::table! {
         id -> Integer,
         total_millicents -> BigInt,
         master_key_check -> Nullable<Binary>,
+        former_keys -> Nullable<Binary>,
     }
 }
 
@@ -32,6 +33,11 @@ diesel::table! {
         address -> Text,
         phrase_hash -> Text,
         created_at -> BigInt,
+        label -> Nullable<Text>,
+        display_name -> Nullable<Text>,
+        website -> Nullable<Text>,
+        closed_at -> Nullable<BigInt>,
+        stored_bytes -> BigInt,
     }
 }
 
@@ -175,13 +181,16 @@ diesel::table! {
         category -> Nullable<Text>,
         category_key -> Nullable<Text>,
         orders -> BigInt,
-        successes -> BigInt,
         median_ms -> Nullable<BigInt>,
         median_charge_millicents -> Nullable<BigInt>,
         change -> BigInt,
         text_version -> BigInt,
         embedded_with -> Text,
         vector -> Nullable<Binary>,
+        buyers -> BigInt,
+        refused -> BigInt,
+        weight -> BigInt,
+        success_rate -> Nullable<Double>,
     }
 }
 
@@ -231,6 +240,8 @@ diesel::table! {
         agreement -> Nullable<Text>,
         details -> Nullable<Text>,
         job_progress -> Nullable<Text>,
+        dispute_status -> Nullable<Text>,
+        dispute -> Nullable<Text>,
     }
 }
 
@@ -304,6 +315,73 @@ diesel::table! {
         subject -> Text,
         reason -> Nullable<Text>,
         created_at -> BigInt,
+        actor -> Text,
+        token_id -> Nullable<Binary>,
+        amount_millicents -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    invites (id) {
+        id -> Binary,
+        code_hash -> Binary,
+        label -> Nullable<Text>,
+        uses -> BigInt,
+        used -> BigInt,
+        credit_millicents -> Nullable<BigInt>,
+        expires_at -> Nullable<BigInt>,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    operator_tokens (id) {
+        id -> Binary,
+        token_hash -> Binary,
+        name -> Text,
+        role -> Text,
+        expires_at -> Nullable<BigInt>,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    blocked_hosts (id) {
+        id -> Binary,
+        host -> Text,
+        reason -> Nullable<Text>,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    origins (id) {
+        id -> Binary,
+        wallet_id -> Binary,
+        origin -> Text,
+        token -> Text,
+        is_exclusive -> Bool,
+        verified_at -> Nullable<BigInt>,
+        failure -> Nullable<Text>,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    provider_controls (provider_id) {
+        provider_id -> Binary,
+        awaiting_approval -> Bool,
+        buyer_limit_calls -> Nullable<BigInt>,
+        buyer_limit_seconds -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    buyer_tallies (provider_id, buyer_id) {
+        provider_id -> Binary,
+        buyer_id -> Binary,
+        days -> Text,
+        expires_at -> BigInt,
     }
 }
 
@@ -311,4 +389,11 @@ diesel::joinable!(providers -> wallets (wallet_id));
 diesel::joinable!(invocation_counts -> providers (provider_id));
 diesel::joinable!(source_listings -> providers (provider_id));
 diesel::allow_tables_to_appear_in_same_query!(providers, source_listings);
-diesel::allow_tables_to_appear_in_same_query!(providers, wallets, invocation_counts, catalog, contracts);
+diesel::allow_tables_to_appear_in_same_query!(
+    providers,
+    wallets,
+    invocation_counts,
+    catalog,
+    contracts,
+    provider_controls
+);

@@ -66,7 +66,7 @@ error_codes! {
     Unauthorized = "unauthorized", 401, "The credential is missing, unknown, revoked or expired.";
     InsufficientFunds = "insufficient_funds", 402, "The wallet has too little money available.";
     SpendLimitReached = "spend_limit_reached", 402, "The key's spend limit leaves too little.";
-    MissingScope = "missing_scope", 403, "The key lacks a scope that this takes.";
+    MissingScope = "missing_scope", 403, "The key lacks a scope that this takes, or the operator's token has another role.";
     KeyTooWide = "key_too_wide", 403, "The other key lasts longer than the calling one.";
     ForbiddenOrigin = "forbidden_origin", 403, "A web page of another origin called /mcp.";
     WalletFrozen = "wallet_frozen", 403, "The operator has frozen the wallet.";
@@ -96,4 +96,8 @@ error_codes! {
     SourceExists = "source_exists", 409, "The wallet has a source of this kind and URL already.";
     ResultMissing = "result_missing", 410, "The blob store no longer has this order's result.";
     RangeNotSatisfiable = "range_not_satisfiable", 416, "The range starts after the end of the result.";
+    SignupClosed = "signup_closed", 403, "Sign-up is closed, or takes an invite that is still valid.";
+    StorageLimitReached = "storage_limit_reached", 429, "The wallet's orders keep more bytes than the marketplace allows.";
+    OriginNotVerified = "origin_not_verified", 422, "The wallet has not proved that it controls the origin.";
+    ResultErased = "result_erased", 410, "The order's result was erased, by its buyer or for its age.";
 }

@@ -1,5 +1,6 @@
 //! Kinds of field that plain serde types cannot express.
 
+use std::str::FromStr;
 use std::sync::Arc;
 
 use serde::de::{MapAccess, Visitor};
@@ -7,6 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 use utoipa::openapi::schema::SchemaType;
 use utoipa::openapi::{ObjectBuilder, RefOr, Schema};
+use zam_core::ParseError;
 
 /// Any JSON, kept byte for byte. Cheap to clone.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -109,5 +111,27 @@ impl<T: Serialize> Serialize for Patch<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Patch<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Ok(Option::deserialize(deserializer)?.map_or(Self::Clear, Self::Set))
+    }
+}
+
+/// Reads a list of names, less `unrecognized`, which an older client sends back in place of a name that it does not know.
+pub(crate) fn known_names<'de, D: Deserializer<'de>, T>(list: D) -> Result<Patch<Vec<T>>, D::Error>
+where
+    T: Deserialize<'de> + FromStr<Err = ParseError>,
+{
+    let names = Option::<Vec<KnownName<T>>>::deserialize(list)?;
+    Ok(names.map_or(Patch::Clear, |names| Patch::Set(names.into_iter().filter_map(|name| name.0).collect())))
+}
+
+struct KnownName<T>(Option<T>);
+
+impl<'de, T: Deserialize<'de> + FromStr<Err = ParseError>> Deserialize<'de> for KnownName<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        // Only the server's request reader says no here, and only it refuses a name.
+        if deserializer.is_human_readable() {
+            return T::deserialize(deserializer).map(|name| Self(Some(name)));
+        }
+        let name = String::deserialize(deserializer)?;
+        (name != "unrecognized").then(|| name.trim().parse()).transpose().map(Self).map_err(serde::de::Error::custom)
     }
 }

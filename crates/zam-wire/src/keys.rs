@@ -20,7 +20,7 @@ pub struct ApiKeyInput {
     #[schema(value_type = Option<String>, max_length = 255)]
     pub name: Patch<String>,
     /// Only scopes that the calling key has.
-    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[serde(skip_serializing_if = "Patch::is_keep", deserialize_with = "crate::fields::known_names")]
     #[schema(value_type = Option<Vec<Scope>>)]
     pub scopes: Patch<Vec<Scope>>,
     /// No later than the calling key's own expiry.

@@ -12,9 +12,11 @@
 //! # Ok::<(), serde_json::Error>(())
 //! ```
 
+mod access;
 #[cfg(feature = "internal")]
 pub mod contract_document;
 mod delivery;
+mod disputes;
 mod error;
 mod fields;
 mod keys;
@@ -24,13 +26,17 @@ mod metering;
 mod money;
 mod operator;
 mod orders;
+mod origins;
 mod paging;
 mod providers;
 mod sources;
+mod statements;
 mod wallets;
 mod webhooks;
 
+pub use access::*;
 pub use delivery::*;
+pub use disputes::*;
 pub use error::*;
 pub use fields::*;
 pub use keys::*;
@@ -38,17 +44,20 @@ pub use metering::*;
 pub use money::*;
 pub use operator::*;
 pub use orders::*;
+pub use origins::*;
 pub use paging::*;
 pub use providers::*;
 pub use sources::*;
+pub use statements::*;
 pub use wallets::*;
 pub use webhooks::*;
 pub use zam_core::{
-    ActionId, ActionKind, ApiKeyId, BodyEncoding, ChallengeId, CheckName, CheckStatus, DeliveryId, DeliveryMode,
-    DeliveryState, EntryId, EntryKind, EventId, EventType, FailureCode, HealthStatus, ListingRef, Method, Millicents,
-    OrderId, OrderState, ParameterLocation, ParameterStyle, ParseError, PaymentStatus, ProviderId, ProviderState,
-    RequestId, ResultEncoding, Scope, Sort, SourceId, SourceKind, SpendPeriod, SyncAction, Timestamp, Uuid, WalletId,
-    WebhookId, WebhookScheme, Zid,
+    ActionId, ActionKind, ApiKeyId, BodyEncoding, CatalogMode, ChallengeId, CheckName, CheckStatus, DeliveryId,
+    DeliveryMode, DeliveryState, DisputeStatus, EntryId, EntryKind, EventId, EventType, FailureCode, HealthStatus,
+    InviteId, ListingRef, Method, Millicents, OrderId, OrderState, OriginId, ParameterLocation, ParameterStyle,
+    ParseError, PaymentStatus, ProviderId, ProviderState, RequestId, ResultEncoding, ReviewMode, Role, Scope,
+    SignupMode, Sort, SourceId, SourceKind, SpendPeriod, StatementFormat, StatementGroup, SyncAction, Timestamp,
+    TokenId, Uuid, WalletId, WebhookId, WebhookScheme, Zid,
 };
 
 /// The header that carries an API key. `Authorization: Bearer` works too.

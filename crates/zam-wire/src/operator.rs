@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
-use zam_core::{ActionId, ActionKind, ListingRef, OrderState, Timestamp, WalletId};
+use zam_core::{ActionId, ActionKind, ListingRef, Millicents, OrderState, Timestamp, TokenId, WalletId};
 
 /// Why the operator does something.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
 #[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct Justification {
-    /// Kept in the record of actions. A suspension needs one, and its seller sees it.
+    /// Kept in the record of actions. A suspension or a rejection needs one, and its seller sees it.
     #[schema(example = "Reported for misleading results.", max_length = 255)]
     pub reason: Option<String>,
 }
@@ -25,7 +25,28 @@ pub struct Action {
     pub subject: String,
     /// The reason given, or a transfer's reference.
     pub reason: Option<String>,
+    /// The name of the token that did it, `ZAM_ADMIN_TOKEN`, or `command line` for work on the database itself.
+    #[serde(default)]
+    #[schema(example = "Help desk")]
+    pub actor: String,
+    /// That token's id, if it is a named one.
+    pub token_id: Option<TokenId>,
+    /// The money that it moved, or an invite's credit.
+    pub amount_millicents: Option<Millicents>,
     pub created_at: Timestamp,
+}
+
+/// Which actions to list.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]
+#[serde(rename_all = "camelCase")]
+#[into_params(parameter_in = Query)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
+pub struct ActionQuery {
+    /// Actions at or after this time.
+    pub from: Option<Timestamp>,
+    /// Actions before this time.
+    pub to: Option<Timestamp>,
+    pub actor: Option<String>,
 }
 
 /// Which of all providers to list.
@@ -35,6 +56,8 @@ pub struct Action {
 #[cfg_attr(not(feature = "internal"), non_exhaustive)]
 pub struct AllProvidersQuery {
     pub wallet_id: Option<WalletId>,
+    /// With `true`, only those that wait for an operator's approval.
+    pub awaiting_approval: Option<bool>,
 }
 
 /// Which of all orders to list.

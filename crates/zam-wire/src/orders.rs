@@ -7,7 +7,7 @@ use zam_core::{
     ResultEncoding, Timestamp, WalletId,
 };
 
-use crate::{Progress, RawJson, Usage};
+use crate::{Dispute, Progress, RawJson, Usage};
 
 /// One call to buy.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
@@ -84,6 +84,11 @@ pub struct Order {
     /// Whether a list left out a `requestBody` or `result` over 16 KiB. Fetch the order to get it.
     #[schema(example = false)]
     pub bodies_omitted: bool,
+    /// Whether its input, result and error reply have been erased for good.
+    #[serde(default)]
+    #[schema(example = false)]
+    pub bodies_erased: bool,
+    pub dispute: Option<Dispute>,
     pub started_at: Option<Timestamp>,
     pub completed_at: Option<Timestamp>,
     pub created_at: Timestamp,

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use zam_core::{ChallengeId, EntryId, EntryKind, Millicents, OrderId, Timestamp, WalletId};
 
-use crate::RawJson;
+use crate::{Patch, RawJson};
 
 /// The work that a sign-up costs.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
@@ -31,11 +31,15 @@ pub struct SignUp {
     /// A string or an integer.
     #[schema(example = "1048211")]
     pub nonce: RawJson,
+    /// An invite's code, which a marketplace whose `signup` is `invite` needs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(example = "zin_0000000000000000000000000000000000000000")]
+    pub invite: Option<String>,
 }
 
 impl SignUp {
     pub fn new(challenge: ChallengeId, nonce: RawJson) -> Self {
-        Self { challenge_id: challenge.to_string(), nonce }
+        Self { challenge_id: challenge.to_string(), nonce, invite: None }
     }
 }
 
@@ -99,7 +103,52 @@ pub struct Wallet {
     /// Whether the operator has stopped it from buying and selling.
     #[schema(example = false)]
     pub frozen: bool,
+    /// The name that its listings show.
+    #[schema(example = "Weather Ltd")]
+    pub display_name: Option<String>,
+    #[schema(example = "https://weather.example")]
+    pub website: Option<String>,
+    /// Whom the operator made it for. Null to all but operators.
+    #[schema(example = json!(null))]
+    pub label: Option<String>,
+    /// The size of the inputs, results and error replies of its purchases.
+    #[serde(default)]
+    #[schema(example = 2048)]
+    pub stored_bytes: i64,
+    pub closed_at: Option<Timestamp>,
     pub created_at: Timestamp,
+}
+
+/// How a wallet appears as a seller. An absent field stays, and `null` clears.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(default, rename_all = "camelCase")]
+#[schema(examples(json!({"displayName": "Weather Ltd"})))]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
+pub struct Profile {
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<String>, max_length = 64)]
+    pub display_name: Patch<String>,
+    /// An origin that the wallet has verified.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<String>)]
+    pub website: Patch<String>,
+}
+
+/// The owner's consent to closing a wallet for good.
+#[derive(Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
+pub struct Closure {
+    #[schema(example = "twelve words that only you should ever see written down in order")]
+    pub recovery_phrase: String,
+    /// Gives the balance up to the marketplace. A wallet that has one is not closed without this.
+    pub forfeit: Option<bool>,
+}
+
+impl Closure {
+    pub fn new(phrase: impl Into<String>) -> Self {
+        Self { recovery_phrase: phrase.into(), forfeit: None }
+    }
 }
 
 /// One change to a wallet's money.

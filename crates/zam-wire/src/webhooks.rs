@@ -17,7 +17,7 @@ pub struct WebhookInput {
     #[schema(value_type = Option<String>)]
     pub url: Patch<String>,
     /// All by default. The calling key needs the scopes that read their data.
-    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[serde(skip_serializing_if = "Patch::is_keep", deserialize_with = "crate::fields::known_names")]
     #[schema(value_type = Option<Vec<EventType>>)]
     pub events: Patch<Vec<EventType>>,
     /// `standard` by default.

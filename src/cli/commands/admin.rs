@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 use zam_core::Millicents;
-use zam_wire::{Audit, NewTransfer, Transfer};
+use zam_wire::{AccountQuery, Audit, NewTransfer, Transfer};
 
-use super::{admin_backup, admin_oversight};
+use super::statement::StatementFlags;
+use super::{admin_access, admin_backup, admin_oversight, admin_review};
 use crate::cli::failure::Exit;
 use crate::cli::session::Session;
 use crate::cli::terminal::prompt;
@@ -22,6 +23,17 @@ pub enum Command {
     Withdraw(TransferFlags),
     /// Recompute every balance from the ledger, and say whether the books balance
     Audit,
+    /// Show a period's opening balance, entries and closing balance, by default of all the money in the marketplace
+    Statement {
+        /// A wallet's id or address, or `fees`
+        account: Option<String>,
+        #[command(flatten)]
+        flags: StatementFlags,
+    },
+    #[command(flatten)]
+    Access(admin_access::Command),
+    #[command(flatten)]
+    Review(admin_review::Command),
     #[command(flatten)]
     Oversight(admin_oversight::Command),
     #[command(flatten)]
@@ -73,6 +85,12 @@ impl Command {
                 session.show(&audit, AUDIT)?;
                 if audit.ok { Ok(()) } else { Err(Exit::Failed.error("The books do not balance.")) }
             }
+            Self::Statement { account, flags } => {
+                let market = session.operator()?;
+                flags.print(session, |query| market.any_statement(&AccountQuery { account }, query)).await
+            }
+            Self::Access(command) => command.run(session).await,
+            Self::Review(command) => command.run(session).await,
             Self::Oversight(command) => command.run(session).await,
             Self::Backups(command) => command.run(session).await,
         }

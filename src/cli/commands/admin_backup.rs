@@ -1,4 +1,4 @@
-//! `zam admin backup` and `restore`, which work on the database itself, and need no server and no token.
+//! `zam admin backup`, `restore` and `rotate-master-key`, which work on the database itself, and need no server and no token.
 
 use std::path::{Path, PathBuf};
 
@@ -38,6 +38,15 @@ pub enum Command {
         file: Option<PathBuf>,
         #[command(flatten)]
         database: Database,
+    },
+    /// Encrypt every stored secret with a new master key. It can be interrupted, and run again
+    ///
+    /// Stop every node first. If the key is master.key in the data folder, a new one is made and takes its place. If it
+    /// is ZAM_MASTER_KEY, set that and ZAM_NEW_MASTER_KEY, and afterwards start the nodes with the new one.
+    RotateMasterKey {
+        /// The server's data folder
+        #[arg(long, env = "ZAM_DATA_DIR", default_value = zam_server::DEFAULT_DATA_DIR, value_name = "FOLDER")]
+        data_dir: PathBuf,
     },
 }
 
@@ -80,6 +89,7 @@ const RESTORE_REPORT: &[Field<RestoreReport>] = &[
 impl Command {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
         match self {
+            Self::RotateMasterKey { data_dir } => return rotate_master_key(&data_dir).await,
             Self::Backup { file, database } => back_up(session, &database, &file)?,
             Self::Restore { file, database } => restore(session, &database, file).await?,
         }
@@ -158,5 +168,22 @@ async fn restore(session: &Session<'_>, place: &Database, file: Option<PathBuf>)
     let replaced_database = replaced.map(|path| path.display().to_string());
     session.show(&RestoreReport { closed_orders, replaced_database }, RESTORE_REPORT)?;
     note(DATA_LOSS_NOTE);
+    Ok(())
+}
+
+async fn rotate_master_key(data_dir: &Path) -> Result<()> {
+    let database = locate_database(variable("ZAM_DATABASE_URL").as_deref(), data_dir)?;
+    let (old, new) = (variable("ZAM_MASTER_KEY"), variable("ZAM_NEW_MASTER_KEY"));
+    let rotated = zam_server::rotate_master_key(database, data_dir, old.as_deref(), new.as_deref()).await?;
+    note(match rotated.secrets {
+        Some(count) => format!("The database has the new master key. Secrets encrypted again: {count}."),
+        None => "The database had the new master key already.".to_owned(),
+    });
+    note(match rotated.former_key {
+        Some(file) => {
+            format!("Earlier backups need the former key. Move it from {} to where you keep theirs.", file.display())
+        }
+        None => "Start every node with it as ZAM_MASTER_KEY. Earlier backups need the former key.".to_owned(),
+    });
     Ok(())
 }

@@ -1,8 +1,8 @@
 //! `zam admin`: the commands that list all records, and that refund, freeze and suspend.
 
 use anyhow::Result;
-use zam_core::{ListingRef, OrderId, OrderState, WalletId};
-use zam_wire::{Action, AllOrdersQuery, AllProvidersQuery, Justification, Wallet};
+use zam_core::{ListingRef, OrderId, OrderState, Timestamp, WalletId};
+use zam_wire::{Action, ActionQuery, AllOrdersQuery, AllProvidersQuery, Justification, Wallet};
 
 use super::providers::Target;
 use super::record_views::{PROVIDER, PROVIDERS, SALE, SALES};
@@ -37,6 +37,9 @@ pub enum Command {
         /// Only providers of the wallet with this id
         #[arg(long, value_name = "ID")]
         seller: Option<WalletId>,
+        /// Only providers that await your approval
+        #[arg(long, conflicts_with = "provider")]
+        awaiting_approval: bool,
         #[command(flatten)]
         list_limit: ListLimit,
     },
@@ -77,8 +80,20 @@ pub enum Command {
         #[command(flatten)]
         why: ReasonFlag,
     },
-    /// List what the operator has done, newest first
-    Actions(ListLimit),
+    /// List what the operators have done, newest first
+    Actions {
+        /// Only actions at or after this date or time, in UTC
+        #[arg(long, value_name = "TIME")]
+        from: Option<Timestamp>,
+        /// Only actions before this date or time, in UTC
+        #[arg(long, value_name = "TIME")]
+        to: Option<Timestamp>,
+        /// Only actions of the token with this name
+        #[arg(long, value_name = "NAME")]
+        actor: Option<String>,
+        #[command(flatten)]
+        list_limit: ListLimit,
+    },
     /// Print the Prometheus metrics of the node that answers
     Metrics,
 }
@@ -110,6 +125,7 @@ const WALLETS: &[Field<Wallet>] = &[
     ("AVAILABLE", |wallet| wallet.available_millicents.to_string()),
     ("HELD", |wallet| wallet.held_millicents.to_string()),
     ("FROZEN", |wallet| yes_or_no(wallet.frozen)),
+    ("LABEL", |wallet| or_empty(wallet.label.as_ref())),
 ];
 
 const WALLET: &[Field<Wallet>] = &[
@@ -118,7 +134,11 @@ const WALLET: &[Field<Wallet>] = &[
     ("Available", |wallet| wallet.available_millicents.to_string()),
     ("Held", |wallet| wallet.held_millicents.to_string()),
     ("Frozen", |wallet| yes_or_no(wallet.frozen)),
+    ("Label", |wallet| or_empty(wallet.label.as_ref())),
+    ("Name", |wallet| or_empty(wallet.display_name.as_ref())),
+    ("Stored", |wallet| format!("{} bytes", wallet.stored_bytes)),
     ("Created", |wallet| time(wallet.created_at)),
+    ("Closed", |wallet| or_empty(wallet.closed_at.map(time))),
 ];
 
 const ACTIONS: &[Field<Action>] = &[
@@ -126,6 +146,8 @@ const ACTIONS: &[Field<Action>] = &[
     ("ACTION", |action| action.kind.to_string()),
     ("ID", |action| action.subject.clone()),
     ("REASON", |action| or_empty(action.reason.as_ref())),
+    ("ACTOR", |action| action.actor.clone()),
+    ("AMOUNT", |action| or_empty(action.amount_millicents)),
 ];
 
 impl Command {
@@ -138,8 +160,9 @@ impl Command {
                 session.list("wallets", market.all_wallets(), &list_limit, WALLETS).await
             }
             Self::Providers { provider: Some(name), .. } => session.show(&market.any_provider(&name).await?, PROVIDER),
-            Self::Providers { provider: None, seller, list_limit } => {
-                let query = AllProvidersQuery { wallet_id: seller };
+            Self::Providers { provider: None, seller, awaiting_approval, list_limit } => {
+                let query =
+                    AllProvidersQuery { wallet_id: seller, awaiting_approval: awaiting_approval.then_some(true) };
                 session.list("providers", market.all_providers(&query), &list_limit, PROVIDERS).await
             }
             Self::Orders { order: Some(order), .. } => session.show(&market.any_order(order).await?, SALE),
@@ -160,7 +183,11 @@ impl Command {
             Self::Reinstate { target, why } => {
                 session.show(&market.reinstate(&target.provider, &why.into()).await?, PROVIDER)
             }
-            Self::Actions(list_limit) => session.list("actions", market.actions(), &list_limit, ACTIONS).await,
+            Self::Actions { from, to, actor, list_limit } => {
+                session
+                    .list("actions", market.find_actions(&ActionQuery { from, to, actor }), &list_limit, ACTIONS)
+                    .await
+            }
             Self::Metrics => {
                 let metrics = market.metrics().await?;
                 session.print_reply(&metrics, || safe::text(&metrics))

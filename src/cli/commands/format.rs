@@ -1,7 +1,7 @@
 //! Formats prices, payments and JSON for the tables of several commands.
 
 use zam_core::{DeliveryMode, Millicents};
-use zam_wire::{Metering, Order, RawJson, Usage};
+use zam_wire::{Dispute, Metering, Order, RawJson, Usage};
 
 use crate::cli::terminal::safe;
 use crate::cli::terminal::table::{joined, or_empty};
@@ -63,4 +63,16 @@ pub fn delivery(
         bytes.map(|bytes| format!("up to {bytes} bytes")),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+pub fn dispute(order: &Order) -> String {
+    let describe = |dispute: &Dispute| {
+        let note = or_empty(dispute.note.as_ref().map(|note| format!("\nOperator's note: {note}")));
+        format!("{}: {}{note}", dispute.status, dispute.reason)
+    };
+    or_empty(order.dispute.as_ref().map(describe))
+}
+
+pub fn erasure(order: &Order) -> String {
+    or_empty(order.bodies_erased.then_some("Its input, result and error reply are gone."))
 }

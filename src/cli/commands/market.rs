@@ -95,8 +95,13 @@ const LISTING: &[Field<MarketListing>] = &[
     ("Tags", |listing| joined(&listing.tags, ", ")),
     ("Example queries", |listing| joined(&listing.example_queries, "\n")),
     ("Seller", |listing| listing.seller_address.clone()),
+    ("Seller's name", |listing| or_empty(listing.seller.display_name.as_ref())),
+    ("Seller's website", |listing| or_empty(listing.seller.website.as_ref())),
+    ("Origin verified", |listing| yes_or_no(listing.origin_verified)),
     ("Health", |listing| listing.health.status.to_string()),
     ("Orders in 7 days", |listing| listing.stats.orders.to_string()),
+    ("Paying buyers", |listing| listing.stats.buyers.to_string()),
+    ("Refused inputs", |listing| listing.stats.refused.to_string()),
     ("Success", |listing| percent(listing.stats.success_rate)),
     ("Median time", |listing| millis(listing.stats.median_ms)),
     ("Output guaranteed", |listing| yes_or_no(listing.strict_output)),
@@ -128,11 +133,18 @@ const INFO: &[Field<MarketInfo>] = &[
     ("Deposits", |info| or_empty(info.deposit_url.as_ref())),
     ("Contact", |info| or_empty(info.contact.as_ref())),
     ("Search", |info| if info.search_by_meaning { "by words and meaning" } else { "by words" }.to_owned()),
+    ("Sign-up", |info| or_empty(info.signup)),
+    ("Catalog", |info| or_empty(info.catalog)),
+    ("Review", |info| or_empty(info.review)),
+    ("Origin proof needed", |info| yes_or_no(info.require_origin_proof)),
+    ("Results kept for", |info| or_empty(info.retention_days.map(|days| format!("{days} days")))),
+    ("Storage limit", |info| or_empty(info.wallet_storage_bytes.map(|bytes| format!("{bytes} bytes")))),
+    ("Disputes within", |info| format!("{} days", info.dispute_days)),
 ];
 
 impl Command {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
-        let market = &session.public;
+        let market = &session.visitor();
         match self {
             Self::Search {
                 terms,

@@ -2,13 +2,16 @@
 
 mod activate;
 mod admin;
+mod admin_access;
 mod admin_backup;
 mod admin_oversight;
+mod admin_review;
 mod attachments;
 mod callback;
 mod credential_flags;
 mod deliveries;
 mod delivery_flags;
+mod doctor;
 mod follow;
 mod format;
 mod keys;
@@ -16,6 +19,7 @@ mod listings;
 mod mapping_flags;
 mod market;
 mod orders;
+mod origins;
 mod providers;
 mod record_flags;
 mod record_views;
@@ -23,6 +27,7 @@ mod result;
 mod source_flags;
 mod source_views;
 mod sources;
+mod statement;
 mod wallet;
 mod webhooks;
 
@@ -51,6 +56,9 @@ pub enum Command {
     /// Manage your listings, their drafts and their signing secrets
     #[command(subcommand, alias = "listing")]
     Listings(listings::Command),
+    /// Prove that you control the origins that you sell
+    #[command(subcommand, alias = "origin")]
+    Origins(origins::Command),
     /// Report on a deferred order that you sell: its progress, its result or its failure
     #[command(subcommand)]
     Callback(callback::Command),
@@ -63,6 +71,8 @@ pub enum Command {
     /// Operate the marketplace, with its admin token
     #[command(subcommand)]
     Admin(admin::Command),
+    /// Say which settings of a running marketplace are unsafe for a public one. It takes an operator's token
+    Doctor,
 }
 
 impl Command {
@@ -80,6 +90,8 @@ impl Command {
                 Self::Callback(command) => command.run(session).await,
                 Self::ApiKeys(command) => command.run(session).await,
                 Self::Webhooks(command) => command.run(session).await,
+                Self::Origins(command) => command.run(session).await,
+                Self::Doctor => doctor::run(session).await,
                 Self::Admin(command) => command.run(session).await,
             }
         })

@@ -5,13 +5,14 @@ use std::time::Duration;
 use anyhow::Result;
 use zam_client::Client;
 use zam_core::{ApiKeyId, DeliveryMode, ListingRef, OrderId, OrderState, limits};
-use zam_wire::{Order, OrderQuery};
+use zam_wire::{NewDispute, Order, OrderQuery};
 
 use super::follow;
-use super::format::{json, payment, progress, usage};
+use super::format::{dispute, erasure, json, payment, progress, usage};
 use super::result::{self, Destination};
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
+use crate::cli::terminal::note;
 use crate::cli::terminal::table::{Field, or_empty, time};
 use crate::cli::values::one_of;
 
@@ -51,6 +52,20 @@ pub enum Command {
         /// The order's id
         order: OrderId,
     },
+    /// Ask for a paid order's money back. The seller may refund it, or the operator decides
+    Dispute {
+        /// The order's id
+        order: OrderId,
+        /// What is wrong. The seller and the operator see it
+        #[arg(long, value_name = "TEXT")]
+        reason: String,
+    },
+    /// Erase ended orders' inputs and results, for you and their sellers. They can then no longer be disputed
+    Erase {
+        /// The orders' ids
+        #[arg(required = true, value_name = "ORDER")]
+        orders: Vec<OrderId>,
+    },
 }
 
 const ORDERS: &[Field<Order>] = &[
@@ -71,6 +86,8 @@ const ORDER: &[Field<Order>] = &[
     ("Created", |order| time(order.created_at)),
     ("Ended", |order| or_empty(order.completed_at.map(time))),
     ("Error", |order| or_empty(order.error_message.as_ref())),
+    ("Dispute", dispute),
+    ("Erased", erasure),
     ("Request", |order| json(order.request_body.as_ref())),
     ("Result", |order| result::describe(order.result.as_ref(), order.result_encoding)),
     ("Large result", |order| {
@@ -103,6 +120,17 @@ impl Command {
             }
             Self::Follow { order } => follow_to_end(session, &market, market.order(order).await?).await,
             Self::Cancel { order } => session.show(&market.cancel_order(order).await?, ORDER),
+            Self::Dispute { order, reason } => {
+                session.show(&market.dispute_order(order, &NewDispute { reason }).await?, ORDER)
+            }
+            Self::Erase { orders } => {
+                session.confirm("Erase for good?")?;
+                for order in orders {
+                    market.erase_order(order).await?;
+                    note(format!("Erased {order}."));
+                }
+                Ok(())
+            }
         }
     }
 }

@@ -88,6 +88,13 @@ pub enum Command {
         /// The order's id
         order: OrderId,
     },
+    /// Give a buyer a sale's whole charge back, which also ends its dispute
+    Refund {
+        #[command(flatten)]
+        target: Target,
+        /// The order's id
+        order: OrderId,
+    },
 }
 
 #[derive(clap::Args)]
@@ -170,6 +177,7 @@ impl Command {
                     )
                     .await
             }
+            Self::Refund { target, order } => session.show(&market.refund_sale(&target.provider, order).await?, SALE),
             Self::Sale { target, order } => session.show(&market.sale(&target.provider, order).await?, SALE),
         }
     }
@@ -198,6 +206,10 @@ impl Review {
         session.show(&provider, PROVIDER)?;
         let command = |verb: &str| session.command(format!("{verb} {}", provider.id));
         match (provider.provider_state, &provider.review_rejection_reason, &provider.zid) {
+            _ if provider.awaiting_approval => note(format!(
+                "It passed its checks, and awaits the operator's approval. See the verdict with: {}",
+                command("providers get")
+            )),
             (ProviderState::PendingReview, Some(reason), _) => {
                 let hint =
                     format!("Fix that, and submit it again with any changed flags: {}", command("providers update"));
@@ -225,6 +237,7 @@ impl Review {
         let started = Instant::now();
         while provider.provider_state == ProviderState::PendingReview
             && provider.review_rejection_reason.is_none()
+            && !provider.awaiting_approval
             && started.elapsed().as_secs() < self.timeout.into()
         {
             tokio::time::sleep(REVIEW_POLL).await;

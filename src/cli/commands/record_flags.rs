@@ -72,6 +72,9 @@ pub struct RecordFlags {
     /// The most orders to take in each window of so many seconds, such as 1000/3600
     #[arg(long, value_name = "CALLS/SECONDS", value_parser = invocation_limit)]
     invocation_limit: Option<InvocationLimit>,
+    /// The same for each buyer, so that one cannot use up the whole limit
+    #[arg(long, value_name = "CALLS/SECONDS", value_parser = invocation_limit)]
+    buyer_limit: Option<InvocationLimit>,
 }
 
 /// The flags of a change, which can also take a field's value away.
@@ -97,6 +100,7 @@ enum Clearable {
     ResponseExample,
     Headers,
     InvocationLimit,
+    BuyerLimit,
     Query,
     Parameters,
     BodyFrom,
@@ -153,6 +157,7 @@ impl RecordFlags {
         set(&mut record.price, self.price.map(Into::into));
         set(&mut record.strict_output, self.strict_output);
         set(&mut record.invocation_limit, self.invocation_limit);
+        set(&mut record.buyer_limit, self.buyer_limit);
         set(&mut record.upstream_headers, self.credentials.headers()?);
         set(&mut record.upstream_query, self.credentials.query()?);
         let mut run = record.run_contract.clone().change().flatten().unwrap_or_default();
@@ -186,6 +191,7 @@ impl ChangeFlags {
                 Clearable::Price => record.price = Patch::Clear,
                 Clearable::Headers => record.upstream_headers = Patch::Clear,
                 Clearable::InvocationLimit => record.invocation_limit = Patch::Clear,
+                Clearable::BuyerLimit => record.buyer_limit = Patch::Clear,
                 Clearable::HealthEndpoint => run.health_endpoint = Patch::Clear,
                 Clearable::InputSchema => run.input_schema = Patch::Clear,
                 Clearable::OutputSchema => run.output_schema = Patch::Clear,

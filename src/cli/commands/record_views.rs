@@ -1,8 +1,8 @@
 //! How a seller's providers, listings, test calls and sales are shown.
 
-use zam_wire::{Listing, Provider, Sale, TestCall};
+use zam_wire::{InvocationLimit, Listing, Provider, Sale, TestCall};
 
-use super::format::{delivery, json, listed_price, meters, payment, usage};
+use super::format::{delivery, dispute, erasure, json, listed_price, meters, payment, usage};
 use super::result::describe;
 use crate::cli::terminal::table::{Field, joined, or_empty, time, yes_or_no};
 
@@ -30,7 +30,9 @@ macro_rules! record_fields {
             ("Operation", |record| or_empty(record.operation_id.as_ref())),
             ("Signing secret", |record| yes_or_no(record.has_signing_secret)),
             ("Strict output", |record| yes_or_no(record.strict_output)),
-            ("Limit", |record| or_empty(record.invocation_limit.map(|limit| format!("{} calls in {} s", limit.calls, limit.period_seconds)))),
+            ("Limit", |record| limit(record.invocation_limit)),
+            ("Limit for a buyer", |record| limit(record.buyer_limit)),
+            ("Origin verified", |record| yes_or_no(record.origin_verified)),
             ("Health endpoint", |record| or_empty(record.run_contract.as_ref().and_then(|run| run.health_endpoint.as_ref()))),
             ("Health", |record| format!("{}\n{}", record.health.status, or_empty(record.health.reason.as_ref()))),
             ("Input schema", |record| json(record.run_contract.as_ref().and_then(|run| run.input_schema.as_ref()))),
@@ -98,12 +100,22 @@ pub const SALE: &[Field<Sale>] = &[
     ("Fee", |sale| sale.fee_millicents.to_string()),
     ("Created", |sale| time(sale.order.created_at)),
     ("Cause", |sale| or_empty(sale.failure_detail.as_ref())),
+    ("Dispute", |sale| dispute(&sale.order)),
+    ("Erased", |sale| erasure(&sale.order)),
     ("Error reply", |sale| or_empty(sale.order.upstream.as_ref().and_then(|upstream| upstream.body.as_ref()))),
     ("Request", |sale| json(sale.order.request_body.as_ref())),
     ("Result", |sale| describe(sale.order.result.as_ref(), sale.order.result_encoding)),
 ];
 
+fn limit(limit: Option<InvocationLimit>) -> String {
+    or_empty(limit.map(|limit| format!("{} calls in {} s", limit.calls, limit.period_seconds)))
+}
+
 fn provider_state(provider: &Provider) -> String {
-    let is_rejected = provider.review_rejection_reason.is_some();
-    format!("{}{}", provider.provider_state, if is_rejected { " (rejected)" } else { "" })
+    let remark = match provider.review_rejection_reason {
+        Some(_) => " (rejected)",
+        None if provider.awaiting_approval => " (awaiting approval)",
+        None => "",
+    };
+    format!("{}{remark}", provider.provider_state)
 }

@@ -5,8 +5,11 @@ use std::cell::Cell;
 use anyhow::{Context, Result};
 use serde::Serialize;
 use zam_core::Timestamp;
-use zam_wire::{ErrorCode, LedgerEntry, LedgerQuery, NewWallet, RecoveredWallet, Recovery, Wallet};
+use zam_wire::{
+    Closure, ErrorCode, LedgerEntry, LedgerQuery, NewWallet, Patch, Profile, RecoveredWallet, Recovery, SignUp, Wallet,
+};
 
+use super::statement::StatementFlags;
 use crate::cli::environment::variable;
 use crate::cli::input;
 use crate::cli::keyring::SavedKey;
@@ -18,7 +21,11 @@ use crate::cli::terminal::{note, progress, prompt, safe, warn};
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Make a wallet, save its API key, and show its recovery phrase once
-    Create,
+    Create {
+        /// The code of an invite, if the marketplace asks for one
+        #[arg(long, value_name = "CODE")]
+        invite: Option<String>,
+    },
     /// Get a wallet back with its recovery phrase. This revokes all its keys, and saves a new one
     Recover {
         /// The 12 words, @FILE, or - for stdin
@@ -38,6 +45,30 @@ pub enum Command {
         to: Option<Timestamp>,
         #[command(flatten)]
         list_limit: ListLimit,
+    },
+    /// Show the opening balance, the entries and the closing balance of a period
+    #[command(
+        after_help = "Example:\n  zam wallet statement --from 2030-01-01 --to 2030-02-01 --format csv > january.csv"
+    )]
+    Statement(StatementFlags),
+    /// Set how your listings name you. An empty value removes one
+    #[command(arg_required_else_help = true)]
+    Update {
+        /// Your public name
+        #[arg(long, alias = "name", value_name = "TEXT")]
+        display_name: Option<String>,
+        /// An origin that you have verified
+        #[arg(long, value_name = "URL")]
+        website: Option<String>,
+    },
+    /// Close the wallet for good, and erase its keys, secrets, names and purchases' bodies
+    Close {
+        /// The 12 words, @FILE, or - for stdin
+        #[arg(long, alias = "recovery-phrase", value_name = "WORDS")]
+        phrase: Option<String>,
+        /// Give the balance up to the marketplace
+        #[arg(long)]
+        forfeit: bool,
     },
     /// Check an API key that you already have, and save it
     #[command(after_help = "Example:\n  zam wallet login --key - < key.txt")]
@@ -68,7 +99,7 @@ struct KeySummary {
     in_use: bool,
 }
 
-const NEW: &[Field<NewWallet>] = &[
+pub const NEW: &[Field<NewWallet>] = &[
     ("Address", |wallet| wallet.address.clone()),
     ("API key", |wallet| wallet.api_key.clone()),
     ("Recovery phrase", |wallet| wallet.recovery_phrase.clone()),
@@ -81,7 +112,11 @@ const BALANCE: &[Field<Wallet>] = &[
     ("Address", |wallet| wallet.address.clone()),
     ("Available", |wallet| wallet.available_millicents.to_string()),
     ("Held", |wallet| wallet.held_millicents.to_string()),
+    ("Name", |wallet| or_empty(wallet.display_name.as_ref())),
+    ("Website", |wallet| or_empty(wallet.website.as_ref())),
+    ("Stored", |wallet| format!("{} bytes", wallet.stored_bytes)),
     ("Created", |wallet| time(wallet.created_at)),
+    ("Closed", |wallet| or_empty(wallet.closed_at.map(time))),
 ];
 
 const LEDGER: &[Field<LedgerEntry>] = &[
@@ -102,7 +137,20 @@ const SAVED: &[Field<KeySummary>] = &[
 impl Command {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
         match self {
-            Self::Create => create(session).await,
+            Self::Create { invite } => create(session, invite).await,
+            Self::Statement(flags) => {
+                let market = session.user()?;
+                flags.print(session, |query| market.statement(query)).await
+            }
+            Self::Update { display_name, website } => {
+                let patch = |text: Option<String>| match text {
+                    Some(text) if text.trim().is_empty() => Patch::Clear,
+                    text => text.map_or(Patch::Keep, Patch::Set),
+                };
+                let profile = Profile { display_name: patch(display_name), website: patch(website) };
+                session.show(&session.user()?.update_wallet(&profile).await?, BALANCE)
+            }
+            Self::Close { phrase, forfeit } => close(session, phrase, forfeit).await,
             Self::Recover { phrase } => recover(session, phrase).await,
             Self::Show => session.show(&session.user()?.wallet().await?, BALANCE),
             Self::Ledger { from, to, list_limit } => {
@@ -129,7 +177,7 @@ impl Command {
     }
 }
 
-async fn create(session: &Session<'_>) -> Result<()> {
+async fn create(session: &Session<'_>, invite: Option<String>) -> Result<()> {
     session.keyring()?.check()?;
     let work = Cell::new(None);
     let label = || match work.get() {
@@ -138,8 +186,9 @@ async fn create(session: &Session<'_>) -> Result<()> {
         }
         None => "Solving the proof of work".to_owned(),
     };
-    let sign_up = session.public.sign_up_with_progress(|tried, expected| work.set(Some((tried, expected))));
-    let wallet = progress::with_changing_label(label, sign_up).await?;
+    let solving = session.public.solve_challenge(|tried, expected| work.set(Some((tried, expected))));
+    let proof = progress::with_changing_label(label, solving).await?;
+    let wallet = session.public.create_wallet(&SignUp { invite, ..proof }).await?;
     // The key is saved even if printing fails, and the reverse, since either gives the user access to the wallet.
     let shown = session.show(&wallet, NEW);
     note("Write the recovery phrase down: it is shown only now, and is the only way back if your keys are lost.");
@@ -157,6 +206,14 @@ async fn recover(session: &Session<'_>, phrase: Option<String>) -> Result<()> {
     let address = Some(wallet.address);
     keyring.change(|keys| keys.retain(|revoked| revoked.address != address))?;
     save(session, SavedKey { address, api_key: wallet.api_key }).and(shown)
+}
+
+async fn close(session: &Session<'_>, phrase: Option<String>, forfeit: bool) -> Result<()> {
+    let (market, recovery_phrase) = (session.user()?, secret("--phrase", phrase, "Recovery phrase")?);
+    session.confirm("Close this wallet? It cannot be opened again.")?;
+    let wallet = market.close_wallet(&Closure { recovery_phrase, forfeit: Some(forfeit) }).await?;
+    session.show(&wallet, BALANCE)?;
+    session.keyring()?.change(|keys| keys.retain(|key| key.address.as_ref() != Some(&wallet.address)))
 }
 
 async fn login(session: &Session<'_>, key: Option<String>) -> Result<()> {

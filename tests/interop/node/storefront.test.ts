@@ -290,3 +290,25 @@ test("a customer", async (t) => {
     await see(page, "You have no endpoints yet");
   });
 });
+
+test("a member signs up with an invite, and then sees and tries what a visitor does not", async (t) => {
+  const [market, mock] = [await Market.start(t, { ZAM_SIGNUP: "invite", ZAM_CATALOG: "members" }), await startSeller(t)];
+  const seller = market.holding(data(await market.admin.POST("/v1/admin/wallets", { body: {} })));
+  data(await seller.api.PATCH("/v1/wallets/me", { body: { displayName: MARKUP } }));
+  await sell(seller, mock, { title: "Payroll" });
+  const { code } = data(await market.admin.POST("/v1/admin/invites", { body: { creditMillicents: 1000 } }));
+
+  const page = await visit(t, browser, market, { refusals: [401, 401, 401] });
+  await page.goto("/");
+  await see(page, "Only members");
+  await inspect(page);
+  await link(page, "Sign in").click();
+  await page.getByLabel("Invite code").fill(code);
+  await button(page, "Make a wallet").click();
+  await button(page, "I have saved this").click();
+  await link(page, "Market").click();
+  await link(page, "Payroll").click();
+  await button(page, "Buy for $0.01").click();
+  await see(page, /completed/i);
+  await inspect(page);
+});

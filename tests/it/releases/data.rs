@@ -12,6 +12,8 @@ use super::{being_sealed, released};
 use crate::support::*;
 use crate::webhooks::endpoint::{standard_signature, tag};
 
+const SCOPES_OF_FORMAT_2: usize = 17;
+
 #[tokio::test]
 async fn every_released_database_opens_whole() {
     // Today's too, so that the next release's sample can be written.
@@ -79,6 +81,12 @@ async fn assert_same_reply(app: &App, Recorded { token, path, text }: &Recorded)
     let mut expected: Value = text.parse().unwrap();
     for item in expected.as_array_mut().into_iter().flatten() {
         item.as_object_mut().unwrap().remove("lastUsedAt");
+        // A key that had every scope of its release has every scope of today.
+        if let Some(scopes) =
+            item.get_mut("scopes").and_then(Value::as_array_mut).filter(|scopes| scopes.len() == SCOPES_OF_FORMAT_2)
+        {
+            scopes.push(json!("wallet:write"));
+        }
     }
     reply.ok().has(expected);
     if path.contains("/orders/") {

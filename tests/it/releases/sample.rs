@@ -99,6 +99,7 @@ impl Author {
         let whole = json!({
             "title": "Météo", "description": "Forecasts for any city.", "category": "Data", "tags": ["weather"],
             "invocationLimit": {"calls": 1000, "periodSeconds": 86_400},
+            "buyerLimit": {"calls": 100, "periodSeconds": 86_400},
             "upstreamHeaders": {"Authorization": UPSTREAM_TOKEN},
             "runContract": {
                 "healthEndpoint": self.mock.url("/health"),
@@ -125,9 +126,14 @@ impl Author {
             agent.post("/v1/orders").body(format!(r#"{{"listingId":{},"requestBody":{input}}}"#, listing["id"])).wait()
         };
         self.name("exact order", order(EXACT_INPUT).idempotent("exact").await.completed().text("id"));
+        let mut paths = Vec::new();
         for reply in ["text", "bytes", "nothing"] {
-            order(&json!({"reply": reply}).to_string()).await.completed();
+            paths.push(format!(
+                "/v1/orders/{}",
+                order(&json!({"reply": reply}).to_string()).await.completed().text("id")
+            ));
         }
+        buyer.post(format!("{}/dispute", paths[0])).json(json!({"reason": "Not JSON."})).await.ok();
         order(r#"{"reply":"error"}"#).await.failed("upstream_error");
         let refund = format!("/v1/admin/orders/{}/refund", order("{}").await.completed().text("id"));
         self.app.admin.post(refund).json(json!({"reason": "Wrong city."})).await.ok();
@@ -166,6 +172,16 @@ impl Author {
                 json!({"address": address, "amountMillicents": 50, "reference": format!("payout to {address}")});
             self.app.admin.post("/v1/admin/withdrawals").json(payout).await.created();
         }
+        for (path, body) in [
+            ("invites", json!({"label": "Research", "creditMillicents": 1})),
+            ("tokens", json!({"name": "Help desk", "role": "support"})),
+            ("blocked-hosts", json!({"host": "scam.example"})),
+        ] {
+            self.app.admin.post(format!("/v1/admin/{path}")).json(body).await.created();
+            self.record(ADMIN_TOKEN, format!("/v1/admin/{path}")).await;
+        }
+        seller.post("/v1/origins").json(json!({"origin": self.mock.url("")})).await.created();
+        self.record(&seller.key, "/v1/origins".to_owned()).await;
         let frozen = self.app.wallet().await;
         self.app.admin.post(format!("/v1/admin/wallets/{}/freeze", frozen.id)).await.ok();
         self.record(&frozen.key, "/v1/wallets/me".to_owned()).await;

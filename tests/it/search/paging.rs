@@ -90,7 +90,7 @@ async fn every_sort_and_filter_counts_its_matches_and_pages_through_each_once() 
     let listings = (0..60).map(|number| json!({"title": title(number), "price": {"amountMillicents": price(number)}}));
     let (mut app, wallet, mock) = market_with_listings(listings.collect()).await;
     app.wallet().await.publish(&mock, json!({"title": "Another seller's third"})).await;
-    app.execute_sql("UPDATE catalog SET orders = price_millicents % 4");
+    app.execute_sql("UPDATE catalog SET buyers = price_millicents % 4");
     app.execute_sql("UPDATE catalog SET health = 'healthy' WHERE price_millicents > 4");
     app.restart().await;
     for sort in ["newest", "price", "popular"] {
@@ -179,7 +179,7 @@ async fn an_index_that_cannot_be_written_any_more_is_built_again_in_memory() {
 async fn an_edit_of_a_pages_last_listing_skips_no_other() {
     let (app, wallet, mock) = market_with_listings(json!([{"title": "Rain one"}, {"title": "Rain two"}])).await;
     let listing = wallet.publish(&mock, json!({"title": "Rain three"})).await;
-    let first = app.get("/v1/marketplace/listings?query=rain&limit=1").await.ok();
+    let first = app.get("/v1/marketplace/listings?query=rain&limit=1").await;
     wallet.revise("listings", &listing, json!({"title": "Snow", "description": "Not rain."})).await.ok();
     assert_eq!(titles(&app.pages(&first.next_page().unwrap()).await), ["Rain two", "Rain one", "Snow"]);
 }

@@ -78,9 +78,9 @@ async fn health_and_use_decide_near_ties_and_no_more() {
             "UPDATE catalog SET {change} WHERE provider_id IN (SELECT id FROM providers WHERE title LIKE '{title}')"
         ));
     };
-    set("orders = 10, successes = 10", "%used");
+    set("weight = 10, success_rate = 1", "%used");
     set("health = 'down'", "%down");
-    set("orders = 1000000, successes = 1000000, health = 'healthy'", "Snow%");
+    set("buyers = 1000000, weight = 1000000, success_rate = 1, health = 'healthy'", "Snow%");
     app.restart().await;
     assert_finds(&app, "rain", &titles).await;
 }

@@ -93,6 +93,12 @@ impl App {
         self.wallet().await.sell(Mock::start(), changes).await
     }
 
+    /// A caller with a new token, whose name is its role.
+    pub async fn operator(&self, role: &str) -> Caller {
+        let made = self.admin.post("/v1/admin/tokens").json(json!({"name": role, "role": role})).await.created();
+        self.with_bearer(&made.text("token"))
+    }
+
     pub async fn deposit(&self, wallet: &Wallet, millicents: i64) {
         self.audit_due.set(true);
         let reference = uuid::Uuid::now_v7().to_string();

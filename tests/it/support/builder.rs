@@ -11,7 +11,7 @@ use zam_server::Hooks;
 use super::{StubResolver, Zam};
 
 pub const ADMIN_TOKEN: &str = "admin-token-of-the-tests-0123456789abcdef";
-const MASTER_KEY: &str = "000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f";
+pub const MASTER_KEY: &str = "000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f";
 
 #[must_use]
 pub struct Builder {

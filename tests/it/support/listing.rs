@@ -2,9 +2,18 @@
 
 use serde_json::{Value, json};
 
-use super::{Call, Caller, JsonExt, Mock, Seller, Wallet, merged, record};
+use super::{Answer, Call, Caller, JsonExt, Mock, Seller, Wallet, merged, record};
 
 impl Wallet {
+    /// Claims the mock's origin, has the mock serve the token to every GET, and verifies it.
+    pub async fn prove(&self, mock: &Mock, exclusive: bool) -> Value {
+        let claim =
+            self.post("/v1/origins").json(json!({"origin": mock.url("/run"), "exclusive": exclusive})).await.created();
+        let file = Answer::ok("text/plain", format!("\u{feff}another\r\n{}\r\n", claim.text("token")));
+        mock.on_probe(move |_| file.clone());
+        self.post(format!("/v1/origins/{}/verify", claim.text("id"))).await.ok()
+    }
+
     /// Publishes the mock's `/run` through the listing routes, with no signing secret. Gives the listing.
     pub async fn publish(&self, mock: &Mock, changes: Value) -> Value {
         let published = record(&mock.url("/run"), json!({"listingState": "published"}));

@@ -28,9 +28,9 @@ pub use futures_util::future::join_all;
 pub use serde_json::{Value, json};
 
 pub use self::app::App;
-pub use self::builder::{ADMIN_TOKEN, Builder};
+pub use self::builder::{ADMIN_TOKEN, Builder, MASTER_KEY};
 pub use self::caller::{Call, Caller, at_once};
-pub use self::database::{engine, say_that_it_needs_postgres};
+pub use self::database::{Postgres, engine, say_that_it_needs_postgres};
 pub use self::document::operations;
 pub use self::generated::assert_current;
 pub use self::json::{JsonExt, merged, nested_arrays};

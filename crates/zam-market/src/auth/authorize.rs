@@ -9,7 +9,7 @@ use zam_store::Tx;
 use zam_wire::{API_KEY_HEADER, ErrorCode};
 
 use super::tokens::{self, TokenHash};
-use super::{Actor, Key, Need, Operator, Permit, check, needs};
+use super::{Actor, Key, Need, Permit, check, needs};
 use crate::limits::Tenant;
 use crate::{Error, Market, Result};
 
@@ -52,30 +52,18 @@ impl Market {
         self.load_key(permit.key.hash, permit.key.any_of).await.map(drop)
     }
 
-    pub fn authorize_operator(&self, credential: Option<&str>) -> Result<Operator> {
-        if credential.and_then(|token| self.credentials.tenant(&tokens::hash(token), self.clock.now()))
-            == Some(Tenant::Operator)
-        {
-            return Ok(Operator(()));
-        }
-        Err(Error::new(
-            ErrorCode::Unauthorized,
-            "Send the operator's token as Authorization: Bearer <ZAM_ADMIN_TOKEN>.",
-        ))
-    }
-
     /// Writes under the lock of the key's wallet, if the key still passes its check.
     pub(crate) async fn write_as<T: Send + 'static>(
         &self,
         key: &Key,
         work: impl FnOnce(&mut Tx<'_>, &Actor) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let (key, clock) = (*key, self.clock.clone());
+        let (key, clock, policy) = (*key, self.clock.clone(), self.rules.listings);
         let checked = move |tx: &mut Tx<'_>| {
             let wallet = tx.lock_wallet(key.wallet_id())?;
             let now = clock.now();
-            let limits = check(tx.key_limits(&[key.limits.id])?.pop(), key.any_of, now)?;
-            work(tx, &Actor { limits, wallet, now })
+            let limits = key.check_again(tx, now)?;
+            work(tx, &Actor { limits, wallet, policy, now })
         };
         self.store.write(checked).await
     }

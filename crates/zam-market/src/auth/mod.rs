@@ -5,10 +5,14 @@ mod authorize;
 mod credentials;
 mod keys;
 mod last_use;
+mod operator;
 mod permit;
 pub(crate) mod tokens;
+mod visitor;
 
 pub(crate) use credentials::Credentials;
 pub(crate) use last_use::LastUse;
+pub use operator::{Duty, Operator, may};
 pub(crate) use permit::{Actor, Key, check, frozen};
-pub use permit::{Need, Operator, Permit, needs};
+pub use permit::{Need, Permit, needs};
+pub use visitor::Visitor;

@@ -3,11 +3,11 @@
 use std::marker::PhantomData;
 
 use zam_core::{Scope, Timestamp, WalletId};
-use zam_store::{KeyLimits, WalletState};
+use zam_store::{Db, KeyLimits, WalletState};
 use zam_wire::ErrorCode;
 
 use super::tokens::TokenHash;
-use crate::{Error, Result};
+use crate::{Error, ListingPolicy, Result};
 
 /// What a use case asks of a key.
 pub trait Need: Send + Sync + 'static {
@@ -38,7 +38,7 @@ pub mod needs {
         ProviderCreate; ProviderRead; ProviderUpdate; ProviderDelete;
         ApiKeyCreate; ApiKeyRead; ApiKeyUpdate; ApiKeyDelete;
         OrderCreate; OrderRead;
-        WalletRead;
+        WalletRead; WalletWrite;
         WebhookRead; WebhookWrite;
     }
 }
@@ -55,9 +55,6 @@ impl<N> Permit<N> {
     }
 }
 
-/// Proof that a request came with the operator's token.
-pub struct Operator(pub(super) ());
-
 /// A key that passed its check, and what it was checked for.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Key {
@@ -70,12 +67,18 @@ impl Key {
     pub fn wallet_id(&self) -> WalletId {
         self.limits.wallet_id
     }
+
+    /// For a write, which has locked the key's wallet.
+    pub fn check_again(&self, db: &mut Db, now: Timestamp) -> Result<KeyLimits> {
+        check(db.key_limits(&[self.limits.id])?.pop(), self.any_of, now)
+    }
 }
 
 /// The caller of a write, as read under its wallet's lock.
 pub(crate) struct Actor {
     pub limits: KeyLimits,
     pub wallet: WalletState,
+    pub policy: ListingPolicy,
     pub now: Timestamp,
 }
 

@@ -1,4 +1,4 @@
-//! Makes API keys and signing secrets.
+//! Makes API keys, other tokens and signing secrets.
 
 use std::time::Duration;
 
@@ -11,11 +11,16 @@ use zam_store::{KeyLimits, KeyRow};
 use crate::{Error, Result};
 
 const KEY_PREFIX_CHARS: usize = 12;
+pub(crate) const OPERATOR_PREFIX: &str = "zop_";
 
 pub(crate) type TokenHash = [u8; 32];
 
 pub(crate) fn hash(token: &str) -> TokenHash {
     Sha256::digest(token).into()
+}
+
+pub(crate) fn generate(prefix: &str) -> String {
+    format!("{prefix}{}", hex::encode(rand::random::<[u8; 20]>()))
 }
 
 pub(crate) fn is_api_key(token: &str) -> bool {
@@ -24,7 +29,7 @@ pub(crate) fn is_api_key(token: &str) -> bool {
 
 /// The row to store, which cannot give the key back, and the key to show once.
 pub(crate) fn new_api_key(limits: KeyLimits, name: &str, now: Timestamp) -> (KeyRow, String) {
-    let key = format!("zam_{}", hex::encode(rand::random::<[u8; 20]>()));
+    let key = generate("zam_");
     let row = KeyRow {
         limits,
         key_hash: hash(&key).to_vec(),

@@ -11,6 +11,8 @@ pub(crate) struct JobWakers {
     poll: Notify,
     embedding: Notify,
     blob_cleanup: Notify,
+    origin_check: Notify,
+    erasure: Notify,
 }
 
 impl JobWakers {
@@ -27,6 +29,8 @@ impl JobWakers {
             JobKind::Poll => &self.poll,
             JobKind::Embedding => &self.embedding,
             JobKind::BlobCleanup => &self.blob_cleanup,
+            JobKind::OriginCheck => &self.origin_check,
+            JobKind::Erasure => &self.erasure,
         }
     }
 }

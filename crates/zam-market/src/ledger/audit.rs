@@ -7,13 +7,13 @@ use zam_store::{Db, PageRange};
 use zam_wire::Audit;
 
 use super::recount::{Balance, Recount};
-use crate::{Market, Operator, Result};
+use crate::{Market, Operator, Result, may};
 
 const MAX_PROBLEMS: usize = 100;
 const WALLETS_AT_ONCE: i64 = 1000;
 
 impl Market {
-    pub async fn audit(&self, _: &Operator) -> Result<Audit> {
+    pub async fn audit(&self, _: &Operator<may::Read>) -> Result<Audit> {
         self.store.snapshot(audit).await
     }
 }

@@ -3,16 +3,16 @@
 //! - `transfer.rs` lists the kinds of transfer. **A new kind goes there.**
 //! - `transaction.rs` has the operations: authorize, capture, void, transfer and refund.
 //! - `audit.rs` and `recount.rs` check the stored balances against the stored transfers.
-//! - `statement.rs` shows a wallet its own transfers.
+//! - `entries.rs` shows a wallet its own transfers.
 
 mod audit;
+mod entries;
 mod recount;
-mod statement;
 #[cfg(test)]
 mod tests;
 mod transaction;
 mod transfer;
 
-pub(crate) use statement::entry_view;
+pub(crate) use entries::entry_view;
 pub(crate) use transaction::{Hold, LedgerError, LedgerTransaction};
 pub(crate) use transfer::{Account, Transfer};

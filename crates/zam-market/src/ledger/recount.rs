@@ -52,8 +52,8 @@ impl Recount {
             Transfer::Deposit { amount, .. } => self.deposited += amount,
             Transfer::SignupCredit { amount, .. } => self.credited += amount,
             Transfer::Withdrawal { amount, .. } | Transfer::FeeWithdrawal { amount } => self.withdrawn += amount,
-            // These stay inside the marketplace, and are checked against their orders.
-            Transfer::Sale { .. } | Transfer::Refund { .. } => {}
+            // These stay inside the marketplace. Sales and refunds are checked against their orders.
+            Transfer::Sale { .. } | Transfer::Refund { .. } | Transfer::Forfeit { .. } => {}
         }
         for (account, amount) in transfer.postings() {
             match account {

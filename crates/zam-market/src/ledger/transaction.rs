@@ -148,6 +148,14 @@ impl LedgerTransaction {
         self.post(transfer, None, reference, now)?.cloned().ok_or(LedgerError::Misuse("a transfer needs an amount"))
     }
 
+    /// Adds to the bytes that a wallet's orders keep. They are counted here because they share the row of its balance.
+    pub fn count_stored(&mut self, id: WalletId, bytes: i64) -> Result<()> {
+        let wallet = self.wallets.get_mut(&id).ok_or(WALLET_NOT_LOCKED)?;
+        wallet.stored_bytes = wallet.stored_bytes.saturating_add(bytes).max(0);
+        self.changed_wallets.insert(id);
+        Ok(())
+    }
+
     pub fn save(self, tx: &mut Tx<'_>) -> zam_store::Result<()> {
         tx.bulk_write().save_ledger(&self.into_changes())?.write()
     }

@@ -1,8 +1,8 @@
 //! The kinds of transfer: which accounts each one changes, and how it is stored.
 //!
 //! A new kind is a variant of [`Transfer`]. The compiler then asks for its postings, its row and its place in the audit.
-//! Give it a name in [`EntryKind`], an arm in [`Transfer::from_sum`] and a case in `tests.rs` too. A statement
-//! shows its plain amount, unless `statement.rs` says otherwise.
+//! Give it a name in [`EntryKind`], an arm in [`Transfer::from_sum`] and a case in `tests.rs` too. A wallet
+//! sees its plain amount, unless `entries.rs` says otherwise.
 
 use zam_core::{EntryKind, Millicents, OrderId, Timestamp, WalletId};
 use zam_store::{EntryRow, LedgerSum};
@@ -34,6 +34,11 @@ pub(crate) enum Transfer {
     FeeWithdrawal {
         amount: Millicents,
     },
+    /// What a wallet gives up when it is closed.
+    Forfeit {
+        from: WalletId,
+        amount: Millicents,
+    },
     /// The seller bears the fee.
     Sale {
         buyer: WalletId,
@@ -60,6 +65,7 @@ impl Transfer {
             }
             Self::Withdrawal { from, amount } => vec![(Wallet(from), -amount), (External, amount)],
             Self::FeeWithdrawal { amount } => vec![(Fees, -amount), (External, amount)],
+            Self::Forfeit { from, amount } => vec![(Wallet(from), -amount), (Fees, amount)],
             Self::Sale { buyer, seller, amount, fee } => {
                 vec![(Wallet(buyer), -amount), (Wallet(seller), amount - fee), (Fees, fee)]
             }
@@ -77,6 +83,7 @@ impl Transfer {
             Self::SignupCredit { to, amount } => (EntryKind::SignupCredit, None, Some(to), amount, no_fee),
             Self::Withdrawal { from, amount } => (EntryKind::Withdrawal, Some(from), None, amount, no_fee),
             Self::FeeWithdrawal { amount } => (EntryKind::Withdrawal, None, None, amount, no_fee),
+            Self::Forfeit { from, amount } => (EntryKind::Forfeit, Some(from), None, amount, no_fee),
             Self::Sale { buyer, seller, amount, fee } => (EntryKind::Sale, Some(buyer), Some(seller), amount, fee),
             Self::Refund { buyer, seller, amount, fee } => (EntryKind::Refund, Some(seller), Some(buyer), amount, fee),
         };
@@ -84,12 +91,13 @@ impl Transfer {
     }
 
     /// Reads stored rows back as one transfer. None for rows that this version could not have written.
-    pub(super) fn from_sum(&LedgerSum { kind, payer, payee, amount, fee }: &LedgerSum) -> Option<Self> {
+    pub fn from_sum(&LedgerSum { kind, payer, payee, amount, fee }: &LedgerSum) -> Option<Self> {
         Some(match (kind, payer, payee) {
             (EntryKind::Deposit, None, Some(to)) => Self::Deposit { to, amount },
             (EntryKind::SignupCredit, None, Some(to)) => Self::SignupCredit { to, amount },
             (EntryKind::Withdrawal, Some(from), None) => Self::Withdrawal { from, amount },
             (EntryKind::Withdrawal, None, None) => Self::FeeWithdrawal { amount },
+            (EntryKind::Forfeit, Some(from), None) => Self::Forfeit { from, amount },
             (EntryKind::Sale, Some(buyer), Some(seller)) => Self::Sale { buyer, seller, amount, fee },
             (EntryKind::Refund, Some(seller), Some(buyer)) => Self::Refund { buyer, seller, amount, fee },
             _ => return None,

@@ -1,5 +1,6 @@
-//! What anyone may read without a key: the published listings, and how they have fared.
+//! What visitors read: the published listings, and how they have fared.
 
+mod buyers;
 mod listings;
 mod rollup;
 mod stats;

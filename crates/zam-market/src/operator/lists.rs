@@ -1,49 +1,54 @@
 //! Everyone's wallets and providers, and the record of actions.
 
-use zam_core::ListingRef;
+use zam_core::{ListingRef, Timestamp};
 use zam_store::{ActionRow, Db, ProviderFilter, WalletRow};
-use zam_wire::{Action, AllProvidersQuery, Page, PageQuery, Provider, Wallet};
+use zam_wire::{Action, ActionQuery, AllProvidersQuery, Page, PageQuery, Provider, Wallet};
 
+use crate::may::Read;
 use crate::providers::Record;
-use crate::wallets::wallet_view;
+use crate::wallets::labelled_view;
 use crate::{Error, Market, Operator, Result, paging};
 
 impl Market {
-    pub async fn all_wallets(&self, _: &Operator, page: PageQuery) -> Result<Page<Wallet>> {
+    pub async fn all_wallets(&self, _: &Operator<Read>, page: PageQuery) -> Result<Page<Wallet>> {
         let range = paging::range(&page)?;
         let rows = self.store.read(move |db| db.wallets(range)).await?;
-        paging::page(rows, range, |row| row.state.id.0).try_map(|row| Ok(wallet_view(row)))
+        paging::page(rows, range, |row| row.state.id.0).try_map(|row| Ok(labelled_view(row)))
     }
 
     /// `name` is an id or an address.
-    pub async fn any_wallet(&self, _: &Operator, name: String) -> Result<Wallet> {
-        self.store.read(move |db| find_wallet(db, &name)).await.map(wallet_view)
+    pub async fn any_wallet(&self, _: &Operator<Read>, name: String) -> Result<Wallet> {
+        self.store.read(move |db| find_wallet(db, &name)).await.map(labelled_view)
     }
 
     pub async fn all_providers(
         &self,
-        _: &Operator,
+        _: &Operator<Read>,
         query: AllProvidersQuery,
         page: PageQuery,
     ) -> Result<Page<Provider>> {
-        self.records(ProviderFilter { wallet: query.wallet_id, ..ProviderFilter::default() }, page)
+        let awaiting_approval = query.awaiting_approval.unwrap_or_default();
+        self.records(ProviderFilter { wallet: query.wallet_id, awaiting_approval, ..ProviderFilter::default() }, page)
             .await?
             .try_map(Record::provider_view)
     }
 
-    pub async fn any_provider(&self, _: &Operator, name: ListingRef) -> Result<Provider> {
+    pub async fn any_provider(&self, _: &Operator<Read>, name: ListingRef) -> Result<Provider> {
         self.store.read(move |db| find_record(db, &name)).await?.provider_view()
     }
 
-    pub async fn actions(&self, _: &Operator, page: PageQuery) -> Result<Page<Action>> {
-        let range = paging::range(&page)?;
-        let view =
-            |ActionRow { id, kind, subject, reason, created_at }| Ok(Action { id, kind, subject, reason, created_at });
-        paging::page(self.store.read(move |db| db.actions(range)).await?, range, |row| row.id.0).try_map(view)
+    pub async fn actions(&self, _: &Operator<Read>, query: ActionQuery, page: PageQuery) -> Result<Page<Action>> {
+        let (times, range) =
+            ((query.from.unwrap_or_default(), query.to.unwrap_or(Timestamp::NEVER)), paging::range(&page)?);
+        let rows = self.store.read(move |db| db.actions(times, query.actor.as_deref(), range)).await?;
+        paging::page(rows, range, |row| row.id.0).try_map(|row| {
+            let ActionRow { id, kind, subject, reason, actor, token_id, amount_millicents, created_at } = row;
+            Ok(Action { id, kind, subject, reason, actor, token_id, amount_millicents, created_at })
+        })
     }
 }
 
-pub(super) fn find_wallet(db: &mut Db, name: &str) -> Result<WalletRow> {
+pub(crate) fn find_wallet(db: &mut Db, name: &str) -> Result<WalletRow> {
     let found = match name.parse() {
         Ok(id) => db.wallet(id)?,
         Err(_) if zam_core::text::is_name(name) => db.wallet_at(&name.to_ascii_lowercase())?,

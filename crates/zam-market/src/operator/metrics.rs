@@ -6,7 +6,7 @@ use zam_core::{JobKind, Timestamp};
 use zam_store::Db;
 use zam_wire::ErrorCode;
 
-use crate::{Error, Market, Operator, Result};
+use crate::{Error, Market, Operator, Result, may};
 
 /// Well within a scraper's timeout, since the metrics matter most while the database hangs.
 const DATABASE_WAIT: Duration = Duration::from_secs(2);
@@ -17,7 +17,7 @@ impl Market {
     }
 
     /// In the OpenMetrics text format. It answers without the database too, and then leaves out the jobs' lag.
-    pub async fn metrics(&self, _: &Operator) -> Result<String> {
+    pub async fn metrics(&self, _: &Operator<may::Read>) -> Result<String> {
         let metrics = &self.metrics;
         let others = [("delivery_results", self.delivery_results.depth()), ("database", self.store.waiting())];
         for (queue, depth) in self.orders.queue_depths().into_iter().chain(others) {

@@ -1,20 +1,14 @@
 //! The operator's tools. Each change is recorded in the commit that makes it.
 
+mod approvals;
+mod blocked_hosts;
+mod invites;
 mod lists;
 mod metrics;
 mod sanctions;
+mod tokens;
 mod transfers;
 
-use zam_core::text;
-use zam_wire::Justification;
-
+pub(crate) use self::lists::find_wallet;
+pub(crate) use self::transfers::FEES;
 pub use self::transfers::Transferred;
-use crate::{Error, Result};
-
-pub(crate) fn reason(given: Justification) -> Result<Option<String>> {
-    let reason = given.reason.map(|text| text.trim().to_owned()).filter(|text| !text.is_empty());
-    if reason.as_deref().is_some_and(|reason| !text::is_name(reason)) {
-        return Err(Error::invalid("/reason", text::NAME_RULE));
-    }
-    Ok(reason)
-}

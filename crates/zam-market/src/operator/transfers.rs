@@ -1,15 +1,16 @@
 //! Deposits and withdrawals. A reference moves money once, however often it is sent.
 
-use zam_core::{ActionKind, EventType, Millicents, Timestamp, limits, text};
-use zam_store::{EntryRow, Side, Tx};
+use zam_core::{ActionKind, EventType, Millicents, limits, text};
+use zam_store::{ActionRow, EntryRow, Side, Tx};
 use zam_wire::{ErrorCode, NewTransfer};
 
 use crate::ledger::{LedgerError, LedgerTransaction, Transfer, entry_view};
+use crate::may::MoveMoney;
 use crate::webhooks::Outbox;
 use crate::{Error, Market, Operator, Result};
 
 /// The address of the marketplace's own earnings.
-const FEES: &str = "fees";
+pub(crate) const FEES: &str = "fees";
 
 pub struct Transferred {
     pub transfer: zam_wire::Transfer,
@@ -18,15 +19,15 @@ pub struct Transferred {
 }
 
 impl Market {
-    pub async fn deposit(&self, _: &Operator, transfer: NewTransfer) -> Result<Transferred> {
-        self.transfer(ActionKind::Deposit, transfer).await
+    pub async fn deposit(&self, operator: &Operator<MoveMoney>, transfer: NewTransfer) -> Result<Transferred> {
+        self.transfer(operator.action(ActionKind::Deposit, self.clock.now()), transfer).await
     }
 
-    pub async fn withdraw(&self, _: &Operator, transfer: NewTransfer) -> Result<Transferred> {
-        self.transfer(ActionKind::Withdrawal, transfer).await
+    pub async fn withdraw(&self, operator: &Operator<MoveMoney>, transfer: NewTransfer) -> Result<Transferred> {
+        self.transfer(operator.action(ActionKind::Withdrawal, self.clock.now()), transfer).await
     }
 
-    async fn transfer(&self, action: ActionKind, mut asked: NewTransfer) -> Result<Transferred> {
+    async fn transfer(&self, action: ActionRow, mut asked: NewTransfer) -> Result<Transferred> {
         asked.address = asked.address.trim().to_ascii_lowercase();
         asked.reference = asked.reference.trim().to_owned();
         if asked.amount_millicents <= Millicents::ZERO || asked.amount_millicents > limits::ALL_MONEY {
@@ -35,19 +36,19 @@ impl Market {
         if !text::is_name(&asked.reference) {
             return Err(Error::invalid("/reference", text::NAME_RULE));
         }
-        if action == ActionKind::Deposit && asked.address == FEES {
+        if action.kind == ActionKind::Deposit && asked.address == FEES {
             return Err(Error::invalid("/address", "fees can only be withdrawn; deposit to a wallet's address"));
         }
-        let now = self.clock.now();
-        self.store.write(move |tx| commit(tx, action, asked, now)).await.inspect(|_| self.job_wakers.wake_all())
+        self.store.write(move |tx| commit(tx, action, asked)).await.inspect(|_| self.job_wakers.wake_all())
     }
 }
 
-fn commit(tx: &mut Tx<'_>, action: ActionKind, asked: NewTransfer, now: Timestamp) -> Result<Transferred> {
+fn commit(tx: &mut Tx<'_>, action: ActionRow, asked: NewTransfer) -> Result<Transferred> {
+    let now = action.created_at;
     let NewTransfer { address, amount_millicents: amount, reference } = asked;
     let wallet = tx.wallet_at(&address)?.map(|wallet| wallet.state.id);
     let transfer = match wallet {
-        Some(to) if action == ActionKind::Deposit => Transfer::Deposit { to, amount },
+        Some(to) if action.kind == ActionKind::Deposit => Transfer::Deposit { to, amount },
         Some(from) => Transfer::Withdrawal { from, amount },
         None if address == FEES => Transfer::FeeWithdrawal { amount },
         None => return Err(Error::new(ErrorCode::NotFound, "No wallet has this address.")),
@@ -67,10 +68,19 @@ fn commit(tx: &mut Tx<'_>, action: ActionKind, asked: NewTransfer, now: Timestam
             let entry =
                 ledger.transfer(transfer, Some(reference.clone()), now).map_err(|error| explain(error, amount))?;
             if let Transfer::Deposit { to, .. } = transfer {
+                if tx.wallet(to)?.is_some_and(|wallet| wallet.closed_at.is_some()) {
+                    return Err(Error::new(
+                        ErrorCode::InvalidTransition,
+                        "This wallet is closed, and takes no deposit.",
+                    ));
+                }
                 let view = || Ok(entry_view(entry.clone(), Side::Payee));
                 Outbox::emit(tx, ledger.wallet(to)?, EventType::WalletCredited, now, view)?;
             }
-            tx.record_action(action, &address, Some(reference.clone()), now)?;
+            tx.record_action(ActionRow {
+                amount_millicents: Some(amount),
+                ..action.on(&address, Some(reference.clone()))
+            })?;
             ledger.save(tx).map(|()| entry)?
         }
     };

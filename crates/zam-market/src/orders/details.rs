@@ -1,11 +1,12 @@
 //! What only some orders record about their call. It is one JSON column, which is null for a plain JSON reply.
 
 use serde::{Deserialize, Serialize};
-use zam_core::{BlobId, Millicents};
+use zam_core::{BlobId, Millicents, OrderId, json};
 use zam_store::OrderProgress;
 use zam_wire::Usage;
 
 use crate::Result;
+use crate::vault::Vault;
 
 /// Which callback ended an order.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,6 +42,22 @@ pub(super) struct Details {
     /// While a deferred order waits: where and how to poll, sealed, in hex.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sealed_poll: Option<String>,
+    /// Once an order with an idempotency key is erased: what a repeat's input is compared with.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input_digest: Option<String>,
+    /// Whether its buyer has erased it, and so cannot dispute it.
+    #[serde(skip_serializing_if = "is_false")]
+    pub dispute_waived: bool,
+}
+
+pub(super) fn byte_count(body: Option<&[u8]>) -> i64 {
+    body.map_or(0, |body| body.len().try_into().unwrap_or(i64::MAX))
+}
+
+/// It is keyed, so that a reader of the database cannot test guesses at an erased input.
+pub(super) fn input_digest(vault: &Vault, order: OrderId, input: &[u8]) -> String {
+    let message: Vec<_> = order.0.into_bytes().into_iter().chain(json::compact(input)).collect();
+    hex::encode(vault.lasting_mac(order.0, "input", &message)).split_off(32)
 }
 
 fn is_false(flag: &bool) -> bool {
@@ -50,6 +67,12 @@ fn is_false(flag: &bool) -> bool {
 impl Details {
     pub fn of(progress: &OrderProgress) -> Result<Self> {
         Ok(progress.details.as_deref().map(serde_json::from_str).transpose()?.unwrap_or_default())
+    }
+
+    /// What the order keeps beside its input and the result in its row: an error reply, or a blob.
+    pub fn other_bytes(&self, progress: &OrderProgress) -> i64 {
+        let blob = self.result_bytes.filter(|_| self.blob.is_some()).unwrap_or_default();
+        blob.cast_signed() + byte_count(progress.upstream_body.as_deref())
     }
 
     pub fn stored(&self) -> Result<Option<String>> {

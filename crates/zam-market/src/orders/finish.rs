@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tokio::time::sleep;
-use zam_core::{FailureCode, JobKind, OrderState, Timestamp};
+use zam_core::{FailureCode, JobKind, Millicents, OrderState, Timestamp};
+use zam_store::OrderTerms;
 
 use super::commit::{Command, CommandResult};
 use super::details::Details;
@@ -17,16 +18,20 @@ impl Market {
     /// For an ending that the seller brought about, which so counts in its listing's statistics.
     pub(super) async fn finish_call(&self, ending: &Arc<Ending>, seller_time: Duration, deadline: Timestamp) -> bool {
         let _queued = self.orders.shedder.enqueue(ending.terms.buyer_id, Instant::now());
-        let count = |event| self.stats.count(ending.terms.provider_id, event, self.clock.now());
+        let OrderTerms { provider_id, buyer_id, seller_id, price_millicents, .. } = ending.terms;
+        let count = |event| self.stats.count(provider_id, Some(buyer_id), event, self.clock.now());
         let took_effect = self.finish(ending, deadline).await;
         match ending.to.failure_code {
-            _ if !took_effect => {}
+            _ if !took_effect || buyer_id == seller_id => {}
             Some(FailureCode::Interrupted) => {}
+            Some(FailureCode::UpstreamError) if matches!(ending.to.upstream_status, Some(400..500)) => {
+                count(Event::Refused)
+            }
             Some(_) => count(Event::Failed),
             None => {
-                count(Event::Completed(seller_time));
+                count(Event::Completed { time: seller_time, is_paid: price_millicents > Millicents::ZERO });
                 if Details::of(&ending.to).is_ok_and(|details| details.usage.is_some()) {
-                    count(Event::Charged(ending.terms.price_millicents));
+                    count(Event::Charged(price_millicents));
                 }
             }
         }

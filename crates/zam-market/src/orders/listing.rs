@@ -25,6 +25,7 @@ pub(super) struct ListingSnapshot {
     pub version: i64,
     pub price: Millicents,
     pub has_quota: bool,
+    pub buyer_limit: Option<(i64, Duration)>,
     metering: Option<Metering>,
     cancellable: bool,
     is_on_sale: bool,
@@ -81,6 +82,10 @@ impl ListingCache {
             version: record.row.version,
             price: record.row.price_millicents,
             has_quota: record.row.limit_calls.is_some(),
+            buyer_limit: record
+                .controls
+                .buyer_limit_calls
+                .zip(record.controls.buyer_limit_seconds.map(|seconds| Duration::from_secs(seconds.unsigned_abs()))),
             is_on_sale: record.is_on_sale(),
             metering: record.metering()?,
             cancellable: record.contract.as_ref().is_some_and(|contract| contract.cancellable == Some(true)),

@@ -12,6 +12,7 @@ use zam_store::{Db, KeyLimits, OrderTerms};
 use zam_wire::{ErrorCode, NewOrder, Order, RawJson};
 
 use super::commit::{Admission, CommandResult};
+use super::details::{Details, input_digest};
 use super::execute::{Capacity, Responder, order_span};
 use super::listing::{ListingSnapshot, not_on_sale};
 use super::service::unknown_outcome;
@@ -164,6 +165,7 @@ impl Market {
             terms,
             version: listing.version,
             has_quota: listing.has_quota,
+            buyer_limit: listing.buyer_limit,
             max_price: request.max_price,
             idempotency_key: request.idempotency_key.clone(),
             input: request.input.clone(),
@@ -200,15 +202,17 @@ impl Market {
     /// The order that this idempotency key made, if the request is the same and its API key may see that order.
     async fn replay(&self, request: &OrderRequest, id: OrderId) -> Result<Order> {
         let (key_id, listing, input) = (request.key.id, request.listing.clone(), request.input.clone());
-        let (now, base_url) = (self.clock.now(), Arc::clone(&self.rules.base_url));
+        let (now, base_url, vault) = (self.clock.now(), Arc::clone(&self.rules.base_url), Arc::clone(&self.vault));
         let read = move |db: &mut Db| {
             let (row, bodies) = queries::find(db, id)?;
             if row.terms.api_key_id != key_id {
                 auth::check(db.key_limits(&[key_id])?.pop(), &[Scope::OrderRead], now)?;
             }
             let named = listing.map(|name| db.provider_id(&name)).transpose()?.flatten();
-            let same_input =
-                json::compact(bodies.request.as_deref().unwrap_or_default()).eq(json::compact(input.as_ref()));
+            let same_input = match Details::of(&row.progress)?.input_digest {
+                Some(digest) => digest == input_digest(&vault, id, input.as_ref()),
+                None => json::compact(bodies.request.as_deref().unwrap_or_default()).eq(json::compact(input.as_ref())),
+            };
             if named != Some(row.terms.provider_id) || !same_input {
                 let message =
                     "This Idempotency-Key was used with another listing or requestBody. Use a new key for a new order.";

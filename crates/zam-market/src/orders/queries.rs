@@ -10,6 +10,7 @@ use zam_wire::{AllOrdersQuery, Order, OrderQuery, Page, PageQuery, Sale, SaleQue
 
 use super::view;
 use super::waiters::Watch;
+use crate::may::Read;
 use crate::needs::{OrderRead, ProviderRead};
 use crate::providers;
 use crate::{Error, Market, Operator, Permit, Result, paging};
@@ -50,13 +51,19 @@ impl Market {
         if sale.order.listing_id == provider { Ok(sale) } else { Err(Error::not_found("order")) }
     }
 
-    pub async fn all_orders(&self, _: &Operator, query: AllOrdersQuery, page: PageQuery) -> Result<Page<Sale>> {
+    pub async fn all_orders(
+        &self,
+        operator: &Operator<Read>,
+        query: AllOrdersQuery,
+        page: PageQuery,
+    ) -> Result<Page<Sale>> {
         let filter = OrderFilter { buyer: query.user_id, state: query.order_state, ..OrderFilter::default() };
-        self.list_orders(filter, query.listing_id, page, view::sale).await
+        let sales = self.list_orders(filter, query.listing_id, page, view::sale).await?;
+        sales.try_map(|sale| Ok(view::for_operator(sale, operator.reads_bodies())))
     }
 
-    pub async fn any_order(&self, _: &Operator, id: OrderId) -> Result<Sale> {
-        self.any_sale(id).await
+    pub async fn any_order(&self, operator: &Operator<Read>, id: OrderId) -> Result<Sale> {
+        Ok(view::for_operator(self.any_sale(id).await?, operator.reads_bodies()))
     }
 
     async fn any_sale(&self, id: OrderId) -> Result<Sale> {
@@ -144,4 +151,9 @@ pub(super) fn owned_by(buyer: WalletId, order: Option<(OrderRow, Bodies)>) -> Re
 
 pub(super) fn find(db: &mut Db, id: OrderId) -> Result<(OrderRow, Bodies)> {
     db.order(id)?.ok_or_else(|| Error::not_found("order"))
+}
+
+/// Without its large bodies.
+pub(super) fn find_listed(db: &mut Db, id: OrderId) -> Result<(OrderRow, Bodies)> {
+    db.listed_order(id)?.ok_or_else(|| Error::not_found("order"))
 }

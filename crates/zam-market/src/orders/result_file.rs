@@ -48,6 +48,9 @@ impl Market {
                 let message = format!("This order is {}, and only a completed one has a result.", progress.state);
                 return Err(Error::new(ErrorCode::InvalidTransition, message));
             }
+            if bodies.are_erased() {
+                return Err(Error::new(ErrorCode::ResultErased, ErrorCode::ResultErased.meaning()));
+            }
             let file = progress
                 .result_encoding
                 .zip(view::json(bodies.result)?)

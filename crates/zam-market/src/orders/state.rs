@@ -21,7 +21,7 @@ use zam_store::{OrderProgress, OrderRow, OrderTerms};
 use zam_wire::RawJson;
 
 use super::agreement::{Agreement, charge};
-use super::details::{Callback, Details};
+use super::details::{Callback, Details, byte_count};
 use crate::upstream::{Outcome, result_bytes};
 use crate::{Result, Rules};
 
@@ -62,13 +62,15 @@ pub(super) struct Ending {
     pub from: OrderState,
     pub to: OrderProgress,
     pub result: Option<RawJson>,
+    /// What it adds to the bytes that its buyer keeps.
+    pub stored_bytes: i64,
 }
 
 impl Ending {
     /// For an order that fails without a reply from its seller.
     pub fn failure(order: &OrderRow, code: FailureCode, now: Timestamp) -> Self {
         let (terms, from) = (order.terms, order.progress.state);
-        Self { held: terms, terms, from, to: ended(order, Some(code), now), result: None }
+        Self { held: terms, terms, from, to: ended(order, Some(code), now), result: None, stored_bytes: 0 }
     }
 
     pub fn of_call(order: &OrderRow, outcome: Outcome, callback: Option<Callback>, now: Timestamp) -> Result<Self> {
@@ -101,7 +103,8 @@ impl Ending {
             details: details.stored()?,
             ..ended(order, code, now)
         };
-        Ok(Self { held: order.terms, terms, from: order.progress.state, to, result })
+        let stored_bytes = byte_count(result.as_ref().map(AsRef::as_ref)) + details.other_bytes(&to);
+        Ok(Self { held: order.terms, terms, from: order.progress.state, to, result, stored_bytes })
     }
 
     pub fn is_completion(&self) -> bool {

@@ -1,8 +1,10 @@
 //! An order as its buyer and its seller read it.
 
-use zam_core::{CURRENCY, OrderId, OrderState, PaymentStatus, ResultEncoding, limits};
+use zam_core::{
+    CURRENCY, DisputeStatus, EventType, OrderId, OrderState, PaymentStatus, ResultEncoding, WalletId, limits,
+};
 use zam_store::{Bodies, Db, OrderRow};
-use zam_wire::{Order, Payment, RawJson, Sale, Upstream};
+use zam_wire::{Dispute, Order, Payment, RawJson, Sale, Upstream};
 
 use super::agreement::Agreement;
 use super::details::Details;
@@ -10,15 +12,19 @@ use crate::upstream::result_bytes;
 use crate::{Error, Result};
 
 pub(super) fn json(stored: Option<Vec<u8>>) -> Result<Option<RawJson>> {
-    Ok(stored.map(|bytes| serde_json::from_slice(&bytes)).transpose()?)
+    Ok(stored.filter(|bytes| !bytes.is_empty()).map(|bytes| serde_json::from_slice(&bytes)).transpose()?)
 }
 
 pub(super) fn stored(row: OrderRow, bodies: Bodies, base_url: &str) -> Result<Order> {
+    let bodies_erased = bodies.are_erased();
     let mut order = order(row, json(bodies.request)?, json(bodies.result)?, base_url)?;
     if order.result_encoding == Some(ResultEncoding::Json) {
         order.result_bytes = bodies.result_bytes.try_into().ok();
     }
-    Ok(Order { bodies_omitted: bodies.omitted, ..order })
+    if bodies_erased {
+        (order.result_url, order.result_bytes, order.result_encoding) = (None, None, None);
+    }
+    Ok(Order { bodies_omitted: bodies.omitted, bodies_erased, ..order })
 }
 
 /// A seller also reads a result that was withheld from the buyer. `resultUrl` takes the buyer's key, so a sale has none.
@@ -31,11 +37,36 @@ pub(super) fn sale(mut row: OrderRow, mut bodies: Bodies) -> Result<Sale> {
     Ok(Sale { order, fee_millicents, failure_detail })
 }
 
-/// An order or a sale as a list showed it when it ended, which is an event's data.
-pub(crate) fn event_data(db: &mut Db, id: OrderId, for_seller: bool, base_url: &str) -> Result<RawJson> {
-    let (row, bodies) = db.listed_order(id)?.ok_or_else(|| Error::not_found("order"))?;
-    let row = OrderRow { refunded_at: None, ..row };
+/// A sale for an operator, whose role may not allow its bodies.
+pub(super) fn for_operator(mut sale: Sale, reads_bodies: bool) -> Sale {
+    if !reads_bodies {
+        let order = &mut sale.order;
+        order.bodies_omitted |= !order.bodies_erased;
+        (order.request_body, order.result, order.progress, sale.failure_detail) = (None, None, None, None);
+        order.upstream.iter_mut().for_each(|upstream| upstream.body = None);
+    }
+    sale
+}
+
+/// An event's data: the order or the sale as a list showed it at the time, unless its bodies have been erased since.
+pub(crate) fn event_data(db: &mut Db, id: OrderId, event: EventType, to: WalletId, base_url: &str) -> Result<RawJson> {
+    let (mut row, bodies) = db.listed_order(id)?.ok_or_else(|| Error::not_found("order"))?;
+    match event {
+        EventType::OrderRefunded | EventType::SaleRefunded | EventType::DisputeResolved => {}
+        EventType::DisputeOpened => {
+            let open = |ended| Dispute { status: DisputeStatus::Open, note: None, resolved_at: None, ..ended };
+            row.dispute = dispute(&row)?.map(open).as_ref().map(serde_json::to_string).transpose()?;
+            row.refunded_at = None;
+        }
+        _ => (row.refunded_at, row.dispute) = (None, None),
+    }
+    let is_sale = matches!(event, EventType::SaleCompleted | EventType::SaleFailed | EventType::SaleRefunded);
+    let for_seller = is_sale || to != row.terms.buyer_id;
     Ok(if for_seller { RawJson::of(&sale(row, bodies)?) } else { RawJson::of(&stored(row, bodies, base_url)?) }?)
+}
+
+pub(super) fn dispute(row: &OrderRow) -> Result<Option<Dispute>> {
+    Ok(row.dispute.as_deref().map(serde_json::from_str).transpose()?)
 }
 
 /// A result that was not paid for is withheld.
@@ -45,7 +76,8 @@ pub(super) fn order(
     result: Option<RawJson>,
     base_url: &str,
 ) -> Result<Order> {
-    let (agreement, details) = (Agreement::of(&row)?, Details::of(&row.progress)?);
+    let (agreement, details, dispute) = (Agreement::of(&row)?, Details::of(&row.progress)?, dispute(&row)?);
+    let disputed_at = dispute.as_ref().map(|dispute| dispute.resolved_at.unwrap_or(dispute.opened_at));
     let OrderRow { terms, progress, refunded_at, job_progress, .. } = row;
     let completed = progress.state == OrderState::Completed;
     let status = match progress.state {
@@ -91,10 +123,16 @@ pub(super) fn order(
             currency: CURRENCY.to_owned(),
         },
         bodies_omitted: false,
+        bodies_erased: false,
+        dispute,
         started_at: progress.started_at,
         completed_at: progress.completed_at,
         created_at: terms.created_at,
-        updated_at: refunded_at.or(progress.completed_at).or(progress.started_at).unwrap_or(terms.created_at),
+        updated_at: refunded_at
+            .max(disputed_at)
+            .or(progress.completed_at)
+            .or(progress.started_at)
+            .unwrap_or(terms.created_at),
     })
 }
 
@@ -128,6 +166,7 @@ pub(super) fn as_accepted(order: Order) -> Order {
             ..order.payment
         },
         bodies_omitted: order.request_body.is_none(),
+        dispute: None,
         completed_at: None,
         updated_at: order.created_at,
         ..order

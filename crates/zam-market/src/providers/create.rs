@@ -47,7 +47,7 @@ impl Market {
         let stored = self.write_as(key, move |tx, actor| {
             actor.ensure_not_frozen()?;
             ensure_room(tx.count_providers(actor.wallet.id)?)?;
-            record.save(tx, None, &actor.wallet, actor.now)?;
+            record.submit(tx, None, &actor.wallet, actor.policy, actor.now)?;
             Ok(record)
         });
         stored.await.inspect(|_| self.job_wakers.wake_all())

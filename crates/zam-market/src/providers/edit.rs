@@ -59,7 +59,10 @@ impl Record {
             row.metering = given.map(metering::read).transpose()?;
         }
         if let Some(limit) = input.invocation_limit.change() {
-            (row.limit_calls, row.limit_period_seconds) = limit.map(invocation_limit).transpose()?.unzip();
+            (row.limit_calls, row.limit_period_seconds) = read_limit("invocationLimit", limit)?;
+        }
+        if let Some(limit) = input.buyer_limit.change() {
+            (record.controls.buyer_limit_calls, record.controls.buyer_limit_seconds) = read_limit("buyerLimit", limit)?;
         }
         if let Some(strict) = input.strict_output.change() {
             row.strict_output = strict.unwrap_or_default();
@@ -111,10 +114,12 @@ fn read_list(field: &str, given: Vec<String>, max_items: usize, max_chars: usize
     Ok(items)
 }
 
-fn invocation_limit(InvocationLimit { calls, period_seconds }: InvocationLimit) -> Result<(i64, i64)> {
+/// Its calls and its seconds.
+fn read_limit(field: &str, given: Option<InvocationLimit>) -> Result<(Option<i64>, Option<i64>)> {
+    let Some(InvocationLimit { calls, period_seconds }) = given else { return Ok((None, None)) };
     let positive = |name: &str, number: u32| match number {
-        0 => Err(Error::invalid(&format!("/invocationLimit/{name}"), "expected at least 1")),
-        _ => Ok(i64::from(number)),
+        0 => Err(Error::invalid(&format!("/{field}/{name}"), "expected at least 1")),
+        _ => Ok(Some(i64::from(number))),
     };
     Ok((positive("calls", calls)?, positive("periodSeconds", period_seconds)?))
 }

@@ -32,13 +32,13 @@ impl Market {
 
     pub async fn providers(&self, permit: &Permit<ProviderRead>, page: PageQuery) -> Result<Page<Provider>> {
         let filter =
-            ProviderFilter { wallet: Some(permit.key.wallet_id()), providers_only: true, listings_only: false };
+            ProviderFilter { wallet: Some(permit.key.wallet_id()), providers_only: true, ..ProviderFilter::default() };
         self.records(filter, page).await?.try_map(Record::provider_view)
     }
 
     pub async fn listings(&self, permit: &Permit<ListingRead>, page: PageQuery) -> Result<Page<Listing>> {
         let filter =
-            ProviderFilter { wallet: Some(permit.key.wallet_id()), providers_only: false, listings_only: true };
+            ProviderFilter { wallet: Some(permit.key.wallet_id()), listings_only: true, ..ProviderFilter::default() };
         self.records(filter, page).await?.try_map(Record::listing_view)
     }
 
@@ -52,7 +52,7 @@ impl Market {
         let read = move |db: &mut Db| {
             let rows = paging::page(db.providers(filter, range)?, range, |row| row.id.0);
             let page = with_contracts(db, rows, |row| row, |row| row.id.to_string())?;
-            page.try_map(|(row, contract)| Ok(Record { source: db.source_link(row.id)?, row, contract }))
+            page.try_map(|(row, contract)| Record::completed(db, row, contract))
         };
         self.store.read(read).await
     }

@@ -3,7 +3,7 @@
 use serde::de::DeserializeOwned;
 use url::Url;
 use zam_core::{ListingRef, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid, path_template};
-use zam_store::{ContractRow, Db, ProviderHealth, ProviderRow, SourceLink};
+use zam_store::{ContractRow, Db, ProviderControls, ProviderHealth, ProviderRow, SourceLink};
 use zam_wire::{Metering, RunContract};
 
 use super::{Credentials, delivery};
@@ -16,6 +16,9 @@ pub(crate) struct Record {
     pub row: ProviderRow,
     pub contract: Option<ContractRow>,
     pub source: Option<SourceLink>,
+    pub controls: ProviderControls,
+    /// As of its last load or save.
+    pub origin_verified: bool,
 }
 
 impl Record {
@@ -53,13 +56,29 @@ impl Record {
             metering: None,
             example_queries: "[]".to_owned(),
         };
-        Self { row, contract: None, source: None }
+        Self { row, contract: None, source: None, controls: ProviderControls::default(), origin_verified: false }
     }
 
     /// The row is read first, so after a change between the two reads its version shows that the record is stale.
     pub fn load(db: &mut Db, name: &ListingRef) -> Result<Option<Self>> {
         let Some(row) = db.provider(name)? else { return Ok(None) };
-        Ok(Some(Self { contract: db.contract(row.id)?, source: db.source_link(row.id)?, row }))
+        let contract = db.contract(row.id)?;
+        Self::completed(db, row, contract).map(Some)
+    }
+
+    /// Reads the rest of a record.
+    pub(super) fn completed(db: &mut Db, row: ProviderRow, contract: Option<ContractRow>) -> Result<Self> {
+        let (source, controls) = (db.source_link(row.id)?, db.provider_controls(row.id)?);
+        let record = Self { row, contract, source, controls, origin_verified: false };
+        Ok(Self { origin_verified: record.has_verified_origin(db)?, ..record })
+    }
+
+    pub(super) fn has_verified_origin(&self, db: &mut Db) -> Result<bool> {
+        Ok(self.origin()?.map_or(Ok(false), |origin| db.is_origin_verified(self.row.wallet_id, &origin))?)
+    }
+
+    pub fn origin(&self) -> Result<Option<String>> {
+        Ok(self.endpoint()?.as_ref().map(origin_of))
     }
 
     pub fn by_id(db: &mut Db, id: ProviderId) -> Result<Self> {
@@ -143,6 +162,18 @@ impl Record {
         self.shown_state() == ProviderState::Published
     }
 
+    pub fn awaits_approval(&self) -> bool {
+        self.controls.awaiting_approval && self.row.state != ProviderState::Archived
+    }
+
+    /// One that is still in review is paused when it passes.
+    pub fn pause(&mut self) {
+        self.row.start_paused |= self.awaits_approval() || self.row.state == ProviderState::PendingReview;
+        if self.row.state == ProviderState::Published {
+            self.row.state = ProviderState::Paused;
+        }
+    }
+
     /// For a record that has just passed its first review.
     pub fn go_live(&mut self) {
         self.row.state = if self.row.start_paused { ProviderState::Paused } else { ProviderState::Published };
@@ -154,4 +185,10 @@ impl Record {
 pub(crate) fn shown_state(row: &ProviderRow) -> ProviderState {
     let is_hidden = row.suspended_reason.is_some() && row.state != ProviderState::Archived;
     if is_hidden { ProviderState::Paused } else { row.state }
+}
+
+/// A dot at the end of a host names the same host, so it is left out.
+pub(crate) fn origin_of(url: &Url) -> String {
+    let (host, port) = (url.host_str().unwrap_or_default(), url.port().map(|port| format!(":{port}")));
+    format!("{}://{}{}", url.scheme(), host.trim_end_matches('.'), port.unwrap_or_default())
 }

@@ -25,6 +25,10 @@ impl Record {
         if before.and_then(|before| before.contract.as_ref()) != self.contract.as_ref() {
             tx.replace_contract(self.row.id, self.contract.as_ref())?;
         }
+        if before.map(|before| before.controls).unwrap_or_default() != self.controls {
+            tx.replace_controls(self.row.id, &self.controls)?;
+        }
+        self.origin_verified = self.has_verified_origin(tx)?;
         let has_new_text = before.is_none_or(|before| before.searchable_text() != self.searchable_text());
         tx.save_in_catalog(&self.catalog_row(seller), has_new_text.then(rand::random))?;
 
@@ -72,7 +76,7 @@ impl Record {
     }
 
     pub fn awaits_review(&self) -> bool {
-        self.row.state == ProviderState::PendingReview && self.row.rejection_reason.is_none()
+        self.row.state == ProviderState::PendingReview && self.row.rejection_reason.is_none() && !self.awaits_approval()
     }
 
     fn searchable_text(&self) -> impl PartialEq {

@@ -65,7 +65,7 @@ impl Market {
                     return Ok(None);
                 }
                 after.row.health = current.row.health.clone();
-                after.save(tx, Some(&current), &actor.wallet, actor.now)?;
+                after.submit(tx, Some(&current), &actor.wallet, actor.policy, actor.now)?;
                 Ok(Some(after))
             });
             if let Some(record) = committed.await? {
@@ -90,14 +90,18 @@ impl Market {
                 "The operator has suspended this record, and only the operator can lift that: {reason}"
             ));
         }
+        if before.awaits_approval() && to == ProviderState::Published {
+            return refused("This record is awaiting an operator's approval.".to_owned());
+        }
         if !from.may_become(to) {
             let hint =
                 if from == ProviderState::PendingReview { " Only review publishes it for the first time." } else { "" };
             return refused(format!("A record cannot go from {from} to {to}.{hint}"));
         }
         match to {
-            ProviderState::PendingReview => {
-                (after.row.rejection_reason, after.row.review_checks) = (None, "[]".to_owned())
+            ProviderState::PendingReview if after != before || !before.awaits_approval() => {
+                (after.row.rejection_reason, after.row.review_checks) = (None, "[]".to_owned());
+                after.controls.awaiting_approval = false;
             }
             ProviderState::Published if from == ProviderState::Draft => {
                 self.review_now(after, None).await?;

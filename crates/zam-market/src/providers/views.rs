@@ -12,10 +12,9 @@ macro_rules! view {
         let [upstream_header_names, upstream_query_names] = $record.credential_names()?;
         let example_queries = serde_json::from_str(&$record.row.example_queries)?;
         let (tags, run_contract, metering) = ($record.tags()?, $record.run_contract()?, $record.metering()?);
-        let Record { row, source, .. } = $record;
+        let awaiting_approval = $record.awaits_approval();
+        let Record { row, source, controls, origin_verified, .. } = $record;
         let (source_id, operation_id) = source.map(|link| (link.source_id, link.operation_id)).unzip();
-        let count = |number: Option<i64>| u32::try_from(number?).ok();
-        let limit = count(row.limit_calls).zip(count(row.limit_period_seconds));
         Ok($view {
             $($own)+,
             id: row.id,
@@ -28,7 +27,10 @@ macro_rules! view {
             price: row.price_millicents.into(),
             price_millicents: row.price_millicents,
             metering,
-            invocation_limit: limit.map(|(calls, period_seconds)| InvocationLimit { calls, period_seconds }),
+            invocation_limit: limit_view(row.limit_calls, row.limit_period_seconds),
+            buyer_limit: limit_view(controls.buyer_limit_calls, controls.buyer_limit_seconds),
+            awaiting_approval,
+            origin_verified,
             strict_output: row.strict_output,
             upstream_header_names,
             upstream_query_names,
@@ -62,6 +64,10 @@ impl Record {
         let provider_id = self.row.has_provider.then_some(self.row.id);
         view!(self, Listing { zid, listing_state, provider_id, warnings: None })
     }
+}
+
+pub(crate) fn limit_view(calls: Option<i64>, seconds: Option<i64>) -> Option<InvocationLimit> {
+    Some(InvocationLimit { calls: calls?.try_into().ok()?, period_seconds: seconds?.try_into().ok()? })
 }
 
 pub(crate) fn public_contract(row: ContractRow) -> Result<PublicRunContract> {

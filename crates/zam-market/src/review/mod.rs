@@ -7,7 +7,7 @@ mod reviewer;
 mod verdict;
 
 use url::Url;
-use zam_core::{CheckName, CheckStatus, Method};
+use zam_core::{CheckName, CheckStatus, Method, WalletId};
 use zam_outbound::Failure;
 use zam_wire::ReviewCheck;
 
@@ -15,7 +15,7 @@ pub(crate) use self::leaks::secrets_shown;
 use self::reachability::Probed;
 pub(crate) use self::reviewer::Reviewer;
 use self::verdict::{Finding, Verdict};
-use crate::providers::{Credentials, Record};
+use crate::providers::{Credentials, Record, origin_fault};
 use crate::{Market, Result};
 
 /// The checks that all the listings of a source share, if their endpoints have one origin.
@@ -33,8 +33,13 @@ impl Market {
     }
 
     /// `base` is the URL that the endpoints start with. Fails if a check does.
-    pub(crate) async fn review_origin(&self, base: &Url, credentials: &Credentials) -> Result<OriginReview> {
-        let security = self.check_security([("The server", base.clone())]).await;
+    pub(crate) async fn review_origin(
+        &self,
+        seller: WalletId,
+        base: &Url,
+        credentials: &Credentials,
+    ) -> Result<OriginReview> {
+        let security = self.check_security(seller, &[("The server", base.clone())]).await?;
         let reachability = match security.0 {
             CheckStatus::Passed => self.check_reachability(base, Probed::Base, credentials).await?,
             _ => not_called(),
@@ -73,8 +78,8 @@ impl Market {
             None if record.contract.is_none() => (CheckStatus::Skipped, "There is no URL to check.".to_owned()),
             None => {
                 let urls = [("endpointPath", record.endpoint()?), ("healthEndpoint", record.health_endpoint()?)];
-                self.check_security(urls.into_iter().filter_map(|(name, url)| Some((name, url?))).collect::<Vec<_>>())
-                    .await
+                let urls: Vec<_> = urls.into_iter().filter_map(|(name, url)| Some((name, url?))).collect();
+                self.check_security(record.row.wallet_id, &urls).await?
             }
         };
         let reachability = match (earlier_finding(CheckName::Reachability, same_endpoint), record.endpoint()?) {
@@ -89,17 +94,22 @@ impl Market {
         Ok(Verdict::new(security, reachability, self.check_content(record).await?))
     }
 
-    async fn check_security(&self, urls: impl IntoIterator<Item = (&'static str, Url)>) -> Finding {
+    /// The first URL is that of the endpoint.
+    async fn check_security(&self, seller: WalletId, urls: &[(&'static str, Url)]) -> Result<Finding> {
         for (name, url) in urls {
             let vetted = reachability::with_retries(
-                || self.outbound.vet(&url),
+                || self.outbound.vet(url),
                 |vetted| matches!(vetted, Err(Failure::Unreachable(_))),
             );
             if let Err(failure) = vetted.await {
-                return (CheckStatus::Failed, format!("{name} cannot be called: {failure}."));
+                return Ok((CheckStatus::Failed, format!("{name} cannot be called: {failure}.")));
             }
         }
-        (CheckStatus::Passed, "The URLs may be called.".to_owned())
+        let (endpoint, policy) = (urls.first().map(|(_, url)| url.clone()), self.rules.listings);
+        let fault =
+            self.job_store.read(move |db| endpoint.map_or(Ok(None), |url| origin_fault(db, seller, &url, policy)));
+        let passed = (CheckStatus::Passed, "The URLs may be called.".to_owned());
+        Ok(fault.await?.map_or(passed, |fault| (CheckStatus::Failed, fault)))
     }
 }
 

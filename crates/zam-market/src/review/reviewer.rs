@@ -19,7 +19,7 @@ impl Worker for Reviewer {
         let id = ProviderId(lease.subject.0);
         let checked = market.job_store.read(move |db| Record::by_id(db, id)).await?;
         let verdict = if checked.awaits_review() { Some(market.review(&checked, None).await?) } else { None };
-        let (wallet, now) = (checked.row.wallet_id, market.clock.now());
+        let (wallet, policy, now) = (checked.row.wallet_id, market.rules.listings, market.clock.now());
         let commit = move |tx: &mut Tx<'_>| {
             let seller = tx.lock_wallet(wallet)?;
             let before = Record::by_id(tx, id)?;
@@ -31,7 +31,7 @@ impl Worker for Reviewer {
             if record.row.rejection_reason.is_none() {
                 record.go_live();
             }
-            record.save(tx, Some(&before), &seller, now)
+            record.submit(tx, Some(&before), &seller, policy, now)
         };
         market.job_store.write(commit).await.inspect(|()| market.job_wakers.wake_all())
     }

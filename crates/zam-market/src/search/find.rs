@@ -12,7 +12,7 @@ use zam_wire::{MarketListing, MarketQuery, Page, PageQuery};
 use super::cursor::Cursor;
 use crate::marketplace::listing_view;
 use crate::providers::with_contracts;
-use crate::{Error, Market, Result, paging};
+use crate::{Error, Market, Result, Visitor, paging};
 
 /// The rest of a query is not read.
 const MAX_QUERY_CHARS: usize = 10_000;
@@ -25,7 +25,13 @@ pub struct SearchResults {
 
 impl Market {
     /// `caller` is whom a call to the embeddings service counts against.
-    pub async fn search(&self, query: MarketQuery, page: PageQuery, caller: IpAddr) -> Result<SearchResults> {
+    pub async fn search(
+        &self,
+        _: &Visitor,
+        query: MarketQuery,
+        page: PageQuery,
+        caller: IpAddr,
+    ) -> Result<SearchResults> {
         let limit = paging::limit(&page)? as usize;
         let cursor =
             page.cursor.as_deref().map(|text| Cursor::read(text).ok_or_else(paging::bad_cursor)).transpose()?;
@@ -77,9 +83,9 @@ fn load(db: &mut Db, Found { page, has_more, total, leaders }: Found, has_contra
     };
     let page = if has_contracts {
         let filled = with_contracts(db, page, |(_, listed)| &listed.row, |(position, _)| cursor(*position))?;
-        filled.try_map(|((_, listed), contract)| listing_view(listed, contract))
+        filled.try_map(|((_, listed), contract)| listing_view(db, listed, contract))
     } else {
-        page.try_map(|(_, listed)| listing_view(listed, None))
+        page.try_map(|(_, listed)| listing_view(db, listed, None))
     };
     Ok(SearchResults { page: page?, total })
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::time::{sleep, timeout};
-use zam_search::{Change, Facts, Vector};
+use zam_search::{Change, Facts, Usage, Vector};
 use zam_store::CatalogChange;
 use zam_wire::ErrorCode;
 
@@ -80,7 +80,7 @@ impl Market {
     async fn apply_rows(&self, rows: Vec<CatalogChange>) -> Result<()> {
         let (index, model) = (self.search.index(), self.search.embedder.as_ref().map(|embedder| embedder.model()));
         let change = |row: CatalogChange| {
-            let CatalogChange { seq, provider_id: id, text_version, health, orders, successes, .. } = row;
+            let CatalogChange { seq, provider_id: id, text_version, health, week, .. } = row;
             let facts = Facts {
                 seq,
                 id,
@@ -88,8 +88,11 @@ impl Market {
                 is_listed: row.listed,
                 price: row.price_millicents,
                 health,
-                orders,
-                successes,
+                usage: Usage {
+                    buyers: week.buyers,
+                    weight: week.weight,
+                    success_rate: week.success_rate.unwrap_or_default(),
+                },
             };
             let vector = row
                 .vector

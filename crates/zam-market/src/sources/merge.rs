@@ -23,11 +23,12 @@ const CREDENTIALS: &str = "credentials";
 type Digests = BTreeMap<String, String>;
 
 macro_rules! synced_fields {
-    (row: $($row:ident),+; contract: $($contract:ident),+) => {
+    (row: $($row:ident),+; controls: $($control:ident),+; contract: $($contract:ident),+) => {
         fn digests(record: &Record) -> Result<Digests> {
             let contract = record.contract.as_ref();
             Ok(Digests::from([
                 $((stringify!($row).to_owned(), digest(&record.row.$row)?),)+
+                $((stringify!($control).to_owned(), digest(&record.controls.$control)?),)+
                 $((stringify!($contract).to_owned(), digest(&contract.map(|contract| &contract.$contract))?),)+
             ]))
         }
@@ -35,6 +36,9 @@ macro_rules! synced_fields {
         fn copy_fields(to: &mut Record, from: &Record, is_copied: impl Fn(&str) -> bool) {
             $(if is_copied(stringify!($row)) {
                 to.row.$row.clone_from(&from.row.$row);
+            })+
+            $(if is_copied(stringify!($control)) {
+                to.controls.$control = from.controls.$control;
             })+
             if let (Some(to), Some(from)) = (&mut to.contract, &from.contract) {
                 $(if is_copied(stringify!($contract)) {
@@ -48,6 +52,7 @@ macro_rules! synced_fields {
 synced_fields! {
     row: title, description, category, tags, price_millicents, limit_calls, limit_period_seconds, strict_output, metering,
         example_queries;
+    controls: buyer_limit_calls, buyer_limit_seconds;
     contract: method, endpoint, health_endpoint, input_schema, output_schema, request_example, response_example,
         parameters, body_from, body_encoding, form_fields, fixed_input, content_type, mcp_tool, reserved_paths, delivery,
         timeout_seconds, poll, cancellable, max_result_bytes
@@ -115,7 +120,7 @@ impl Merger<'_> {
         record.row.start_paused |= pause.is_some();
         record.source = Some(link.clone());
         record.go_live();
-        record.save(tx, None, &self.actor.wallet, self.actor.now)?;
+        record.submit(tx, None, &self.actor.wallet, self.actor.policy, self.actor.now)?;
         tx.replace_source_link(&link)?;
         let reason = pause.or(self.note_on_credentials(&record));
         Ok(source_listing(link.operation_id, Some(&record.row), SyncAction::Created, reason.map(str::to_owned)))
@@ -157,7 +162,8 @@ impl Merger<'_> {
             // It is paused only once, so that the seller can choose to go on selling it.
             Wanted::Withdrawn(reason) if link.withdrawn => (None, Some(reason.to_owned())),
             Wanted::Withdrawn(reason) => {
-                (link.withdrawn, after.row.state) = (true, ProviderState::Paused);
+                link.withdrawn = true;
+                after.pause();
                 (Some(SyncAction::Paused), Some(reason.to_owned()))
             }
         };
@@ -172,7 +178,7 @@ impl Merger<'_> {
         if after == *before {
             return report(&after, action.unwrap_or(SyncAction::Unchanged), reason);
         }
-        after.save(tx, Some(before), &self.actor.wallet, self.actor.now)?;
+        after.submit(tx, Some(before), &self.actor.wallet, self.actor.policy, self.actor.now)?;
         report(&after, action.unwrap_or(SyncAction::Updated), reason)
     }
 
@@ -219,7 +225,11 @@ impl Merger<'_> {
 
     /// A plain digest would let a reader of the database test guesses.
     fn keyed_digest(&self, credentials: &Credentials) -> Result<String> {
-        digest(&self.vault.mac("credentials of a source", &serde_json::to_vec(credentials)?))
+        digest(&self.vault.lasting_mac(
+            self.source.row.id.0,
+            "credentials of a source",
+            &serde_json::to_vec(credentials)?,
+        ))
     }
 
     fn note_on_credentials(&self, record: &Record) -> Option<&'static str> {

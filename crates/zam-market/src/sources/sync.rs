@@ -139,7 +139,8 @@ impl Syncer<'_> {
     async fn origin_review(&mut self, server: &Url) -> Result<&OriginReview> {
         let origin = origin_of(server);
         if !self.origins.contains_key(&origin) && self.origins.len() < MAX_ORIGINS {
-            let review = self.market.review_origin(server, &self.source.credentials_for(server)).await;
+            let review =
+                self.market.review_origin(self.key.wallet_id(), server, &self.source.credentials_for(server)).await;
             self.origins.insert(origin.clone(), review);
         }
         let too_many = || {

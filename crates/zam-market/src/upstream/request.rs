@@ -14,6 +14,7 @@ use zam_wire::{Detail, RawJson};
 
 use super::mapping::Mapped;
 use super::{Endpoint, redact};
+use crate::trace_context;
 
 /// What a callback's token follows in its URL.
 pub(crate) const CALLBACK_PATH: &str = "/v1/callbacks/";
@@ -82,6 +83,7 @@ impl Endpoint {
         let Request { url, headers, body, .. } = &mut request;
         headers.extend(self.headers.iter().map(|(name, value)| (name.clone(), value.clone())));
         headers.entry(ACCEPT).or_insert(HeaderValue::from_static("application/json, */*;q=0.8"));
+        trace_context::pass_on(headers);
         if let Some(callback_url) = &receipt.callback_url {
             insert(headers, CALLBACK_HEADER, callback_url.clone())?;
         }

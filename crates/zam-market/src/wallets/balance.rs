@@ -14,7 +14,15 @@ impl Market {
     }
 }
 
-pub(crate) fn wallet_view(WalletRow { state, address, created_at, .. }: WalletRow) -> Wallet {
+/// As its owner sees it.
+pub(super) fn wallet_view(row: WalletRow) -> Wallet {
+    Wallet { label: None, ..labelled_view(row) }
+}
+
+/// As an operator sees it.
+pub(crate) fn labelled_view(
+    WalletRow { state, address, label, profile, closed_at, created_at, .. }: WalletRow,
+) -> Wallet {
     Wallet {
         id: state.id,
         address,
@@ -22,6 +30,11 @@ pub(crate) fn wallet_view(WalletRow { state, address, created_at, .. }: WalletRo
         available_millicents: state.available_millicents,
         held_millicents: state.held_millicents,
         frozen: state.frozen,
+        display_name: profile.display_name,
+        website: profile.website,
+        label,
+        stored_bytes: state.stored_bytes,
+        closed_at,
         created_at,
     }
 }

@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 
 use zam_core::Scopes;
-use zam_store::{KeyLimits, Tx};
+use zam_store::{KeyLimits, Tx, WalletRow};
 use zam_wire::{ErrorCode, RecoveredWallet, Recovery};
 
 use super::phrase::Phrase;
@@ -12,18 +12,12 @@ use crate::{Error, Market, Result, orders, webhooks};
 
 impl Market {
     pub async fn recover(&self, recovery: Recovery, from: IpAddr) -> Result<RecoveredWallet> {
-        self.rate_limiter.check_sign_up(from)?;
-        let unknown = || Error::new(ErrorCode::Unauthorized, "No wallet here has this recovery phrase.");
-        let phrase = Phrase::read(&recovery.recovery_phrase)?;
-        let address = phrase.address();
-        let wallet = self.store.read(move |db| db.wallet_at(&address)).await?.ok_or_else(unknown)?;
-        if !self.hasher.verify(&phrase, wallet.phrase_hash).await? {
-            return Err(unknown());
-        }
+        let wallet = self.wallet_of_phrase(&recovery.recovery_phrase, from).await?;
         let (id, now, clock) = (wallet.state.id, self.clock.now(), self.clock.clone());
         let (key, api_key) = tokens::new_api_key(KeyLimits::new(id, Scopes::all()), "Recovered key", now);
         let commit = move |tx: &mut Tx<'_>| -> Result<_> {
             tx.lock_wallet(id)?;
+            tx.wallet(id)?.filter(|wallet| wallet.closed_at.is_none()).ok_or_else(unknown)?;
             tx.revoke_keys_of(id, now)?;
             webhooks::disable_all(tx, id, now)?;
             tx.insert_key(&key)?;
@@ -33,4 +27,16 @@ impl Market {
         self.job_wakers.wake_all();
         Ok(RecoveredWallet { id, address: wallet.address, api_key })
     }
+
+    pub(super) async fn wallet_of_phrase(&self, typed: &str, from: IpAddr) -> Result<WalletRow> {
+        self.rate_limiter.check_sign_up(from)?;
+        let phrase = Phrase::read(typed)?;
+        let address = phrase.address();
+        let wallet = self.store.read(move |db| db.wallet_at(&address)).await?.ok_or_else(unknown)?;
+        self.hasher.verify(&phrase, wallet.phrase_hash.clone()).await?.then_some(wallet).ok_or_else(unknown)
+    }
+}
+
+fn unknown() -> Error {
+    Error::new(ErrorCode::Unauthorized, "No wallet here has this recovery phrase.")
 }

@@ -7,7 +7,7 @@ use http::header::{CONTENT_TYPE, RETRY_AFTER};
 use http::{HeaderMap, HeaderName, HeaderValue, Method};
 use secrecy::ExposeSecret;
 use url::Url;
-use zam_core::{DeliveryId, DeliveryState, EventType, JobKind, Timestamp, WebhookScheme, text};
+use zam_core::{DeliveryId, DeliveryState, JobKind, Timestamp, WebhookScheme, text};
 use zam_outbound::{Reply, Request};
 use zam_store::{Db, DeliveryRow, Lease, Priority, WebhookRow};
 use zam_verify::webhook::{self as signature, ID_HEADER, Message, STANDARD_SIGNATURE_HEADER, Scheme, TIMESTAMP_HEADER};
@@ -30,7 +30,7 @@ impl Worker for WebhookSender {
 
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
         let base_url = Arc::clone(&market.rules.base_url);
-        let mut record = market.job_store.read(move |db| load(db, DeliveryId(lease.subject.0), &base_url)).await?;
+        let mut record = market.job_store.read(move |db| load(db, lease, &base_url)).await?;
         match &mut record {
             Some((delivery, Some(endpoint), data)) if endpoint.enabled => {
                 market.attempt(delivery, endpoint, data.take()).await?
@@ -48,11 +48,10 @@ impl Worker for WebhookSender {
 type Loaded = (DeliveryRow, Option<WebhookRow>, Option<RawJson>);
 
 /// None if the log has been pruned.
-fn load(db: &mut Db, id: DeliveryId, base_url: &str) -> Result<Option<Loaded>> {
-    let Some((delivery, payload)) = db.delivery(id)? else { return Ok(None) };
-    let for_seller = matches!(delivery.event_type, EventType::SaleCompleted | EventType::SaleFailed);
+fn load(db: &mut Db, lease: Lease, base_url: &str) -> Result<Option<Loaded>> {
+    let Some((delivery, payload)) = db.delivery(DeliveryId(lease.subject.0))? else { return Ok(None) };
     let data = match payload.order_id {
-        Some(order) => Some(orders::event_data(db, order, for_seller, base_url)?),
+        Some(order) => Some(orders::event_data(db, order, delivery.event_type, lease.wallet_id, base_url)?),
         None => payload.data.as_deref().map(RawJson::parse).transpose()?,
     };
     let endpoint = db.webhook(delivery.webhook_id)?;

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use zam_core::{DeliveryId, DeliveryState, EventId, EventType, WebhookId, limits};
-use zam_store::{Db, DeliveryRow, Payload, WebhookRow};
-use zam_wire::{Delivery, ErrorCode, Page, PageQuery};
+use zam_core::{DeliveryId, DeliveryState, EventId, EventType, OrderId, WebhookId, limits};
+use zam_store::{Db, DeliveryRow, Payload, Tx, WebhookRow};
+use zam_wire::{Attempt, Delivery, ErrorCode, Page, PageQuery};
 
 use super::endpoints::readable;
 use super::outbox;
@@ -82,6 +82,18 @@ impl Market {
             limit = PRUNED_AT_ONCE;
         }
     }
+}
+
+/// Removes what receivers answered to events about these orders, since an answer may repeat an order's bodies.
+pub(crate) fn erase_replies(tx: &mut Tx<'_>, orders: &[OrderId]) -> Result<()> {
+    for delivery in tx.deliveries_about(orders)? {
+        let mut attempts: Vec<Attempt> = serde_json::from_str(&delivery.progress.attempts)?;
+        if attempts.iter_mut().filter_map(|attempt| attempt.response_body.take_if(|body| !body.is_empty())).count() > 0
+        {
+            tx.replace_attempts(&delivery, &serde_json::to_string(&attempts)?)?;
+        }
+    }
+    Ok(())
 }
 
 fn ensure_enabled(endpoint: &WebhookRow) -> Result<()> {

@@ -108,7 +108,7 @@ fn ensure_may_read(row: &WebhookRow, key: &KeyLimits) -> Result<()> {
     let hidden = row
         .past_events
         .iter()
-        .find_map(|event| event.scope().filter(|scope| !key.scopes.contains(*scope)).zip(Some(event)));
+        .find_map(|event| event.scopes().find(|scope| !key.scopes.contains(*scope)).zip(Some(event)));
     hidden.map_or(Ok(()), |(scope, event)| {
         Err(Error::new(
             ErrorCode::MissingScope,

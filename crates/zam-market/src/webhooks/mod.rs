@@ -9,6 +9,7 @@ mod outbox;
 mod results;
 
 pub(crate) use attempt::WebhookSender;
+pub(crate) use deliveries::erase_replies;
 pub(crate) use disable::disable_all;
 pub(crate) use outbox::Outbox;
 pub(crate) use results::Results;

@@ -18,6 +18,20 @@ impl Outbox {
         listens
     }
 
+    /// Commits events about one order with the caller's transaction.
+    pub fn emit_for_order(
+        tx: &mut Tx<'_>,
+        order: OrderId,
+        events: &[(WalletId, EventType)],
+        now: Timestamp,
+    ) -> zam_store::Result<()> {
+        let payload = Payload { order_id: Some(order), data: None };
+        let mut outbox = Self(events.iter().map(|(wallet, event)| (*wallet, *event, payload.clone())).collect());
+        // A wallet that buys from itself hears of its dispute once.
+        outbox.0.dedup_by_key(|(wallet, event, _)| (*wallet, *event));
+        outbox.save(tx, now)
+    }
+
     /// Commits one event with the caller's transaction.
     pub fn emit<Data: Serialize>(
         tx: &mut Tx<'_>,

@@ -11,7 +11,7 @@ use hickory_resolver::TokioResolver;
 use hickory_resolver::config::{ResolveHosts, ResolverConfig};
 use hickory_resolver::net::NetError;
 use hickory_resolver::net::runtime::TokioRuntimeProvider;
-use hickory_resolver::proto::rr::{Name, RecordType};
+use hickory_resolver::proto::rr::{Name, RData, RecordType};
 use hickory_resolver::system_conf::parse_resolv_conf;
 use tokio::time::timeout;
 
@@ -59,6 +59,18 @@ impl DnsClient {
             }
         }
         outcome
+    }
+
+    /// The search list does not apply, since a record under one of its domains would prove nothing.
+    pub(super) async fn text_records(&self, name: &str) -> Result<Vec<String>, NetError> {
+        let mut name = Name::from_ascii(name)?;
+        name.set_fqdn(true);
+        let found = match self.resolver.lookup(name, RecordType::TXT).await {
+            Err(error) if error.is_no_records_found() => return Ok(Vec::new()),
+            found => found?,
+        };
+        let text = |data: &RData| if let RData::TXT(text) = data { Some(text.to_string()) } else { None };
+        Ok(found.answers().iter().filter_map(|record| text(&record.data)).collect())
     }
 
     /// The absolute names to try, in the order that resolv.conf(5) gives.

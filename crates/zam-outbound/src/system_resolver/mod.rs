@@ -7,6 +7,8 @@ mod dns;
 mod hosts;
 mod watched_file;
 
+use std::io;
+
 use self::dns::DnsClient;
 use self::hosts::Hosts;
 use self::watched_file::WatchedFile;
@@ -33,11 +35,15 @@ impl Resolver for SystemResolver {
             return Box::pin(async { Ok(listed) });
         }
         let (dns, host) = (self.dns.current(), host.to_owned());
-        Box::pin(async move {
-            match &*dns {
-                Ok(client) => client.look_up(&host).await.map_err(std::io::Error::other),
-                Err(cause) => Err(std::io::Error::other(format!("DNS cannot be set up: {cause}"))),
-            }
-        })
+        Box::pin(async move { client(&dns)?.look_up(&host).await.map_err(io::Error::other) })
     }
+
+    fn text_records(&self, name: &str) -> Resolving<String> {
+        let (dns, name) = (self.dns.current(), name.to_owned());
+        Box::pin(async move { client(&dns)?.text_records(&name).await.map_err(io::Error::other) })
+    }
+}
+
+fn client(dns: &Result<DnsClient, String>) -> io::Result<&DnsClient> {
+    dns.as_ref().map_err(|cause| io::Error::other(format!("DNS cannot be set up: {cause}")))
 }

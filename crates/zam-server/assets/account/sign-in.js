@@ -6,6 +6,7 @@ import { field, form, panel, reveal } from "./widgets.js";
 
 /** @param {() => Promise<void>} done */
 export function signIn(done) {
+  const signup = document.querySelector("#account")?.getAttribute("data-signup");
   const choices = el("div", { class: "choices" });
   const progress = el("progress", { max: "1", value: "0", hidden: true, "aria-label": "Proof of work" });
 
@@ -19,11 +20,13 @@ export function signIn(done) {
     secrets.focus();
   }
 
-  const create = form("Make a wallet", [progress], async () => {
+  const inviteFields = signup === "invite" ? [field("Invite code", "invite", { required: true })] : [];
+  const create = form("Make a wallet", [...inviteFields, progress], async (values) => {
     const { challengeId, challenge, difficulty } = await api("GET", "/v1/wallets/challenge");
     progress.hidden = false;
     const nonce = await solve(challenge, difficulty, progress).finally(() => (progress.hidden = true));
-    const { apiKey, recoveryPhrase } = await api("POST", "/v1/wallets", { challengeId, nonce });
+    const invite = values.get("invite") ?? undefined;
+    const { apiKey, recoveryPhrase } = await api("POST", "/v1/wallets", { challengeId, nonce, invite });
     const words = el(
       "ol",
       { class: "phrase" },
@@ -59,7 +62,9 @@ export function signIn(done) {
 
   fill(
     choices,
-    panel("New here", hint("No email and no password. Your browser does a moment of work instead."), create),
+    signup === "closed"
+      ? panel("New here", hint("Sign-up is closed. Ask the operator for a wallet."))
+      : panel("New here", hint("No email and no password. Your browser does a moment of work instead."), create),
     panel("I have a key", hint("It stays in this tab, and is forgotten when you close it."), paste),
     panel("I lost my key", hint("Your 12 words revoke every key, and give you a new one."), recover),
   );

@@ -16,7 +16,7 @@ use serde::de::DeserializeOwned;
 use url::form_urlencoded;
 use zam_core::WalletId;
 use zam_core::json::pointer_to;
-use zam_market::{Error, Market, Need, Operator, OrderEvents, Permit, Result};
+use zam_market::{Duty, Error, Market, Need, Operator, OrderEvents, Permit, Result, Visitor};
 use zam_wire::{Page, lenient};
 
 use super::{AppState, HttpError, Reply, body, event_stream, headers};
@@ -53,6 +53,10 @@ impl RequestContext {
         &self.state.market
     }
 
+    pub fn state(&self) -> &AppState {
+        &self.state
+    }
+
     pub fn request(&self) -> &HttpRequest {
         &self.request
     }
@@ -79,8 +83,12 @@ impl RequestContext {
         self.market().authorize(self.credential()).await
     }
 
-    pub fn operator(&self) -> Result<Operator> {
-        self.market().authorize_operator(headers::bearer(self.request.headers()))
+    pub async fn operator<D: Duty>(&self) -> Result<Operator<D>> {
+        self.market().authorize_operator(headers::bearer(self.request.headers())).await
+    }
+
+    pub async fn visitor(&self) -> Result<Visitor> {
+        self.market().authorize_visitor(self.credential()).await
     }
 
     /// Parses the path's `{id}`. A malformed id gives 404, as an unknown one does.

@@ -8,6 +8,7 @@ use actix_web::middleware::Next;
 use actix_web::{HttpRequest, HttpResponse, web};
 use tracing::Instrument;
 use zam_core::RequestId;
+use zam_market::trace_context::{TRACEPARENT, continue_trace, describe_request};
 use zam_market::{Error, Reservation, Tenant};
 
 use super::error::{HttpError, error_reply};
@@ -29,9 +30,13 @@ pub(crate) async fn wrap_request(
         .app_data::<web::Data<AppState>>()
         .cloned()
         .ok_or_else(|| HttpError(Error::internal("the app has no state")))?;
+    let span = tracing::info_span!("request", request_id = %id);
+    if let Some(traceparent) = request.headers().get(TRACEPARENT).and_then(|value| value.to_str().ok()) {
+        continue_trace(&span, traceparent);
+    }
     let (mut response, error) = match apply_limits(&state, request.request()) {
         Ok((tenant, _reservation)) => {
-            let handled = next.call(request).instrument(tracing::info_span!("request", request_id = %id)).await?;
+            let handled = next.call(request).instrument(span.clone()).await?;
             large_reply::buffer(handled, &state.large_replies, tenant)
         }
         Err(error) => (request.into_response(HttpResponse::Ok()), Some(error)),
@@ -47,6 +52,7 @@ pub(crate) async fn wrap_request(
         response = response.into_response(reply);
     }
     let (method, status) = (response.request().method(), response.status().as_u16());
+    describe_request(&span, || format!("{method} {}", route(&response)), status);
     tracing::debug!(request_id = %id, %method, route = route(&response), status, "request");
     let headers = response.headers_mut();
     headers.insert(REQUEST_ID, HeaderValue::try_from(id.to_string())?);

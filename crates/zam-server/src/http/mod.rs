@@ -3,6 +3,7 @@
 mod address;
 mod body;
 mod context;
+mod cors;
 mod error;
 mod error_log;
 mod event_stream;
@@ -11,6 +12,7 @@ mod headers;
 mod large_reply;
 mod middleware;
 mod state;
+mod statement;
 
 pub(crate) use self::context::RequestContext;
 pub(crate) use self::error::{HttpError, Reply, error_body};
@@ -19,3 +21,4 @@ pub(crate) use self::file::file_reply;
 pub(crate) use self::large_reply::{LARGE_BYTES, ShortBody};
 pub(crate) use self::middleware::wrap_request;
 pub(crate) use self::state::AppState;
+pub(crate) use self::statement::statement_reply;

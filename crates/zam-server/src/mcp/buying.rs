@@ -44,7 +44,9 @@ impl ToolContext {
         struct Arguments {
             listing_id: zam_core::ListingRef,
         }
-        structured(&self.market.market_listing(self.arguments::<Arguments>()?.listing_id).await?)
+        structured(
+            &self.market.market_listing(&self.visitor().await?, self.arguments::<Arguments>()?.listing_id).await?,
+        )
     }
 
     pub(super) async fn activate(&self) -> Result<CallToolResult> {

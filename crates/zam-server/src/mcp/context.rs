@@ -7,7 +7,7 @@ use std::sync::Arc;
 use secrecy::{ExposeSecret, SecretString};
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
-use zam_market::{Market, Need, Permit, Result};
+use zam_market::{Market, Need, Permit, Result, Visitor};
 use zam_wire::{RawJson, lenient};
 
 /// The state of one request. Each tool is a method of it.
@@ -23,6 +23,10 @@ pub(super) struct ToolContext {
 impl ToolContext {
     pub async fn permit<N: Need>(&self) -> Result<Permit<N>> {
         self.market.authorize(self.credential.as_ref().map(ExposeSecret::expose_secret)).await
+    }
+
+    pub async fn visitor(&self) -> Result<Visitor> {
+        self.market.authorize_visitor(self.credential.as_ref().map(ExposeSecret::expose_secret)).await
     }
 
     pub fn arguments<T: DeserializeOwned>(&self) -> Result<T> {

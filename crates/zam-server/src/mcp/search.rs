@@ -38,11 +38,14 @@ struct Summary {
 
 impl ToolContext {
     pub(super) async fn search(&self) -> Result<CallToolResult> {
+        let visitor = self.visitor().await?;
         let (query, page): (MarketQuery, PageQuery) = (self.arguments()?, self.arguments()?);
         let page = PageQuery { limit: Some(page.limit.unwrap_or(DEFAULT_LISTINGS).clamp(1, MAX_LISTINGS)), ..page };
         let wants_contracts = query.include_run_contract == Some(true);
-        let found =
-            self.market.search(MarketQuery { include_run_contract: Some(true), ..query }, page, self.address).await?;
+        let found = self
+            .market
+            .search(&visitor, MarketQuery { include_run_contract: Some(true), ..query }, page, self.address)
+            .await?;
         let (mut listings, mut bytes_left, mut note) = (Vec::new(), CONTRACT_BYTES, None);
         for mut listing in found.page.items {
             let input = listing.run_contract.as_ref().and_then(|contract| signature(contract.input_schema.as_ref()?));

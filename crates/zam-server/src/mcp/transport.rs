@@ -22,8 +22,10 @@ pub(crate) fn serve(config: &mut web::ServiceConfig) {
 
 async fn handle_message(context: RequestContext) -> Reply {
     let request = context.request();
-    check_origin(request, context.public_url())?;
-    // A host with a wrong key should fail to connect, not at its first purchase. Without a key it can still search.
+    if !request.headers().get(ORIGIN).is_some_and(|origin| context.state().cors_origins.allows(origin)) {
+        check_origin(request, context.public_url())?;
+    }
+    // A host with a wrong key should fail to connect, not at its first purchase. Without a key it can search a public catalog.
     if context.credential().is_some() {
         context.permit::<needs::AnyKey>().await?;
     }

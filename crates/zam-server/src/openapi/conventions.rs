@@ -36,6 +36,7 @@ pub(super) fn apply(method: &str, path: &str, operation: &mut Operation, compone
         (operation.request_body.is_some(), &[InvalidRequest, RequestTimeout, PayloadTooLarge]),
         (operation.security.is_some(), &[Unauthorized]),
         (describe_scopes(operation), &[MissingScope]),
+        (describe_role(operation), &[MissingScope]),
     ] {
         codes.extend(implied.iter().filter(|_| applies));
     }
@@ -69,6 +70,18 @@ fn describe_scopes(operation: &mut Operation) -> bool {
     !scopes.is_empty()
 }
 
+/// Moves the role that a route names for an operator's token into the description and `x-role`, since generated clients
+/// would take it for a scope. Returns whether there is one.
+fn describe_role(operation: &mut Operation) -> bool {
+    let declared = json!(operation.security);
+    let Some(role) = declared.pointer("/0/adminToken/0").and_then(Value::as_str) else { return false };
+    let or_admin = if role == "admin" { "" } else { " or `admin`" };
+    *operation.description.get_or_insert_default() += &format!("\n\nTakes the role `{role}`{or_admin}.");
+    operation.security = Some(vec![SecurityRequirement::new("adminToken", [""; 0])]);
+    operation.extensions.get_or_insert_default().insert("x-role".to_owned(), role.into());
+    true
+}
+
 fn describe_path(path: &str, operation: &mut Operation) {
     let names = path.split('/').filter_map(|segment| segment.strip_prefix('{')?.strip_suffix('}'));
     let takes_zid = path.contains("/listings/") || path.contains("/providers/");
@@ -76,6 +89,7 @@ fn describe_path(path: &str, operation: &mut Operation) {
         let about = match name {
             "id" if takes_zid => "Its id, or the listing's ZID.",
             "token" => "The end of the call's `X-ZAM-Callback-Url`.",
+            "host" => "The host's name or IP address.",
             _ => "Its id.",
         };
         let parameter = ParameterBuilder::new().name(name).parameter_in(ParameterIn::Path).required(Required::True);

@@ -19,18 +19,19 @@ use crate::{routes, schemas};
     info(title = "zam", description = include_str!("introduction.md")),
     servers((url = "/", description = "The market that serves this document.")),
     tags(
-        (name = "Marketplace", description = "Find something to buy. No key is needed."),
+        (name = "Marketplace", description = "Find something to buy. No key is needed, unless the catalog is for members."),
         (name = "Orders", description = "Buy a call, and fetch its result."),
         (name = "Wallets", description = "Sign up, and see your money."),
         (name = "API keys", description = "Give a program or an agent a key with scopes and a budget."),
         (name = "Providers", description = "Sell an endpoint."),
         (name = "Listings", description = "The same records as your providers, with drafts and import."),
         (name = "Sources", description = "Sell a whole API, from its OpenAPI document or its MCP server."),
+        (name = "Origins", description = "Prove that you control the endpoints that you sell."),
         (name = "Callbacks", description = "End a deferred order that you have accepted."),
         (name = "Webhooks", description = "Hear of orders, sales, verdicts and outages."),
         (name = "Operator", description = "Run the marketplace."),
     ),
-    components(schemas(ErrorBody, zam_core::ListingRef, zam_core::Sort)),
+    components(schemas(ErrorBody, zam_core::ListingRef, zam_core::Sort, zam_core::StatementGroup, zam_core::StatementFormat)),
 )]
 struct BaseDocument;
 
@@ -65,7 +66,7 @@ fn build() -> OpenApi {
     let header = ApiKey::Header(ApiKeyValue::with_description(API_KEY_HEADER, "A wallet's API key."));
     components.add_security_scheme("apiKey", SecurityScheme::ApiKey(header));
     components.add_security_scheme("bearerKey", bearer("A wallet's API key, as a bearer token."));
-    components.add_security_scheme("adminToken", bearer("The operator's token, `ZAM_ADMIN_TOKEN`."));
+    components.add_security_scheme("adminToken", bearer("`ZAM_ADMIN_TOKEN`, or a named token with a role."));
     let mut request_bodies = Vec::new();
     for (path, item) in &mut api.paths.paths {
         for (method, operation) in operations(item) {

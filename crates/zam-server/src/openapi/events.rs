@@ -25,6 +25,10 @@ fn operation(event: EventType) -> Operation {
         ProviderRejected => ("Provider", "Your provider has failed review"),
         ProviderHealthChanged => ("Provider", "Your provider's health has changed"),
         WalletCredited => ("LedgerEntry", "A deposit or a refund has reached your wallet"),
+        OrderRefunded => ("Order", "Your order has been refunded"),
+        SaleRefunded => ("Sale", "Your sale has been refunded"),
+        DisputeOpened => ("Order", "Your order or sale is disputed"),
+        DisputeResolved => ("Order", "The dispute of your order or sale has ended"),
         _ => ("Webhook", "You have asked for a test"),
     };
     let text = |about: &str| ObjectBuilder::new().schema_type(Type::String).description(Some(about));

@@ -20,6 +20,7 @@ const FILES: &[(&str, &str)] = embedded![
     "dom.js",
     "format.js",
     "listing.js",
+    "members.js",
     "account.js",
     "account/sign-in.js",
     "account/solver.js",

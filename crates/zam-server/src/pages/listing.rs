@@ -35,8 +35,9 @@ pub(super) async fn page(context: RequestContext) -> Reply {
 }
 
 async fn build(context: &RequestContext) -> Result<ListingPage> {
-    let listing = context.market().market_listing(context.id("published listing")?).await?;
-    let hours = context.market().history(ListingRef::Id(listing.id)).await?;
+    let visitor = context.visitor().await?;
+    let listing = context.market().market_listing(&visitor, context.id("published listing")?).await?;
+    let hours = context.market().history(&visitor, ListingRef::Id(listing.id)).await?;
     Ok(ListingPage {
         info: context.market().info(),
         figures: Figures::of(&listing),

@@ -54,11 +54,12 @@ pub(super) async fn page(context: RequestContext) -> Reply {
 }
 
 async fn build(context: &RequestContext) -> Result<MarketPage> {
+    let visitor = context.visitor().await?;
     let (query, CursorQuery { cursor }): (MarketQuery, _) = (context.query()?, context.query()?);
     let query = MarketQuery { include_run_contract: None, ..query };
     let found = context
         .market()
-        .search(query.clone(), PageQuery { limit: Some(LISTINGS), cursor: cursor.clone() }, context.address())
+        .search(&visitor, query.clone(), PageQuery { limit: Some(LISTINGS), cursor: cursor.clone() }, context.address())
         .await?
         .page;
     let in_category = |name: Option<&str>, label: String| Choice {
@@ -66,7 +67,7 @@ async fn build(context: &RequestContext) -> Result<MarketPage> {
         label,
         chosen: name.map(str::to_lowercase) == query.category.as_deref().map(str::to_lowercase),
     };
-    let largest = context.market().categories().await?.into_iter().take(CATEGORIES);
+    let largest = context.market().categories(&visitor).await?.into_iter().take(CATEGORIES);
     let categories = largest
         .map(|category| in_category(Some(&category.name), format!("{} · {}", category.name, category.listing_count)));
     let card = |listing: MarketListing| Card {
@@ -103,7 +104,7 @@ fn menus(query: &MarketQuery) -> [(&'static str, &'static str, Vec<Choice>); 3] 
     let sort_label = |sort| match sort {
         Sort::Newest => "Newest",
         Sort::Price => "Cheapest",
-        Sort::Popular => "Most ordered",
+        Sort::Popular => "Most buyers",
         _ => "Best match",
     };
     let price = |price: Millicents| {

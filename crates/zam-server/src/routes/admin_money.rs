@@ -17,7 +17,7 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
 /// Credits a wallet with money that your payment system has received. It is safe to repeat.
 #[utoipa::path(
     tag = "Operator",
-    security(("adminToken" = [])),
+    security(("adminToken" = ["finance"])),
     request_body = NewTransfer,
     responses(
         (status = 201, description = "The deposit.", body = Transfer),
@@ -28,7 +28,7 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
 #[post("/v1/admin/deposits")]
 async fn create_deposit(context: RequestContext) -> Reply {
     let Transferred { transfer, replayed } =
-        context.market().deposit(&context.operator()?, context.body().await?).await?;
+        context.market().deposit(&context.operator().await?, context.body().await?).await?;
     context.created_or_replayed(&transfer, replayed)
 }
 
@@ -37,7 +37,7 @@ async fn create_deposit(context: RequestContext) -> Reply {
 /// Debits a wallet, or the address `fees`, before your payment system pays out. It is safe to repeat.
 #[utoipa::path(
     tag = "Operator",
-    security(("adminToken" = [])),
+    security(("adminToken" = ["finance"])),
     request_body = NewTransfer,
     responses(
         (status = 201, description = "The withdrawal.", body = Transfer),
@@ -48,7 +48,7 @@ async fn create_deposit(context: RequestContext) -> Reply {
 #[post("/v1/admin/withdrawals")]
 async fn create_withdrawal(context: RequestContext) -> Reply {
     let Transferred { transfer, replayed } =
-        context.market().withdraw(&context.operator()?, context.body().await?).await?;
+        context.market().withdraw(&context.operator().await?, context.body().await?).await?;
     context.created_or_replayed(&transfer, replayed)
 }
 
@@ -62,5 +62,5 @@ async fn create_withdrawal(context: RequestContext) -> Reply {
 )]
 #[get("/v1/admin/audit")]
 async fn get_audit(context: RequestContext) -> Reply {
-    context.ok(&context.market().audit(&context.operator()?).await?)
+    context.ok(&context.market().audit(&context.operator().await?).await?)
 }

@@ -2,8 +2,12 @@
 
 use actix_web::{HttpResponse, get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
+use zam_market::may;
 use zam_wire::ErrorCode::*;
-use zam_wire::{Action, AllOrdersQuery, AllProvidersQuery, Justification, PageQuery, Provider, Sale, Wallet};
+use zam_wire::{
+    Action, ActionQuery, AllOrdersQuery, AllProvidersQuery, Justification, PageQuery, Provider, Sale, SettingWarning,
+    Wallet,
+};
 
 use crate::http::{Reply, RequestContext};
 
@@ -15,7 +19,8 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
         .service(get_any_order)
         .service(refund_order)
         .service(list_actions)
-        .service(get_metrics);
+        .service(get_metrics)
+        .service(list_setting_warnings);
 }
 
 /// List all wallets
@@ -29,7 +34,7 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
 )]
 #[get("/v1/admin/wallets")]
 async fn list_all_wallets(context: RequestContext) -> Reply {
-    context.page(&context.market().all_wallets(&context.operator()?, context.query()?).await?)
+    context.page(&context.market().all_wallets(&context.operator().await?, context.query()?).await?)
 }
 
 /// Get any wallet
@@ -42,7 +47,7 @@ async fn list_all_wallets(context: RequestContext) -> Reply {
 )]
 #[get("/v1/admin/wallets/{id}")]
 async fn get_any_wallet(context: RequestContext) -> Reply {
-    context.ok(&context.market().any_wallet(&context.operator()?, context.id("wallet")?).await?)
+    context.ok(&context.market().any_wallet(&context.operator().await?, context.id("wallet")?).await?)
 }
 
 /// Freeze a wallet
@@ -50,13 +55,14 @@ async fn get_any_wallet(context: RequestContext) -> Reply {
 /// It can still read and manage its keys, but cannot buy, sell or publish. Its listings leave the marketplace.
 #[utoipa::path(
     tag = "Operator",
-    security(("adminToken" = [])),
+    security(("adminToken" = ["support"])),
     request_body = Option<Justification>,
     responses((status = 200, description = "The frozen wallet.", body = Wallet)),
 )]
 #[post("/v1/admin/wallets/{id}/freeze")]
 async fn freeze_wallet(context: RequestContext) -> Reply {
-    context.ok(&context.market().freeze(&context.operator()?, context.id("wallet")?, context.body().await?).await?)
+    context
+        .ok(&context.market().freeze(&context.operator().await?, context.id("wallet")?, context.body().await?).await?)
 }
 
 /// Unfreeze a wallet
@@ -64,13 +70,16 @@ async fn freeze_wallet(context: RequestContext) -> Reply {
 /// Its published listings come back.
 #[utoipa::path(
     tag = "Operator",
-    security(("adminToken" = [])),
+    security(("adminToken" = ["support"])),
     request_body = Option<Justification>,
     responses((status = 200, description = "The wallet.", body = Wallet)),
 )]
 #[post("/v1/admin/wallets/{id}/unfreeze")]
 async fn unfreeze_wallet(context: RequestContext) -> Reply {
-    context.ok(&context.market().unfreeze(&context.operator()?, context.id("wallet")?, context.body().await?).await?)
+    context.ok(&context
+        .market()
+        .unfreeze(&context.operator().await?, context.id("wallet")?, context.body().await?)
+        .await?)
 }
 
 /// List all providers
@@ -84,7 +93,7 @@ async fn unfreeze_wallet(context: RequestContext) -> Reply {
 )]
 #[get("/v1/admin/providers")]
 async fn list_all_providers(context: RequestContext) -> Reply {
-    context.page(&context.market().all_providers(&context.operator()?, context.query()?, context.query()?).await?)
+    context.page(&context.market().all_providers(&context.operator().await?, context.query()?, context.query()?).await?)
 }
 
 /// Get any provider
@@ -97,7 +106,7 @@ async fn list_all_providers(context: RequestContext) -> Reply {
 )]
 #[get("/v1/admin/providers/{id}")]
 async fn get_any_provider(context: RequestContext) -> Reply {
-    context.ok(&context.market().any_provider(&context.operator()?, context.id("provider")?).await?)
+    context.ok(&context.market().any_provider(&context.operator().await?, context.id("provider")?).await?)
 }
 
 /// Suspend a provider
@@ -105,13 +114,16 @@ async fn get_any_provider(context: RequestContext) -> Reply {
 /// The provider's state becomes `paused`, with the reason, and its seller cannot resume it.
 #[utoipa::path(
     tag = "Operator",
-    security(("adminToken" = [])),
+    security(("adminToken" = ["support"])),
     request_body = Justification,
     responses((status = 200, description = "The suspended provider.", body = Provider)),
 )]
 #[post("/v1/admin/providers/{id}/suspend")]
 async fn suspend_provider(context: RequestContext) -> Reply {
-    context.ok(&context.market().suspend(&context.operator()?, context.id("provider")?, context.body().await?).await?)
+    context.ok(&context
+        .market()
+        .suspend(&context.operator().await?, context.id("provider")?, context.body().await?)
+        .await?)
 }
 
 /// Reinstate a provider
@@ -119,14 +131,16 @@ async fn suspend_provider(context: RequestContext) -> Reply {
 /// It goes back to the state that it had.
 #[utoipa::path(
     tag = "Operator",
-    security(("adminToken" = [])),
+    security(("adminToken" = ["support"])),
     request_body = Option<Justification>,
     responses((status = 200, description = "The provider.", body = Provider)),
 )]
 #[post("/v1/admin/providers/{id}/reinstate")]
 async fn reinstate_provider(context: RequestContext) -> Reply {
-    context
-        .ok(&context.market().reinstate(&context.operator()?, context.id("provider")?, context.body().await?).await?)
+    context.ok(&context
+        .market()
+        .reinstate(&context.operator().await?, context.id("provider")?, context.body().await?)
+        .await?)
 }
 
 /// List all orders
@@ -140,12 +154,12 @@ async fn reinstate_provider(context: RequestContext) -> Reply {
 )]
 #[get("/v1/admin/orders")]
 async fn list_all_orders(context: RequestContext) -> Reply {
-    context.page(&context.market().all_orders(&context.operator()?, context.query()?, context.query()?).await?)
+    context.page(&context.market().all_orders(&context.operator().await?, context.query()?, context.query()?).await?)
 }
 
 /// Get any order
 ///
-/// Includes the order's whole input and reply.
+/// Includes the order's whole input and reply, for the roles `support` and `admin`.
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),
@@ -153,7 +167,7 @@ async fn list_all_orders(context: RequestContext) -> Reply {
 )]
 #[get("/v1/admin/orders/{id}")]
 async fn get_any_order(context: RequestContext) -> Reply {
-    context.ok(&context.market().any_order(&context.operator()?, context.id("order")?).await?)
+    context.ok(&context.market().any_order(&context.operator().await?, context.id("order")?).await?)
 }
 
 /// Refund an order
@@ -161,28 +175,29 @@ async fn get_any_order(context: RequestContext) -> Reply {
 /// The buyer gets the whole price back, from the seller and from the fees. It is safe to repeat.
 #[utoipa::path(
     tag = "Operator",
-    security(("adminToken" = [])),
+    security(("adminToken" = ["finance"])),
     request_body = Option<Justification>,
     responses((status = 200, description = "The refunded order.", body = Sale)),
     extensions(("x-error-codes" = json!([InvalidTransition, RefundNotCovered]))),
 )]
 #[post("/v1/admin/orders/{id}/refund")]
 async fn refund_order(context: RequestContext) -> Reply {
-    context.ok(&context.market().refund(&context.operator()?, context.id("order")?, context.body().await?).await?)
+    context
+        .ok(&context.market().refund(&context.operator().await?, context.id("order")?, context.body().await?).await?)
 }
 
 /// List the operator's actions
 ///
-/// Every transfer, refund, freeze, suspension and restore, newest first.
+/// Every change that an operator has made, with its actor and amount, newest first.
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),
-    params(PageQuery),
+    params(ActionQuery, PageQuery),
     responses((status = 200, description = "A page of actions.", body = [Action])),
 )]
 #[get("/v1/admin/actions")]
 async fn list_actions(context: RequestContext) -> Reply {
-    context.page(&context.market().actions(&context.operator()?, context.query()?).await?)
+    context.page(&context.market().actions(&context.operator().await?, context.query()?, context.query()?).await?)
 }
 
 /// Get this node's metrics
@@ -196,6 +211,20 @@ async fn list_actions(context: RequestContext) -> Reply {
 )]
 #[get("/metrics")]
 async fn get_metrics(context: RequestContext) -> Reply {
-    let text = context.market().metrics(&context.operator()?).await?;
+    let text = context.market().metrics(&context.operator().await?).await?;
     Ok(HttpResponse::Ok().content_type("application/openmetrics-text; version=1.0.0; charset=utf-8").body(text))
+}
+
+/// Check this node's settings
+///
+/// Gives each setting that is unsafe for a public marketplace, and how to mend it.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    responses((status = 200, description = "The warnings.", body = [SettingWarning])),
+)]
+#[get("/v1/admin/warnings")]
+async fn list_setting_warnings(context: RequestContext) -> Reply {
+    context.operator::<may::Read>().await?;
+    context.ok(&context.state().warnings)
 }

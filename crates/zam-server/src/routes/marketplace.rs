@@ -1,8 +1,9 @@
-//! The public marketplace, which needs no key.
+//! The marketplace, which needs a key only if its catalog is for members.
 
 use actix_web::get;
 use actix_web::http::header::HeaderName;
 use utoipa_actix_web::service_config::ServiceConfig;
+use zam_wire::ErrorCode::Unauthorized;
 use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery, PageQuery};
 
 use crate::http::{Reply, RequestContext};
@@ -22,10 +23,14 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     params(MarketQuery, PageQuery),
     responses((status = 200, description = "A page of listings.", body = [MarketListing],
         headers(("X-Total-Count" = u64, description = "The number of listings on all pages.")))),
+    extensions(("x-error-codes" = json!([Unauthorized]))),
 )]
 #[get("/v1/marketplace/listings")]
 async fn search_marketplace(context: RequestContext) -> Reply {
-    let found = context.market().search(context.query()?, context.query()?, context.address()).await?;
+    let found = context
+        .market()
+        .search(&context.visitor().await?, context.query()?, context.query()?, context.address())
+        .await?;
     let mut reply = context.page(&found.page)?;
     reply.headers_mut().insert(HeaderName::from_static("x-total-count"), found.total.into());
     Ok(reply)
@@ -34,33 +39,45 @@ async fn search_marketplace(context: RequestContext) -> Reply {
 /// Get a published listing
 ///
 /// The listing is named by its id or its ZID. The reply includes its schemas and examples.
-#[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The listing.", body = MarketListing)))]
+#[utoipa::path(
+    tag = "Marketplace",
+    responses((status = 200, description = "The listing.", body = MarketListing)),
+    extensions(("x-error-codes" = json!([Unauthorized]))),
+)]
 #[get("/v1/marketplace/listings/{id}")]
 async fn get_marketplace_listing(context: RequestContext) -> Reply {
-    context.ok(&context.market().market_listing(context.id("published listing")?).await?)
+    context.ok(&context.market().market_listing(&context.visitor().await?, context.id("published listing")?).await?)
 }
 
 /// Get a listing's history
 ///
 /// Its calls and health probes for each hour of the last seven days in which there were any, newest first.
-#[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The hours.", body = [Hour])))]
+#[utoipa::path(
+    tag = "Marketplace",
+    responses((status = 200, description = "The hours.", body = [Hour])),
+    extensions(("x-error-codes" = json!([Unauthorized]))),
+)]
 #[get("/v1/marketplace/listings/{id}/history")]
 async fn get_listing_history(context: RequestContext) -> Reply {
-    context.ok(&context.market().history(context.id("published listing")?).await?)
+    context.ok(&context.market().history(&context.visitor().await?, context.id("published listing")?).await?)
 }
 
 /// List the categories
 ///
 /// The 500 with the most published listings, largest first.
-#[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The categories.", body = [Category])))]
+#[utoipa::path(
+    tag = "Marketplace",
+    responses((status = 200, description = "The categories.", body = [Category])),
+    extensions(("x-error-codes" = json!([Unauthorized]))),
+)]
 #[get("/v1/marketplace/categories")]
 async fn list_categories(context: RequestContext) -> Reply {
-    context.ok(&context.market().categories().await?)
+    context.ok(&context.market().categories(&context.visitor().await?).await?)
 }
 
 /// Get this marketplace's terms
 ///
-/// Gives the marketplace's name, its fee, where to deposit, and the operator's contact.
+/// Gives the marketplace's name, its fee, its rules, where to deposit, and the operator's contact. It never needs a key.
 #[utoipa::path(tag = "Marketplace", responses((status = 200, description = "The terms.", body = MarketInfo)))]
 #[get("/v1/marketplace/info")]
 async fn get_marketplace_info(context: RequestContext) -> Reply {

@@ -1,16 +1,21 @@
 //! The REST routes, by subject. A route's doc comment is its text in the OpenAPI document.
 
+mod admin_access;
 mod admin_money;
+mod admin_review;
 mod admin_tools;
 mod callbacks;
+mod disputes;
 mod keys;
 mod listings;
 mod marketplace;
 mod orders;
+mod origins;
 mod probes;
 mod providers;
 mod seller_tools;
 mod sources;
+mod statements;
 mod wallets;
 mod webhooks;
 
@@ -29,6 +34,11 @@ pub(crate) fn all(config: &mut ServiceConfig<'_>) {
         sources::routes,
         keys::routes,
         webhooks::routes,
+        origins::routes,
+        disputes::routes,
+        statements::routes,
+        admin_access::routes,
+        admin_review::routes,
         admin_money::routes,
         admin_tools::routes,
         probes::routes,

@@ -2,7 +2,7 @@
 
 use actix_web::body::{BodySize, MessageBody};
 use actix_web::http::StatusCode;
-use actix_web::{get, post};
+use actix_web::{delete, get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
 use zam_market::{Error, PlaceOrder, Placed};
 use zam_wire::ErrorCode::*;
@@ -15,7 +15,7 @@ const EVENTS_EXAMPLE: &str =
 
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(create_order).service(get_order).service(list_orders);
-    config.service(follow_order).service(get_result).service(cancel_order);
+    config.service(follow_order).service(get_result).service(cancel_order).service(erase_order);
 }
 
 /// Buy one call
@@ -40,7 +40,7 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
         (status = 200, description = "The order that this idempotency key made before.", body = Order,
             headers(("Idempotent-Replayed" = String, description = "`true`"))),
     ),
-    extensions(("x-error-codes" = json!([
+    extensions(("x-error-codes" = json!([StorageLimitReached,
         InvalidInput, InsufficientFunds, SpendLimitReached, WalletFrozen, NotFound, PriceExceedsMaximum, NoRunContract,
         IdempotencyMismatch, InvocationLimitReached, SellerBusy,
     ]))),
@@ -138,7 +138,7 @@ async fn follow_order(context: RequestContext) -> Reply {
         (status = 200, description = "The result.", content_type = "*/*", example = json!("Hello")),
         (status = 206, description = "The range of it.", content_type = "*/*", example = json!("Hello")),
     ),
-    extensions(("x-error-codes" = json!([InvalidTransition, ResultMissing, RangeNotSatisfiable]))),
+    extensions(("x-error-codes" = json!([InvalidTransition, ResultMissing, ResultErased, RangeNotSatisfiable]))),
 )]
 #[get("/v1/orders/{id}/result")]
 async fn get_result(context: RequestContext) -> Reply {
@@ -160,4 +160,20 @@ async fn get_result(context: RequestContext) -> Reply {
 async fn cancel_order(context: RequestContext) -> Reply {
     let permit = context.permit().await?;
     context.ok(&context.market().cancel_order(&permit, context.id("order")?).await?)
+}
+
+/// Erase an order's bodies
+///
+/// Erases an ended order's input, result and error reply for both sides, and gives up the right to dispute it. It is
+/// refused while a dispute is open. The order's idempotency key still replays.
+#[utoipa::path(
+    tag = "Orders",
+    security(("apiKey" = ["wallet:write"])),
+    responses((status = 204, description = "They are erased.")),
+    extensions(("x-error-codes" = json!([InvalidTransition]))),
+)]
+#[delete("/v1/orders/{id}/content")]
+async fn erase_order(context: RequestContext) -> Reply {
+    context.market().erase_order(&context.permit().await?, context.id("order")?).await?;
+    context.no_content()
 }

@@ -1,9 +1,12 @@
 //! Signing up, and a wallet's money.
 
-use actix_web::{get, post};
+use actix_web::{get, patch, post};
 use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::ErrorCode::*;
-use zam_wire::{Challenge, LedgerEntry, LedgerQuery, NewWallet, PageQuery, RecoveredWallet, Recovery, SignUp, Wallet};
+use zam_wire::{
+    Challenge, Closure, LedgerEntry, LedgerQuery, NewWallet, PageQuery, Profile, RecoveredWallet, Recovery, SignUp,
+    Wallet,
+};
 
 use crate::http::{Reply, RequestContext};
 
@@ -13,6 +16,8 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
         .service(create_wallet)
         .service(recover_wallet)
         .service(get_wallet)
+        .service(update_wallet)
+        .service(close_wallet)
         .service(list_ledger_entries);
 }
 
@@ -28,12 +33,13 @@ async fn get_challenge(context: RequestContext) -> Reply {
 
 /// Make a wallet
 ///
-/// Takes a solved challenge. The first API key and the recovery phrase are shown only in this reply.
+/// Takes a solved challenge, and an `invite` if the marketplace's `signup` says so. The first API key and the recovery
+/// phrase are shown only in this reply.
 #[utoipa::path(
     tag = "Wallets",
     request_body = SignUp,
     responses((status = 201, description = "The new wallet.", body = NewWallet)),
-    extensions(("x-error-codes" = json!([InvalidProof, ChallengeUsed]))),
+    extensions(("x-error-codes" = json!([InvalidProof, ChallengeUsed, SignupClosed]))),
 )]
 #[post("/v1/wallets")]
 async fn create_wallet(context: RequestContext) -> Reply {
@@ -81,4 +87,37 @@ async fn get_wallet(context: RequestContext) -> Reply {
 async fn list_ledger_entries(context: RequestContext) -> Reply {
     let permit = context.permit().await?;
     context.page(&context.market().ledger(&permit, context.query()?, context.query()?).await?)
+}
+
+/// Set your public name
+///
+/// Your listings show it as `seller`.
+#[utoipa::path(
+    tag = "Wallets",
+    security(("apiKey" = ["wallet:write"])),
+    request_body = Profile,
+    responses((status = 200, description = "The wallet.", body = Wallet)),
+    extensions(("x-error-codes" = json!([OriginNotVerified, WalletFrozen]))),
+)]
+#[patch("/v1/wallets/me")]
+async fn update_wallet(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().update_profile(&permit, context.body().await?).await?)
+}
+
+/// Close your wallet
+///
+/// Erases its keys, secrets and names, and its purchases' bodies, for good. The ledger, the orders' rows and its buyers'
+/// results stay. It is refused while the wallet has an open order, or a sale that can still be disputed.
+#[utoipa::path(
+    tag = "Wallets",
+    security(("apiKey" = ["wallet:write"])),
+    request_body = Closure,
+    responses((status = 200, description = "The closed wallet.", body = Wallet)),
+    extensions(("x-error-codes" = json!([InvalidTransition, WalletFrozen]))),
+)]
+#[post("/v1/wallets/me/close")]
+async fn close_wallet(context: RequestContext) -> Reply {
+    let permit = context.permit().await?;
+    context.ok(&context.market().close_wallet(&permit, context.body().await?, context.address()).await?)
 }

@@ -36,6 +36,13 @@ pub(super) fn ensure_not_upgraded(conn: &mut PgConnection) -> Result<()> {
     Ok(())
 }
 
+/// Whether any other connection of a node has the lock.
+pub(crate) fn is_shared(conn: &mut PgConnection) -> Result<bool> {
+    const QUERY: &str = "EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND classid = 8020333 AND objsubid = 2 \
+        AND pid <> pg_backend_pid() AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))";
+    Ok(select(sql::<Bool>(QUERY)).get_result(conn)?)
+}
+
 /// Describes the connections of older nodes, if there are any.
 ///
 /// Nodes of formats 1 and 2 take no lock. They are known by their default application name or, since their URL may set

@@ -3,7 +3,7 @@
 pub(crate) mod connection;
 pub(crate) mod deferred_index;
 pub(crate) mod files;
-mod format_lock;
+pub(crate) mod format_lock;
 mod migrate;
 pub(crate) mod pool;
 pub(crate) mod postgres;

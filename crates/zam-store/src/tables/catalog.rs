@@ -8,9 +8,9 @@ use diesel::prelude::*;
 use zam_core::{HealthStatus, Millicents, ProviderId, Zid};
 
 use crate::engine::connection::on_either;
-use crate::schema::{catalog, catalog_counter, contracts, providers, wallets};
+use crate::schema::{catalog, catalog_counter, contracts, provider_controls, providers, wallets};
 use crate::sql::load_by_keys;
-use crate::{Db, ProviderRow, Result, Tx};
+use crate::{Db, ProviderControls, ProviderRow, Result, Tx, WalletProfile};
 
 const MAX_CATEGORIES: i64 = 500;
 
@@ -32,7 +32,11 @@ pub struct CatalogRow<'a> {
 #[diesel(table_name = catalog, treat_none_as_null = true)]
 pub struct WeeklyStats {
     pub orders: i64,
-    pub successes: i64,
+    pub buyers: i64,
+    pub refused: i64,
+    /// The orders that the success rate rests on, of which only a few count for each buyer.
+    pub weight: i64,
+    pub success_rate: Option<f64>,
     pub median_ms: Option<i64>,
     pub median_charge_millicents: Option<Millicents>,
 }
@@ -43,6 +47,9 @@ pub struct Listed {
     pub row: ProviderRow,
     pub week: WeeklyStats,
     pub seller_address: String,
+    pub profile: WalletProfile,
+    pub endpoint: Option<String>,
+    pub controls: Option<ProviderControls>,
 }
 
 /// A row as a search index takes it.
@@ -55,8 +62,8 @@ pub struct CatalogChange {
     pub listed: bool,
     pub price_millicents: Millicents,
     pub health: HealthStatus,
-    pub orders: i64,
-    pub successes: i64,
+    #[diesel(embed)]
+    pub week: WeeklyStats,
     pub text_version: i64,
     pub embedded_with: String,
     pub vector: Option<Vec<u8>>,
@@ -130,10 +137,19 @@ impl Db {
         let joined = providers::table
             .inner_join(wallets::table)
             .inner_join(catalog::table.on(catalog::provider_id.eq(providers::id)));
-        let found = joined.filter(catalog::listed);
+        let joined = joined
+            .left_join(contracts::table.on(contracts::provider_id.eq(providers::id)))
+            .left_join(provider_controls::table.on(provider_controls::provider_id.eq(providers::id)));
         Ok(load_by_keys!(
             self,
-            found.select((ProviderRow::as_select(), WeeklyStats::as_select(), wallets::address)),
+            joined.filter(catalog::listed).select((
+                ProviderRow::as_select(),
+                WeeklyStats::as_select(),
+                wallets::address,
+                WalletProfile::as_select(),
+                contracts::endpoint.nullable(),
+                Option::<ProviderControls>::as_select(),
+            )),
             providers::id,
             ids
         ))

@@ -70,6 +70,10 @@ impl Db {
         Ok(load_by_keys!(self, api_keys::table.select(KeyLimits::as_select()), api_keys::id, ids))
     }
 
+    pub fn key_names(&mut self, ids: &[ApiKeyId]) -> Result<Vec<(ApiKeyId, String)>> {
+        Ok(load_by_keys!(self, api_keys::table.select((api_keys::id, api_keys::name)), api_keys::id, ids))
+    }
+
     /// A revoked key is not found.
     pub fn key_of(&mut self, wallet: WalletId, id: ApiKeyId) -> Result<Option<KeyRow>> {
         Ok(in_force(wallet)

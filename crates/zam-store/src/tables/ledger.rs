@@ -94,6 +94,27 @@ impl Db {
         }?)
     }
 
+    /// The oldest rows above the id `after` that were made at or after `from` and before `to`: all, or one wallet's on one side.
+    pub fn oldest_entries(
+        &mut self,
+        owner: Option<(WalletId, Side)>,
+        (from, to): (Timestamp, Timestamp),
+        after: EntryId,
+        limit: i64,
+    ) -> Result<Vec<EntryRow>> {
+        let timely = ledger::table.filter(ledger::created_at.ge(from)).filter(ledger::created_at.lt(to));
+        let oldest = timely.filter(ledger::id.gt(after)).order(ledger::id).limit(limit).select(EntryRow::as_select());
+        Ok(match owner {
+            None => oldest.load(&mut self.conn),
+            Some((wallet, Side::Payer)) => {
+                self.through(Some(BY_PAYER), oldest.filter(ledger::payer_id.eq(wallet))).load(&mut self.conn)
+            }
+            Some((wallet, Side::Payee)) => {
+                self.through(Some(BY_PAYEE), oldest.filter(ledger::payee_id.eq(wallet))).load(&mut self.conn)
+            }
+        }?)
+    }
+
     pub fn entry_with_reference(&mut self, reference: &str) -> Result<Option<EntryRow>> {
         let found = ledger::table.filter(ledger::reference.eq(reference)).select(EntryRow::as_select());
         Ok(found.get_result(&mut self.conn).optional()?)
@@ -112,10 +133,15 @@ impl<'a> BulkWrite<'a> {
     fn save_balances(mut self, rows: &'a [WalletState]) -> Result<Self> {
         bulk_write!(
             self, rows,
-            "UPDATE wallets SET available_millicents = n.available, held_millicents = n.held \
-                FROM ? AS n (available, held, id) WHERE wallets.id = n.id",
-            "UPDATE wallets SET available_millicents = ?, held_millicents = ? WHERE id = ?",
-            |wallet| [BigInt: wallet.available_millicents, BigInt: wallet.held_millicents, Binary: wallet.id]
+            "UPDATE wallets SET available_millicents = n.available, held_millicents = n.held, stored_bytes = n.bytes \
+             FROM ? AS n (available, held, bytes, id) WHERE wallets.id = n.id",
+            "UPDATE wallets SET available_millicents = ?, held_millicents = ?, stored_bytes = ? WHERE id = ?",
+            |wallet| [
+                BigInt: wallet.available_millicents,
+                BigInt: wallet.held_millicents,
+                BigInt: wallet.stored_bytes,
+                Binary: wallet.id,
+            ]
         )
     }
 

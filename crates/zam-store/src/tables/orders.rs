@@ -19,6 +19,7 @@ use crate::sql::bulk_write::{bulk_insert, bulk_write};
 use crate::sql::load_by_keys;
 use crate::sql::prepared::prepared;
 use crate::sql::sum;
+use crate::sql::{coalesce, length};
 use crate::{BulkWrite, Db, KeyLimits, PageRange, Result, Tx};
 
 /// What was agreed when the order was accepted. It never changes, but that a metered order's price and fee
@@ -97,11 +98,13 @@ pub struct OrderRow {
     pub agreement: Option<String>,
     /// What the seller of a deferred order has last reported, as JSON.
     pub job_progress: Option<String>,
+    /// As JSON.
+    pub dispute: Option<String>,
 }
 
 impl OrderRow {
     pub fn new(terms: OrderTerms, progress: OrderProgress) -> Self {
-        Self { terms, progress, refunded_at: None, agreement: None, job_progress: None }
+        Self { terms, progress, refunded_at: None, agreement: None, job_progress: None, dispute: None }
     }
 }
 
@@ -114,6 +117,12 @@ pub struct Bodies {
     pub omitted: bool,
     /// The length of the result, even if it was left out.
     pub result_bytes: i32,
+}
+
+impl Bodies {
+    pub fn are_erased(&self) -> bool {
+        self.request.as_ref().is_some_and(Vec::is_empty)
+    }
 }
 
 pub struct NewOrderRow<'a> {
@@ -139,12 +148,6 @@ pub struct OrderFilter {
     pub provider: Option<ProviderId>,
     pub api_key: Option<ApiKeyId>,
     pub state: Option<OrderState>,
-}
-
-#[diesel::declare_sql_function]
-extern "SQL" {
-    fn length(bytes: Nullable<Binary>) -> Nullable<Integer>;
-    fn coalesce(number: Nullable<Integer>, otherwise: Integer) -> Integer;
 }
 
 /// The columns of [`Bodies`] for a list. A large body is not even read.
@@ -180,6 +183,10 @@ impl Db {
 
     pub fn order_states(&mut self, ids: &[OrderId]) -> Result<Vec<(OrderId, OrderState)>> {
         Ok(load_by_keys!(self, orders::table.select((orders::id, orders::state)), orders::id, ids))
+    }
+
+    pub fn order_terms(&mut self, ids: &[OrderId]) -> Result<Vec<OrderTerms>> {
+        Ok(load_by_keys!(self, orders::table.select(OrderTerms::as_select()), orders::id, ids))
     }
 
     /// The newest orders, without reading any large body.
@@ -257,6 +264,13 @@ impl Db {
         Ok(open.select(OrderRow::as_select()).load(&mut self.conn)?)
     }
 
+    /// Any one open order in which this wallet is a side.
+    pub fn open_order_of(&mut self, wallet: WalletId) -> Result<Option<OrderId>> {
+        let own = orders::buyer_id.eq(wallet).or(orders::seller_id.eq(wallet));
+        let open = orders::table.filter(orders::deadline_at.is_not_null()).filter(own);
+        Ok(open.select(orders::id).first(&mut self.conn).optional()?)
+    }
+
     fn newest_open(&mut self, filter: OrderFilter, range: PageRange) -> Result<Vec<OrderId>> {
         let open =
             orders::table.filter(orders::deadline_at.is_not_null()).select((OrderTerms::as_select(), orders::state));
@@ -288,6 +302,11 @@ impl Tx<'_> {
     pub fn save_job_progress(&mut self, id: OrderId, json: &str) -> Result<()> {
         let running = orders::table.find(id).filter(orders::state.eq(OrderState::Running));
         diesel::update(running).set(orders::job_progress.eq(json)).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    pub fn save_details(&mut self, id: OrderId, json: Option<&str>) -> Result<()> {
+        diesel::update(orders::table.find(id)).set(orders::details.eq(json)).execute(&mut self.conn)?;
         Ok(())
     }
 

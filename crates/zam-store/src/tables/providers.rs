@@ -1,19 +1,17 @@
-//! Providers, which are also the listings, with their contracts and invocation counts.
+//! Providers, which are also the listings, with their contracts and controls.
 
 use std::time::Duration;
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Binary};
 use zam_core::Quota;
 use zam_core::health::Probes;
 use zam_core::{
     BodyEncoding, DeliveryMode, ListingRef, Method, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid,
 };
 
-use crate::schema::{contracts, invocation_counts, providers, wallets};
-use crate::sql::bulk_write::bulk_insert;
+use crate::schema::{contracts, invocation_counts, provider_controls, providers, wallets};
 use crate::sql::load_by_keys;
-use crate::{BulkWrite, Db, PageRange, Result, Tx};
+use crate::{Db, PageRange, Result, Tx};
 
 #[derive(Debug, Clone, PartialEq, Eq, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = providers, treat_none_as_default_value = false, treat_none_as_null = true)]
@@ -71,8 +69,27 @@ pub struct ProviderHealth {
     pub health_reason: Option<String>,
 }
 
+/// What few providers have, and so has a table of its own.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Queryable, Selectable, Insertable)]
+#[diesel(table_name = provider_controls, treat_none_as_default_value = false)]
+pub struct ProviderControls {
+    pub awaiting_approval: bool,
+    pub buyer_limit_calls: Option<i64>,
+    pub buyer_limit_seconds: Option<i64>,
+}
+
+/// The URLs that a provider has the marketplace call.
+#[derive(Debug, Queryable)]
+pub struct ProviderUrls {
+    pub id: ProviderId,
+    pub wallet_id: WalletId,
+    pub endpoint: String,
+    pub health_endpoint: Option<String>,
+}
+
 #[derive(Debug, Clone, Copy, Default)]
 pub struct ProviderFilter {
+    pub awaiting_approval: bool,
     pub wallet: Option<WalletId>,
     pub providers_only: bool,
     pub listings_only: bool,
@@ -149,6 +166,27 @@ impl Db {
         Ok(contracts::table.find(provider).select(ContractRow::as_select()).get_result(&mut self.conn).optional()?)
     }
 
+    pub fn provider_controls(&mut self, provider: ProviderId) -> Result<ProviderControls> {
+        let own = provider_controls::table.find(provider).select(ProviderControls::as_select());
+        Ok(own.get_result(&mut self.conn).optional()?.unwrap_or_default())
+    }
+
+    /// Of providers that are not archived, the newest first.
+    pub fn provider_urls(&mut self, wallet: Option<WalletId>, range: PageRange) -> Result<Vec<ProviderUrls>> {
+        let joined = providers::table.inner_join(contracts::table.on(contracts::provider_id.eq(providers::id)));
+        let columns = (providers::id, providers::wallet_id, contracts::endpoint, contracts::health_endpoint);
+        let mut query = joined.select(columns).filter(providers::state.ne(ProviderState::Archived)).into_boxed();
+        if let Some(wallet) = wallet {
+            query = query.filter(providers::wallet_id.eq(wallet));
+        }
+        let newest = query.filter(providers::id.lt(range.before::<ProviderId>())).order(providers::id.desc());
+        Ok(newest.limit(range.rows).load(&mut self.conn)?)
+    }
+
+    pub fn provider_titles(&mut self, ids: &[ProviderId]) -> Result<Vec<(ProviderId, String)>> {
+        Ok(load_by_keys!(self, providers::table.select((providers::id, providers::title)), providers::id, ids))
+    }
+
     /// An id is returned as it is, without checking that it exists.
     pub fn provider_id(&mut self, name: &ListingRef) -> Result<Option<ProviderId>> {
         Ok(match name {
@@ -165,6 +203,11 @@ impl Db {
         let mut query = providers::table.filter(providers::id.lt(range.before::<ProviderId>())).into_boxed();
         if let Some(wallet) = filter.wallet {
             query = query.filter(providers::wallet_id.eq(wallet));
+        }
+        if filter.awaiting_approval {
+            let waiting = provider_controls::table.filter(provider_controls::awaiting_approval);
+            query = query.filter(providers::id.eq_any(waiting.select(provider_controls::provider_id)));
+            query = query.filter(providers::state.ne(ProviderState::Archived));
         }
         if filter.providers_only {
             query = query.filter(providers::has_provider);
@@ -206,21 +249,20 @@ impl Tx<'_> {
         Ok(())
     }
 
+    pub fn replace_controls(&mut self, provider: ProviderId, controls: &ProviderControls) -> Result<()> {
+        diesel::delete(provider_controls::table.find(provider)).execute(&mut self.conn)?;
+        if *controls != ProviderControls::default() {
+            let row = (provider_controls::provider_id.eq(provider), controls);
+            diesel::insert_into(provider_controls::table).values(row).execute(&mut self.conn)?;
+        }
+        Ok(())
+    }
+
     pub fn replace_contract(&mut self, provider: ProviderId, contract: Option<&ContractRow>) -> Result<()> {
         diesel::delete(contracts::table.find(provider)).execute(&mut self.conn)?;
         if let Some(contract) = contract {
             diesel::insert_into(contracts::table).values(contract).execute(&mut self.conn)?;
         }
         Ok(())
-    }
-}
-
-impl<'a> BulkWrite<'a> {
-    pub fn save_quotas(mut self, rows: &'a [(ProviderId, Quota)]) -> Result<Self> {
-        bulk_insert!(
-            self, rows, "invocation_counts (provider_id, used, since)", "?, ?, ?",
-            "ON CONFLICT (provider_id) DO UPDATE SET used = excluded.used, since = excluded.since",
-            |(id, quota)| [Binary: id, BigInt: quota.used, BigInt: quota.since]
-        )
     }
 }

@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use zam_core::{Millicents, Timestamp};
 
 use crate::engine::connection::AnyConnection;
-use crate::engine::postgres;
+use crate::engine::{format_lock, postgres};
 use crate::schema::{fee_shards, treasury};
 use crate::sql::sum;
 use crate::{Db, Result, Tx};
@@ -17,7 +17,23 @@ pub struct Treasury {
     pub fees: Millicents,
 }
 
+#[derive(Debug, Queryable)]
+pub struct MasterKeyRow {
+    /// A value that identifies the master key. A new database has none.
+    pub check: Option<Vec<u8>>,
+    /// The keys that it has replaced, sealed with it.
+    pub former_keys: Option<Vec<u8>>,
+}
+
 impl Db {
+    /// Whether a node is connected beside this process, which must have no other connection. SQLite's file lock rules that out.
+    pub fn has_other_nodes(&mut self) -> Result<bool> {
+        match &mut self.conn {
+            AnyConnection::Postgres(conn) => format_lock::is_shared(conn),
+            AnyConnection::Sqlite(_) => Ok(false),
+        }
+    }
+
     pub fn treasury(&mut self) -> Result<Treasury> {
         let total = treasury::table.select(treasury::total_millicents).get_result(&mut self.conn)?;
         Ok(Treasury { total, fees: fee_shards::table.select(sum("millicents")).get_result(&mut self.conn)? })
@@ -39,10 +55,15 @@ impl Tx<'_> {
         Ok(())
     }
 
-    /// Gives the stored value that identifies the master key. A new database takes `own` as that value.
-    pub fn master_key_check(&mut self, own: &[u8]) -> Result<Option<Vec<u8>>> {
-        let unset = treasury::table.filter(treasury::master_key_check.is_null());
-        diesel::update(unset).set(treasury::master_key_check.eq(own)).execute(&mut self.conn)?;
-        Ok(treasury::table.select(treasury::master_key_check).get_result(&mut self.conn)?)
+    /// This takes the treasury's lock, and so waits for a rotation.
+    pub fn master_key(&mut self) -> Result<MasterKeyRow> {
+        self.lock_treasury()?;
+        Ok(treasury::table.select((treasury::master_key_check, treasury::former_keys)).get_result(&mut self.conn)?)
+    }
+
+    pub fn set_master_key(&mut self, check: &[u8], former_keys: Option<&[u8]>) -> Result<()> {
+        let key = (treasury::master_key_check.eq(check), treasury::former_keys.eq(former_keys));
+        diesel::update(treasury::table).set(key).execute(&mut self.conn)?;
+        Ok(())
     }
 }

@@ -20,12 +20,22 @@ pub struct WalletState {
     pub frozen: bool,
     /// The events that any of its enabled endpoints wants.
     pub subscribed: EventTypes,
+    /// The size of the bodies of its purchases.
+    pub stored_bytes: i64,
+}
+
+/// How a wallet appears as a seller.
+#[derive(Debug, Clone, Default, Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = wallets, treat_none_as_default_value = false, treat_none_as_null = true)]
+pub struct WalletProfile {
+    pub display_name: Option<String>,
+    pub website: Option<String>,
 }
 
 impl WalletState {
     pub fn empty(id: WalletId) -> Self {
-        let (available_millicents, held_millicents, frozen, subscribed) = Default::default();
-        Self { id, available_millicents, held_millicents, frozen, subscribed }
+        let (available_millicents, held_millicents, frozen, subscribed, stored_bytes) = Default::default();
+        Self { id, available_millicents, held_millicents, frozen, subscribed, stored_bytes }
     }
 }
 
@@ -36,7 +46,20 @@ pub struct WalletRow {
     pub state: WalletState,
     pub address: String,
     pub phrase_hash: String,
+    /// Whom the operator made it for.
+    pub label: Option<String>,
+    #[diesel(embed)]
+    pub profile: WalletProfile,
+    /// A closed wallet is also frozen.
+    pub closed_at: Option<Timestamp>,
     pub created_at: Timestamp,
+}
+
+impl WalletRow {
+    pub fn new(id: WalletId, address: String, phrase_hash: String, created_at: Timestamp) -> Self {
+        let (state, profile) = (WalletState::empty(id), WalletProfile::default());
+        Self { state, address, phrase_hash, label: None, profile, closed_at: None, created_at }
+    }
 }
 
 impl Db {
@@ -56,6 +79,12 @@ impl Db {
 
     pub fn wallet_states(&mut self, ids: &[WalletId]) -> Result<Vec<WalletState>> {
         Ok(load_by_keys!(self, wallets::table.select(WalletState::as_select()), wallets::id, ids))
+    }
+
+    /// The address and the label of each.
+    pub fn wallet_names(&mut self, ids: &[WalletId]) -> Result<Vec<(WalletId, (String, Option<String>))>> {
+        let names = wallets::table.select((wallets::id, (wallets::address, wallets::label)));
+        Ok(load_by_keys!(self, names, wallets::id, ids))
     }
 
     /// What all wallets have available, and on hold.
@@ -90,6 +119,11 @@ impl Tx<'_> {
 
     pub fn insert_wallet(&mut self, wallet: &WalletRow) -> Result<()> {
         diesel::insert_into(wallets::table).values(wallet).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    pub fn save_profile(&mut self, id: WalletId, profile: &WalletProfile) -> Result<()> {
+        diesel::update(wallets::table.find(id)).set(profile).execute(&mut self.conn)?;
         Ok(())
     }
 

@@ -75,7 +75,7 @@ pub struct DeliveryProgress {
     pub attempts: String,
 }
 
-/// What an event is about. An order that has ended never changes, so its id is enough.
+/// What an event is about. An order's bodies can be erased, so an event about one keeps only its id.
 #[derive(Debug, Clone, Queryable, Selectable)]
 #[diesel(table_name = deliveries)]
 pub struct Payload {
@@ -111,6 +111,10 @@ impl Db {
         Ok(newest.limit(range.rows).select(DeliveryRow::as_select()).load(&mut self.conn)?)
     }
 
+    pub fn deliveries_about(&mut self, orders: &[OrderId]) -> Result<Vec<DeliveryRow>> {
+        Ok(load_by_keys!(self, deliveries::table.select(DeliveryRow::as_select()), deliveries::order_id, orders))
+    }
+
     pub fn oldest_deliveries(&mut self, limit: i64) -> Result<Vec<(DeliveryId, Timestamp)>> {
         let oldest = deliveries::table.order(deliveries::id).limit(limit);
         Ok(oldest.select((deliveries::id, deliveries::created_at)).load(&mut self.conn)?)
@@ -135,6 +139,14 @@ impl Tx<'_> {
         let wanted: EventTypes =
             self.subscriptions(&[wallet])?.iter().flat_map(|endpoint| endpoint.events.iter()).collect();
         diesel::update(wallets::table.find(wallet)).set(wallets::subscribed.eq(wanted)).execute(&mut self.conn)?;
+        Ok(())
+    }
+
+    /// Changes the log alone, and only if no attempt has been recorded since `delivery` was read.
+    pub fn replace_attempts(&mut self, delivery: &DeliveryRow, attempts: &str) -> Result<()> {
+        let unchanged =
+            deliveries::table.find(delivery.id).filter(deliveries::attempts.eq(&delivery.progress.attempts));
+        diesel::update(unchanged).set(deliveries::attempts.eq(attempts)).execute(&mut self.conn)?;
         Ok(())
     }
 

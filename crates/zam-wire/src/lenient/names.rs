@@ -20,6 +20,9 @@ const READ_ONLY: &[(&str, &[&str])] = &[
             "health",
             "stats",
             "sellerAddress",
+            "seller",
+            "originVerified",
+            "awaitingApproval",
             "suspendedReason",
             "warnings",
             "createdAt",
@@ -41,6 +44,21 @@ const READ_ONLY: &[(&str, &[&str])] = &[
             "syncedAt",
             "createdAt",
             "updatedAt",
+        ],
+    ),
+    (
+        "Profile",
+        &[
+            "id",
+            "address",
+            "currency",
+            "availableMillicents",
+            "heldMillicents",
+            "frozen",
+            "label",
+            "storedBytes",
+            "closedAt",
+            "createdAt",
         ],
     ),
     ("ApiKeyInput", &["id", "keyPrefix", "plaintextKey", "remainingMillicents", "resetsAt", "lastUsedAt", "createdAt"]),
@@ -65,6 +83,8 @@ const TYPOS_ONLY: &[&str] = &[
     "cancellable",
     "maxResultBytes",
     "acceptLargeResult",
+    "buyerLimit",
+    "invite",
 ];
 
 /// A longer name cannot be a near miss of a known name, so it is not compared.

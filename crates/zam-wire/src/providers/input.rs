@@ -56,6 +56,10 @@ pub struct ProviderInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<InvocationLimit>)]
     pub invocation_limit: Patch<InvocationLimit>,
+    /// The same, but for each buyer.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<InvocationLimit>)]
+    pub buyer_limit: Patch<InvocationLimit>,
     /// Fails an order, free of charge, whose reply breaks `outputSchema`.
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<bool>)]

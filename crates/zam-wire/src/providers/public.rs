@@ -2,9 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
-use zam_core::{DeliveryMode, HealthStatus, Method, Millicents, ProviderId, Sort, Timestamp, Zid};
+use zam_core::{
+    CatalogMode, DeliveryMode, HealthStatus, Method, Millicents, ProviderId, ReviewMode, SignupMode, Sort, Timestamp,
+    Zid,
+};
 
-use crate::{Metering, Price, RawJson};
+use crate::{InvocationLimit, Metering, Price, RawJson};
 
 /// A service that can be bought.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
@@ -32,10 +35,32 @@ pub struct MarketListing {
     pub strict_output: bool,
     #[schema(example = "zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41")]
     pub seller_address: String,
+    #[serde(default)]
+    pub seller: Seller,
+    /// Whether the seller has proved that it controls the origin that is called.
+    #[serde(default)]
+    pub origin_verified: bool,
+    /// The most orders that one buyer may place in each period.
+    pub buyer_limit: Option<InvocationLimit>,
     pub health: Health,
     pub stats: Stats,
     /// In a list, null without `includeRunContract`.
     pub run_contract: Option<PublicRunContract>,
+}
+
+/// Who sells a listing.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
+pub struct Seller {
+    #[schema(example = "zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41")]
+    pub address: String,
+    /// The seller's own choice, which nobody has checked.
+    #[schema(example = "Weather Ltd")]
+    pub display_name: Option<String>,
+    /// An origin that the seller has proved to control.
+    #[schema(example = "https://weather.example")]
+    pub website: Option<String>,
 }
 
 /// What a listing takes and gives.
@@ -90,7 +115,7 @@ pub struct MarketQuery {
     pub include_run_contract: Option<bool>,
 }
 
-/// How a listing's calls went in the last seven days.
+/// How a listing's calls went in the last seven days. Its seller's own orders do not count.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 #[cfg_attr(not(feature = "internal"), non_exhaustive)]
@@ -98,7 +123,15 @@ pub struct Stats {
     /// Orders whose call to the seller came to an end.
     #[schema(example = 1200)]
     pub orders: i64,
-    /// The share of them that completed, from 0 to 1.
+    /// The different wallets that paid for one.
+    #[serde(default)]
+    #[schema(example = 85)]
+    pub buyers: i64,
+    /// The orders that the seller answered with a 4xx.
+    #[serde(default)]
+    #[schema(example = 14)]
+    pub refused: i64,
+    /// The share of the other orders that completed, from 0 to 1. One buyer weighs as much as ten orders at most.
     #[schema(example = 0.995)]
     pub success_rate: Option<f64>,
     /// The seller's median time for a completed order, to within 3%.
@@ -116,6 +149,10 @@ pub struct Hour {
     /// When it began.
     pub hour: Timestamp,
     pub orders: i64,
+    /// The orders that the seller answered with a 4xx.
+    #[serde(default)]
+    pub refused: i64,
+    /// Of the other orders, each with the same weight.
     pub success_rate: Option<f64>,
     pub median_ms: Option<i64>,
     pub probes: i64,
@@ -150,4 +187,19 @@ pub struct MarketInfo {
     /// Whether relevance also goes by meaning. Queries are then sent to the operator's embeddings service.
     #[serde(default)]
     pub search_by_meaning: bool,
+    pub signup: Option<SignupMode>,
+    pub catalog: Option<CatalogMode>,
+    pub review: Option<ReviewMode>,
+    /// Whether a seller must prove an origin before listing it.
+    #[serde(default)]
+    pub require_origin_proof: bool,
+    /// How long after an order's end its bodies are erased. Null if they are kept.
+    #[schema(example = 30)]
+    pub retention_days: Option<f64>,
+    /// The most that a wallet's orders may keep. Null without a limit.
+    pub wallet_storage_bytes: Option<i64>,
+    /// How long after its end a paid order can be disputed.
+    #[serde(default)]
+    #[schema(example = 7)]
+    pub dispute_days: f64,
 }

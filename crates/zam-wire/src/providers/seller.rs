@@ -35,6 +35,7 @@ macro_rules! views {
             pub price_millicents: Millicents,
             pub metering: Option<Metering>,
             pub invocation_limit: Option<InvocationLimit>,
+            pub buyer_limit: Option<InvocationLimit>,
             pub strict_output: bool,
             #[schema(example = json!(["Authorization"]))]
             pub upstream_header_names: Vec<String>,
@@ -53,6 +54,13 @@ macro_rules! views {
             pub review_rejection_reason: Option<String>,
             /// Empty while a review is under way.
             pub review_checks: Vec<ReviewCheck>,
+            /// Whether it has passed its checks, and stays off the market until an operator approves it.
+            #[serde(default)]
+            #[schema(example = false)]
+            pub awaiting_approval: bool,
+            /// Whether the wallet has proved that it controls the endpoint's origin.
+            #[serde(default)]
+            pub origin_verified: bool,
             pub health: SellerHealth,
             /// Why the operator took it off the market.
             #[schema(example = json!(null))]

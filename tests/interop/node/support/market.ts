@@ -79,7 +79,10 @@ export class Market {
   async signUp(): Promise<Wallet> {
     const challenge = data(await this.anonymous.GET("/v1/wallets/challenge"));
     const body = { challengeId: challenge.challengeId, nonce: solve(challenge) };
-    const wallet = data(await this.anonymous.POST("/v1/wallets", { body }));
+    return this.holding(data(await this.anonymous.POST("/v1/wallets", { body })));
+  }
+
+  holding(wallet: Schemas["NewWallet"]): Wallet {
     return { ...wallet, api: createClient({ baseUrl: this.url, headers: { "x-zam-api-key": wallet.apiKey } }) };
   }
 

@@ -18,6 +18,8 @@ from support.market import start_market
 from support.seller import start_seller
 
 CONFIG = Path(__file__).resolve().with_name("schemathesis.toml")
+#: The fuzzed market reviews automatically, so these only refuse. Their reply is that of a suspension, which is checked.
+NEED_MANUAL_REVIEW = {"POST /v1/admin/providers/{id}/approve", "POST /v1/admin/providers/{id}/reject"}
 
 Statuses = defaultdict[str, Counter[int]]
 
@@ -65,7 +67,8 @@ def main() -> None:
     for operation in operations:
         print(operation, dict(sorted(statuses[operation].items())))
     print(f"{sum(counts.total() for counts in statuses.values())} requests, {len(operations)} operations")
-    if unproven := [operation for operation in operations if all(status >= 300 for status in statuses[operation])]:
+    refused = [operation for operation in operations if all(status >= 300 for status in statuses[operation])]
+    if unproven := [operation for operation in refused if operation not in NEED_MANUAL_REVIEW]:
         sys.exit(f"fuzzing: these never succeeded: {', '.join(unproven)}")
     sys.exit(0 if passed else "fuzzing: schemathesis reports failures")
 

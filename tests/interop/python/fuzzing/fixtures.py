@@ -7,9 +7,10 @@ from queue import Queue
 from typing import Any
 
 from fastapi import FastAPI, Request
+from fastapi.responses import PlainTextResponse
 from schemathesis import Case
 
-from support.caller import PATIENCE_SECONDS, Json
+from support.caller import PATIENCE_SECONDS, Json, wait_for
 from support.market import Market
 from support.seller import MockSeller
 
@@ -20,11 +21,21 @@ JOB = {"method": "POST", "delivery": "deferred", "cancellable": True}
 
 job_seller = FastAPI()
 callback_tokens: Queue[str] = Queue()
+origin_tokens: set[str] = set()
 
 
 @job_seller.post("/", status_code=202)
 def accept_job(request: Request) -> None:
     callback_tokens.put(request.headers["x-zam-callback-url"].rpartition("/")[2])
+
+
+@job_seller.get("/.well-known/zam-verification", response_class=PlainTextResponse)
+def prove_origin() -> str:
+    return "\n".join(origin_tokens)
+
+
+def _new_host() -> str:
+    return f"{secrets.token_hex(8)}.example"
 
 
 class Fixtures:
@@ -33,6 +44,7 @@ class Fixtures:
     def __init__(self, market: Market, seller: MockSeller, job_url: str) -> None:
         self.market = market
         self.seller = seller
+        self.job_url = job_url
         self.wallet = market.buyer(FUNDS_MILLICENTS)
         self.listing_id = self.wallet.sell(seller)
         self.order_id: str = self.wallet.post("/v1/orders", {"listingId": self.listing_id})["id"]
@@ -56,6 +68,8 @@ class Fixtures:
             "url": lambda: f"{seller.url}/run",
             "endpointPath": lambda: f"{seller.url}/run",
             "healthEndpoint": lambda: f"{seller.url}/health",
+            "host": _new_host,
+            "origin": lambda: job_url,
             # Recovery revokes every key, so it gets a wallet of its own.
             "recoveryPhrase": lambda: market.sign_up().recovery_phrase,
         }
@@ -69,6 +83,10 @@ class Fixtures:
         chosen = phase == "examples" or draw % ONE_IN_N_STAYS_AS_GENERATED != 0
         if chosen:
             case.body = self._with_real_fields(case.body)
+        if chosen and case.path == "/v1/wallets/me/close" and isinstance(case.body, dict):
+            closing = self.market.sign_up()
+            case.headers["Authorization"] = f"Bearer {closing.token}"
+            case.body |= {"recoveryPhrase": closing.recovery_phrase}
         # Generated fields seldom agree with each other, so some sources get a body that can be imported.
         is_import = case.method.upper() == "POST" and case.path in ("/v1/sources", "/v1/sources/preview")
         if is_import and draw % ONE_IN_N_IS_IMPORTABLE == 0:
@@ -94,6 +112,8 @@ class Fixtures:
         reads = case.method.upper() == "GET"
         collection = case.path.partition(f"/{{{parameter}}}")[0].rpartition("/")[2]
         match collection:
+            case "orders" if case.path.endswith(("/dispute", "/content", "/refund")):
+                return self._new_order()
             case "orders":
                 return self._new_job()[0] if case.path.endswith("/cancel") else self.order_id
             case "callbacks":
@@ -103,7 +123,7 @@ class Fixtures:
             case "api-keys":
                 return self.key_id if reads else self._new_key()
             case "providers" | "listings":
-                return self.listing_id if reads else self._spare_listing(case)
+                return self.listing_id if reads or case.path.endswith("/refund") else self._spare_listing(case)
             case "webhooks":
                 only_sends = case.path.endswith(("/test", "/retry"))
                 return self.webhook_id if reads or only_sends else self._spare_webhook()
@@ -111,6 +131,18 @@ class Fixtures:
                 return self._new_source()
             case "deliveries":
                 return self.delivery_id
+            case "disputes":
+                order = self._new_order()
+                self.wallet.post(f"/v1/orders/{order}/dispute", {"reason": "Wrong."})
+                return order
+            case "origins":
+                return self._new_origin()
+            case "invites":
+                return str(self.market.admin.post("/v1/admin/invites", {})["id"])
+            case "tokens":
+                return str(self.market.admin.post("/v1/admin/tokens", {"name": "Spare", "role": "viewer"})["id"])
+            case "blocked-hosts":
+                return str(self.market.admin.post("/v1/admin/blocked-hosts", {"host": _new_host()})["host"])
         raise NotImplementedError(f"teach {__name__} to make an id for {case.path}")
 
     def _new_job(self) -> tuple[str, str]:
@@ -119,6 +151,16 @@ class Fixtures:
             callback_tokens.get()
         order = self.wallet.post("/v1/orders", {"listingId": self.job_listing_id})["id"]
         return order, callback_tokens.get(timeout=PATIENCE_SECONDS)
+
+    def _new_order(self) -> str:
+        order = self.wallet.post("/v1/orders", {"listingId": self.listing_id})["id"]
+        wait_for("the order's end", lambda: self.wallet.get(f"/v1/orders/{order}")["orderState"] == "completed")
+        return str(order)
+
+    def _new_origin(self) -> str:
+        claim = self.wallet.post("/v1/origins", {"origin": self.job_url})
+        origin_tokens.add(claim["token"])
+        return str(claim["id"])
 
     def _new_key(self) -> str:
         key_id: str = self.wallet.post("/v1/api-keys", {"name": "Spare", "scopes": []})["id"]

@@ -5,7 +5,7 @@ use zam_store::{KeyLimits, KeyRow};
 use zam_wire::{ApiKeyInput, ErrorCode};
 
 use crate::auth::Actor;
-use crate::{Error, Result};
+use crate::{Error, Result, fields};
 
 /// With either of these scopes, a key could escape its own limits by making or editing a key.
 const ESCAPES: [Scope; 2] = [Scope::ApiKeyCreate, Scope::ApiKeyUpdate];
@@ -22,10 +22,7 @@ pub(super) fn apply(key: &mut KeyRow, input: ApiKeyInput, actor: &Actor) -> Resu
         limits.scopes = scopes.ok_or_else(|| Error::invalid("/scopes", "expected an array"))?.into_iter().collect();
     }
     if let Some(expiry) = input.expires_at.change().filter(|expiry| *expiry != limits.expires_at) {
-        if expiry.is_some_and(|expiry| expiry <= actor.now) {
-            return Err(Error::invalid("/expiresAt", "expected a time in the future"));
-        }
-        limits.expires_at = expiry;
+        limits.expires_at = fields::expiry(expiry, actor.now)?;
     }
     if let Some(limit) = input.spend_limit.change() {
         limits.limit_millicents = amount("/spendLimit/amountMillicents", limit.map(|limit| limit.amount_millicents))?;

@@ -3,16 +3,20 @@
 
 use std::time::Duration;
 
-use zam_core::{Millicents, Scope};
+use zam_core::{Millicents, Quota, Scope};
 use zam_store::{NewOrderRow, OrderRow, OrderTerms};
 use zam_wire::ErrorCode;
 
 use super::unit_of_work::UnitOfWork;
 use super::{Admission, CommandResult};
 use crate::ledger::{Hold, LedgerError};
+use crate::orders::details::byte_count;
 use crate::orders::listing::not_on_sale;
 use crate::orders::state;
 use crate::{Error, Result, Rules, auth};
+
+/// A quick retry would meet the same limit.
+const STORAGE_RETRY_AFTER: Duration = Duration::from_secs(3600);
 
 /// Accepts the order and holds its price. An error is a refusal, and changes nothing.
 pub(super) fn admit<'a>(work: &mut UnitOfWork<'a>, new: &'a Admission, rules: &Rules) -> Result<CommandResult> {
@@ -39,12 +43,23 @@ pub(super) fn admit<'a>(work: &mut UnitOfWork<'a>, new: &'a Admission, rules: &R
         return Err(above_ceiling(price, ceiling));
     }
     work.ledger.ensure_covered(&hold).map_err(|error| not_covered(error, rules))?;
+    let stored_bytes = work.ledger.wallet(terms.buyer_id)?.stored_bytes;
+    if let Some(limit) = rules.wallet_storage_bytes.filter(|limit| stored_bytes > *limit) {
+        return Err(storage_full(stored_bytes, limit, rules));
+    }
+    let pair = (listing.id, terms.buyer_id);
+    let (used, since) = work.buyer_counts.get(&pair).copied().unwrap_or_default();
+    let buyer_quota = new.buyer_limit.map(|(calls, window)| Quota { calls, window, used, since }.with_order(now));
+    let buyer_quota =
+        buyer_quota.transpose().map_err(|wait| over_quota("the orders that one buyer may place", wait))?;
     let quota = work.quotas.get(&listing.id).copied().or(listing.quota());
-    let quota = quota.map(|quota| quota.with_order(now)).transpose().map_err(over_quota)?;
+    let quota = quota.map(|quota| quota.with_order(now)).transpose().map_err(|wait| over_quota("its orders", wait))?;
 
     // Every rule has passed. Nothing may be changed above this line.
     work.ledger.authorize(&hold)?;
     work.quotas.extend(quota.map(|quota| (listing.id, quota)));
+    work.buyer_counts.extend(buyer_quota.map(|quota| (pair, (quota.used, quota.since))));
+    work.ledger.count_stored(terms.buyer_id, byte_count(Some(new.input.as_ref())))?;
     work.used_keys.extend(idempotency_key.map(|key| (key, terms.id)));
     let progress = match new.claim_token {
         Some(token) => state::running(token, new.call_time, rules, now),
@@ -84,8 +99,16 @@ fn not_covered(error: LedgerError, rules: &Rules) -> Error {
     }
 }
 
-fn over_quota(retry_after: Duration) -> Error {
-    let message = "This listing has taken all its orders for now. Try again when Retry-After has passed.";
+fn storage_full(stored: i64, limit: i64, rules: &Rules) -> Error {
+    let wait = if rules.retention.is_some() { ", or wait until they are erased for their age" } else { "" };
+    let message = format!(
+        "This wallet's orders keep {stored} bytes, and the limit is {limit}. Erase some with DELETE /v1/orders/{{id}}/content{wait}."
+    );
+    Error::new(ErrorCode::StorageLimitReached, message).retry_after(STORAGE_RETRY_AFTER)
+}
+
+fn over_quota(which: &str, retry_after: Duration) -> Error {
+    let message = format!("This listing has taken all {which} for now. Try again when Retry-After has passed.");
     Error::new(ErrorCode::InvocationLimitReached, message).retry_after(retry_after)
 }
 

@@ -42,6 +42,7 @@ pub(super) fn finish<'a>(work: &mut UnitOfWork<'a>, ending: &'a Ending) -> Resul
     if !update(work, ending.from, OrderUpdate { terms, to: ending.to.clone(), result }) {
         return Ok(CommandResult::Superseded);
     }
+    work.ledger.count_stored(terms.buyer_id, ending.stored_bytes)?;
     let events = if ending.is_completion() {
         let paid_at = ending.to.completed_at.unwrap_or(work.now);
         work.ledger.capture(&ending.held.into(), terms.price_millicents, terms.fee_millicents, paid_at)?;

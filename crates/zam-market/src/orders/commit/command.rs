@@ -25,6 +25,8 @@ pub(in crate::orders) struct Admission {
     pub version: i64,
     /// Whether that version has an invocation limit.
     pub has_quota: bool,
+    /// Its limit for each buyer: the orders, and their window.
+    pub buyer_limit: Option<(i64, Duration)>,
     pub max_price: Option<Millicents>,
     pub idempotency_key: Option<String>,
     pub input: RawJson,

@@ -78,6 +78,7 @@ fn admit(terms: OrderTerms) -> Command {
         terms,
         version: 1,
         has_quota: false,
+        buyer_limit: None,
         max_price: None,
         idempotency_key,
         input,

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use zam_core::{Clock, EventType, OrderId, OrderState, ProviderId, Quota, Timestamp, WalletId};
-use zam_store::{Job, ListingStatus, NewOrderRow, OrderUpdate, Result, Tx, WalletState};
+use zam_store::{Job, ListingAndBuyer, ListingStatus, NewOrderRow, OrderUpdate, Result, Tx, WalletState};
 
 use super::Command;
 use crate::ledger::LedgerTransaction;
@@ -22,6 +22,8 @@ pub(super) struct UnitOfWork<'a> {
     pub used_keys: HashMap<(WalletId, String), OrderId>,
     /// The quotas that this batch has counted orders against.
     pub quotas: HashMap<ProviderId, Quota>,
+    /// The orders that count against the limits for each buyer, and the start of their window.
+    pub buyer_counts: HashMap<ListingAndBuyer, (i64, Timestamp)>,
     pub new_orders: Vec<NewOrderRow<'a>>,
     pub updates: Vec<OrderUpdate<'a>>,
     pub jobs: Vec<Job>,
@@ -33,6 +35,7 @@ impl UnitOfWork<'_> {
     pub fn begin(tx: &mut Tx<'_>, commands: &[Command], clock: &Clock) -> Result<Self> {
         let (mut wallets, mut sellers, mut keys) = (Vec::new(), Vec::new(), Vec::new());
         let (mut listings, mut orders, mut idempotency_keys) = (Vec::new(), Vec::new(), Vec::new());
+        let mut limited_buyers = Vec::new();
         for command in commands {
             let terms = command.terms();
             wallets.push(terms.buyer_id);
@@ -42,6 +45,7 @@ impl UnitOfWork<'_> {
                     wallets.extend(new.has_quota.then_some(terms.seller_id));
                     keys.push(terms.api_key_id);
                     listings.push(terms.provider_id);
+                    limited_buyers.extend(new.buyer_limit.map(|_| (terms.provider_id, terms.buyer_id)));
                     idempotency_keys.extend(new.idempotency_key.as_deref().map(|key| (terms.buyer_id, key)));
                 }
                 Command::Claim(_) => {
@@ -76,6 +80,7 @@ impl UnitOfWork<'_> {
             states: tx.order_states(&orders)?.into_iter().collect(),
             used_keys: tx.orders_by_key(&idempotency_keys)?,
             quotas: HashMap::new(),
+            buyer_counts: tx.buyer_counts(&distinct(limited_buyers))?,
             new_orders: Vec::new(),
             updates: Vec::new(),
             jobs: Vec::new(),
@@ -96,8 +101,10 @@ impl UnitOfWork<'_> {
 
     pub fn save(self, tx: &mut Tx<'_>) -> Result<()> {
         let (money, quotas) = (self.ledger.into_changes(), Vec::from_iter(self.quotas));
+        let buyer_counts = Vec::from_iter(self.buyer_counts);
         let orders = tx.bulk_write().insert_orders(&self.new_orders)?.update_orders(&self.updates)?;
-        orders.save_ledger(&money)?.save_quotas(&quotas)?.schedule_jobs(&self.jobs)?.write()?;
+        let counts = orders.save_ledger(&money)?.save_quotas(&quotas)?.save_buyer_counts(&buyer_counts)?;
+        counts.schedule_jobs(&self.jobs)?.write()?;
         self.outbox.save(tx, self.now)
     }
 }

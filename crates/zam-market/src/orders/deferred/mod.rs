@@ -6,4 +6,4 @@ mod poll;
 mod start;
 
 pub use callback::CallbackPermit;
-pub(crate) use poll::Poller;
+pub(crate) use poll::{Poller, reseal_polls};

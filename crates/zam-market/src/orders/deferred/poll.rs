@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use zam_core::{JobKind, OrderId};
-use zam_store::{Job, Lease, OrderRow};
+use zam_core::{JobKind, OrderId, OrderState, Timestamp, Uuid};
+use zam_store::{Job, Lease, OrderRow, Tx};
 use zam_wire::ErrorCode;
 
 use super::start::{COMMIT_TIME, PollTarget, age, poll_job};
@@ -28,6 +28,19 @@ impl Worker for Poller {
         };
         market.job_store.write(move |tx| Ok(tx.replace_job(lease, next)?)).await
     }
+}
+
+/// Seals the credentials that deferred orders are polled with again, for a new master key. Gives their number.
+pub(crate) fn reseal_polls(tx: &mut Tx<'_>, reseal: impl Fn(Uuid, &[u8]) -> Result<Vec<u8>>) -> Result<usize> {
+    let mut count = 0;
+    for order in tx.open_orders(OrderState::Running, (Timestamp(0), Timestamp::NEVER), usize::MAX)? {
+        let mut details = Details::of(&order.progress)?;
+        let Some(sealed) = &mut details.sealed_poll else { continue };
+        *sealed = hex::encode(reseal(order.terms.id.0, &hex::decode(&sealed).map_err(Error::internal)?)?);
+        tx.save_details(order.terms.id, details.stored()?.as_deref())?;
+        count += 1;
+    }
+    Ok(count)
 }
 
 impl Market {

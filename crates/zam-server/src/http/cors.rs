@@ -1,0 +1,33 @@
+//! Lets the web pages that the operator names call the API from a browser.
+
+use std::sync::Arc;
+
+use actix_cors::Cors;
+use actix_web::http::header::HeaderValue;
+use actix_web::middleware::Condition;
+
+const PREFLIGHT_SECONDS: usize = 3600;
+
+#[derive(Clone)]
+pub(crate) struct CorsOrigins(pub Arc<[String]>);
+
+impl CorsOrigins {
+    pub fn allows(&self, origin: &HeaderValue) -> bool {
+        self.0.iter().any(|allowed| allowed == "*" || allowed == origin)
+    }
+
+    /// Keys travel in headers and never in cookies, so no credentials are allowed.
+    pub fn middleware(&self) -> Condition<Cors> {
+        let origins = self.clone();
+        let cors = Cors::default()
+            .allowed_origin_fn(move |origin, request| is_open(request.uri.path()) && origins.allows(origin));
+        let cors = cors.allow_any_method().allow_any_header().expose_any_header().max_age(PREFLIGHT_SECONDS);
+        Condition::new(!self.0.is_empty(), cors)
+    }
+}
+
+fn is_open(path: &str) -> bool {
+    // The router decodes a path, so an escape could spell "admin".
+    let subject = path.strip_prefix("/v1/").and_then(|rest| rest.split('/').next());
+    matches!(path, "/mcp" | "/openapi.json") || subject.is_some_and(|name| name != "admin" && !name.contains('%'))
+}

@@ -1,0 +1,9 @@
+//! What makes a market safe among strangers, or closed to them.
+
+mod admission;
+mod disputes;
+mod erasure;
+mod hosts;
+mod operations;
+mod origins;
+mod statements;
