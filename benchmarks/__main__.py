@@ -3,7 +3,19 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from benchmarks import catalog, delivery, history, imports, isolation, load, overload, rates, relevance, retention, webhooks
+from benchmarks import (
+    catalog,
+    delivery,
+    history,
+    imports,
+    isolation,
+    load,
+    overload,
+    rates,
+    relevance,
+    retention,
+    webhooks,
+)
 from benchmarks.nginx import Nginx, start_nginx
 
 Scenario = Callable[[str, Nginx], Iterator[tuple[str, str]]]

@@ -70,7 +70,10 @@ pub fn report(error: &Error, options: &Options) -> ExitCode {
                 terminal::note(safe::json(&serde_json::to_string(&api_error.body).unwrap_or_default()));
                 return ExitCode::from(exit as u8);
             }
-            let wait = api_error.retry_after.map(|wait| format!("\nTry again in {} s.", wait.as_secs()));
+            let wait = api_error
+                .retry_after
+                .filter(|_| matches!(exit, Exit::TryLater))
+                .map(|wait| format!("\nTry again in {} s.", wait.as_secs()));
             let is_about_contract = api_error.body.code == ErrorCode::InvalidContract.as_str()
                 && api_error.body.message.contains("/contract");
             let hint = if is_about_contract {
@@ -129,7 +132,7 @@ fn classify(status: u16, ErrorBody { code, message, .. }: &ErrorBody) -> (Exit, 
         Some(Unauthorized) => "Check the credential and ZAM_API_URL. ZAM_API_KEY, if set, overrides the saved key.",
         Some(MissingScope) if message.contains("role") => "`zam admin tokens list` shows each token's role.",
         Some(MissingScope | KeyTooWide | SpendLimitReached) => "`zam api-keys current` shows what this key may do.",
-        Some(SignupClosed) => "Pass an invite's code with --invite. `zam info` shows how to reach the operator.",
+        Some(SignupClosed) => "`zam info` shows how to reach the operator, and whether a code for --invite is taken.",
         Some(StorageLimitReached) => {
             "`zam orders list` shows your orders, and `zam orders erase ORDER` frees one's bytes."
         }

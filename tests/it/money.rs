@@ -51,7 +51,6 @@ async fn a_bad_transfer_is_refused() {
         transfer(&app, kind, &unknown, 1, "r").await.error(404, "not_found");
         assert!(transfer(&app, kind, "a\0b", 1, "r").await.status.is_client_error());
     }
-    assert!(transfer(&app, "deposit", "fees", 1, "r").await.status.is_client_error());
     assert_eq!(wallet.balance().await, (100, 0));
     app.finish().await;
 }

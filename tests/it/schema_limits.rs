@@ -284,10 +284,18 @@ async fn a_worker_that_gets_no_cpu_time_is_busy_and_the_schema_is_not_refused() 
     use rustix::process::{Pid, Signal, kill_process};
 
     let file = tempfile::NamedTempFile::new().unwrap();
-    let checker = scripted_checker(r#"echo $$ >"$1"; exec "$0" schema-worker"#, file.path());
+    let checker = scripted_checker(r#"echo $$ >>"$1"; exec "$0" schema-worker"#, file.path());
     assert_still_works(&checker).await;
-    let worker = std::fs::read_to_string(&file).unwrap().trim().parse().unwrap();
-    kill_process(Pid::from_raw(worker).unwrap(), Signal::STOP).unwrap();
+    for worker in std::fs::read_to_string(&file).unwrap().lines() {
+        let _has_ended = kill_process(Pid::from_raw(worker.parse().unwrap()).unwrap(), Signal::STOP);
+        // Each thread stops in its own time, and one that still ran could answer.
+        let threads = || std::fs::read_dir(format!("/proc/{worker}/task")).into_iter().flatten().flatten();
+        let is_stopped = |thread: std::fs::DirEntry| {
+            std::fs::read_to_string(thread.path().join("stat"))
+                .map_or(true, |stat| stat.contains(") T ") || stat.contains(") Z "))
+        };
+        crate::support::wait_until("the worker to stop", async || threads().all(is_stopped)).await;
+    }
     let outcome = checker.vet(TENANT, &schema(nested_lists())).await;
     assert!(matches!(outcome, Err(Fault::Busy)), "{outcome:?}");
 }

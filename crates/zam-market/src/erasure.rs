@@ -27,11 +27,11 @@ const NO_WALLET: WalletId = WalletId(Uuid::nil());
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 enum Task {
-    /// The whole market's one sweep, from the oldest order up. It has passed this one.
+    /// The whole market's one sweep, from the oldest order up. The id is the last that it has handled.
     Sweep(OrderId),
     /// An order that the sweep had to leave, since it ended late, is open, or is disputed.
     Order,
-    /// A closed wallet's orders, from the newest down. It has passed this one.
+    /// A closed wallet's orders, from the newest down. The id is the last that has been handled.
     Wallet(OrderId),
 }
 

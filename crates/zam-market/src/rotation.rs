@@ -16,6 +16,8 @@ const PAUSE: Duration = Duration::from_millis(200);
 pub enum RotationError {
     #[error(transparent)]
     Start(#[from] StartError),
+    #[error(transparent)]
+    CannotOpen(StartError),
     #[error("a node is still connected to the database; stop every node first")]
     NodesRunning,
     #[error(transparent)]
@@ -34,7 +36,7 @@ pub async fn rotate_master_key(
     old: MasterKey,
     new: MasterKey,
 ) -> Result<Option<usize>, RotationError> {
-    let store = Store::open(database).await.map_err(StartError::from)?;
+    let store = Store::open(database).await.map_err(|error| RotationError::CannotOpen(error.into()))?;
     for _ in 0..ATTEMPTS {
         let (old, new) = (old.clone(), new.clone());
         match store.write(move |tx| rotate(tx, &old, &new)).await {

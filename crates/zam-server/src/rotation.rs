@@ -48,13 +48,15 @@ async fn rotate_file(database: Location, folder: &Path, wanted: Option<&str>) ->
     let read = |file: &Path| read_secret(file).map_err(|error| unusable(file, &error));
     let (old, chosen) = (key(OLD, &read(&current)?)?, wanted.map_or_else(random_secret, str::to_owned));
     key(NEW, &chosen)?;
+    let is_first_try = !next.exists();
     create_secret(folder, NEW_MASTER_KEY_FILE, &chosen).map_err(|error| unusable(folder, &error))?;
     let new = read(&next)?;
     if wanted.is_some_and(|wanted| wanted != new) {
         return Err(StartError::setting(NEW, "an interrupted rotation has another key; unset this to finish that one"));
     }
     let secrets = rotation::rotate_master_key(database, old, key(NEW, &new)?).await;
-    if matches!(secrets, Err(RotationError::NodesRunning)) {
+    // After an earlier try, the database may already depend on the new key.
+    if is_first_try && matches!(secrets, Err(RotationError::CannotOpen(_))) {
         fs::remove_file(&next).map_err(|error| unusable(&next, &error))?;
     }
     let (secrets, former) = (secrets?, folder.join(format!("{MASTER_KEY_FILE}.until-{}", Timestamp::system_now().0)));

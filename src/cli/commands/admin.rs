@@ -14,7 +14,7 @@ use crate::cli::values::amount;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Add money that you have received to a wallet
+    /// Add money that you have received to a wallet, or to the address `fees`
     #[command(
         after_help = "Example:\n  zam admin deposit zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41 20usd --reference invoice-1042"
     )]

@@ -61,7 +61,7 @@ pub enum Command {
 
 #[derive(clap::Subcommand)]
 pub enum BlockedHosts {
-    /// Block a host, and suspend all that is listed there
+    /// Block a host on every port, and suspend all that is listed there
     #[command(alias = "create")]
     Add {
         /// A name, an IP address, or a URL that has one
@@ -87,6 +87,7 @@ const HOSTS: &[Field<BlockedHost>] = &[
 
 const DISPUTES: &[Field<Sale>] = &[
     ("ORDER", |sale| sale.order.id.to_string()),
+    ("LISTING", |sale| sale.order.listing_id.to_string()),
     ("PAYMENT", |sale| payment(&sale.order)),
     ("OPENED", |sale| or_empty(sale.order.dispute.as_ref().map(|dispute| time(dispute.opened_at)))),
     ("DISPUTE", |sale| dispute(&sale.order)),

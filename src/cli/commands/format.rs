@@ -68,7 +68,7 @@ pub fn delivery(
 pub fn dispute(order: &Order) -> String {
     let describe = |dispute: &Dispute| {
         let note = or_empty(dispute.note.as_ref().map(|note| format!("\nOperator's note: {note}")));
-        format!("{}: {}{note}", dispute.status, dispute.reason)
+        format!("{}: {}{note}", dispute.status, if dispute.reason.is_empty() { "erased" } else { &dispute.reason })
     };
     or_empty(order.dispute.as_ref().map(describe))
 }

@@ -74,6 +74,7 @@ const ORDERS: &[Field<Order>] = &[
     ("PAYMENT", payment),
     ("CREATED", |order| time(order.created_at)),
     ("LISTING", |order| order.listing_id.to_string()),
+    ("RESULT BYTES", |order| if order.bodies_erased { "erased".to_owned() } else { or_empty(order.result_bytes) }),
 ];
 
 const ORDER: &[Field<Order>] = &[

@@ -88,6 +88,7 @@ pub const SALES: &[Field<Sale>] = &[
     ("STATE", |sale| sale.order.order_state.to_string()),
     ("PAYMENT", |sale| payment(&sale.order)),
     ("CREATED", |sale| time(sale.order.created_at)),
+    ("DISPUTE", |sale| or_empty(sale.order.dispute.as_ref().map(|dispute| dispute.status))),
     ("CAUSE", |sale| or_empty(sale.failure_detail.as_ref())),
 ];
 

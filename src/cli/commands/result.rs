@@ -138,6 +138,9 @@ pub fn outcome(session: &Session<'_>, order: &Order, extra_hint: &str) -> Result
             if order.output_valid == Some(false) {
                 warn("The result does not fit the listing's output schema.");
             }
+            if order.bodies_erased {
+                warn("This order has been erased, so it has no result any more.");
+            }
             if order.truncated {
                 warn("The stream was cut at its limit of size or time.");
             }

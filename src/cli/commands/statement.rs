@@ -34,9 +34,11 @@ const LINES: &[Field<StatementLine>] = &[
     ("KIND", |line| line.kind.to_string()),
     ("COUNT", |line| line.count.to_string()),
     ("AMOUNT", |line| line.amount_millicents.to_string()),
+    ("GROSS", |line| line.gross_millicents.to_string()),
     ("FEE", |line| line.fee_millicents.to_string()),
     ("LISTING", |line| or_empty(line.listing_title.as_ref())),
     ("KEY", |line| or_empty(line.api_key_name.as_ref())),
+    ("WALLET", |line| or_empty(line.wallet_label.as_ref().or(line.wallet_address.as_ref()))),
     ("REFERENCE", |line| or_empty(line.reference.as_ref())),
 ];
 

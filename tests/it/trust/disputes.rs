@@ -72,9 +72,27 @@ async fn only_a_recent_paid_order_is_disputed_and_only_a_covered_sale_refunded()
     let failed = buyer.buy(&seller).await.failed("upstream_error");
     dispute(&buyer, &failed).await.error(409, "invalid_transition").mentions("nothing was paid");
     app.clock().advance(2 * DAY + Duration::from_secs(1));
-    dispute(&buyer, &paid).await.error(409, "invalid_transition").mentions("disputeDays");
+    dispute(&buyer, &paid).await.error(409, "invalid_transition").mentions("has passed");
     let payout = json!({"address": seller.address, "amountMillicents": 1, "reference": "payout"});
     app.admin.post("/v1/admin/withdrawals").json(payout).await.created();
     refund(&seller, &paid).await.error(409, "refund_not_covered");
     app.finish().await;
+}
+
+#[tokio::test]
+async fn an_operator_who_has_withdrawn_its_fees_puts_some_back_for_a_refund() {
+    let app = App::builder().set("fee-bps", 1000).start().await;
+    let (seller, buyer) = (app.seller().await, app.buyer(PRICE).await);
+    let order = buyer.buy(&seller).await.completed();
+    let transfer = |kind: &str| {
+        app.admin
+            .post(format!("/v1/admin/{kind}"))
+            .json(json!({"address": "fees", "amountMillicents": PRICE / 10, "reference": kind}))
+    };
+    transfer("withdrawals").await.created();
+    refund(&seller, &order).await.error(409, "refund_not_covered").mentions("deposit");
+    transfer("deposits").await.created();
+    transfer("deposits").await.ok();
+    refund(&seller, &order).await.ok();
+    app.finish().await.has(json!({"feesMillicents": 0, "availableMillicents": PRICE}));
 }

@@ -81,6 +81,7 @@ async fn retention_erases_what_has_ended_long_ago_with_its_blob_but_waits_for_a_
     resolve(&app, &disputed, false).await.ok();
     app.clock().advance(DAY / 2);
     wait_for_erasure(&app, &disputed).await;
+    buyer.poll(&disputed).await.ok().has(json!({"dispute": {"status": "rejected", "reason": "", "note": null}}));
     buyer.poll(&recent).await.ok().has(json!({"bodiesErased": false, "result": 3}));
     dispute(&buyer, &large).await.ok();
     app.finish().await;
@@ -126,6 +127,8 @@ async fn a_wallet_closes_once_nobody_has_a_claim_on_it_and_its_buyers_keep_their
     let deposit = json!({"address": seller.address, "amountMillicents": 1, "reference": "late"});
     assert!(app.admin.post("/v1/admin/deposits").json(deposit).await.status.is_client_error());
     wait_for_erasure(&app, &purchase).await;
+    let refund = other.post(other.path(&format!("/orders/{}/refund", purchase.text("id"))));
+    refund.await.error(409, "invalid_transition").mentions("closed");
     buyer.poll(&sale).await.ok().has(json!({"result": 1}));
     app.finish().await.has(json!({"feesMillicents": PRICE}));
 }

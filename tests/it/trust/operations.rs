@@ -43,7 +43,11 @@ async fn a_rotation_of_the_keys_file_is_finished_by_the_next_run() {
     let folder = operator.path("zam-data");
     let serve = || Zam::spawn(["serve", "--listen", "127.0.0.1:0", "--data-dir", folder.to_str().unwrap()], &[]);
     operator.zam("admin rotate-master-key").await.exits(1, "no database");
-    serve().listening().await;
+    let mut node = serve();
+    node.listening().await;
+    assert_eq!(operator.zam("admin rotate-master-key").await.code, Some(1));
+    assert!(!folder.join("master.key.new").exists());
+    drop(node);
     let old = operator.read("zam-data/master.key");
     operator.zam("admin rotate-master-key").await.exits(0, "master.key.until-");
     let new = operator.read("zam-data/master.key");

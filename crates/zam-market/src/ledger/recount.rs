@@ -49,7 +49,7 @@ impl Recount {
 
     fn add_transfer(&mut self, transfer: Transfer) {
         match transfer {
-            Transfer::Deposit { amount, .. } => self.deposited += amount,
+            Transfer::Deposit { amount, .. } | Transfer::FeeDeposit { amount } => self.deposited += amount,
             Transfer::SignupCredit { amount, .. } => self.credited += amount,
             Transfer::Withdrawal { amount, .. } | Transfer::FeeWithdrawal { amount } => self.withdrawn += amount,
             // These stay inside the marketplace. Sales and refunds are checked against their orders.

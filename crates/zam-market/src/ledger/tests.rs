@@ -49,7 +49,7 @@ impl Run {
     fn step(&mut self, ledger: &mut LedgerTransaction) {
         let [one, other] = [(); 2].map(|()| self.random.random_range(0..WALLETS));
         let (operation, number, mut next) =
-            (self.random.random_range(0..10), self.random.random_range(1..100), self.model);
+            (self.random.random_range(0..12), self.random.random_range(1..100), self.model);
         let (wallet, amount) = (self.keys[one].wallet_id, Millicents(number));
         let outcome = match operation {
             0 | 1 => {
@@ -91,6 +91,14 @@ impl Run {
                 } else {
                     ledger.capture(&hold, Millicents(paid), Millicents(fee), NOW)
                 }
+            }
+            10 => {
+                (next.available[one], next.fees) = (next.available[one] - number, next.fees + number);
+                ledger.transfer(Transfer::Forfeit { from: wallet, amount }, None, NOW).map(drop)
+            }
+            11 => {
+                (next.fees, next.total) = (next.fees + 1, next.total + 1);
+                ledger.transfer(Transfer::FeeDeposit { amount: Millicents(1) }, None, NOW).map(drop)
             }
             _ => {
                 let Some((hold, buyer, seller, paid, fee)) = self.sales.pop() else { return };
@@ -153,5 +161,5 @@ async fn the_ledger_and_its_recount_agree_with_a_model() {
         }
         seen = run.seen;
     }
-    assert_eq!(seen.len(), 15, "all ten operations were accepted, and the five that can be were refused: {seen:?}");
+    assert_eq!(seen.len(), 18, "all twelve operations were accepted, and the six that can be were refused: {seen:?}");
 }

@@ -31,6 +31,10 @@ pub(crate) enum Transfer {
         from: WalletId,
         amount: Millicents,
     },
+    /// What the operator puts back, so that a refund can return its fee.
+    FeeDeposit {
+        amount: Millicents,
+    },
     FeeWithdrawal {
         amount: Millicents,
     },
@@ -64,6 +68,7 @@ impl Transfer {
                 vec![(External, -amount), (Wallet(to), amount)]
             }
             Self::Withdrawal { from, amount } => vec![(Wallet(from), -amount), (External, amount)],
+            Self::FeeDeposit { amount } => vec![(External, -amount), (Fees, amount)],
             Self::FeeWithdrawal { amount } => vec![(Fees, -amount), (External, amount)],
             Self::Forfeit { from, amount } => vec![(Wallet(from), -amount), (Fees, amount)],
             Self::Sale { buyer, seller, amount, fee } => {
@@ -82,6 +87,7 @@ impl Transfer {
             Self::Deposit { to, amount } => (EntryKind::Deposit, None, Some(to), amount, no_fee),
             Self::SignupCredit { to, amount } => (EntryKind::SignupCredit, None, Some(to), amount, no_fee),
             Self::Withdrawal { from, amount } => (EntryKind::Withdrawal, Some(from), None, amount, no_fee),
+            Self::FeeDeposit { amount } => (EntryKind::Deposit, None, None, amount, no_fee),
             Self::FeeWithdrawal { amount } => (EntryKind::Withdrawal, None, None, amount, no_fee),
             Self::Forfeit { from, amount } => (EntryKind::Forfeit, Some(from), None, amount, no_fee),
             Self::Sale { buyer, seller, amount, fee } => (EntryKind::Sale, Some(buyer), Some(seller), amount, fee),
@@ -94,6 +100,7 @@ impl Transfer {
     pub fn from_sum(&LedgerSum { kind, payer, payee, amount, fee }: &LedgerSum) -> Option<Self> {
         Some(match (kind, payer, payee) {
             (EntryKind::Deposit, None, Some(to)) => Self::Deposit { to, amount },
+            (EntryKind::Deposit, None, None) => Self::FeeDeposit { amount },
             (EntryKind::SignupCredit, None, Some(to)) => Self::SignupCredit { to, amount },
             (EntryKind::Withdrawal, Some(from), None) => Self::Withdrawal { from, amount },
             (EntryKind::Withdrawal, None, None) => Self::FeeWithdrawal { amount },

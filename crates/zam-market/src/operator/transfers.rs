@@ -36,9 +36,6 @@ impl Market {
         if !text::is_name(&asked.reference) {
             return Err(Error::invalid("/reference", text::NAME_RULE));
         }
-        if action.kind == ActionKind::Deposit && asked.address == FEES {
-            return Err(Error::invalid("/address", "fees can only be withdrawn; deposit to a wallet's address"));
-        }
         self.store.write(move |tx| commit(tx, action, asked)).await.inspect(|_| self.job_wakers.wake_all())
     }
 }
@@ -50,6 +47,7 @@ fn commit(tx: &mut Tx<'_>, action: ActionRow, asked: NewTransfer) -> Result<Tran
     let transfer = match wallet {
         Some(to) if action.kind == ActionKind::Deposit => Transfer::Deposit { to, amount },
         Some(from) => Transfer::Withdrawal { from, amount },
+        None if address == FEES && action.kind == ActionKind::Deposit => Transfer::FeeDeposit { amount },
         None if address == FEES => Transfer::FeeWithdrawal { amount },
         None => return Err(Error::new(ErrorCode::NotFound, "No wallet has this address.")),
     };

@@ -111,7 +111,7 @@ fn obstacle(order: &OrderRow, paid_since: Timestamp) -> Result<Option<&'static s
         (order.refunded_at.is_some(), "it has been refunded"),
         (order.terms.price_millicents == Millicents::ZERO, "it was free"),
         (Details::of(&order.progress)?.dispute_waived, "its buyer has erased it"),
-        (order.progress.completed_at <= Some(paid_since), "the time for that, disputeDays, has passed"),
+        (order.progress.completed_at <= Some(paid_since), "the time for a dispute has passed"),
     ];
     Ok(obstacles.into_iter().find(|(applies, _)| *applies).map(|(_, obstacle)| obstacle))
 }

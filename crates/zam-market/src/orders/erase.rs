@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use zam_core::{DisputeStatus, JobKind, OrderId, SubjectId, Timestamp};
 use zam_store::{Db, Job, OrderContent, OrderRow, Tx};
-use zam_wire::ErrorCode;
+use zam_wire::{Dispute, ErrorCode};
 
 use super::details::{Details, input_digest};
 use super::{queries, view};
@@ -19,7 +19,7 @@ const BATCH_BYTES: i64 = 4 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Cause {
-    /// It gives up its right to dispute them.
+    /// The buyer asked for it, and so can no longer dispute the orders.
     Buyer,
     /// Only those that ended before this time are erased.
     Retention(Timestamp),
@@ -115,6 +115,11 @@ fn erase(
             dispute_waived: old.dispute_waived || cause == Cause::Buyer,
             ..old
         };
+        // A dispute's texts often quote the input or the result.
+        if let Some(dispute) = view::dispute(&row)? {
+            let blank = Dispute { reason: String::new(), note: None, ..dispute };
+            tx.save_dispute(id, blank.status, &serde_json::to_string(&blank)?)?;
+        }
         erased.push((id, details.stored()?));
     }
     tx.bulk_write().erase_orders(&erased)?.save_ledger(&ledger.into_changes())?.schedule_jobs(&jobs)?.write()?;

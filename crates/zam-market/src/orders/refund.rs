@@ -76,6 +76,12 @@ impl LockedOrder {
         if self.order.refunded_at.is_some() {
             return Ok(false);
         }
+        if tx.wallet(terms.buyer_id)?.is_some_and(|buyer| buyer.closed_at.is_some()) {
+            return Err(Error::new(
+                ErrorCode::InvalidTransition,
+                "Its buyer has closed its wallet, so a refund would reach nobody.",
+            ));
+        }
         self.end_dispute(tx, DisputeStatus::Refunded, note, now)?;
         let mut ledger = self.ledger.with_treasury(tx)?;
         let refunded = ledger.refund(&terms.into(), terms.price_millicents, terms.fee_millicents, now);
@@ -114,6 +120,11 @@ impl LockedOrder {
 
 fn not_covered(error: LedgerError) -> Error {
     let LedgerError::InsufficientFunds { account, missing } = error else { return error.into() };
-    let payer = if account == Account::Fees { "The marketplace's fees are" } else { "The seller's wallet is" };
-    Error::new(ErrorCode::RefundNotCovered, format!("{payer} {missing} short of this refund."))
+    let message = match account {
+        Account::Fees => format!(
+            "The marketplace's fees are {missing} short of this refund. Its operator can deposit that to `fees`."
+        ),
+        _ => format!("The seller's wallet is {missing} short of this refund."),
+    };
+    Error::new(ErrorCode::RefundNotCovered, message)
 }

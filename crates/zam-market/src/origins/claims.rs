@@ -111,7 +111,7 @@ fn is_reserved(claim: &OriginRow) -> bool {
 fn save(tx: &mut Tx<'_>, mut claim: OriginRow, exclusive: Option<bool>) -> Result<OriginRow> {
     claim.is_exclusive = exclusive.unwrap_or(claim.is_exclusive);
     if is_reserved(&claim) && tx.origin_reserved_by(&claim.origin)?.is_some_and(|owner| owner != claim.wallet_id) {
-        let message = "Another wallet has reserved this origin. Remove its token, and its claim ends within four days.";
+        let message = "Another wallet has reserved this origin. If the origin is yours, remove that wallet's token from its file or DNS, and that claim ends within four days.";
         return Err(Error::new(ErrorCode::InvalidTransition, message));
     }
     Ok(tx.save_origin(&claim).map(|()| claim)?)

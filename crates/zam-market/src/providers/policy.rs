@@ -19,8 +19,7 @@ pub(crate) fn origin_fault(db: &mut Db, seller: WalletId, url: &Url, policy: Lis
         return Ok(Some(format!("Another wallet has proved that it owns {origin}, and has reserved it.")));
     }
     let lacks_proof = policy.needs_origin_proof && !db.is_origin_verified(seller, &origin)?;
-    Ok(lacks_proof
-        .then(|| format!("Prove that {origin} is yours first, with POST /v1/origins or `zam origins create`.")))
+    Ok(lacks_proof.then(|| format!("Prove that {origin} is yours first, with POST /v1/origins or `zam origins add`.")))
 }
 
 impl Record {

@@ -37,7 +37,8 @@ impl Market {
     pub async fn issue_wallet(&self, operator: &Operator<Administer>, input: WalletInput) -> Result<NewWallet> {
         let (label, action) =
             (fields::line("/label", input.label)?, operator.action(ActionKind::CreateWallet, self.clock.now()));
-        self.make_wallet(label, Millicents::ZERO, move |tx, id| Ok(tx.record_action(action.on(id, None))?)).await
+        self.make_wallet(label.clone(), Millicents::ZERO, move |tx, id| Ok(tx.record_action(action.on(id, label))?))
+            .await
     }
 
     /// Refuses a sign-up that this marketplace does not take, and gives its invite if it has one.

@@ -14,7 +14,7 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
 
 /// Deposit money
 ///
-/// Credits a wallet with money that your payment system has received. It is safe to repeat.
+/// Credits a wallet, or the address `fees`, with money that your payment system has received. It is safe to repeat.
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = ["finance"])),
@@ -23,7 +23,7 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
         (status = 201, description = "The deposit.", body = Transfer),
         (status = 200, description = "The deposit that this reference made before.", body = Transfer),
     ),
-    extensions(("x-error-codes" = json!([NotFound, IdempotencyMismatch]))),
+    extensions(("x-error-codes" = json!([NotFound, IdempotencyMismatch, InvalidTransition]))),
 )]
 #[post("/v1/admin/deposits")]
 async fn create_deposit(context: RequestContext) -> Reply {

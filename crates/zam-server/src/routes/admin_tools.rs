@@ -58,6 +58,7 @@ async fn get_any_wallet(context: RequestContext) -> Reply {
     security(("adminToken" = ["support"])),
     request_body = Option<Justification>,
     responses((status = 200, description = "The frozen wallet.", body = Wallet)),
+    extensions(("x-error-codes" = json!([InvalidTransition]))),
 )]
 #[post("/v1/admin/wallets/{id}/freeze")]
 async fn freeze_wallet(context: RequestContext) -> Reply {
@@ -73,6 +74,7 @@ async fn freeze_wallet(context: RequestContext) -> Reply {
     security(("adminToken" = ["support"])),
     request_body = Option<Justification>,
     responses((status = 200, description = "The wallet.", body = Wallet)),
+    extensions(("x-error-codes" = json!([InvalidTransition]))),
 )]
 #[post("/v1/admin/wallets/{id}/unfreeze")]
 async fn unfreeze_wallet(context: RequestContext) -> Reply {

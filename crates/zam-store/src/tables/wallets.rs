@@ -62,6 +62,8 @@ impl WalletRow {
     }
 }
 
+type AddressAndLabel = (String, Option<String>);
+
 impl Db {
     pub fn wallet(&mut self, id: WalletId) -> Result<Option<WalletRow>> {
         Ok(wallets::table.find(id).select(WalletRow::as_select()).get_result(&mut self.conn).optional()?)
@@ -82,7 +84,7 @@ impl Db {
     }
 
     /// The address and the label of each.
-    pub fn wallet_names(&mut self, ids: &[WalletId]) -> Result<Vec<(WalletId, (String, Option<String>))>> {
+    pub fn wallet_names(&mut self, ids: &[WalletId]) -> Result<Vec<(WalletId, AddressAndLabel)>> {
         let names = wallets::table.select((wallets::id, (wallets::address, wallets::label)));
         Ok(load_by_keys!(self, names, wallets::id, ids))
     }
