@@ -24,6 +24,7 @@ mod providers;
 mod record_flags;
 mod record_views;
 mod result;
+mod saved_keys;
 mod source_flags;
 mod source_views;
 mod sources;
