@@ -43,6 +43,7 @@ pub struct Market {
     pub(crate) imports: ImportLimits,
     /// A statement may read a long history, so only a few at a time may hold a connection.
     pub(crate) statement_reads: Semaphore,
+    pub(crate) large_order_reads: Semaphore,
     pub(crate) last_use: LastUse,
     pub(crate) search: SearchService,
     pub(crate) stats: StatsRollup,

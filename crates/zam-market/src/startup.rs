@@ -24,6 +24,9 @@ use crate::vault::Vault;
 use crate::wallets::Hasher;
 use crate::{Background, Config, Market, StartError, health, review, webhooks};
 
+/// Orders with a body over 16 KiB that are read from the database at once.
+const LARGE_ORDER_READS: usize = 2;
+
 /// Imports, test calls, reviews and statements that a caller waits for. A wallet gets a quarter.
 const SELLER_REQUESTS: Load = Load { items: 256, bytes: 0 };
 const STATEMENT_READS: usize = 2;
@@ -68,6 +71,7 @@ impl Market {
             ),
             imports: ImportLimits::default(),
             statement_reads: Semaphore::new(STATEMENT_READS),
+            large_order_reads: Semaphore::new(LARGE_ORDER_READS),
             last_use: LastUse::default(),
             search: SearchService::open(config.search_dir.as_deref(), embedder)?,
             stats: StatsRollup::default(),

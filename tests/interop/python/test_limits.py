@@ -19,8 +19,9 @@ from support.seller import start_seller
 from support.slow_clients import connect, drip, head, stall, status
 
 KIB, MIB = 1 << 10, 1 << 20
-CAPPED = ["prlimit", f"--data={512 * MIB}"]
-FAR_OVER_MIB = 1024
+#: The cap counts address space, so it also has room for stacks and allocators' reserves that are never touched.
+CAPPED = ["prlimit", f"--data={768 * MIB}"]
+FAR_OVER_MIB = 1536
 STEP_SECONDS = 20
 
 
@@ -155,7 +156,7 @@ def test_replays_that_nobody_reads_are_all_answered_though_together_they_exceed_
         wallet, "POST", "/v1/orders", "Idempotency-Key: big", "Prefer: wait=20", f"Content-Length: {len(body)}"
     )
     with ExitStack() as stack:
-        first, *replays = (stack.enter_context(connect(wallet)) for _ in range(70))
+        first, *replays = (stack.enter_context(connect(wallet)) for _ in range(100))
         first.sendall(request + body)
         assert status(first) == 201
         for replay in replays:

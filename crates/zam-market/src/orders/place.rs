@@ -8,7 +8,7 @@ use tokio::sync::oneshot;
 use tokio::time::Instant;
 use tracing::Instrument;
 use zam_core::{ListingRef, Millicents, OrderId, Scope, Timestamp, json, limits, text};
-use zam_store::{Db, KeyLimits, OrderTerms};
+use zam_store::{Bodies, Db, KeyLimits, OrderRow, OrderTerms};
 use zam_wire::{ErrorCode, NewOrder, Order, RawJson};
 
 use super::commit::{Admission, CommandResult};
@@ -16,7 +16,7 @@ use super::details::{Details, input_digest};
 use super::execute::{Capacity, Responder, order_span};
 use super::listing::{ListingSnapshot, not_on_sale};
 use super::service::unknown_outcome;
-use super::{queries, view};
+use super::view;
 use crate::needs::OrderCreate;
 use crate::providers::Record;
 use crate::{Error, Market, Permit, Result, auth};
@@ -203,8 +203,7 @@ impl Market {
     async fn replay(&self, request: &OrderRequest, id: OrderId) -> Result<Order> {
         let (key_id, listing, input) = (request.key.id, request.listing.clone(), request.input.clone());
         let (now, base_url, vault) = (self.clock.now(), Arc::clone(&self.rules.base_url), Arc::clone(&self.vault));
-        let read = move |db: &mut Db| {
-            let (row, bodies) = queries::find(db, id)?;
+        let read = move |db: &mut Db, row: OrderRow, bodies: Bodies| {
             if row.terms.api_key_id != key_id {
                 auth::check(db.key_limits(&[key_id])?.pop(), &[Scope::OrderRead], now)?;
             }
@@ -220,6 +219,6 @@ impl Market {
             }
             view::stored(row, bodies, &base_url)
         };
-        self.store.read(read).await
+        self.read_whole(id, read).await
     }
 }

@@ -67,7 +67,7 @@ impl Market {
     }
 
     async fn any_sale(&self, id: OrderId) -> Result<Sale> {
-        self.store.read(move |db| find(db, id).and_then(|(row, bodies)| view::sale(row, bodies))).await
+        self.read_whole(id, |_, row, bodies| view::sale(row, bodies)).await
     }
 
     async fn list_orders<View: Send + 'static>(
@@ -138,10 +138,29 @@ impl Market {
 
     pub(super) async fn own_order(&self, buyer: WalletId, id: OrderId) -> Result<Order> {
         let base_url = Arc::clone(&self.rules.base_url);
-        let read = move |db: &mut Db| {
-            owned_by(buyer, db.order(id)?).and_then(|(row, bodies)| view::stored(row, bodies, &base_url))
+        let view = move |_: &mut Db, row, bodies| {
+            owned_by(buyer, Some((row, bodies))).and_then(|(row, bodies)| view::stored(row, bodies, &base_url))
         };
-        self.store.read(read).await
+        self.read_whole(id, view).await
+    }
+
+    /// Reading a large body takes several times its size, so only a few are read at once. The others wait without a
+    /// connection.
+    pub(super) async fn read_whole<T: Send + 'static>(
+        &self,
+        id: OrderId,
+        view: impl FnOnce(&mut Db, OrderRow, Bodies) -> Result<T> + Clone + Send + 'static,
+    ) -> Result<T> {
+        let view_small = view.clone();
+        let read_small = move |db: &mut Db| {
+            let (row, bodies) = find_listed(db, id)?;
+            (!bodies.omitted).then(|| view_small(db, row, bodies)).transpose()
+        };
+        if let Some(small) = self.store.read(read_small).await? {
+            return Ok(small);
+        }
+        let _turn = self.large_order_reads.acquire().await;
+        self.store.read(move |db| find(db, id).and_then(|(row, bodies)| view(db, row, bodies))).await
     }
 }
 
