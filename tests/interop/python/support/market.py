@@ -28,7 +28,11 @@ class Wallet(Caller):
 
     def publish(self, record: Json) -> str:
         """Registers a provider, and gives its listing's id once it has passed review."""
-        path = f"/v1/providers/{self.post('/v1/providers', record)['id']}"
+        return self.reviewed(self.post("/v1/providers", record)["id"])
+
+    def reviewed(self, provider_id: str) -> str:
+        """Gives a provider's listing's id once it has passed review."""
+        path = f"/v1/providers/{provider_id}"
 
         def listing_id() -> str | None:
             provider = self.get(path)
