@@ -7,7 +7,6 @@ import json
 import os
 import socket
 import subprocess
-import sys
 import time
 from contextlib import contextmanager, suppress
 
@@ -20,7 +19,7 @@ from support.market import REPOSITORY
 COMMANDS = {
     "rust": [REPOSITORY / "target/debug/examples/seller"],  # From `cargo test` or `cargo build --example seller`.
     "node": ["node", "examples/seller.mjs"],
-    "python": [sys.executable, "-I", "-S", "examples/seller.py"],  # Sees only the standard library.
+    "python": ["-I", "examples/seller.py"],  # Runs where only the SDK's wheel is installed.
 }
 SECRET = "whsec_c2VjcmV0"
 # Parsing this and writing it again gives other bytes.
@@ -61,11 +60,12 @@ class Example:
 
 @pytest.fixture(params=COMMANDS)
 def example(request):
+    interpreter = [request.getfixturevalue("sdk_python")] if request.param == "python" else []
     # A socket that is bound but does not listen keeps the port for this test while the example restarts.
     with socket.socket() as reservation:
         reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         reservation.bind(("127.0.0.1", 0))
-        yield Example(COMMANDS[request.param], reservation.getsockname()[1])
+        yield Example(interpreter + COMMANDS[request.param], reservation.getsockname()[1])
 
 
 def signed(secret, age_seconds=0, body=BODY):
