@@ -7,6 +7,7 @@ const globals = require("globals");
 const typescript = require("typescript-eslint");
 
 const BROWSER_FILES = ["crates/zam-server/assets/**"];
+const GENERATED_TYPES = "sdk/typescript/zam-client/src/openapi.ts";
 
 export default [
   javascript.configs.recommended,
@@ -22,6 +23,8 @@ export default [
     },
   },
   { ...typescript.configs.disableTypeChecked, files: ["**/*.{js,mjs,cjs}"] },
+  // The generator writes "any JSON, or null" as `unknown | null`.
+  { files: [GENERATED_TYPES], rules: { "@typescript-eslint/no-redundant-type-constituents": "off" } },
   { files: BROWSER_FILES, languageOptions: { globals: globals.browser } },
   { ignores: BROWSER_FILES, languageOptions: { globals: globals.node } },
 ];

@@ -20,15 +20,28 @@ need() {
     "${as_root[@]}" apt-get install -y -qq --no-install-recommends "$2"
 }
 
-# Also generates the API's types, which are never committed and so never stale.
-install_node_tools() {
+# install_node_packages PROJECT
+install_node_packages() {
     command -v npm >/dev/null || fail "install Node.js 20.19 or later, with npm"
-    local pins=$NODE_PROJECT/package-lock.json installed=$NODE_PROJECT/node_modules/.installed
+    local pins=$1/package-lock.json installed=$1/node_modules/.installed
     if ! cmp -s "$pins" "$installed"; then
-        npm ci --prefix "$NODE_PROJECT" --ignore-scripts --no-audit --no-fund
+        (cd "$1" && npm ci --ignore-scripts --no-audit --no-fund)
         cp "$pins" "$installed"
     fi
+}
+
+# Also generates the tests' own types of the API, which are never committed and so never stale.
+install_node_tools() {
+    install_node_packages "$NODE_PROJECT"
     npm run --prefix "$NODE_PROJECT" --silent generate >/dev/null
+    build_typescript_sdk
+}
+
+# Builds the npm packages, and lets examples/seller.mjs import zam-verify.
+build_typescript_sdk() {
+    install_node_packages sdk/typescript
+    npm run --prefix sdk/typescript --silent build
+    [[ -e examples/node_modules/zam-verify ]] || (cd examples && npm install --no-package-lock --no-audit --no-fund)
 }
 
 # The libraries that run real models, which CI does not need.

@@ -1,0 +1,11 @@
+export { ZamApiError, ZamConnectionError, ZamError, ZamUnexpectedReplyError } from "../../shared/errors.js";
+export { RawJson } from "../../shared/json.js";
+export { type BuyOptions, type SearchOptions, type SignUpOptions, Zam } from "./client.js";
+export type { ZamOptions } from "./connection.js";
+export type { OrderEvent } from "./events.js";
+export { type Download, type FileInput, fileInput } from "./files.js";
+export type { components, operations, paths } from "./openapi.js";
+export type { PurchaseOptions, WaitOptions } from "./orders.js";
+export type { Page, Pages } from "./pages.js";
+export type { Order } from "./replies.js";
+export type { RequestOptions, Result, Schemas, WebhookEvent } from "./routes.js";

@@ -1,0 +1,10 @@
+export { ZamApiError, ZamConnectionError, ZamError, ZamUnexpectedReplyError } from "../../shared/errors.js";
+export { RawJson } from "../../shared/json.js";
+export { type CallbackReply, type CompleteOptions, JobCallback } from "./callback.js";
+export type { Secrets } from "./checks.js";
+export type { Failure, FailureCode } from "./failure.js";
+export { verifyFetchRequest } from "./fetch.js";
+export type { AuthOptions, Refusal, VerifiedCall } from "./incoming.js";
+export { type Call, signZamRequest, type VerifyOptions, type VerifyResult, verifyZamRequest, type ZamClaims } from "./order.js";
+export { type Usage, usageHeader } from "./usage.js";
+export { verifyWebhook, type WebhookOptions, type ZamEvent } from "./webhook.js";
