@@ -139,6 +139,8 @@ fn classify(status: u16, ErrorBody { code, message, .. }: &ErrorBody) -> (Exit, 
         Some(OriginNotVerified) => "`zam origins add URL` gives the token, and says where to put it.",
         Some(WalletFrozen) => "`zam info` shows how to reach the operator.",
         Some(InsufficientFunds) => "`zam wallet show` gives the balance, and the address to deposit to.",
+        Some(NotEnabled) => "`zam info` shows how money comes in and goes out here, and how to reach the operator.",
+        Some(PayoutHeld) if message.contains("payout-account") => "`zam wallet payout-account --help` says how.",
         Some(InvalidInput) => "`zam show LISTING` gives the input schema and an example for --request-body.",
         Some(PriceExceedsMaximum) => "Raise --max-price or the key's ceiling, or try `zam search --sort price`.",
         Some(SecretExists) => {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::payments::{Checkout, ask_for_payout, open_deposit, set_account, without_holds};
 use crate::support::*;
 
 /// Method, path, who may call it, the status that they get, and a body if it takes one.
@@ -26,6 +27,15 @@ GET    /v1/wallets/me/ledger                      wallet:read      200
 GET    /v1/wallets/me/statement                   wallet:read      200
 PATCH  /v1/wallets/me                             wallet:write     200 {}
 POST   /v1/wallets/me/close                       wallet:write     400 {}
+POST   /v1/deposits                               wallet:deposit   409 {"method":"x402","amountMillicents":1}
+GET    /v1/deposits                    wallet:deposit|wallet:read  200
+GET    /v1/deposits/$deposit           wallet:deposit|wallet:read  200
+POST   /v1/payments/stripe/events                 public           400 {}
+POST   /v1/payout-account                         wallet:payout    400 {}
+GET    /v1/payout-account                         wallet:payout    200
+POST   /v1/payouts                                wallet:payout    400 {"amountMillicents":0}
+GET    /v1/payouts                     wallet:payout|wallet:read   200
+GET    /v1/payouts/$payout             wallet:payout|wallet:read   200
 POST   /v1/api-keys                               api_key:create   201 {"name":"new","scopes":[]}
 GET    /v1/api-keys                               api_key:read     200
 GET    /v1/api-keys/current                       any-key          200
@@ -86,6 +96,13 @@ DELETE /v1/webhooks/$webhook                      webhook:write    204
 POST   /v1/admin/deposits    finance  201 {"address":"$address","amountMillicents":1,"reference":"in"}
 POST   /v1/admin/withdrawals finance  201 {"address":"$address","amountMillicents":1,"reference":"out"}
 GET    /v1/admin/audit       operator 200
+GET    /v1/admin/deposits                      operator 200
+POST   /v1/admin/deposits/$deposit/resolve     finance  409 {"paid":true,"reference":"0x1"}
+GET    /v1/admin/payouts                       operator 200
+POST   /v1/admin/payouts/$payout/release       finance  200
+POST   /v1/admin/payouts/$payout/fail          finance  400 {}
+POST   /v1/admin/payouts/$payout/paid          finance  400 {}
+GET    /v1/admin/reconciliation                operator 200
 GET    /v1/admin/actions                       operator 200
 GET    /v1/admin/wallets                       operator 200
 GET    /v1/admin/wallets/$address              operator 200
@@ -156,6 +173,7 @@ fn route(method: &str, path: &str) -> String {
 /// A wallet that owns one record of each kind, and the callers who must not reach those records.
 struct Fixture {
     app: App,
+    _stripe: Checkout,
     owner: Seller,
     stranger: Wallet,
     revoked: Key,
@@ -165,12 +183,15 @@ struct Fixture {
 
 impl Fixture {
     async fn new() -> Self {
-        let app = App::start().await;
+        let stripe = Checkout::start();
+        let app = stripe.serve(without_holds(App::builder())).start().await;
         let (owner, stranger) = (app.seller().await, app.buyer(10 * PRICE).await);
         app.deposit(&owner, 10 * PRICE).await;
         let all_scopes = serde_json::from_value(owner.current_key().await.ok()["scopes"].take()).unwrap();
         let revoked = owner.new_key(json!({"scopes": all_scopes})).await;
         let order = revoked.buy(&owner).await.completed();
+        app.buyer(PRICE).await.buy(&owner).await.completed();
+        set_account(&owner).await.ok();
         owner.revoke(&revoked).await.expect(204);
 
         let record = record(&owner.mock.url("/run"), json!({}));
@@ -184,6 +205,8 @@ impl Fixture {
             ("$origin", id_of(&owner, "/v1/origins", json!({"origin": owner.mock.url("")})).await),
             ("$invite", id_of(&app.admin, "/v1/admin/invites", json!({})).await),
             ("$spare", id_of(&app.admin, "/v1/admin/tokens", json!({"name": "spare", "role": "viewer"})).await),
+            ("$deposit", open_deposit(&owner).await.created().text("id")),
+            ("$payout", ask_for_payout(&owner, PRICE).await.created().text("id")),
             ("$host", "scam.example".to_owned()),
             ("$source", owner.post("/v1/sources").json(description.clone()).await.created().text("id")),
             ("$description", description.to_string()),
@@ -198,7 +221,7 @@ impl Fixture {
             ("$service", owner.mock.url("")),
             ("$record", record.to_string()),
         ];
-        Self { app, owner, stranger, revoked, all_scopes, names }
+        Self { app, _stripe: stripe, owner, stranger, revoked, all_scopes, names }
     }
 
     fn send(&self, row: &Row, caller: &Caller) -> Call {

@@ -34,6 +34,7 @@ mod openapi;
 mod operator;
 mod orders;
 mod overload;
+mod payments;
 mod providers;
 mod rate_limits;
 mod recovery;

@@ -45,6 +45,7 @@ mod events;
 mod operator;
 mod orders;
 mod pages;
+mod payments;
 mod request;
 mod routes;
 mod sign_up;

@@ -54,6 +54,13 @@ routes! {
     close_wallet(; body: Closure) -> One<Wallet> = POST "/v1/wallets/me/close";
     ledger(; query: LedgerQuery) -> List<LedgerEntry> = GET "/v1/wallets/me/ledger";
 
+    deposits(; query: DepositQuery) -> List<Deposit> = GET "/v1/deposits";
+    own_deposit(id: DepositId) -> One<Deposit> = GET "/v1/deposits/{}";
+    set_payout_account(; body: PayoutAccountInput) -> One<PayoutAccount> = POST "/v1/payout-account";
+    payout_account() -> One<PayoutAccount> = GET "/v1/payout-account";
+    payouts(; query: PayoutQuery) -> List<Payout> = GET "/v1/payouts";
+    payout(id: PayoutId) -> One<Payout> = GET "/v1/payouts/{}";
+
     create_key(; body: ApiKeyInput) -> One<NewApiKey> = POST "/v1/api-keys";
     keys() -> List<ApiKey> = GET "/v1/api-keys";
     key(id: ApiKeyId) -> One<ApiKey> = GET "/v1/api-keys/{}";
@@ -132,6 +139,14 @@ routes! {
     all_orders(; query: AllOrdersQuery) -> List<Sale> = GET "/v1/admin/orders";
     any_order(id: OrderId) -> One<Sale> = GET "/v1/admin/orders/{}";
     refund(id: OrderId; body: Justification) -> One<Sale> = POST "/v1/admin/orders/{}/refund";
+    refund_with(id: OrderId; body: RefundInput) -> One<Sale> = POST "/v1/admin/orders/{}/refund";
+    all_deposits(; query: DepositQuery) -> List<Deposit> = GET "/v1/admin/deposits";
+    resolve_deposit(id: DepositId; body: DepositResolution) -> One<Deposit> = POST "/v1/admin/deposits/{}/resolve";
+    all_payouts(; query: PayoutQuery) -> List<Payout> = GET "/v1/admin/payouts";
+    mark_payout_paid(id: PayoutId; body: PayoutReceipt) -> One<Payout> = POST "/v1/admin/payouts/{}/paid";
+    fail_payout(id: PayoutId; body: Justification) -> One<Payout> = POST "/v1/admin/payouts/{}/fail";
+    release_payout(id: PayoutId; body: Justification) -> One<Payout> = POST "/v1/admin/payouts/{}/release";
+    reconcile(; query: ReconciliationQuery) -> Slow<Reconciliation> = GET "/v1/admin/reconciliation";
     actions() -> List<Action> = GET "/v1/admin/actions";
     find_actions(; query: ActionQuery) -> List<Action> = GET "/v1/admin/actions";
     approve(id: &ListingRef; body: Justification) -> One<Provider> = POST "/v1/admin/providers/{}/approve";

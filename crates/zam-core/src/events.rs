@@ -21,6 +21,9 @@ named_enum! {
         DisputeResolved = "dispute.resolved",
         OrderRefunded = "order.refunded",
         SaleRefunded = "sale.refunded",
+        PayoutPaid = "payout.paid",
+        PayoutFailed = "payout.failed",
+        DepositReversed = "deposit.reversed",
     }
 }
 
@@ -37,7 +40,9 @@ impl EventType {
             Self::DisputeOpened | Self::DisputeResolved => Some(Scope::OrderRead),
             Self::SaleCompleted | Self::SaleFailed | Self::SaleRefunded => Some(Scope::ProviderRead),
             Self::ProviderPublished | Self::ProviderRejected | Self::ProviderHealthChanged => Some(Scope::ProviderRead),
-            Self::WalletCredited => Some(Scope::WalletRead),
+            Self::WalletCredited | Self::PayoutPaid | Self::PayoutFailed | Self::DepositReversed => {
+                Some(Scope::WalletRead)
+            }
             Self::WebhookTest | Self::Unrecognized => None,
         }
     }

@@ -81,6 +81,10 @@ id! {
     InviteId = "019b5236-70a2-76bb-a7f8-ed6e7f8a9bad";
     /// The id of a wallet's claim to an origin.
     OriginId = "019b5236-70a3-76bb-a7f8-ed6e7f8a9bae";
+    /// The id of a deposit.
+    DepositId = "019b5237-81b0-77cc-b809-fe7f8a9bacbd";
+    /// The id of a payout.
+    PayoutId = "019b5237-81b1-77cc-b809-fe7f8a9bacbe";
     /// The id of a sign-up challenge.
     ChallengeId = "019b5230-0930-7166-92a3-9e1f2a3b4c56";
     /// The id of the record that a background job is about.

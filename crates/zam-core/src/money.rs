@@ -23,6 +23,7 @@ column!(Millicents, BigInt, i64, i64, |this| &this.0, |amount| Ok(Self(amount)))
 
 impl Millicents {
     pub const ZERO: Self = Self(0);
+    pub const CENT: Self = Self(1000);
 
     /// The marketplace's share of this price, rounded down.
     pub fn fee(self, basis_points: u16) -> Self {

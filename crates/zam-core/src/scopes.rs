@@ -25,6 +25,8 @@ named_enum! {
         WebhookWrite = "webhook:write",
         ;
         WalletWrite = "wallet:write",
+        WalletDeposit = "wallet:deposit",
+        WalletPayout = "wallet:payout",
     }
 }
 

@@ -104,6 +104,15 @@ named_enum! {
         ;
         /// The balance that a wallet gave up to the marketplace when it was closed.
         Forfeit = "forfeit",
+        /// A deposit by card or by x402.
+        TopUp = "top_up",
+        /// What a refund or a chargeback of a card took back.
+        Reversal = "reversal",
+        /// What a won dispute or a failed refund of a card gave back.
+        ReversalReturn = "reversal_return",
+        Payout = "payout",
+        /// A payout that failed, or that was reversed at Stripe.
+        PayoutReturn = "payout_return",
     }
 }
 
@@ -232,6 +241,9 @@ named_enum! {
         BlobCleanup = "blob_cleanup",
         OriginCheck = "origin_check",
         Erasure = "erasure",
+        Deposit = "deposit",
+        Payout = "payout",
+        StripeSweep = "stripe_sweep",
     }
 }
 
@@ -270,6 +282,10 @@ named_enum! {
         CreateToken = "create_token",
         DeleteToken = "delete_token",
         RotateMasterKey = "rotate_master_key",
+        ResolveDeposit = "resolve_deposit",
+        PayPayout = "pay_payout",
+        FailPayout = "fail_payout",
+        ReleasePayouts = "release_payouts",
     }
 }
 

@@ -73,6 +73,7 @@ impl Timestamp {
     }
 }
 
+pub const HOUR: Duration = Duration::from_secs(3600);
 pub const DAY: Duration = Duration::from_secs(86_400);
 
 fn millis(duration: Duration) -> i64 {

@@ -9,7 +9,7 @@ use zam_core::{Clock, Millicents, SignupMode};
 use zam_schema::WorkerCommand;
 use zam_store::Location;
 
-use crate::{BlobLocation, EmbeddingsConfig, MasterKey};
+use crate::{BlobLocation, EmbeddingsConfig, MasterKey, PaymentRules, PaymentServices};
 
 pub struct Config {
     pub database: Location,
@@ -20,6 +20,7 @@ pub struct Config {
     /// Without it, the search index is kept in memory.
     pub search_dir: Option<PathBuf>,
     pub embeddings: Option<EmbeddingsConfig>,
+    pub payments: PaymentServices,
     pub master_key: MasterKey,
     pub admin_token: SecretString,
     pub outbound: zam_outbound::Config,
@@ -59,6 +60,7 @@ pub struct Rules {
     pub wallet_storage_bytes: Option<i64>,
     /// How long after its end an order can be disputed.
     pub dispute_time: Duration,
+    pub payments: PaymentRules,
 }
 
 /// What a listing needs beside passing its checks.

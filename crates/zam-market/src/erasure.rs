@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use zam_core::{JobKind, OrderId, SubjectId, Timestamp, Uuid, WalletId};
 use zam_store::{Job, Lease, OrderRow, PageRange, Tx};
 
-use crate::jobs::{self, JobLimits, Worker};
+use crate::jobs::{self, JobLimits, NO_WALLET, Worker};
 use crate::orders::Cause;
 use crate::{Background, Market, Result};
 
@@ -21,7 +21,6 @@ const IDLE_PAUSE: Duration = Duration::from_secs(5);
 const LONGEST_LAG: Duration = Duration::from_secs(600);
 /// How often a disputed order that is overdue is looked at.
 const RECHECK: Duration = Duration::from_secs(600);
-const NO_WALLET: WalletId = WalletId(Uuid::nil());
 
 /// What a job does. It is stored as the job's target.
 #[derive(Clone, Copy, Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::time::Duration;
 
-use zam_core::OrderId;
+use zam_core::{Millicents, OrderId};
 use zam_schema::Fault;
 use zam_wire::{Detail, ErrorCode};
 
@@ -18,13 +18,23 @@ pub struct Error {
     pub retry_after: Option<Duration>,
     /// With `outcome_unknown`: the order to look for.
     pub order_id: Option<OrderId>,
+    /// With `insufficient_funds`: what an x402 payment for the order must be.
+    pub amount_due: Option<Millicents>,
     /// For the log alone.
     pub cause: Option<Box<str>>,
 }
 
 impl Error {
     pub fn new(code: ErrorCode, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), details: Vec::new(), retry_after: None, order_id: None, cause: None }
+        Self {
+            code,
+            message: message.into(),
+            details: Vec::new(),
+            retry_after: None,
+            order_id: None,
+            amount_due: None,
+            cause: None,
+        }
     }
 
     /// A fault in the request at this JSON Pointer.

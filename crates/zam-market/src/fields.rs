@@ -1,7 +1,7 @@
 //! Reads the kinds of field that many requests have.
 
 use zam_core::{Timestamp, text};
-use zam_wire::Justification;
+use zam_wire::{ErrorCode, Justification};
 
 use crate::{Error, Result};
 
@@ -27,4 +27,15 @@ pub(crate) fn expiry(given: Option<Timestamp>, now: Timestamp) -> Result<Option<
         return Err(Error::invalid("/expiresAt", "expected a time in the future"));
     }
     Ok(given)
+}
+
+pub(crate) fn idempotency_key(given: Option<String>) -> Result<Option<String>> {
+    if given.as_deref().is_some_and(|key| !text::is_name(key)) {
+        return Err(Error::new(ErrorCode::InvalidRequest, format!("Idempotency-Key is invalid: {}", text::NAME_RULE)));
+    }
+    Ok(given)
+}
+
+pub(crate) fn required_line(path: &str, given: String) -> Result<String> {
+    line(path, Some(given))?.ok_or_else(|| Error::invalid(path, text::NAME_RULE))
 }

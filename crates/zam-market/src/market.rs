@@ -17,6 +17,7 @@ use crate::limits::{ConcurrencyLimiter, RateLimiter};
 use crate::marketplace::StatsRollup;
 use crate::metrics::Metrics;
 use crate::orders::OrderService;
+use crate::payments::Gateways;
 use crate::search::SearchService;
 use crate::sources::ImportLimits;
 use crate::upstream::Upstream;
@@ -46,6 +47,7 @@ pub struct Market {
     pub(crate) large_order_reads: Semaphore,
     pub(crate) last_use: LastUse,
     pub(crate) search: SearchService,
+    pub(crate) payments: Gateways,
     pub(crate) stats: StatsRollup,
     pub(crate) delivery_results: Arc<Writer<webhooks::Results>>,
     pub(crate) job_store: JobStore,

@@ -17,6 +17,7 @@ use crate::marketplace::StatsRollup;
 use crate::metrics::Metrics;
 use crate::orders::{BlobCleaner, OrderService, Poller};
 use crate::origins::OriginChecker;
+use crate::payments::Gateways;
 use crate::search::{Embedder, SearchService};
 use crate::sources::ImportLimits;
 use crate::upstream::{Transport, Upstream};
@@ -38,7 +39,10 @@ const CLOCK_READING_TIME: Duration = Duration::from_millis(250);
 
 impl Market {
     pub async fn open(config: Config) -> Result<(Arc<Self>, Background), StartError> {
-        let embedder = config.embeddings.map(|service| Embedder::new(service, &config.outbound)).transpose()?;
+        // The operator chose these services, so they may be private. A client of their own keeps sellers from reaching them.
+        let allowed = ["0.0.0.0/0", "::/0"].iter().filter_map(|network| network.parse().ok()).collect();
+        let own_services = Arc::new(Outbound::new(zam_outbound::Config { allowed, ..config.outbound.clone() })?);
+        let embedder = config.embeddings.map(|service| Embedder::new(service, Arc::clone(&own_services)));
         let outbound = Arc::new(Outbound::new(config.outbound)?);
         let store = Store::open(config.database).await?;
         let vault = Arc::new(store.write(move |tx| Vault::unlock(tx, &config.master_key)).await?);
@@ -74,6 +78,7 @@ impl Market {
             large_order_reads: Semaphore::new(LARGE_ORDER_READS),
             last_use: LastUse::default(),
             search: SearchService::open(config.search_dir.as_deref(), embedder)?,
+            payments: Gateways::new(config.payments, &own_services),
             stats: StatsRollup::default(),
             delivery_results: Writer::new(webhooks::Results),
             job_wakers: JobWakers::default(),
@@ -108,6 +113,7 @@ impl Market {
         });
         background.spawn(jobs::run::<OriginChecker>(Arc::clone(&market)));
         market.start_erasing(&mut background).await?;
+        market.start_payments(&mut background).await?;
         market.start_search(&mut background);
         market.start_forgetting_challenges(&mut background);
         Ok((market, background))

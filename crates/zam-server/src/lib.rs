@@ -8,6 +8,7 @@ mod http;
 mod mcp;
 mod openapi;
 mod pages;
+mod payment_settings;
 mod rotation;
 mod routes;
 mod schemas;

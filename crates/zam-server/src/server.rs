@@ -107,7 +107,8 @@ fn config(
         outbound: OutboundConfig { allowed: settings.allow_networks.clone(), extra_ca_pem, resolver },
         schema_worker,
         clock,
-        rules: settings.rules(address),
+        payments: settings.payments.services()?,
+        rules: settings.rules(address)?,
     })
 }
 

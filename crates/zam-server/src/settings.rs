@@ -13,6 +13,7 @@ use zam_core::{CatalogMode, Millicents, ReviewMode, SignupMode, limits};
 use zam_market::{EmbeddingsConfig, ListingPolicy, Network, Rules};
 
 use crate::StartError;
+use crate::payment_settings::PaymentSettings;
 use crate::setting_values::{
     days, list, listen_address, name, networks, origins, retention, storage_limit, web_address,
 };
@@ -130,6 +131,8 @@ pub struct Settings {
     /// Comma-separated origins whose web pages may call the API, or * for all
     #[arg(long, env = "ZAM_CORS_ORIGINS", default_value = "", hide_default_value = true, value_name = "LIST", value_parser = origins)]
     pub cors_origins: std::vec::Vec<String>,
+    #[command(flatten)]
+    pub payments: PaymentSettings,
 }
 
 impl Settings {
@@ -155,12 +158,12 @@ impl Settings {
     }
 
     /// `address` is where the node listens, which stands in for a missing public URL.
-    pub(crate) fn rules(&self, mut address: SocketAddr) -> Rules {
+    pub(crate) fn rules(&self, mut address: SocketAddr) -> Result<Rules, StartError> {
         if address.ip().is_unspecified() {
             address.set_ip(Ipv4Addr::LOCALHOST.into());
         }
         let public_url = self.public_url.as_deref().filter(|url| !url.is_empty());
-        Rules {
+        Ok(Rules {
             base_url: public_url
                 .map_or_else(|| format!("http://{address}").into(), |url| url.trim_end_matches('/').into()),
             max_result_bytes: self.max_result_bytes.try_into().unwrap_or(usize::MAX),
@@ -185,7 +188,12 @@ impl Settings {
             retention: self.retention_days,
             wallet_storage_bytes: self.wallet_storage_bytes,
             dispute_time: self.dispute_days,
-        }
+            payments: self.payments.rules(self.dispute_days, self.gives_free_money())?,
+        })
+    }
+
+    pub(crate) fn gives_free_money(&self) -> bool {
+        self.signup_credit_millicents > 0 && self.signup == SignupMode::Open
     }
 
     pub(crate) fn has_public_url(&self) -> bool {

@@ -1,6 +1,5 @@
 //! Finds the settings that are unsafe for a public marketplace.
 
-use zam_core::SignupMode;
 use zam_wire::SettingWarning;
 
 use crate::Settings;
@@ -22,7 +21,7 @@ pub(crate) fn of(settings: &Settings) -> Vec<SettingWarning> {
             "Set it to what one buyer may keep, such as 1000000000.",
         ),
         (
-            settings.signup_credit_millicents > 0 && settings.signup == SignupMode::Open,
+            settings.gives_free_money(),
             SIGNUP_CREDIT,
             "With open sign-up, anyone can farm sign-up credit.",
             "Set it to 0, or set ZAM_SIGNUP=invite.",
@@ -38,6 +37,12 @@ pub(crate) fn of(settings: &Settings) -> Vec<SettingWarning> {
             "ZAM_TRUSTED_PROXIES",
             "Behind a proxy, all visitors have its address, and share one rate limit.",
             "Set it to the address of the proxy that ends TLS, such as 127.0.0.1.",
+        ),
+        (
+            settings.payments.lacks_rpc(),
+            "ZAM_X402_RPC_URL",
+            "An x402 payment whose answer is lost stays pending until you resolve it by hand.",
+            "Set it to a JSON-RPC endpoint of the chain.",
         ),
     ];
     let warning = |(_, setting, problem, remedy): (_, &str, &str, &str)| SettingWarning {

@@ -38,6 +38,8 @@ diesel::table! {
         website -> Nullable<Text>,
         closed_at -> Nullable<BigInt>,
         stored_bytes -> BigInt,
+        debt_millicents -> BigInt,
+        earned_millicents -> BigInt,
     }
 }
 
@@ -382,6 +384,70 @@ diesel::table! {
         buyer_id -> Binary,
         days -> Text,
         expires_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    earnings (wallet_id, hour) {
+        wallet_id -> Binary,
+        hour -> BigInt,
+        millicents -> BigInt,
+        last_sale_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    deposits (id) {
+        id -> Binary,
+        wallet_id -> Binary,
+        method -> Text,
+        status -> Text,
+        amount_millicents -> BigInt,
+        reversed_millicents -> BigInt,
+        idempotency_key -> Nullable<Text>,
+        claim -> Nullable<Text>,
+        reference -> Nullable<Text>,
+        checkout_url -> Nullable<Text>,
+        sealed_payment -> Nullable<Binary>,
+        first_block -> Nullable<BigInt>,
+        attempts -> BigInt,
+        failure -> Nullable<Text>,
+        created_at -> BigInt,
+        completed_at -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    payout_accounts (wallet_id) {
+        wallet_id -> Binary,
+        method -> Text,
+        sealed_destination -> Binary,
+        changed_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    payouts (id) {
+        id -> Binary,
+        wallet_id -> Binary,
+        method -> Text,
+        status -> Text,
+        amount_millicents -> BigInt,
+        returned_millicents -> BigInt,
+        idempotency_key -> Nullable<Text>,
+        sealed_destination -> Nullable<Binary>,
+        reference -> Nullable<Text>,
+        failure -> Nullable<Text>,
+        sent_at -> Nullable<BigInt>,
+        created_at -> BigInt,
+        ended_at -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    payout_reviews (wallet_id, deposit_id) {
+        wallet_id -> Binary,
+        deposit_id -> Binary,
     }
 }
 

@@ -100,4 +100,8 @@ error_codes! {
     StorageLimitReached = "storage_limit_reached", 429, "The wallet's orders keep more bytes than the marketplace allows.";
     OriginNotVerified = "origin_not_verified", 422, "The wallet has not proved that it controls the origin.";
     ResultErased = "result_erased", 410, "The order's result was erased, by its buyer or for its age.";
+    NotEnabled = "not_enabled", 409, "The operator has not turned this on.";
+    PaymentRequired = "payment_required", 402, "An x402 payment is missing or was refused. PAYMENT-REQUIRED says what to pay.";
+    PayoutHeld = "payout_held", 409, "The wallet has no account that can be paid now, or is in debt.";
+    StripeRefused = "stripe_refused", 422, "Stripe refused the request.";
 }

@@ -28,6 +28,7 @@ mod operator;
 mod orders;
 mod origins;
 mod paging;
+mod payments;
 mod providers;
 mod sources;
 mod statements;
@@ -46,6 +47,7 @@ pub use operator::*;
 pub use orders::*;
 pub use origins::*;
 pub use paging::*;
+pub use payments::*;
 pub use providers::*;
 pub use sources::*;
 pub use statements::*;
@@ -53,9 +55,10 @@ pub use wallets::*;
 pub use webhooks::*;
 pub use zam_core::{
     ActionId, ActionKind, ApiKeyId, BodyEncoding, CatalogMode, ChallengeId, CheckName, CheckStatus, DeliveryId,
-    DeliveryMode, DeliveryState, DisputeStatus, EntryId, EntryKind, EventId, EventType, FailureCode, HealthStatus,
-    InviteId, ListingRef, Method, Millicents, OrderId, OrderState, OriginId, ParameterLocation, ParameterStyle,
-    ParseError, PaymentStatus, ProviderId, ProviderState, RequestId, ResultEncoding, ReviewMode, Role, Scope,
+    DeliveryMode, DeliveryState, DepositId, DepositMethod, DepositStatus, DisputeStatus, EntryId, EntryKind, EventId,
+    EventType, FailureCode, HealthStatus, InviteId, ListingRef, Method, Millicents, OrderId, OrderState, OriginId,
+    ParameterLocation, ParameterStyle, ParseError, PaymentStatus, PayoutAccountStatus, PayoutHold, PayoutId,
+    PayoutMethod, PayoutStatus, ProviderId, ProviderState, RequestId, ResultEncoding, ReviewMode, Role, Scope,
     SignupMode, Sort, SourceId, SourceKind, SpendPeriod, StatementFormat, StatementGroup, SyncAction, Timestamp,
     TokenId, Uuid, WalletId, WebhookId, WebhookScheme, Zid,
 };

@@ -119,10 +119,23 @@ pub struct Transfer {
 pub struct Audit {
     #[schema(example = true)]
     pub ok: bool,
+    /// By the operator, by card and by x402.
     pub deposited_millicents: Millicents,
     /// Sign-up credit.
     pub credited_millicents: Millicents,
+    /// All that has left: the operator's withdrawals, and the next three.
     pub withdrawn_millicents: Millicents,
+    /// What refunds and chargebacks have taken back of deposits.
+    #[serde(default)]
+    pub reversed_millicents: Millicents,
+    #[serde(default)]
+    pub paid_out_millicents: Millicents,
+    /// Pending payouts.
+    #[serde(default)]
+    pub in_transit_millicents: Millicents,
+    /// What wallets owe.
+    #[serde(default)]
+    pub debt_millicents: Millicents,
     pub available_millicents: Millicents,
     pub held_millicents: Millicents,
     /// Earned, and not yet withdrawn.

@@ -13,6 +13,19 @@ pub struct Justification {
     pub reason: Option<String>,
 }
 
+/// Why and how the operator refunds an order.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
+pub struct RefundInput {
+    /// Kept in the record of actions.
+    #[schema(example = "Reported for misleading results.", max_length = 255)]
+    pub reason: Option<String>,
+    /// Puts the seller into debt if it no longer has the money.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub allow_debt: Option<bool>,
+}
+
 /// Something that the operator did.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

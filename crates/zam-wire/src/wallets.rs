@@ -100,6 +100,13 @@ pub struct Wallet {
     pub available_millicents: Millicents,
     /// The prices of its open orders.
     pub held_millicents: Millicents,
+    /// Its earnings from other wallets that are older than the hold, undisputed and unspent.
+    #[serde(default)]
+    pub payable_millicents: Millicents,
+    /// What a chargeback or a refund took beyond its balance. What comes in pays this first.
+    #[serde(default)]
+    #[schema(example = 0)]
+    pub debt_millicents: Millicents,
     /// Whether the operator has stopped it from buying and selling.
     #[schema(example = false)]
     pub frozen: bool,
@@ -163,7 +170,7 @@ pub struct LedgerEntry {
     /// What the marketplace took from a sale.
     pub fee_millicents: Millicents,
     pub order_id: Option<OrderId>,
-    /// The operator's reference for a deposit or withdrawal.
+    /// The operator's reference for a deposit or withdrawal, or text that starts with the id of a top-up or a payout.
     pub reference: Option<String>,
     pub created_at: Timestamp,
 }

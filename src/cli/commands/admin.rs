@@ -4,8 +4,9 @@ use anyhow::Result;
 use zam_core::Millicents;
 use zam_wire::{AccountQuery, Audit, NewTransfer, Transfer};
 
+use super::payments::unless_zero;
 use super::statement::StatementFlags;
-use super::{admin_access, admin_backup, admin_oversight, admin_review};
+use super::{admin_access, admin_backup, admin_oversight, admin_payments, admin_review};
 use crate::cli::failure::Exit;
 use crate::cli::session::Session;
 use crate::cli::terminal::prompt;
@@ -30,6 +31,8 @@ pub enum Command {
         #[command(flatten)]
         flags: StatementFlags,
     },
+    #[command(flatten)]
+    Payments(admin_payments::Command),
     #[command(flatten)]
     Access(admin_access::Command),
     #[command(flatten)]
@@ -65,6 +68,10 @@ const AUDIT: &[Field<Audit>] = &[
     ("Deposited", |audit| audit.deposited_millicents.to_string()),
     ("Sign-up credit", |audit| audit.credited_millicents.to_string()),
     ("Withdrawn", |audit| audit.withdrawn_millicents.to_string()),
+    ("Of that, reversed", |audit| unless_zero(audit.reversed_millicents)),
+    ("Of that, paid out", |audit| unless_zero(audit.paid_out_millicents)),
+    ("Of that, in transit", |audit| unless_zero(audit.in_transit_millicents)),
+    ("Debt", |audit| unless_zero(audit.debt_millicents)),
     ("Available", |audit| audit.available_millicents.to_string()),
     ("Held", |audit| audit.held_millicents.to_string()),
     ("Fees", |audit| audit.fees_millicents.to_string()),
@@ -89,6 +96,7 @@ impl Command {
                 let market = session.operator()?;
                 flags.print(session, |query| market.any_statement(&AccountQuery { account }, query)).await
             }
+            Self::Payments(command) => command.run(session).await,
             Self::Access(command) => command.run(session).await,
             Self::Review(command) => command.run(session).await,
             Self::Oversight(command) => command.run(session).await,

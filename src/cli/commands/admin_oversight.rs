@@ -2,8 +2,9 @@
 
 use anyhow::Result;
 use zam_core::{ListingRef, OrderId, OrderState, Timestamp, WalletId};
-use zam_wire::{Action, ActionQuery, AllOrdersQuery, AllProvidersQuery, Justification, Wallet};
+use zam_wire::{Action, ActionQuery, AllOrdersQuery, AllProvidersQuery, Justification, RefundInput, Wallet};
 
+use super::payments::unless_zero;
 use super::providers::Target;
 use super::record_views::{PROVIDER, PROVIDERS, SALE, SALES};
 use crate::cli::options::ListLimit;
@@ -18,6 +19,9 @@ pub enum Command {
     Refund {
         /// The order's id
         order: OrderId,
+        /// Put the seller into debt if it no longer has the money
+        #[arg(long)]
+        allow_debt: bool,
         #[command(flatten)]
         why: ReasonFlag,
     },
@@ -133,6 +137,8 @@ const WALLET: &[Field<Wallet>] = &[
     ("Address", |wallet| wallet.address.clone()),
     ("Available", |wallet| wallet.available_millicents.to_string()),
     ("Held", |wallet| wallet.held_millicents.to_string()),
+    ("Payable", |wallet| unless_zero(wallet.payable_millicents)),
+    ("Debt", |wallet| unless_zero(wallet.debt_millicents)),
     ("Frozen", |wallet| yes_or_no(wallet.frozen)),
     ("Label", |wallet| or_empty(wallet.label.as_ref())),
     ("Name", |wallet| or_empty(wallet.display_name.as_ref())),
@@ -154,7 +160,10 @@ impl Command {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
         let market = session.operator()?;
         match self {
-            Self::Refund { order, why } => session.show(&market.refund(order, &why.into()).await?, SALE),
+            Self::Refund { order, allow_debt, why } => {
+                let refund = RefundInput { reason: why.reason, allow_debt: allow_debt.then_some(true) };
+                session.show(&market.refund_with(order, &refund).await?, SALE)
+            }
             Self::Wallets { wallet: Some(wallet), .. } => session.show(&market.any_wallet(&wallet).await?, WALLET),
             Self::Wallets { wallet: None, list_limit } => {
                 session.list("wallets", market.all_wallets(), &list_limit, WALLETS).await

@@ -1,7 +1,7 @@
 //! What anyone may read without a key: listings, categories, and the marketplace itself.
 
 use anyhow::Result;
-use zam_core::{HealthStatus, ListingRef, Millicents, Sort};
+use zam_core::{HealthStatus, ListingRef, Millicents, PayoutMethod, Sort};
 use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery};
 
 use super::format::{delivery, json, listed_price, meters};
@@ -131,6 +131,11 @@ const INFO: &[Field<MarketInfo>] = &[
     ("Currency", |info| info.currency.clone()),
     ("Fee", |info| format!("{}% of each sale", f64::from(info.fee_bps) / 100.0)),
     ("Deposits", |info| or_empty(info.deposit_url.as_ref())),
+    ("Deposits by", |info| joined(&info.deposit_methods, ", ")),
+    ("Payouts", |info| match info.payouts.filter(|method| *method != PayoutMethod::Off) {
+        Some(method) => format!("{method}, after {} days", info.payout_hold_days),
+        None => String::new(),
+    }),
     ("Contact", |info| or_empty(info.contact.as_ref())),
     ("Search", |info| if info.search_by_meaning { "by words and meaning" } else { "by words" }.to_owned()),
     ("Sign-up", |info| or_empty(info.signup)),

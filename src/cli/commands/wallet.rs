@@ -8,6 +8,7 @@ use zam_wire::{
     Closure, LedgerEntry, LedgerQuery, NewWallet, Patch, Profile, RecoveredWallet, Recovery, SignUp, Wallet,
 };
 
+use super::payments::{self, unless_zero};
 use super::saved_keys::{self, save, secret};
 use super::statement::StatementFlags;
 use crate::cli::keyring::SavedKey;
@@ -69,6 +70,8 @@ pub enum Command {
         forfeit: bool,
     },
     #[command(flatten)]
+    Payments(payments::Command),
+    #[command(flatten)]
     SavedKeys(saved_keys::Command),
 }
 
@@ -85,6 +88,8 @@ const BALANCE: &[Field<Wallet>] = &[
     ("Address", |wallet| wallet.address.clone()),
     ("Available", |wallet| wallet.available_millicents.to_string()),
     ("Held", |wallet| wallet.held_millicents.to_string()),
+    ("Payable", |wallet| unless_zero(wallet.payable_millicents)),
+    ("Debt", |wallet| unless_zero(wallet.debt_millicents)),
     ("Name", |wallet| or_empty(wallet.display_name.as_ref())),
     ("Website", |wallet| or_empty(wallet.website.as_ref())),
     ("Stored", |wallet| format!("{} bytes", wallet.stored_bytes)),
@@ -123,6 +128,7 @@ impl Command {
             Self::Ledger { from, to, list_limit } => {
                 session.list("entries", session.user()?.ledger(&LedgerQuery { from, to }), &list_limit, LEDGER).await
             }
+            Self::Payments(command) => command.run(session).await,
             Self::SavedKeys(command) => command.run(session).await,
         }
     }

@@ -12,7 +12,19 @@ use super::{safe, style_for};
 const GAP: &str = "  ";
 /// No column is truncated below this width. A column of ids is never truncated, since part of an id is of no use.
 const MIN_COLUMN_WIDTH: usize = 20;
-const ID_HEADINGS: [&str; 7] = ["ID", "ORDER", "LISTING", "PROVIDER", "ADDRESS", "SOURCE", "OPERATION"];
+const ID_HEADINGS: [&str; 11] = [
+    "WALLET",
+    "SUBJECT",
+    "DESTINATION",
+    "AUTHORIZATION",
+    "ID",
+    "ORDER",
+    "LISTING",
+    "PROVIDER",
+    "ADDRESS",
+    "SOURCE",
+    "OPERATION",
+];
 
 /// A heading or label, and how to get its value.
 pub type Field<T> = (&'static str, fn(&T) -> String);

@@ -85,7 +85,7 @@ async fn assert_same_reply(app: &App, Recorded { token, path, text }: &Recorded)
         if let Some(scopes) =
             item.get_mut("scopes").and_then(Value::as_array_mut).filter(|scopes| scopes.len() == SCOPES_OF_FORMAT_2)
         {
-            scopes.push(json!("wallet:write"));
+            scopes.extend(["wallet:write", "wallet:deposit", "wallet:payout"].map(Value::from));
         }
     }
     reply.ok().has(expected);

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::payments::{Checkout, ask_for_payout, set_account, without_holds};
 use crate::support::*;
 
 pub const UPSTREAM_TOKEN: &str = "Bearer of-the-sellers-own-api";
@@ -34,6 +35,7 @@ pub struct Recorded {
 /// Seller calls go one at a time, and neither a retry nor a second probe changes what was recorded.
 pub fn market() -> Builder {
     App::builder()
+        .set("payouts", "manual")
         .with_public_url()
         .set("allow-networks", "127.0.0.0/8")
         .set("seller-concurrency", 1)
@@ -65,8 +67,10 @@ pub async fn write(folder: &Path) {
     });
     mock.on_probe(|_| Answer::status(200));
     let sample = Sample { address: mock.address, stored_at_ms: 0, names: BTreeMap::new(), replies: Vec::new() };
-    let mut author = Author { app: market().start().await, mock, sample };
+    let stripe = Checkout::start();
+    let mut author = Author { app: stripe.serve(without_holds(market())).start().await, mock, sample };
 
+    author.pay_in_and_out(&stripe).await;
     let (seller, buyer) = (author.app.wallet().await, author.app.buyer(100 * PRICE).await);
     let listing = author.sell(&seller).await;
     author.buy(&buyer, &listing).await;
@@ -185,6 +189,33 @@ impl Author {
         let frozen = self.app.wallet().await;
         self.app.admin.post(format!("/v1/admin/wallets/{}/freeze", frozen.id)).await.ok();
         self.record(&frozen.key, "/v1/wallets/me".to_owned()).await;
+    }
+
+    /// A card pays a seller, who is paid out, and is then charged back.
+    async fn pay_in_and_out(&mut self, stripe: &Checkout) {
+        let (seller, buyer) = (self.app.wallet().await, self.app.wallet().await);
+        let listing = seller.review(record(&self.mock.url("/paid"), json!({"title": "Paid out"}))).await;
+        let deposit = stripe.pay(&buyer).await;
+        for _ in 0..3 {
+            buyer.post("/v1/orders").json(json!({"listingId": listing["id"]})).wait().await.completed();
+        }
+        seller.revise("providers", &listing, json!({"providerState": "archived"})).await.ok();
+        set_account(&seller).await.ok();
+        let paid = format!("/v1/admin/payouts/{}/paid", ask_for_payout(&seller, PRICE).await.created().text("id"));
+        self.app.admin.post(paid).json(json!({"reference": "wire-1"})).await.ok();
+        ask_for_payout(&seller, PRICE).await.created();
+        stripe.charge_back(&buyer, &deposit).await;
+        ["payout-hold-days", "dispute-days"].into_iter().for_each(|flag| self.app.unset(flag));
+        self.app.restart().await;
+        for (token, path) in [
+            (&*buyer.key, "wallets/me"),
+            (&buyer.key, "deposits"),
+            (&seller.key, "wallets/me"),
+            (&seller.key, "payout-account"),
+            (ADMIN_TOKEN, "admin/payouts"),
+        ] {
+            self.record(token, format!("/v1/{path}")).await;
+        }
     }
 
     /// An endpoint of each scheme, whose one delivery has arrived, waits, or has failed.

@@ -112,7 +112,7 @@ impl App {
         audit.has(json!({"ok": true, "problems": []}));
         let sum = |names: &[&str]| names.iter().map(|name| audit[format!("{name}Millicents")].as_i64().unwrap()).sum();
         let (entered, located): (i64, i64) =
-            (sum(&["deposited", "credited"]), sum(&["withdrawn", "available", "held", "fees"]));
+            (sum(&["deposited", "credited", "debt"]), sum(&["withdrawn", "available", "held", "fees"]));
         assert_eq!(entered, located, "{audit}");
         audit
     }

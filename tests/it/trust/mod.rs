@@ -1,7 +1,7 @@
 //! What makes a market safe among strangers, or closed to them.
 
 mod admission;
-mod disputes;
+pub mod disputes;
 mod erasure;
 mod hosts;
 mod operations;

@@ -15,6 +15,7 @@ async fn an_endpoint_starts_with_defaults_shows_its_secret_once_and_null_restore
             "order.completed", "order.failed", "sale.completed", "sale.failed", "provider.published",
             "provider.rejected", "provider.health_changed", "wallet.credited", "webhook.test",
         "dispute.opened", "dispute.resolved", "order.refunded", "sale.refunded",
+        "payout.paid", "payout.failed", "deposit.reversed",
         ],
     }));
     assert_eq!(hook.owner.get(WEBHOOKS).await.ok(), json!([first]));

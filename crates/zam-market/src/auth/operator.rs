@@ -49,6 +49,10 @@ impl<D> Operator<D> {
         may::Moderate::ROLES.contains(&self.role)
     }
 
+    pub(crate) fn moves_money(&self) -> bool {
+        may::MoveMoney::ROLES.contains(&self.role)
+    }
+
     /// A row for the record of actions, which still lacks its subject.
     pub(crate) fn action(&self, kind: ActionKind, created_at: Timestamp) -> ActionRow {
         let (id, actor, token_id) = (ActionId::generate(), self.name.clone(), self.token_id);

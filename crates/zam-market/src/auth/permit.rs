@@ -38,7 +38,9 @@ pub mod needs {
         ProviderCreate; ProviderRead; ProviderUpdate; ProviderDelete;
         ApiKeyCreate; ApiKeyRead; ApiKeyUpdate; ApiKeyDelete;
         OrderCreate; OrderRead;
-        WalletRead; WalletWrite;
+        WalletRead; WalletWrite; WalletDeposit; WalletPayout;
+        AnyDeposit = [WalletRead, WalletDeposit];
+        AnyPayout = [WalletRead, WalletPayout];
         WebhookRead; WebhookWrite;
     }
 }

@@ -5,7 +5,7 @@ mod scheduler;
 mod store;
 mod wakers;
 
-pub(crate) use runner::{Worker, run};
+pub(crate) use runner::{NO_WALLET, Worker, run};
 pub(crate) use scheduler::JobLimits;
 pub(crate) use store::JobStore;
 pub(crate) use wakers::JobWakers;

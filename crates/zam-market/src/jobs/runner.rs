@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use futures_util::FutureExt;
 use tokio::task::{self, JoinSet};
 use tracing::Instrument;
-use zam_core::{JobKind, Timestamp};
+use zam_core::{JobKind, Timestamp, Uuid, WalletId};
 use zam_store::{Db, JobQueue, Lease, Tx};
 
 use super::scheduler::{JobLimits, Scheduler};
@@ -27,6 +27,9 @@ const FULL_SCAN_EVERY: Duration = Duration::from_secs(5);
 /// The pause after a job's first failure. It doubles with each further one.
 const FIRST_BACKOFF: Duration = Duration::from_secs(1);
 const LONGEST_BACKOFF: Duration = Duration::from_secs(600);
+
+/// The owner of a job that is the whole market's.
+pub(crate) const NO_WALLET: WalletId = WalletId(Uuid::nil());
 
 /// One kind of job.
 pub(crate) trait Worker: Send + 'static {

@@ -13,6 +13,9 @@ pub(crate) struct JobWakers {
     blob_cleanup: Notify,
     origin_check: Notify,
     erasure: Notify,
+    deposit: Notify,
+    payout: Notify,
+    stripe_sweep: Notify,
 }
 
 impl JobWakers {
@@ -31,6 +34,9 @@ impl JobWakers {
             JobKind::BlobCleanup => &self.blob_cleanup,
             JobKind::OriginCheck => &self.origin_check,
             JobKind::Erasure => &self.erasure,
+            JobKind::Deposit => &self.deposit,
+            JobKind::Payout => &self.payout,
+            JobKind::StripeSweep => &self.stripe_sweep,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use zam_core::{Millicents, Uuid, WalletId};
+use zam_core::{Millicents, PayoutStatus, Uuid, WalletId};
 use zam_store::{Db, PageRange};
 use zam_wire::Audit;
 
@@ -19,11 +19,34 @@ impl Market {
 }
 
 fn audit(db: &mut Db) -> Result<Audit> {
-    let Recount { deposited, credited, withdrawn, fees, wallets, mispaid, has_unknown_transfers } = Recount::of(db)?;
-    let (treasury, (available, held)) = (db.treasury()?, db.wallet_totals()?);
-
+    let recount = Recount::of(db)?;
+    let entered = recount.total();
+    let Recount {
+        deposited,
+        topped_up,
+        credited,
+        withdrawn,
+        reversed,
+        paid_out,
+        fees,
+        wallets,
+        mispaid,
+        has_unknown_transfers,
+    } = recount;
+    let (treasury, (available, held, debt)) = (db.treasury()?, db.wallet_totals()?);
+    let (paid, in_transit) = (db.payout_total(PayoutStatus::Paid)?, db.payout_total(PayoutStatus::Pending)?);
+    let (of_deposits, of_reversals) = db.deposit_totals()?;
     let mut problems = Vec::new();
-    let (entered, found) = (deposited + credited - withdrawn, available + held + fees);
+    for (what, in_ledger, in_records) in [
+        ("top-ups", topped_up, of_deposits),
+        ("reversals", reversed, of_reversals),
+        ("payouts", paid_out, paid + in_transit),
+    ] {
+        if in_ledger != in_records {
+            problems.push(format!("the ledger has {in_ledger} of {what}, but their records add up to {in_records}"));
+        }
+    }
+    let found = available + held + fees - debt;
     if entered != found {
         problems.push(format!("{entered} has entered and not left, but wallets and fees hold {found}"));
     }
@@ -44,9 +67,13 @@ fn audit(db: &mut Db) -> Result<Audit> {
     problems.truncate(MAX_PROBLEMS);
     Ok(Audit {
         ok: problems.is_empty(),
-        deposited_millicents: deposited,
+        deposited_millicents: deposited + topped_up,
         credited_millicents: credited,
-        withdrawn_millicents: withdrawn,
+        withdrawn_millicents: withdrawn + reversed + paid_out,
+        reversed_millicents: reversed,
+        paid_out_millicents: paid,
+        in_transit_millicents: in_transit,
+        debt_millicents: debt,
         available_millicents: available,
         held_millicents: held,
         fees_millicents: fees,
@@ -65,10 +92,10 @@ fn wrong_wallets(db: &mut Db, mut expected: HashMap<WalletId, Balance>) -> Resul
             break;
         }
         for stored in wallets.into_iter().map(|wallet| wallet.state) {
-            let (available, held) = (stored.available_millicents, stored.held_millicents);
+            let (net, held) = (stored.net(), stored.held_millicents);
             problems.extend(difference(
                 stored.id,
-                Balance { total: available + held, held },
+                Balance { total: net + held, held },
                 expected.remove(&stored.id).unwrap_or_default(),
             ));
             before = stored.id.0;

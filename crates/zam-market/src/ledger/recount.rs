@@ -10,14 +10,19 @@ use super::{Account, Transfer};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Balance {
-    /// Available and held together.
+    /// Available and held together, less debt.
     pub total: Millicents,
     pub held: Millicents,
 }
 
 #[derive(Default)]
 pub(super) struct Recount {
+    /// By the operator.
     pub deposited: Millicents,
+    pub topped_up: Millicents,
+    pub reversed: Millicents,
+    /// Paid, or on its way.
+    pub paid_out: Millicents,
     pub credited: Millicents,
     pub withdrawn: Millicents,
     pub fees: Millicents,
@@ -47,11 +52,21 @@ impl Recount {
         Ok(recount)
     }
 
+    /// All that has entered the marketplace and not left it.
+    pub fn total(&self) -> Millicents {
+        self.deposited + self.topped_up + self.credited - self.withdrawn - self.reversed - self.paid_out
+    }
+
     fn add_transfer(&mut self, transfer: Transfer) {
         match transfer {
             Transfer::Deposit { amount, .. } | Transfer::FeeDeposit { amount } => self.deposited += amount,
             Transfer::SignupCredit { amount, .. } => self.credited += amount,
             Transfer::Withdrawal { amount, .. } | Transfer::FeeWithdrawal { amount } => self.withdrawn += amount,
+            Transfer::TopUp { amount, .. } => self.topped_up += amount,
+            Transfer::Reversal { amount, .. } => self.reversed += amount,
+            Transfer::ReversalReturn { amount, .. } => self.reversed -= amount,
+            Transfer::Payout { amount, .. } => self.paid_out += amount,
+            Transfer::PayoutReturn { amount, .. } => self.paid_out -= amount,
             // These stay inside the marketplace. Sales and refunds are checked against their orders.
             Transfer::Sale { .. } | Transfer::Refund { .. } | Transfer::Forfeit { .. } => {}
         }

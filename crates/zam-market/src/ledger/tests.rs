@@ -8,7 +8,7 @@ use zam_core::{Millicents, OrderId, Scopes, SpendPeriod, Timestamp, WalletId};
 use zam_store::{KeyLimits, Tx};
 
 use super::recount::Recount;
-use super::{Hold, LedgerTransaction, Transfer};
+use super::{Debt, Hold, LedgerTransaction, Transfer};
 use crate::Result;
 use crate::test_store::{TestStore, insert_wallet};
 
@@ -18,6 +18,7 @@ const NOW: Timestamp = Timestamp(1);
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 struct Model {
+    /// Below zero for a wallet in debt.
     available: [i64; WALLETS],
     held: [i64; WALLETS],
     spent: [i64; WALLETS],
@@ -26,8 +27,8 @@ struct Model {
 }
 
 impl Model {
-    fn is_valid(&self) -> bool {
-        self.available.iter().all(|amount| *amount >= 0)
+    fn may_follow(&self, before: &Self, may_owe: bool) -> bool {
+        (may_owe || self.available.iter().zip(before.available).all(|(now, was)| *now >= was.min(0)))
             && self.spent.iter().all(|spent| *spent <= BUDGET)
             && self.fees >= 0
     }
@@ -49,7 +50,7 @@ impl Run {
     fn step(&mut self, ledger: &mut LedgerTransaction) {
         let [one, other] = [(); 2].map(|()| self.random.random_range(0..WALLETS));
         let (operation, number, mut next) =
-            (self.random.random_range(0..12), self.random.random_range(1..100), self.model);
+            (self.random.random_range(0..14), self.random.random_range(1..100), self.model);
         let (wallet, amount) = (self.keys[one].wallet_id, Millicents(number));
         let outcome = match operation {
             0 | 1 => {
@@ -59,9 +60,9 @@ impl Run {
             }
             2 => {
                 (next.available[one], next.total) = (next.available[one] - 3 * number, next.total - 3 * number);
-                ledger
-                    .transfer(Transfer::Withdrawal { from: wallet, amount: Millicents(3 * number) }, None, NOW)
-                    .map(drop)
+                let amount = Millicents(3 * number);
+                let kinds = [Transfer::Withdrawal { from: wallet, amount }, Transfer::Payout { from: wallet, amount }];
+                ledger.transfer(kinds[other % 2], None, NOW).map(drop)
             }
             3 => {
                 (next.fees, next.total) = (next.fees - number, next.total - number);
@@ -100,16 +101,36 @@ impl Run {
                 (next.fees, next.total) = (next.fees + 1, next.total + 1);
                 ledger.transfer(Transfer::FeeDeposit { amount: Millicents(1) }, None, NOW).map(drop)
             }
+            12 => {
+                (next.available[one], next.total) = (next.available[one] - number, next.total - number);
+                ledger.transfer(Transfer::Reversal { from: wallet, amount }, None, NOW).map(drop)
+            }
+            13 => {
+                (next.available[one], next.total) = (next.available[one] + number, next.total + number);
+                let kinds = [
+                    Transfer::TopUp { to: wallet, amount },
+                    Transfer::ReversalReturn { to: wallet, amount },
+                    Transfer::PayoutReturn { to: wallet, amount },
+                ];
+                ledger.transfer(kinds[other], None, NOW).map(drop)
+            }
             _ => {
                 let Some((hold, buyer, seller, paid, fee)) = self.sales.pop() else { return };
                 next.available[seller] -= paid - fee;
                 next.fees -= fee;
                 next.available[buyer] += paid;
                 next.spent[buyer] -= paid;
-                ledger.refund(&hold, Millicents(paid), Millicents(fee), NOW).map(drop)
+                ledger
+                    .refund(&Hold { amount: Millicents(paid), ..hold }, (Millicents(fee), NOW), Debt::Refused, NOW)
+                    .map(drop)
             }
         };
-        assert_eq!(outcome.is_ok(), next.is_valid(), "operation {operation} gave {outcome:?} on {:?}", self.model);
+        assert_eq!(
+            outcome.is_ok(),
+            next.may_follow(&self.model, operation == 12),
+            "operation {operation} gave {outcome:?} on {:?}",
+            self.model
+        );
         self.model = if outcome.is_ok() { next } else { self.model };
         self.seen.insert((operation, outcome.is_ok()));
     }
@@ -123,20 +144,22 @@ impl Run {
 
         let (states, treasury) = (wallets.map(|id| tx.lock_wallet(id).unwrap()), tx.treasury()?);
         let stored = Model {
-            available: states.map(|wallet| wallet.available_millicents.0),
+            available: states.map(|wallet| wallet.net().0),
             held: states.map(|wallet| wallet.held_millicents.0),
             spent: keys.map(|id| tx.key_limits(&[id]).unwrap()[0].spent_millicents.0),
             fees: treasury.fees.0,
             total: treasury.total.0,
         };
         assert_eq!(stored, self.model);
+        for wallet in states {
+            let balance = (wallet.net() + wallet.held_millicents).max(Millicents::ZERO);
+            assert!((Millicents::ZERO..=balance).contains(&wallet.earned_millicents), "{wallet:?}");
+            assert_eq!(wallet.available_millicents.min(wallet.debt_millicents), Millicents::ZERO);
+        }
         let recount = Recount::of(tx)?;
-        let balances = states.map(|wallet| wallet.available_millicents + wallet.held_millicents);
+        let balances = states.map(|wallet| wallet.net() + wallet.held_millicents);
         assert_eq!(wallets.map(|id| recount.wallets[&id].total), balances);
-        assert_eq!(
-            (recount.fees, recount.deposited + recount.credited - recount.withdrawn),
-            (treasury.fees, treasury.total)
-        );
+        assert_eq!((recount.fees, recount.total()), (treasury.fees, treasury.total));
         Ok(self)
     }
 }
@@ -161,5 +184,5 @@ async fn the_ledger_and_its_recount_agree_with_a_model() {
         }
         seen = run.seen;
     }
-    assert_eq!(seen.len(), 18, "all twelve operations were accepted, and the six that can be were refused: {seen:?}");
+    assert_eq!(seen.len(), 20, "all fourteen operations were accepted, and the six that can be were refused: {seen:?}");
 }

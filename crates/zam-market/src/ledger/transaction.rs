@@ -3,8 +3,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use zam_core::{ApiKeyId, Millicents, OrderId, Timestamp, WalletId, limits};
-use zam_store::{EntryRow, KeyLimits, LedgerChanges, OrderTerms, Treasury, Tx, WalletState};
+use zam_core::{ApiKeyId, HOUR, Millicents, OrderId, Timestamp, WalletId, limits};
+use zam_store::{EarningsRow, EntryRow, KeyLimits, LedgerChanges, OrderTerms, Treasury, Tx, WalletState};
 
 use super::{Account, Transfer};
 
@@ -28,6 +28,13 @@ impl From<OrderTerms> for Hold {
         let OrderTerms { id, buyer_id, api_key_id, seller_id, price_millicents, created_at, .. } = terms;
         Self { order: id, buyer: buyer_id, key: api_key_id, seller: seller_id, amount: price_millicents, created_at }
     }
+}
+
+/// Whether a transfer may take more from a wallet than it has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Debt {
+    Allowed,
+    Refused,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -71,6 +78,7 @@ pub(crate) struct LedgerTransaction {
     fees_added: Millicents,
     total_added: Millicents,
     entries: Vec<EntryRow>,
+    earnings: HashMap<(WalletId, Timestamp), EarningsRow>,
 }
 
 impl LedgerTransaction {
@@ -103,7 +111,7 @@ impl LedgerTransaction {
                 return Err(LedgerError::OverBudget { missing, resets_at: budget.period.end(hold.created_at) });
             }
         }
-        self.ensure_allowed(Account::Wallet(hold.buyer), -hold.amount)
+        ensure_not_negative(Account::Wallet(hold.buyer), self.wallet(hold.buyer)?.net() - hold.amount)
     }
 
     /// Moves the amount from the buyer's available balance to its held balance, and counts it against the key's budget.
@@ -121,7 +129,10 @@ impl LedgerTransaction {
         self.wallet(hold.seller)?;
         self.end_hold(hold, hold.amount - amount)?;
         let sale = Transfer::Sale { buyer: hold.buyer, seller: hold.seller, amount, fee };
-        self.post(sale, Some(hold.order), None, now).map(drop)
+        // The hold covers the sale, even if the buyer has got into debt since.
+        self.post(sale, Some(hold.order), None, Debt::Allowed, now)?;
+        self.count_by_hour(sale, now);
+        Ok(())
     }
 
     /// Ends a hold without payment.
@@ -129,23 +140,26 @@ impl LedgerTransaction {
         self.end_hold(hold, hold.amount)
     }
 
-    /// Reverses a capture of `amount` and `fee`. Gives the new ledger row, unless the amount is zero.
+    /// Reverses the capture of a completed order's whole price. Gives the new ledger row, unless that is zero.
     pub fn refund(
         &mut self,
         hold: &Hold,
-        amount: Millicents,
-        fee: Millicents,
+        (fee, paid_at): (Millicents, Timestamp),
+        debt: Debt,
         now: Timestamp,
     ) -> Result<Option<EntryRow>> {
         self.key(hold.key)?;
-        let refund = Transfer::Refund { buyer: hold.buyer, seller: hold.seller, amount, fee };
-        let entry = self.post(refund, Some(hold.order), None, now)?.cloned();
-        self.change_budget(hold.key, |budget| budget.release(amount, hold.created_at)).map(|()| entry)
+        let refund = Transfer::Refund { buyer: hold.buyer, seller: hold.seller, amount: hold.amount, fee };
+        let entry = self.post(refund, Some(hold.order), None, debt, now)?.cloned();
+        self.count_by_hour(refund, paid_at);
+        self.change_budget(hold.key, |budget| budget.release(hold.amount, hold.created_at)).map(|()| entry)
     }
 
     /// Makes a transfer that belongs to no order, and gives its ledger row.
     pub fn transfer(&mut self, transfer: Transfer, reference: Option<String>, now: Timestamp) -> Result<EntryRow> {
-        self.post(transfer, None, reference, now)?.cloned().ok_or(LedgerError::Misuse("a transfer needs an amount"))
+        let debt = if matches!(transfer, Transfer::Reversal { .. }) { Debt::Allowed } else { Debt::Refused };
+        let entry = self.post(transfer, None, reference, debt, now)?;
+        entry.cloned().ok_or(LedgerError::Misuse("a transfer needs an amount"))
     }
 
     /// Adds to the bytes that a wallet's orders keep. They are counted here because they share the row of its balance.
@@ -167,6 +181,7 @@ impl LedgerTransaction {
             wallets: self.changed_wallets.iter().filter_map(|id| self.wallets.get(id)).copied().collect(),
             budgets: keys.filter_map(|key| Some((key.id, key.budget()?))).collect(),
             entries: self.entries,
+            earnings: self.earnings.into_values().collect(),
             fees: (self.fees_added != Millicents::ZERO).then(|| (rand::random_range(0..FEE_SHARDS), self.fees_added)),
             total: self.treasury.map(|treasury| treasury.total + self.total_added),
         }
@@ -189,6 +204,7 @@ impl LedgerTransaction {
         transfer: Transfer,
         order: Option<OrderId>,
         reference: Option<String>,
+        debt: Debt,
         now: Timestamp,
     ) -> Result<Option<&EntryRow>> {
         let (postings, row) = (transfer.postings(), transfer.row(order, reference, now));
@@ -201,40 +217,68 @@ impl LedgerTransaction {
         for (account, _) in &postings {
             // A wallet that buys from itself has two postings, and only their sum must be covered.
             let own = postings.iter().filter(|(other, _)| other == account);
-            self.ensure_allowed(*account, own.map(|(_, amount)| *amount).sum())?;
+            self.ensure_allowed(*account, own.map(|(_, amount)| *amount).sum(), debt)?;
         }
-        for (account, amount) in postings {
+        for (account, amount) in postings.iter().copied() {
             match account {
                 Account::Wallet(id) => self.change_wallet(id, amount, Millicents::ZERO)?,
                 Account::Fees => self.fees_added += amount,
                 Account::External => self.total_added -= amount,
             }
         }
+        for (account, _) in postings {
+            if let Account::Wallet(id) = account {
+                self.update_earnings(id, transfer)?;
+            }
+        }
         self.entries.push(row);
         Ok(self.entries.last())
     }
 
-    fn ensure_allowed(&self, account: Account, change: Millicents) -> Result<()> {
+    fn ensure_allowed(&self, account: Account, change: Millicents, debt: Debt) -> Result<()> {
         let treasury = || self.treasury.ok_or(LedgerError::Misuse("the treasury was not locked"));
-        let balance = match account {
-            Account::Wallet(id) => self.wallet(id)?.available_millicents,
-            Account::Fees if change >= Millicents::ZERO => return Ok(()),
-            Account::Fees => treasury()?.fees + self.fees_added,
+        match account {
+            Account::Wallet(id) if change >= Millicents::ZERO || debt == Debt::Allowed => self.wallet(id).map(drop),
+            Account::Wallet(id) => ensure_not_negative(account, self.wallet(id)?.net() + change),
+            Account::Fees if change >= Millicents::ZERO => Ok(()),
+            Account::Fees => ensure_not_negative(account, treasury()?.fees + self.fees_added + change),
             Account::External if treasury()?.total + self.total_added - change > limits::ALL_MONEY => {
-                return Err(LedgerError::TooMuchMoney);
+                Err(LedgerError::TooMuchMoney)
             }
-            Account::External => return Ok(()),
-        };
-        let missing = -(balance + change);
-        if missing > Millicents::ZERO { Err(LedgerError::InsufficientFunds { account, missing }) } else { Ok(()) }
+            Account::External => Ok(()),
+        }
     }
 
+    /// What comes in pays the debt first, and what is taken beyond the balance becomes debt.
     fn change_wallet(&mut self, id: WalletId, available: Millicents, held: Millicents) -> Result<()> {
         let wallet = self.wallets.get_mut(&id).ok_or(WALLET_NOT_LOCKED)?;
-        wallet.available_millicents += available;
+        let net = wallet.net() + available;
+        (wallet.available_millicents, wallet.debt_millicents) =
+            (net.max(Millicents::ZERO), (-net).max(Millicents::ZERO));
         wallet.held_millicents += held;
         self.changed_wallets.insert(id);
         Ok(())
+    }
+
+    /// A wallet spends its deposits and credit first, so its earnings shrink only when it has nothing else left.
+    fn update_earnings(&mut self, id: WalletId, transfer: Transfer) -> Result<()> {
+        let wallet = self.wallets.get_mut(&id).ok_or(WALLET_NOT_LOCKED)?;
+        let added =
+            transfer.earnings().filter(|(earner, _)| *earner == id).map_or(Millicents::ZERO, |(_, amount)| amount);
+        let balance = wallet.net() + wallet.held_millicents;
+        wallet.earned_millicents = (wallet.earned_millicents + added).min(balance).max(Millicents::ZERO);
+        Ok(())
+    }
+
+    /// Counts a sale, or its refund, in the hour in which the sale was paid.
+    fn count_by_hour(&mut self, transfer: Transfer, paid_at: Timestamp) {
+        let Some((wallet_id, amount)) = transfer.earnings().filter(|(_, amount)| *amount != Millicents::ZERO) else {
+            return;
+        };
+        let hour = paid_at.window_start(HOUR);
+        let empty = EarningsRow { wallet_id, hour, millicents: Millicents::ZERO, last_sale_at: paid_at };
+        let row = self.earnings.entry((wallet_id, hour)).or_insert(empty);
+        (row.millicents, row.last_sale_at) = (row.millicents + amount, row.last_sale_at.max(paid_at));
     }
 
     fn change_budget(&mut self, id: ApiKeyId, change: impl FnOnce(&mut zam_core::Budget)) -> Result<()> {
@@ -246,4 +290,8 @@ impl LedgerTransaction {
         }
         Ok(())
     }
+}
+
+fn ensure_not_negative(account: Account, balance: Millicents) -> Result<()> {
+    if balance < Millicents::ZERO { Err(LedgerError::InsufficientFunds { account, missing: -balance }) } else { Ok(()) }
 }

@@ -9,11 +9,11 @@ use zam_store::{EntryRow, LedgerSum};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Account {
-    /// A wallet's available balance.
+    /// A wallet's available balance, less its debt.
     Wallet(WalletId),
     /// The marketplace's own earnings.
     Fees,
-    /// The world outside. It is the only account that may go below zero.
+    /// The world outside. It may go below zero.
     External,
 }
 
@@ -43,6 +43,29 @@ pub(crate) enum Transfer {
         from: WalletId,
         amount: Millicents,
     },
+    /// A deposit by card or by x402.
+    TopUp {
+        to: WalletId,
+        amount: Millicents,
+    },
+    /// What a card's refund or chargeback takes back. It may put the wallet into debt.
+    Reversal {
+        from: WalletId,
+        amount: Millicents,
+    },
+    ReversalReturn {
+        to: WalletId,
+        amount: Millicents,
+    },
+    /// The money leaves when the payout is asked for, and returns if that fails.
+    Payout {
+        from: WalletId,
+        amount: Millicents,
+    },
+    PayoutReturn {
+        to: WalletId,
+        amount: Millicents,
+    },
     /// The seller bears the fee.
     Sale {
         buyer: WalletId,
@@ -64,10 +87,16 @@ impl Transfer {
     pub fn postings(self) -> Vec<(Account, Millicents)> {
         use Account::{External, Fees, Wallet};
         match self {
-            Self::Deposit { to, amount } | Self::SignupCredit { to, amount } => {
+            Self::Deposit { to, amount }
+            | Self::SignupCredit { to, amount }
+            | Self::TopUp { to, amount }
+            | Self::ReversalReturn { to, amount }
+            | Self::PayoutReturn { to, amount } => {
                 vec![(External, -amount), (Wallet(to), amount)]
             }
-            Self::Withdrawal { from, amount } => vec![(Wallet(from), -amount), (External, amount)],
+            Self::Withdrawal { from, amount } | Self::Reversal { from, amount } | Self::Payout { from, amount } => {
+                vec![(Wallet(from), -amount), (External, amount)]
+            }
             Self::FeeDeposit { amount } => vec![(External, -amount), (Fees, amount)],
             Self::FeeWithdrawal { amount } => vec![(Fees, -amount), (External, amount)],
             Self::Forfeit { from, amount } => vec![(Wallet(from), -amount), (Fees, amount)],
@@ -77,6 +106,18 @@ impl Transfer {
             Self::Refund { buyer, seller, amount, fee } => {
                 vec![(Wallet(seller), fee - amount), (Fees, -fee), (Wallet(buyer), amount)]
             }
+        }
+    }
+
+    /// What it adds to a wallet's earnings, which alone can be paid out. A sale to oneself earns nothing, and what the
+    /// operator withdraws counts as paid out.
+    pub fn earnings(self) -> Option<(WalletId, Millicents)> {
+        match self {
+            Self::Sale { buyer, seller, amount, fee } if buyer != seller => Some((seller, amount - fee)),
+            Self::Refund { buyer, seller, amount, fee } if buyer != seller => Some((seller, fee - amount)),
+            Self::Payout { from, amount } | Self::Withdrawal { from, amount } => Some((from, -amount)),
+            Self::PayoutReturn { to, amount } => Some((to, amount)),
+            _ => None,
         }
     }
 
@@ -90,6 +131,11 @@ impl Transfer {
             Self::FeeDeposit { amount } => (EntryKind::Deposit, None, None, amount, no_fee),
             Self::FeeWithdrawal { amount } => (EntryKind::Withdrawal, None, None, amount, no_fee),
             Self::Forfeit { from, amount } => (EntryKind::Forfeit, Some(from), None, amount, no_fee),
+            Self::TopUp { to, amount } => (EntryKind::TopUp, None, Some(to), amount, no_fee),
+            Self::Reversal { from, amount } => (EntryKind::Reversal, Some(from), None, amount, no_fee),
+            Self::ReversalReturn { to, amount } => (EntryKind::ReversalReturn, None, Some(to), amount, no_fee),
+            Self::Payout { from, amount } => (EntryKind::Payout, Some(from), None, amount, no_fee),
+            Self::PayoutReturn { to, amount } => (EntryKind::PayoutReturn, None, Some(to), amount, no_fee),
             Self::Sale { buyer, seller, amount, fee } => (EntryKind::Sale, Some(buyer), Some(seller), amount, fee),
             Self::Refund { buyer, seller, amount, fee } => (EntryKind::Refund, Some(seller), Some(buyer), amount, fee),
         };
@@ -105,6 +151,11 @@ impl Transfer {
             (EntryKind::Withdrawal, Some(from), None) => Self::Withdrawal { from, amount },
             (EntryKind::Withdrawal, None, None) => Self::FeeWithdrawal { amount },
             (EntryKind::Forfeit, Some(from), None) => Self::Forfeit { from, amount },
+            (EntryKind::TopUp, None, Some(to)) => Self::TopUp { to, amount },
+            (EntryKind::Reversal, Some(from), None) => Self::Reversal { from, amount },
+            (EntryKind::ReversalReturn, None, Some(to)) => Self::ReversalReturn { to, amount },
+            (EntryKind::Payout, Some(from), None) => Self::Payout { from, amount },
+            (EntryKind::PayoutReturn, None, Some(to)) => Self::PayoutReturn { to, amount },
             (EntryKind::Sale, Some(buyer), Some(seller)) => Self::Sale { buyer, seller, amount, fee },
             (EntryKind::Refund, Some(seller), Some(buyer)) => Self::Refund { buyer, seller, amount, fee },
             _ => return None,

@@ -53,6 +53,9 @@ impl Market {
             retention_days: rules.retention.map(|time| time.div_duration_f64(DAY)),
             wallet_storage_bytes: rules.wallet_storage_bytes,
             dispute_days: rules.dispute_time.div_duration_f64(DAY),
+            deposit_methods: rules.payments.deposit_methods(),
+            payouts: Some(rules.payments.payouts),
+            payout_hold_days: rules.payments.payout_hold.div_duration_f64(DAY),
         }
     }
 }

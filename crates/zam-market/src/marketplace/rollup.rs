@@ -3,17 +3,15 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::mem::take;
-use std::time::Duration;
 
 use parking_lot::Mutex;
-use zam_core::{ProviderId, Timestamp, WalletId};
+use zam_core::{HOUR, ProviderId, Timestamp, WalletId};
 use zam_store::{ALL_HOURS, Db, ListingAndBuyer, StatsRow, Store, Tx};
 
 use super::buyers::{self, Calls};
 use super::stats::{self, Event};
 use crate::Result;
 
-const HOUR: Duration = Duration::from_secs(3600);
 const EXPIRED_AT_ONCE: i64 = 500;
 const BUYERS_AT_ONCE: usize = 300;
 /// With very many buyers, a write takes this share of them instead.

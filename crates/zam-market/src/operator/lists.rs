@@ -11,14 +11,18 @@ use crate::{Error, Market, Operator, Result, paging};
 
 impl Market {
     pub async fn all_wallets(&self, _: &Operator<Read>, page: PageQuery) -> Result<Page<Wallet>> {
-        let range = paging::range(&page)?;
-        let rows = self.store.read(move |db| db.wallets(range)).await?;
-        paging::page(rows, range, |row| row.state.id.0).try_map(|row| Ok(labelled_view(row)))
+        let (range, matured_by) = (paging::range(&page)?, self.matured_by());
+        let read = move |db: &mut Db| {
+            paging::page(db.wallets(range)?, range, |row| row.state.id.0)
+                .try_map(|row| labelled_view(db, row, matured_by))
+        };
+        self.store.read(read).await
     }
 
     /// `name` is an id or an address.
     pub async fn any_wallet(&self, _: &Operator<Read>, name: String) -> Result<Wallet> {
-        self.store.read(move |db| find_wallet(db, &name)).await.map(labelled_view)
+        let matured_by = self.matured_by();
+        self.store.read(move |db| find_wallet(db, &name).and_then(|row| labelled_view(db, row, matured_by))).await
     }
 
     pub async fn all_providers(

@@ -48,6 +48,7 @@ impl Market {
 
     async fn set_frozen(&self, name: String, action: ActionRow, why: Justification) -> Result<Wallet> {
         let (reason, clock, frozen) = (fields::reason(why)?, self.clock.clone(), action.kind == ActionKind::Freeze);
+        let matured_by = self.matured_by();
         let commit = move |tx: &mut Tx<'_>| -> Result<_> {
             let id = find_wallet(tx, &name)?.state.id;
             tx.lock_wallet(id)?;
@@ -57,7 +58,8 @@ impl Market {
             let cancelled = if frozen { orders::cancel_pending(tx, id, &clock)? } else { Vec::new() };
             tx.set_frozen(id, frozen)?;
             tx.record_action(action.on(id, reason))?;
-            Ok((labelled_view(find_wallet(tx, &name)?), cancelled))
+            let row = find_wallet(tx, &name)?;
+            Ok((labelled_view(tx, row, matured_by)?, cancelled))
         };
         let (wallet, cancelled) = self.store.write(commit).await?;
         self.orders.announce_cancelled(cancelled);

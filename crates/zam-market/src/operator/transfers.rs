@@ -89,7 +89,7 @@ fn commit(tx: &mut Tx<'_>, action: ActionRow, asked: NewTransfer) -> Result<Tran
 fn explain(error: LedgerError, amount: Millicents) -> Error {
     match error {
         LedgerError::InsufficientFunds { missing, .. } => {
-            let available = amount - missing;
+            let available = (amount - missing).max(Millicents::ZERO);
             let message = format!("Only {available} ({} millicents) is available to withdraw.", available.0);
             Error::new(ErrorCode::InsufficientFunds, message)
         }

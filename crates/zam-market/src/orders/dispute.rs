@@ -9,6 +9,7 @@ use zam_wire::{Dispute, DisputeQuery, ErrorCode, NewDispute, Order, Page, PageQu
 use super::details::Details;
 use super::refund::{LockedOrder, read_sale};
 use super::{queries, view};
+use crate::ledger::Debt;
 use crate::may::{Moderate, Read};
 use crate::needs::OrderCreate;
 use crate::providers::read_text;
@@ -71,7 +72,7 @@ impl Market {
             }
             let amount_millicents = input.refund.then_some(locked.order.terms.price_millicents);
             if input.refund {
-                locked.refund(tx, note, now)?;
+                locked.refund(tx, note, Debt::Refused, now)?;
             } else {
                 locked.end_dispute(tx, DisputeStatus::Rejected, note, now)?;
             }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use tokio::sync::oneshot;
 use tokio::time::Instant;
 use tracing::Instrument;
-use zam_core::{ListingRef, Millicents, OrderId, Scope, Timestamp, json, limits, text};
+use zam_core::{ListingRef, Millicents, OrderId, Scope, Timestamp, json, limits};
 use zam_store::{Bodies, Db, KeyLimits, OrderRow, OrderTerms};
 use zam_wire::{ErrorCode, NewOrder, Order, RawJson};
 
@@ -19,11 +19,12 @@ use super::service::unknown_outcome;
 use super::view;
 use crate::needs::OrderCreate;
 use crate::providers::Record;
-use crate::{Error, Market, Permit, Result, auth};
+use crate::{Error, Market, Permit, Result, auth, fields};
 
 /// The most attempts at an order whose listing keeps changing.
 const MAX_ATTEMPTS: usize = 5;
 
+#[derive(Clone)]
 pub struct PlaceOrder {
     pub order: NewOrder,
     pub idempotency_key: Option<String>,
@@ -57,16 +58,12 @@ impl OrderRequest {
         if order.max_price_millicents.is_some_and(|ceiling| ceiling < Millicents::ZERO) {
             return Err(Error::invalid("/maxPriceMillicents", "expected 0 or more"));
         }
-        if idempotency_key.as_deref().is_some_and(|key| !text::is_name(key)) {
-            let message = format!("Idempotency-Key is invalid: {}", text::NAME_RULE);
-            return Err(Error::new(ErrorCode::InvalidRequest, message));
-        }
         Ok(Self {
             key,
             listing: order.listing_id.trim().parse().ok(),
             input: order.request_body.map_or_else(|| RawJson::parse("{}"), Ok)?,
             max_price: order.max_price_millicents,
-            idempotency_key,
+            idempotency_key: fields::idempotency_key(idempotency_key)?,
             accepts_large_result: order.accept_large_result.unwrap_or_default(),
             wait: if follows { Duration::ZERO } else { wait.min(limits::LONG_POLL) },
             follows,

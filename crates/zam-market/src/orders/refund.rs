@@ -2,10 +2,10 @@
 
 use zam_core::{ActionKind, DisputeStatus, EventType, ListingRef, OrderId, OrderState, Scope, Timestamp};
 use zam_store::{ActionRow, OrderRow, Side, Tx};
-use zam_wire::{Dispute, ErrorCode, Justification, Sale};
+use zam_wire::{Dispute, ErrorCode, RefundInput, Sale};
 
 use super::{queries, view};
-use crate::ledger::{Account, LedgerError, LedgerTransaction, entry_view};
+use crate::ledger::{Account, Debt, LedgerError, LedgerTransaction, entry_view};
 use crate::may::MoveMoney;
 use crate::needs::WalletWrite;
 use crate::providers::View;
@@ -20,12 +20,14 @@ pub(super) struct LockedOrder {
 
 impl Market {
     /// Refunding an order again changes nothing.
-    pub async fn refund(&self, operator: &Operator<MoveMoney>, id: OrderId, why: Justification) -> Result<Sale> {
-        let action = operator.action(ActionKind::Refund, self.clock.now()).on(id, fields::reason(why)?);
+    pub async fn refund(&self, operator: &Operator<MoveMoney>, id: OrderId, input: RefundInput) -> Result<Sale> {
+        let debt = if input.allow_debt == Some(true) { Debt::Allowed } else { Debt::Refused };
+        let action =
+            operator.action(ActionKind::Refund, self.clock.now()).on(id, fields::line("/reason", input.reason)?);
         let commit = move |tx: &mut Tx<'_>| {
             let locked = LockedOrder::find(tx, id)?;
             let amount_millicents = Some(locked.order.terms.price_millicents);
-            if locked.refund(tx, None, action.created_at)? {
+            if locked.refund(tx, None, debt, action.created_at)? {
                 tx.record_action(ActionRow { amount_millicents, ..action })?;
             }
             read_sale(tx, id)
@@ -48,7 +50,7 @@ impl Market {
             if locked.ledger.wallet(key.wallet_id())?.frozen {
                 return Err(auth::frozen());
             }
-            locked.refund(tx, None, now)?;
+            locked.refund(tx, None, Debt::Refused, now)?;
             Ok(view::for_operator(read_sale(tx, id)?, limits.scopes.contains(Scope::ProviderRead)))
         };
         self.store.write(commit).await.inspect(|_| self.job_wakers.wake_all())
@@ -67,7 +69,7 @@ impl LockedOrder {
     }
 
     /// False if it was refunded already. A refund also ends the order's open dispute, with this note.
-    pub fn refund(self, tx: &mut Tx<'_>, note: Option<String>, now: Timestamp) -> Result<bool> {
+    pub fn refund(self, tx: &mut Tx<'_>, note: Option<String>, debt: Debt, now: Timestamp) -> Result<bool> {
         let (terms, state) = (self.order.terms, self.order.progress.state);
         if state != OrderState::Completed {
             let message = format!("This order is {state}, and only a completed one has been paid.");
@@ -84,7 +86,8 @@ impl LockedOrder {
         }
         self.end_dispute(tx, DisputeStatus::Refunded, note, now)?;
         let mut ledger = self.ledger.with_treasury(tx)?;
-        let refunded = ledger.refund(&terms.into(), terms.price_millicents, terms.fee_millicents, now);
+        let paid_at = self.order.progress.completed_at.unwrap_or(now);
+        let refunded = ledger.refund(&terms.into(), (terms.fee_millicents, paid_at), debt, now);
         if let Some(entry) = refunded.map_err(not_covered)? {
             let buyer = ledger.wallet(terms.buyer_id)?;
             Outbox::emit(tx, buyer, EventType::WalletCredited, now, || Ok(entry_view(entry, Side::Payee)))?;
@@ -124,7 +127,9 @@ fn not_covered(error: LedgerError) -> Error {
         Account::Fees => format!(
             "The marketplace's fees are {missing} short of this refund. Its operator can deposit that to `fees`."
         ),
-        _ => format!("The seller's wallet is {missing} short of this refund."),
+        _ => {
+            format!("The seller's wallet is {missing} short of this refund. An operator can refund it with allowDebt.")
+        }
     };
     Error::new(ErrorCode::RefundNotCovered, message)
 }

@@ -14,8 +14,6 @@ use url::Url;
 use zam_outbound::{Failure, Outbound, Request};
 use zam_search::Vector;
 
-use crate::StartError;
-
 /// It leaves time to answer a search from its words within 300 ms.
 const QUERY_WAIT: Duration = Duration::from_millis(230);
 /// A call goes on after its search has stopped waiting, so that a repeat finds the vector.
@@ -34,7 +32,7 @@ pub struct EmbeddingsConfig {
 
 pub(crate) struct Embedder {
     config: EmbeddingsConfig,
-    outbound: Outbound,
+    outbound: Arc<Outbound>,
     queries: Cache<String, Arc<Vector>>,
     query_slots: Arc<Semaphore>,
 }
@@ -61,16 +59,13 @@ struct Embedding {
 }
 
 impl Embedder {
-    pub fn new(config: EmbeddingsConfig, outbound: &zam_outbound::Config) -> Result<Self, StartError> {
-        // The operator chose this address, so it may be private. A client of its own keeps sellers from reaching it.
-        let allowed = ["0.0.0.0/0", "::/0"].iter().filter_map(|network| network.parse().ok()).collect();
-        let outbound = Outbound::new(zam_outbound::Config { allowed, ..outbound.clone() })?;
-        Ok(Self {
+    pub fn new(config: EmbeddingsConfig, outbound: Arc<Outbound>) -> Self {
+        Self {
             config,
             outbound,
             queries: Cache::new(CACHED_QUERIES),
             query_slots: Arc::new(Semaphore::new(QUERIES_AT_ONCE)),
-        })
+        }
     }
 
     pub(super) fn model(&self) -> &str {

@@ -2,8 +2,8 @@
 
 use std::net::IpAddr;
 
-use zam_core::{Millicents, Timestamp, WalletId};
-use zam_store::Db;
+use zam_core::{Millicents, Timestamp};
+use zam_store::{Db, WalletState};
 use zam_wire::{Closure, ErrorCode, Wallet};
 
 use super::balance::wallet_view;
@@ -15,9 +15,7 @@ impl Market {
     /// The bodies of its purchases are erased afterwards, by a job.
     pub async fn close_wallet(&self, permit: &Permit<WalletWrite>, closure: Closure, from: IpAddr) -> Result<Wallet> {
         let id = permit.wallet_id();
-        if self.wallet_of_phrase(&closure.recovery_phrase, from).await?.state.id != id {
-            return Err(Error::new(ErrorCode::Unauthorized, "This is the recovery phrase of another wallet."));
-        }
+        self.ensure_own_phrase(id, &closure.recovery_phrase, from).await?;
         let dispute_time = self.rules.dispute_time;
         let closed = self.write_as(&permit.key, move |tx, actor| {
             actor.ensure_not_frozen()?;
@@ -25,7 +23,7 @@ impl Market {
             let has_balance = amount > Millicents::ZERO;
             let balance = (has_balance && !forfeits)
                 .then(|| format!("it has {amount}. Have that paid out, or give it up with forfeit"));
-            if let Some(obstacle) = open_business(tx, id, actor.now - dispute_time)?.or(balance) {
+            if let Some(obstacle) = open_business(tx, &actor.wallet, actor.now - dispute_time)?.or(balance) {
                 return Err(Error::new(
                     ErrorCode::InvalidTransition,
                     format!("This wallet cannot be closed yet: {obstacle}."),
@@ -40,14 +38,22 @@ impl Market {
             }
             tx.close_wallet(id, actor.now)?;
             erasure::schedule_for_wallet(tx, id, actor.now)?;
-            tx.wallet(id)?.map(wallet_view).ok_or_else(|| Error::not_found("wallet"))
+            let row = tx.wallet(id)?.ok_or_else(|| Error::not_found("wallet"))?;
+            wallet_view(tx, row, actor.now)
         });
         closed.await.inspect(|_| self.job_wakers.wake_all())
     }
 }
 
 /// Says what is still open, if anything. A sale that was paid after `disputable_since` can still be disputed.
-fn open_business(db: &mut Db, wallet: WalletId, disputable_since: Timestamp) -> Result<Option<String>> {
+fn open_business(db: &mut Db, state: &WalletState, disputable_since: Timestamp) -> Result<Option<String>> {
+    let wallet = state.id;
+    if state.debt_millicents > Millicents::ZERO {
+        return Ok(Some(format!("it owes {}", state.debt_millicents)));
+    }
+    if db.count_pending_deposits(wallet)? + db.count_pending_payouts(wallet)? > 0 {
+        return Ok(Some("a deposit or a payout is pending".to_owned()));
+    }
     if let Some(order) = db.open_order_of(wallet)? {
         return Ok(Some(format!("order {order} has not ended")));
     }

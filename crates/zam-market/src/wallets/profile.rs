@@ -11,6 +11,7 @@ use crate::{Error, Market, Permit, Result, fields};
 
 impl Market {
     pub async fn update_profile(&self, permit: &Permit<WalletWrite>, input: Profile) -> Result<Wallet> {
+        let matured_by = self.matured_by();
         self.write_as(&permit.key, move |tx, actor| {
             actor.ensure_not_frozen()?;
             let mut wallet = tx.wallet(actor.wallet.id)?.ok_or_else(|| Error::not_found("wallet"))?;
@@ -33,7 +34,7 @@ impl Market {
                 wallet.profile.website = website;
             }
             tx.save_profile(actor.wallet.id, &wallet.profile)?;
-            Ok(wallet_view(wallet))
+            wallet_view(tx, wallet, matured_by)
         })
         .await
     }

@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use zam_core::Scopes;
+use zam_core::{Scopes, WalletId};
 use zam_store::{KeyLimits, Tx, WalletRow};
 use zam_wire::{ErrorCode, RecoveredWallet, Recovery};
 
@@ -20,6 +20,7 @@ impl Market {
             tx.wallet(id)?.filter(|wallet| wallet.closed_at.is_none()).ok_or_else(unknown)?;
             tx.revoke_keys_of(id, now)?;
             webhooks::disable_all(tx, id, now)?;
+            tx.restart_payout_hold(id, now)?;
             tx.insert_key(&key)?;
             Ok(orders::cancel_pending(tx, id, &clock)?)
         };
@@ -28,7 +29,14 @@ impl Market {
         Ok(RecoveredWallet { id, address: wallet.address, api_key })
     }
 
-    pub(super) async fn wallet_of_phrase(&self, typed: &str, from: IpAddr) -> Result<WalletRow> {
+    pub(crate) async fn ensure_own_phrase(&self, wallet: WalletId, typed: &str, from: IpAddr) -> Result<()> {
+        if self.wallet_of_phrase(typed, from).await?.state.id != wallet {
+            return Err(Error::new(ErrorCode::Unauthorized, "This is the recovery phrase of another wallet."));
+        }
+        Ok(())
+    }
+
+    async fn wallet_of_phrase(&self, typed: &str, from: IpAddr) -> Result<WalletRow> {
         self.rate_limiter.check_sign_up(from)?;
         let phrase = Phrase::read(typed)?;
         let address = phrase.address();

@@ -17,7 +17,7 @@ use url::form_urlencoded;
 use zam_core::WalletId;
 use zam_core::json::pointer_to;
 use zam_market::{Duty, Error, Market, Need, Operator, OrderEvents, Permit, Result, Visitor};
-use zam_wire::{Page, lenient};
+use zam_wire::{Deposit, Page, lenient};
 
 use super::{AppState, HttpError, Reply, body, event_stream, headers};
 
@@ -30,6 +30,7 @@ pub(crate) struct RequestContext {
     /// The query parameters that nothing has asked for yet.
     unread: RefCell<Vec<(String, String)>>,
     ignored_fields: RefCell<Vec<String>>,
+    payment_receipt: RefCell<Option<String>>,
 }
 
 impl FromRequest for RequestContext {
@@ -43,6 +44,7 @@ impl FromRequest for RequestContext {
             state: state.clone(),
             unread: RefCell::new(form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect()),
             ignored_fields: RefCell::default(),
+            payment_receipt: RefCell::default(),
         });
         ready(context.ok_or_else(|| Error::internal("the app has no state").into()))
     }
@@ -140,6 +142,16 @@ impl RequestContext {
         headers::idempotency_key(self.request.headers())
     }
 
+    /// A value that is not ASCII reads as empty.
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.request.headers().get(name).map(|value| value.to_str().unwrap_or_default())
+    }
+
+    /// Has the reply confirm this deposit to an x402 client, if it was paid that way.
+    pub fn confirm_payment(&self, deposit: &Deposit) {
+        self.payment_receipt.replace(Market::payment_receipt(deposit));
+    }
+
     pub fn ok(&self, body: &impl Serialize) -> Reply {
         Ok(self.reply(StatusCode::OK).json(body))
     }
@@ -188,6 +200,9 @@ impl RequestContext {
     pub fn reply(&self, status: StatusCode) -> HttpResponseBuilder {
         let mut reply = HttpResponse::build(status);
         reply.insert_header((CACHE_CONTROL, "no-store"));
+        if let Some(receipt) = self.payment_receipt.take() {
+            reply.insert_header(("payment-response", receipt));
+        }
         let (fields, parameters) = (self.ignored_fields.borrow(), self.unread.borrow());
         let names = fields
             .iter()

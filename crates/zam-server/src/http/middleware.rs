@@ -15,6 +15,7 @@ use super::error::{HttpError, error_reply};
 use super::{AppState, address, body, headers, large_reply, log_failure};
 
 const SMALL_REQUEST_BYTES: usize = 8 << 10;
+const PAYMENT_REQUIRED: HeaderName = HeaderName::from_static("payment-required");
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 pub(crate) async fn wrap_request(
@@ -48,7 +49,11 @@ pub(crate) async fn wrap_request(
     state.market.count_request(error.as_ref().map(|error| error.code));
     if let Some(error) = error {
         log_failure(&error, id, || route(&response));
-        let reply = error_reply(error, id, response.headers());
+        let demand = state.market.payment_demand(&error, response.request().path());
+        let mut reply = error_reply(error, id, response.headers());
+        if let Some(demand) = demand {
+            reply.headers_mut().insert(PAYMENT_REQUIRED, HeaderValue::try_from(demand)?);
+        }
         response = response.into_response(reply);
     }
     let (method, status) = (response.request().method(), response.status().as_u16());

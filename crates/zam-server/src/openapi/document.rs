@@ -22,6 +22,7 @@ use crate::{routes, schemas};
         (name = "Marketplace", description = "Find something to buy. No key is needed, unless the catalog is for members."),
         (name = "Orders", description = "Buy a call, and fetch its result."),
         (name = "Wallets", description = "Sign up, and see your money."),
+        (name = "Payments", description = "Add money, and take your earnings out."),
         (name = "API keys", description = "Give a program or an agent a key with scopes and a budget."),
         (name = "Providers", description = "Sell an endpoint."),
         (name = "Listings", description = "The same records as your providers, with drafts and import."),

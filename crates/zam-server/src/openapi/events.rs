@@ -24,11 +24,14 @@ fn operation(event: EventType) -> Operation {
         ProviderPublished => ("Provider", "Your provider has passed review, or is on sale again"),
         ProviderRejected => ("Provider", "Your provider has failed review"),
         ProviderHealthChanged => ("Provider", "Your provider's health has changed"),
-        WalletCredited => ("LedgerEntry", "A deposit or a refund has reached your wallet"),
+        WalletCredited => ("LedgerEntry", "A deposit, a refund or a returned payment has reached your wallet"),
         OrderRefunded => ("Order", "Your order has been refunded"),
         SaleRefunded => ("Sale", "Your sale has been refunded"),
         DisputeOpened => ("Order", "Your order or sale is disputed"),
         DisputeResolved => ("Order", "The dispute of your order or sale has ended"),
+        PayoutPaid => ("Payout", "Your payout has been paid"),
+        PayoutFailed => ("Payout", "Your payout has failed, and its amount is back in your wallet"),
+        DepositReversed => ("Deposit", "A refund or a chargeback has taken back some or all of your deposit"),
         _ => ("Webhook", "You have asked for a test"),
     };
     let text = |about: &str| ObjectBuilder::new().schema_type(Type::String).description(Some(about));

@@ -5,8 +5,8 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use zam_market::may;
 use zam_wire::ErrorCode::*;
 use zam_wire::{
-    Action, ActionQuery, AllOrdersQuery, AllProvidersQuery, Justification, PageQuery, Provider, Sale, SettingWarning,
-    Wallet,
+    Action, ActionQuery, AllOrdersQuery, AllProvidersQuery, Justification, PageQuery, Provider, RefundInput, Sale,
+    SettingWarning, Wallet,
 };
 
 use crate::http::{Reply, RequestContext};
@@ -178,7 +178,7 @@ async fn get_any_order(context: RequestContext) -> Reply {
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = ["finance"])),
-    request_body = Option<Justification>,
+    request_body = Option<RefundInput>,
     responses((status = 200, description = "The refunded order.", body = Sale)),
     extensions(("x-error-codes" = json!([InvalidTransition, RefundNotCovered]))),
 )]

@@ -2,15 +2,18 @@
 
 mod admin_access;
 mod admin_money;
+mod admin_payments;
 mod admin_review;
 mod admin_tools;
 mod callbacks;
+mod deposits;
 mod disputes;
 mod keys;
 mod listings;
 mod marketplace;
 mod orders;
 mod origins;
+mod payouts;
 mod probes;
 mod providers;
 mod seller_tools;
@@ -37,6 +40,9 @@ pub(crate) fn all(config: &mut ServiceConfig<'_>) {
         origins::routes,
         disputes::routes,
         statements::routes,
+        deposits::routes,
+        payouts::routes,
+        admin_payments::routes,
         admin_access::routes,
         admin_review::routes,
         admin_money::routes,

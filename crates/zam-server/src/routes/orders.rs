@@ -32,6 +32,8 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     params(
         ("Idempotency-Key" = Option<String>, Header, nullable = false, min_length = 1, max_length = 255,
             description = "Makes a repeat of this request give the same order. It never expires."),
+        ("PAYMENT-SIGNATURE" = Option<String>, Header, nullable = false,
+            description = "The x402 payment that a 402's `PAYMENT-REQUIRED` asked for. It is settled only if the order lacks nothing but money."),
         ("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
             description = "`wait=N` waits up to N seconds, at most 35, for the order's end."),
     ),
@@ -40,7 +42,7 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
         (status = 200, description = "The order that this idempotency key made before.", body = Order,
             headers(("Idempotent-Replayed" = String, description = "`true`"))),
     ),
-    extensions(("x-error-codes" = json!([StorageLimitReached,
+    extensions(("x-error-codes" = json!([StorageLimitReached, PaymentRequired, LimitReached,
         InvalidInput, InsufficientFunds, SpendLimitReached, WalletFrozen, NotFound, PriceExceedsMaximum, NoRunContract,
         IdempotencyMismatch, InvocationLimitReached, SellerBusy,
     ]))),
@@ -58,7 +60,15 @@ async fn create_order(context: RequestContext) -> Reply {
         Ok(read) => read,
         Err(fault) => return Err(context.market().recheck_key(&permit).await.err().unwrap_or(fault).into()),
     };
-    let Placed { order, replayed } = context.market().place_order(&permit, asked).await?;
+    let Placed { order, replayed } = match context.header("payment-signature") {
+        None => context.market().place_order(&permit, asked).await?,
+        Some(signature) => {
+            // The future is boxed, so that an order without a payment does not carry its size.
+            let (placed, deposit) = Box::pin(context.market().place_paid_order(&permit, asked, signature)).await?;
+            deposit.inspect(|deposit| context.confirm_payment(deposit));
+            placed
+        }
+    };
     if follows {
         let (buyer, chunks_read) = (order.user_id, if replayed { chunks_read } else { 0 });
         return context.event_stream(

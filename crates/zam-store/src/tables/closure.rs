@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 use zam_core::{ProviderState, Timestamp, WalletId};
 
-use crate::schema::{api_keys, origins, providers, wallets};
+use crate::schema::{api_keys, origins, payout_accounts, payouts, providers, wallets};
 use crate::{Result, Tx};
 
 impl Tx<'_> {
@@ -30,6 +30,9 @@ impl Tx<'_> {
         );
         diesel::update(providers::table.filter(providers::wallet_id.eq(id))).set(archived).execute(&mut self.conn)?;
         diesel::delete(origins::table.filter(origins::wallet_id.eq(id))).execute(&mut self.conn)?;
+        diesel::delete(payout_accounts::table.find(id)).execute(&mut self.conn)?;
+        let own_payouts = payouts::table.filter(payouts::wallet_id.eq(id));
+        diesel::update(own_payouts).set(payouts::sealed_destination.eq(no_bytes)).execute(&mut self.conn)?;
         for (source, ..) in self.source_addresses(id)? {
             self.delete_source(source)?;
         }

@@ -1,7 +1,7 @@
 //! The disputes of orders, which are columns of the order's row.
 
 use diesel::prelude::*;
-use zam_core::{DisputeStatus, OrderId, WalletId};
+use zam_core::{DisputeStatus, Millicents, OrderId, Timestamp, WalletId};
 
 use crate::schema::orders;
 use crate::{Db, PageRange, Result, Tx};
@@ -14,6 +14,15 @@ impl Db {
         let wanted = disputed.filter(orders::dispute_status.eq_any(statuses));
         let newest = wanted.filter(orders::id.lt(range.before::<OrderId>())).order(orders::id.desc());
         Ok(newest.limit(range.rows).select(orders::id).load(&mut self.conn)?)
+    }
+
+    /// When each of this wallet's sales to others that has an open dispute was paid, and what it earned.
+    pub fn disputed_earnings(&mut self, seller: WalletId) -> Result<Vec<(Timestamp, Millicents)>> {
+        let disputed = orders::table.filter(orders::dispute_status.is_not_null());
+        let open = disputed.filter(orders::dispute_status.eq(DisputeStatus::Open));
+        let sales = open.filter(orders::seller_id.eq(seller)).filter(orders::buyer_id.ne(seller));
+        let earned = (orders::completed_at.assume_not_null(), orders::price_millicents - orders::fee_millicents);
+        Ok(sales.select(earned).load(&mut self.conn)?)
     }
 
     /// Any one order with an open dispute in which this wallet is a side.

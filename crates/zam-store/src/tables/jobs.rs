@@ -154,6 +154,13 @@ impl Tx<'_> {
         Ok(())
     }
 
+    /// Makes a job that is waiting due no later than this.
+    pub fn hasten_job(&mut self, kind: JobKind, subject: SubjectId, due_at: Timestamp) -> Result<()> {
+        let waiting = jobs::table.find((kind, subject)).filter(jobs::lease.is_null()).filter(jobs::failures.eq(0));
+        diesel::update(waiting.filter(jobs::due_at.gt(due_at))).set(jobs::due_at.eq(due_at)).execute(&mut self.conn)?;
+        Ok(())
+    }
+
     /// Finishes a job and schedules its next run, if any. Does nothing if the lease was lost.
     pub fn replace_job(&mut self, lease: Lease, next: Option<Job>) -> Result<()> {
         if self.finish_job(lease)? { self.bulk_write().schedule_jobs(next.as_slice())?.write() } else { Ok(()) }

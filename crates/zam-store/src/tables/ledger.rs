@@ -5,9 +5,9 @@ use diesel::sql_types::{BigInt, Binary, Integer, Nullable, Text};
 use zam_core::{ApiKeyId, Budget, EntryId, EntryKind, Millicents, OrderId, Timestamp, Uuid, WalletId};
 
 use crate::engine::deferred_index::{BY_PAYEE, BY_PAYER};
-use crate::schema::ledger;
+use crate::schema::{ledger, orders};
 use crate::sql::bulk_write::{bulk_insert, bulk_write};
-use crate::{BulkWrite, Db, PageRange, Result, WalletState};
+use crate::{BulkWrite, Db, EarningsRow, PageRange, Result, WalletState};
 
 /// One transfer. A side without a wallet is outside the marketplace, or is the marketplace's fees.
 #[derive(Debug, Clone, Queryable, Selectable)]
@@ -59,6 +59,8 @@ pub struct LedgerChanges {
     pub wallets: Vec<WalletState>,
     pub budgets: Vec<(ApiKeyId, Budget)>,
     pub entries: Vec<EntryRow>,
+    /// What to add to each row.
+    pub earnings: Vec<EarningsRow>,
     /// A shard of the fee account, and the amount to add to it.
     pub fees: Option<(i32, Millicents)>,
     /// The treasury's new total. Its row is locked.
@@ -115,6 +117,17 @@ impl Db {
         }?)
     }
 
+    /// The other wallets that this one has paid since a time, or may pay for an open order.
+    pub fn sellers_paid_by(&mut self, buyer: WalletId, since: Timestamp) -> Result<Vec<WalletId>> {
+        let paid = ledger::table.filter(ledger::payer_id.eq(buyer)).filter(ledger::created_at.ge(since));
+        let payees = paid.filter(ledger::kind.eq(EntryKind::Sale)).select(ledger::payee_id.assume_not_null());
+        let mut sellers: Vec<WalletId> = self.through(Some(BY_PAYER), payees.distinct()).load(&mut self.conn)?;
+        let open = orders::table.filter(orders::deadline_at.is_not_null()).filter(orders::buyer_id.eq(buyer));
+        sellers.extend(open.select(orders::seller_id).load::<WalletId>(&mut self.conn)?);
+        sellers.retain(|seller| *seller != buyer);
+        Ok(sellers)
+    }
+
     pub fn entry_with_reference(&mut self, reference: &str) -> Result<Option<EntryRow>> {
         let found = ledger::table.filter(ledger::reference.eq(reference)).select(EntryRow::as_select());
         Ok(found.get_result(&mut self.conn).optional()?)
@@ -125,6 +138,7 @@ impl<'a> BulkWrite<'a> {
     pub fn save_ledger(self, changes: &'a LedgerChanges) -> Result<Self> {
         let balances = self.save_balances(&changes.wallets)?.save_budgets(&changes.budgets)?;
         balances
+            .add_earnings(&changes.earnings)?
             .add_fees(changes.fees.as_slice())?
             .save_total(changes.total.as_slice())?
             .append_entries(&changes.entries)
@@ -133,12 +147,16 @@ impl<'a> BulkWrite<'a> {
     fn save_balances(mut self, rows: &'a [WalletState]) -> Result<Self> {
         bulk_write!(
             self, rows,
-            "UPDATE wallets SET available_millicents = n.available, held_millicents = n.held, stored_bytes = n.bytes \
-             FROM ? AS n (available, held, bytes, id) WHERE wallets.id = n.id",
-            "UPDATE wallets SET available_millicents = ?, held_millicents = ?, stored_bytes = ? WHERE id = ?",
+            "UPDATE wallets SET available_millicents = n.available, held_millicents = n.held, debt_millicents = n.debt, \
+             earned_millicents = n.earned, stored_bytes = n.bytes \
+             FROM ? AS n (available, held, debt, earned, bytes, id) WHERE wallets.id = n.id",
+            "UPDATE wallets SET available_millicents = ?, held_millicents = ?, debt_millicents = ?, \
+             earned_millicents = ?, stored_bytes = ? WHERE id = ?",
             |wallet| [
                 BigInt: wallet.available_millicents,
                 BigInt: wallet.held_millicents,
+                BigInt: wallet.debt_millicents,
+                BigInt: wallet.earned_millicents,
                 BigInt: wallet.stored_bytes,
                 Binary: wallet.id,
             ]

@@ -25,6 +25,9 @@ pub const SEALED_COLUMNS: &[SealedColumn] = &[
     SealedColumn { table: "webhooks", owner: "id", name: "sealed_url" },
     SealedColumn { table: "webhooks", owner: "id", name: "sealed_secret" },
     SealedColumn { table: "webhooks", owner: "id", name: "sealed_old_secret" },
+    SealedColumn { table: "deposits", owner: "id", name: "sealed_payment" },
+    SealedColumn { table: "payout_accounts", owner: "wallet_id", name: "sealed_destination" },
+    SealedColumn { table: "payouts", owner: "id", name: "sealed_destination" },
 ];
 
 #[derive(QueryableByName)]

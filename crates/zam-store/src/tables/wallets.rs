@@ -17,6 +17,10 @@ pub struct WalletState {
     pub available_millicents: Millicents,
     /// The prices of its open orders.
     pub held_millicents: Millicents,
+    /// While it has any, nothing is available.
+    pub debt_millicents: Millicents,
+    /// The part of its available and held money that it earned from other wallets.
+    pub earned_millicents: Millicents,
     pub frozen: bool,
     /// The events that any of its enabled endpoints wants.
     pub subscribed: EventTypes,
@@ -34,8 +38,23 @@ pub struct WalletProfile {
 
 impl WalletState {
     pub fn empty(id: WalletId) -> Self {
-        let (available_millicents, held_millicents, frozen, subscribed, stored_bytes) = Default::default();
-        Self { id, available_millicents, held_millicents, frozen, subscribed, stored_bytes }
+        let (available_millicents, held_millicents, debt_millicents, earned_millicents) = Default::default();
+        let (frozen, subscribed, stored_bytes) = Default::default();
+        Self {
+            id,
+            available_millicents,
+            held_millicents,
+            debt_millicents,
+            earned_millicents,
+            frozen,
+            subscribed,
+            stored_bytes,
+        }
+    }
+
+    /// What is available, or its debt as a negative amount.
+    pub fn net(&self) -> Millicents {
+        self.available_millicents - self.debt_millicents
     }
 }
 
@@ -89,9 +108,10 @@ impl Db {
         Ok(load_by_keys!(self, names, wallets::id, ids))
     }
 
-    /// What all wallets have available, and on hold.
-    pub fn wallet_totals(&mut self) -> Result<(Millicents, Millicents)> {
-        Ok(wallets::table.select((sum("available_millicents"), sum("held_millicents"))).get_result(&mut self.conn)?)
+    /// What all wallets have available, have on hold, and owe.
+    pub fn wallet_totals(&mut self) -> Result<(Millicents, Millicents, Millicents)> {
+        let totals = (sum("available_millicents"), sum("held_millicents"), sum("debt_millicents"));
+        Ok(wallets::table.select(totals).get_result(&mut self.conn)?)
     }
 
     pub fn is_challenge_spent(&mut self, id: ChallengeId) -> Result<bool> {

@@ -38,6 +38,7 @@ impl Tx<'_> {
             wallets,
             budgets: Vec::new(),
             entries: vec![entry],
+            earnings: Vec::new(),
             fees: Some((0, Millicents(1))),
             total: None,
         };

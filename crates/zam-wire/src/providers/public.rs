@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use zam_core::{
-    CatalogMode, DeliveryMode, HealthStatus, Method, Millicents, ProviderId, ReviewMode, SignupMode, Sort, Timestamp,
-    Zid,
+    CatalogMode, DeliveryMode, DepositMethod, HealthStatus, Method, Millicents, PayoutMethod, ProviderId, ReviewMode,
+    SignupMode, Sort, Timestamp, Zid,
 };
 
 use crate::{InvocationLimit, Metering, Price, RawJson};
@@ -202,4 +202,12 @@ pub struct MarketInfo {
     #[serde(default)]
     #[schema(example = 7)]
     pub dispute_days: f64,
+    /// How a wallet's owner can add money without the operator.
+    #[serde(default)]
+    pub deposit_methods: Vec<DepositMethod>,
+    pub payouts: Option<PayoutMethod>,
+    /// How old earnings must be before they are payable.
+    #[serde(default)]
+    #[schema(example = 7)]
+    pub payout_hold_days: f64,
 }

@@ -29,6 +29,10 @@ ActionKind: TypeAlias = (
         "create_token",
         "delete_token",
         "rotate_master_key",
+        "resolve_deposit",
+        "pay_payout",
+        "fail_payout",
+        "release_payouts",
     ]
     | str
 )
@@ -95,6 +99,27 @@ DeliveryState: TypeAlias = Literal["pending", "delivered", "failed"] | str
 """Where a delivery stands. A `failed` one is tried again only by hand."""
 
 
+DepositId: TypeAlias = str
+"""The id of a deposit."""
+
+
+DepositMethod: TypeAlias = Literal["card", "x402"]
+"""How a deposit is paid: by card at Stripe, or in USDC by x402."""
+
+
+class DepositResolution(TypedDict):
+    """What an operator has found on the chain for an x402 deposit whose outcome is unknown."""
+
+    paid: bool
+    """Whether the money has arrived."""
+    reference: str
+    """The transaction's hash if it has, and else the reason."""
+
+
+DepositStatus: TypeAlias = Literal["pending", "completed", "failed", "expired", "reversed"]
+"""Where a deposit stands. A `reversed` one was completed, and has been refunded or charged back in full."""
+
+
 class Detail(TypedDict):
     """One fault in a request."""
 
@@ -120,6 +145,11 @@ EntryKind: TypeAlias = (
         "sale",
         "refund",
         "forfeit",
+        "top_up",
+        "reversal",
+        "reversal_return",
+        "payout",
+        "payout_return",
     ]
     | str
 )
@@ -144,6 +174,9 @@ EventType: TypeAlias = Literal[
     "dispute.resolved",
     "order.refunded",
     "sale.refunded",
+    "payout.paid",
+    "payout.failed",
+    "deposit.reversed",
 ]
 """Something that happened to a wallet."""
 
@@ -215,11 +248,26 @@ Millicents: TypeAlias = int
 """Thousandths of a US cent: 1,000 is one cent, and 100,000 one dollar."""
 
 
+class NewDeposit(TypedDict):
+    """Money to add to your wallet."""
+
+    method: DepositMethod
+    amountMillicents: Millicents
+    """Under $1,000,000. A card takes whole cents, and at least 50."""
+
+
 class NewDispute(TypedDict):
     """Why a buyer wants its money back."""
 
     reason: str
     """The seller and the operator see it."""
+
+
+class NewPayout(TypedDict):
+    """Earnings to take out of your wallet."""
+
+    amountMillicents: Millicents
+    """At most the wallet's `payableMillicents`. Stripe takes whole cents."""
 
 
 class NewTransfer(TypedDict):
@@ -280,6 +328,45 @@ PaymentStatus: TypeAlias = Literal["held", "paid", "released", "refunded"] | str
 """What became of an order's price."""
 
 
+class PayoutAccountInput(TypedDict):
+    """Where your payouts should go."""
+
+    recoveryPhrase: str
+    details: NotRequired[str | None]
+    """For manual payouts: how the operator can pay you. It is stored encrypted."""
+    email: NotRequired[str | None]
+    """For a new account at Stripe. Leave it and `country` out to get a fresh link to the account that you have."""
+    country: NotRequired[str | None]
+    """Its two-letter code."""
+
+
+PayoutAccountStatus: TypeAlias = Literal["none", "pending", "restricted", "active"] | str
+"""Whether a wallet has an account for payouts, and whether that can receive them. It is `pending` while Stripe checks it, and `restricted` while Stripe lacks something."""
+
+
+PayoutHold: TypeAlias = Literal["frozen", "debt", "review", "unconfirmed"] | str
+"""Why a pending payout waits: its wallet is `frozen` or in `debt`, an operator must `review` it since a buyer's card was charged back, or Stripe has left it `unconfirmed` for a day."""
+
+
+PayoutId: TypeAlias = str
+"""The id of a payout."""
+
+
+PayoutMethod: TypeAlias = Literal["off", "manual", "stripe"] | str
+"""Who sends payouts: nobody, the operator by hand, or Stripe Connect."""
+
+
+class PayoutReceipt(TypedDict):
+    """An operator's word that a payout has been paid."""
+
+    reference: str
+    """The bank's or payment system's id for it. The seller sees it."""
+
+
+PayoutStatus: TypeAlias = Literal["pending", "paid", "failed"]
+"""Where a payout stands. A `failed` one has been given back to its wallet."""
+
+
 class Price(TypedDict):
     """What one call costs."""
 
@@ -336,6 +423,15 @@ class Recovery(TypedDict):
     """A wallet's recovery phrase, in any case and spacing, with or without commas and numbers."""
 
     recoveryPhrase: str
+
+
+class RefundInput(TypedDict):
+    """Why and how the operator refunds an order."""
+
+    reason: NotRequired[str | None]
+    """Kept in the record of actions."""
+    allowDebt: NotRequired[bool | None]
+    """Puts the seller into debt if it no longer has the money."""
 
 
 RequestId: TypeAlias = str
@@ -397,6 +493,8 @@ Scope: TypeAlias = Literal[
     "webhook:read",
     "webhook:write",
     "wallet:write",
+    "wallet:deposit",
+    "wallet:payout",
 ]
 """One thing that an API key may do."""
 
@@ -598,9 +696,18 @@ class Audit(TypedDict):
 
     ok: bool
     depositedMillicents: Millicents
+    """By the operator, by card and by x402."""
     creditedMillicents: Millicents
     """Sign-up credit."""
     withdrawnMillicents: Millicents
+    """All that has left: the operator's withdrawals, and the next three."""
+    reversedMillicents: Millicents
+    """What refunds and chargebacks have taken back of deposits."""
+    paidOutMillicents: Millicents
+    inTransitMillicents: Millicents
+    """Pending payouts."""
+    debtMillicents: Millicents
+    """What wallets owe."""
     availableMillicents: Millicents
     heldMillicents: Millicents
     feesMillicents: Millicents
@@ -649,6 +756,37 @@ class Delivery(TypedDict):
     """The last 20, oldest first."""
     nextAttemptAt: Timestamp | None
     createdAt: Timestamp
+
+
+class Deposit(TypedDict):
+    """Money that a wallet's owner pays in."""
+
+    id: DepositId
+    walletId: WalletId
+    method: DepositMethod
+    status: DepositStatus
+    amountMillicents: Millicents
+    reversedMillicents: Millicents
+    """What refunds and chargebacks have taken back."""
+    checkoutUrl: str | None
+    """Where to pay by card, while it is pending. The page lasts an hour."""
+    reference: str | None
+    """Stripe's payment intent, or the transaction's hash."""
+    authorization: str | None
+    """For x402: the network, the asset, the payer and the nonce, by which the chain can be asked."""
+    failureReason: str | None
+    createdAt: Timestamp
+    completedAt: Timestamp | None
+
+
+class Difference(TypedDict):
+    """One thing on which the marketplace and Stripe disagree."""
+
+    subject: str
+    """The id of a deposit or a payout."""
+    problem: str
+    oursMillicents: Millicents
+    stripeMillicents: Millicents
 
 
 class Dispute(TypedDict):
@@ -741,7 +879,7 @@ class LedgerEntry(TypedDict):
     """What the marketplace took from a sale."""
     orderId: OrderId | None
     reference: str | None
-    """The operator's reference for a deposit or withdrawal."""
+    """The operator's reference for a deposit or withdrawal, or text that starts with the id of a top-up or a payout."""
     createdAt: Timestamp
 
 
@@ -767,6 +905,11 @@ class MarketInfo(TypedDict):
     """The most that a wallet's orders may keep. Null without a limit."""
     disputeDays: float
     """How long after its end a paid order can be disputed."""
+    depositMethods: list[DepositMethod]
+    """How a wallet's owner can add money without the operator."""
+    payouts: PayoutMethod | None
+    payoutHoldDays: float
+    """How old earnings must be before they are payable."""
 
 
 Meter = TypedDict(
@@ -872,6 +1015,42 @@ class Payment(TypedDict):
     currency: str
 
 
+class Payout(TypedDict):
+    """Earnings that have left a wallet for its owner."""
+
+    id: PayoutId
+    walletId: WalletId
+    method: PayoutMethod
+    status: PayoutStatus
+    amountMillicents: Millicents
+    returnedMillicents: Millicents
+    """What has come back to the wallet."""
+    hold: PayoutHold | None
+    reversedDeposits: list[DepositId]
+    """The deposits whose chargebacks are the cause of a `review`. Empty to all but operators."""
+    destination: str | None
+    """The account's details, or its id at Stripe. Null to all but operators who may move money."""
+    reference: str | None
+    """Stripe's transfer, or the operator's reference."""
+    failureReason: str | None
+    createdAt: Timestamp
+    endedAt: Timestamp | None
+
+
+class PayoutAccount(TypedDict):
+    """Where a wallet's payouts go."""
+
+    method: PayoutMethod
+    status: PayoutAccountStatus
+    details: str | None
+    """For manual payouts."""
+    onboardingUrl: str | None
+    """Where Stripe asks for what it lacks. Only the reply to a `POST` has it, and it works once."""
+    dashboardUrl: str | None
+    """The same for an active account: its dashboard at Stripe."""
+    heldUntil: Timestamp | None
+
+
 class Poll(TypedDict):
     """
     How to read the replies from the `Location` of a seller's 202. Without `statusFrom`, the first 2xx other than 202 is
@@ -898,6 +1077,18 @@ class PublicRunContract(TypedDict):
     timeoutSeconds: int | None
     cancellable: bool | None
     maxResultBytes: int | None
+
+
+Reconciliation = TypedDict(
+    "Reconciliation",
+    {
+        "ok": bool,
+        "from": Timestamp,
+        "deposits": int,
+        "payouts": int,
+        "differences": list[Difference],
+    },
+)
 
 
 class RecoveredWallet(TypedDict):
@@ -1088,6 +1279,10 @@ class Wallet(TypedDict):
     availableMillicents: Millicents
     heldMillicents: Millicents
     """The prices of its open orders."""
+    payableMillicents: Millicents
+    """Its earnings from other wallets that are older than the hold, undisputed and unspent."""
+    debtMillicents: Millicents
+    """What a chargeback or a refund took beyond its balance. What comes in pays this first."""
     frozen: bool
     """Whether the operator has stopped it from buying and selling."""
     displayName: str | None

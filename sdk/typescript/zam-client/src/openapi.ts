@@ -1344,6 +1344,310 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/deposits": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List your deposits
+         * @description Those by card and by x402, newest first.
+         *
+         *     Takes the scope `wallet:deposit` or `wallet:read`.
+         */
+        get: operations["listDeposits"];
+        put?: never;
+        /**
+         * Add money
+         * @description With `card`, send the payer to `checkoutUrl`; the wallet is credited once Stripe has been paid. With `x402`, the answer
+         *     is 402 with `PAYMENT-REQUIRED`; repeat the request with `PAYMENT-SIGNATURE`, as x402 clients do by themselves.
+         *
+         *     Takes the scope `wallet:deposit`.
+         */
+        post: operations["addMoney"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/deposits/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get a deposit
+         * @description Poll this until it is no longer `pending`.
+         *
+         *     Takes the scope `wallet:deposit` or `wallet:read`.
+         */
+        get: operations["getDeposit"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/payments/stripe/events": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Take an event from Stripe
+         * @description Only Stripe calls this. An event moves no money by itself: it makes the marketplace read its subject from Stripe.
+         */
+        post: operations["takeStripeEvent"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/payout-account": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * See where payouts go
+         * @description With Stripe, its status is read from there.
+         *
+         *     Takes the scope `wallet:payout`.
+         */
+        get: operations["getPayoutAccount"];
+        put?: never;
+        /**
+         * Set where payouts go
+         * @description It takes the wallet's recovery phrase. A change holds payouts for the marketplace's `payoutHoldDays`. With Stripe, open
+         *     `onboardingUrl` next.
+         *
+         *     Takes the scope `wallet:payout`.
+         */
+        post: operations["setPayoutAccount"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/payouts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List your payouts
+         * @description Newest first.
+         *
+         *     Takes the scope `wallet:payout` or `wallet:read`.
+         */
+        get: operations["listPayouts"];
+        put?: never;
+        /**
+         * Ask for a payout
+         * @description Takes the amount from the wallet at once, and gives it back if the payout fails.
+         *
+         *     Takes the scope `wallet:payout`.
+         */
+        post: operations["createPayout"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/payouts/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get a payout
+         * @description While it is `pending`, `hold` says what it waits for, if anything.
+         *
+         *     Takes the scope `wallet:payout` or `wallet:read`.
+         */
+        get: operations["getPayout"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/admin/payouts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List everyone's payouts
+         * @description Newest first. With `status=pending`, this is the queue.
+         */
+        get: operations["listAllPayouts"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/admin/payouts/{id}/paid": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Mark a payout as paid
+         * @description For one that you have paid yourself. It is refused while the payout has a `hold`, so look before you pay.
+         *
+         *     Takes the role `finance` or `admin`.
+         */
+        post: operations["markPayoutPaid"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/admin/payouts/{id}/fail": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Fail a payout
+         * @description Gives its amount back to the wallet. It needs a reason, which the seller sees.
+         *
+         *     Takes the role `finance` or `admin`.
+         */
+        post: operations["failPayout"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/admin/payouts/{id}/release": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Release a payout from review
+         * @description After a chargeback, the payouts of the sellers whom that buyer paid wait for this. It releases all of this wallet's.
+         *
+         *     Takes the role `finance` or `admin`.
+         */
+        post: operations["releasePayout"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/admin/deposits": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List everyone's deposits
+         * @description Those by card and by x402, newest first.
+         */
+        get: operations["listAllDeposits"];
+        put?: never;
+        /**
+         * Deposit money
+         * @description Credits a wallet, or the address `fees`, with money that your payment system has received. It is safe to repeat.
+         *
+         *     Takes the role `finance` or `admin`.
+         */
+        post: operations["createDeposit"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/admin/deposits/{id}/resolve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Resolve an x402 deposit
+         * @description For one that stays `pending` because its outcome is unknown. Look its `authorization` up on the chain first.
+         *
+         *     Takes the role `finance` or `admin`.
+         */
+        post: operations["resolveDeposit"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/admin/reconciliation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Compare the books with Stripe
+         * @description Names each deposit and payout on which they disagree, and changes nothing. One that is under way may differ for a moment.
+         */
+        get: operations["reconcile"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/admin/invites": {
         parameters: {
             query?: never;
@@ -1554,28 +1858,6 @@ export interface paths {
          *     Takes the role `support` or `admin`.
          */
         delete: operations["unblockHost"];
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/v1/admin/deposits": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /**
-         * Deposit money
-         * @description Credits a wallet, or the address `fees`, with money that your payment system has received. It is safe to repeat.
-         *
-         *     Takes the role `finance` or `admin`.
-         */
-        post: operations["createDeposit"];
-        delete?: never;
         options?: never;
         head?: never;
         patch?: never;
@@ -2400,7 +2682,7 @@ export interface webhooks {
         get?: never;
         put?: never;
         /**
-         * A deposit or a refund has reached your wallet
+         * A deposit, a refund or a returned payment has reached your wallet
          * @description Signed by the endpoint's scheme, and sent at least once. Drop repeats by `id`.
          */
         post: {
@@ -2780,6 +3062,201 @@ export interface webhooks {
         patch?: never;
         trace?: never;
     };
+    "payout.paid": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Your payout has been paid
+         * @description Signed by the endpoint's scheme, and sent at least once. Drop repeats by `id`.
+         */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /**
+                         * @description The same on every attempt.
+                         * @example 019b5235-6f90-7499-85d6-cb4c5d6e7f89
+                         */
+                        id: string;
+                        /**
+                         * @description Also sent in the endpoint's `eventHeader`.
+                         * @enum {string}
+                         */
+                        type: "payout.paid";
+                        /**
+                         * @description The time of this attempt.
+                         * @example 2030-01-31T12:00:00.000Z
+                         */
+                        timestamp: string;
+                        data: components["schemas"]["Payout"];
+                    };
+                };
+            };
+            responses: {
+                /** @description Disables the endpoint. */
+                410: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+                /** @description Delivered. Any other answer, or none in 15 seconds, is tried again later. */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "payout.failed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Your payout has failed, and its amount is back in your wallet
+         * @description Signed by the endpoint's scheme, and sent at least once. Drop repeats by `id`.
+         */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /**
+                         * @description The same on every attempt.
+                         * @example 019b5235-6f90-7499-85d6-cb4c5d6e7f89
+                         */
+                        id: string;
+                        /**
+                         * @description Also sent in the endpoint's `eventHeader`.
+                         * @enum {string}
+                         */
+                        type: "payout.failed";
+                        /**
+                         * @description The time of this attempt.
+                         * @example 2030-01-31T12:00:00.000Z
+                         */
+                        timestamp: string;
+                        data: components["schemas"]["Payout"];
+                    };
+                };
+            };
+            responses: {
+                /** @description Disables the endpoint. */
+                410: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+                /** @description Delivered. Any other answer, or none in 15 seconds, is tried again later. */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "deposit.reversed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * A refund or a chargeback has taken back some or all of your deposit
+         * @description Signed by the endpoint's scheme, and sent at least once. Drop repeats by `id`.
+         */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /**
+                         * @description The same on every attempt.
+                         * @example 019b5235-6f90-7499-85d6-cb4c5d6e7f89
+                         */
+                        id: string;
+                        /**
+                         * @description Also sent in the endpoint's `eventHeader`.
+                         * @enum {string}
+                         */
+                        type: "deposit.reversed";
+                        /**
+                         * @description The time of this attempt.
+                         * @example 2030-01-31T12:00:00.000Z
+                         */
+                        timestamp: string;
+                        data: components["schemas"]["Deposit"];
+                    };
+                };
+            };
+            responses: {
+                /** @description Disables the endpoint. */
+                410: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+                /** @description Delivered. Any other answer, or none in 15 seconds, is tried again later. */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
 }
 export interface components {
     schemas: {
@@ -2813,7 +3290,7 @@ export interface components {
          * @description What the operator did.
          * @enum {string}
          */
-        ActionKind: "deposit" | "withdrawal" | "refund" | "freeze" | "unfreeze" | "suspend" | "reinstate" | "restore" | "approve" | "reject" | "resolve_dispute" | "create_wallet" | "create_invite" | "delete_invite" | "block_host" | "unblock_host" | "create_token" | "delete_token" | "rotate_master_key";
+        ActionKind: "deposit" | "withdrawal" | "refund" | "freeze" | "unfreeze" | "suspend" | "reinstate" | "restore" | "approve" | "reject" | "resolve_dispute" | "create_wallet" | "create_invite" | "delete_invite" | "block_host" | "unblock_host" | "create_token" | "delete_token" | "rotate_master_key" | "resolve_deposit" | "pay_payout" | "fail_payout" | "release_payouts";
         /** @description What a key may do, and what it has left. */
         ApiKey: {
             id: components["schemas"]["ApiKeyId"];
@@ -2889,10 +3366,19 @@ export interface components {
         Audit: {
             /** @example true */
             ok: boolean;
+            /** @description By the operator, by card and by x402. */
             depositedMillicents: components["schemas"]["Millicents"];
             /** @description Sign-up credit. */
             creditedMillicents: components["schemas"]["Millicents"];
+            /** @description All that has left: the operator's withdrawals, and the next three. */
             withdrawnMillicents: components["schemas"]["Millicents"];
+            /** @description What refunds and chargebacks have taken back of deposits. */
+            reversedMillicents: components["schemas"]["Millicents"];
+            paidOutMillicents: components["schemas"]["Millicents"];
+            /** @description Pending payouts. */
+            inTransitMillicents: components["schemas"]["Millicents"];
+            /** @description What wallets owe. */
+            debtMillicents: components["schemas"]["Millicents"];
             availableMillicents: components["schemas"]["Millicents"];
             heldMillicents: components["schemas"]["Millicents"];
             /** @description Earned, and not yet withdrawn. */
@@ -3014,6 +3500,61 @@ export interface components {
          * @enum {string}
          */
         DeliveryState: "pending" | "delivered" | "failed";
+        /** @description Money that a wallet's owner pays in. */
+        Deposit: {
+            id: components["schemas"]["DepositId"];
+            walletId: components["schemas"]["WalletId"];
+            method: components["schemas"]["DepositMethod"];
+            status: components["schemas"]["DepositStatus"];
+            amountMillicents: components["schemas"]["Millicents"];
+            /** @description What refunds and chargebacks have taken back. */
+            reversedMillicents: components["schemas"]["Millicents"];
+            /**
+             * @description Where to pay by card, while it is pending. The page lasts an hour.
+             * @example https://checkout.stripe.com/c/pay/cs_test_a1
+             */
+            checkoutUrl: string | null;
+            /**
+             * @description Stripe's payment intent, or the transaction's hash.
+             * @example null
+             */
+            reference: string | null;
+            /**
+             * @description For x402: the network, the asset, the payer and the nonce, by which the chain can be asked.
+             * @example null
+             */
+            authorization: string | null;
+            /** @example null */
+            failureReason: string | null;
+            createdAt: components["schemas"]["Timestamp"];
+            completedAt: components["schemas"]["Timestamp"] | null;
+        };
+        /**
+         * Format: uuid
+         * @description The id of a deposit.
+         * @example 019b5237-81b0-77cc-b809-fe7f8a9bacbd
+         */
+        DepositId: string;
+        /**
+         * @description How a deposit is paid: by card at Stripe, or in USDC by x402.
+         * @enum {string}
+         */
+        DepositMethod: "card" | "x402";
+        /** @description What an operator has found on the chain for an x402 deposit whose outcome is unknown. */
+        DepositResolution: {
+            /** @description Whether the money has arrived. */
+            paid: boolean;
+            /**
+             * @description The transaction's hash if it has, and else the reason.
+             * @example 0x5c504ed432cb51138bcf09aa5e8a410dd4a1e204ef84bfed1be16dfba1b22060
+             */
+            reference: string;
+        };
+        /**
+         * @description Where a deposit stands. A `reversed` one was completed, and has been refunded or charged back in full.
+         * @enum {string}
+         */
+        DepositStatus: "pending" | "completed" | "failed" | "expired" | "reversed";
         /** @description One fault in a request. */
         Detail: {
             /**
@@ -3022,6 +3563,18 @@ export interface components {
              */
             path: string;
             message: string;
+        };
+        /** @description One thing on which the marketplace and Stripe disagree. */
+        Difference: {
+            /**
+             * @description The id of a deposit or a payout.
+             * @example 019b5237-81b0-77cc-b809-fe7f8a9bacbd
+             */
+            subject: string;
+            /** @example Stripe was paid another amount than the wallet was credited. */
+            problem: string;
+            oursMillicents: components["schemas"]["Millicents"];
+            stripeMillicents: components["schemas"]["Millicents"];
         };
         /** @description A buyer's dispute of an order. */
         Dispute: {
@@ -3051,7 +3604,7 @@ export interface components {
          * @description Why money moved.
          * @enum {string}
          */
-        EntryKind: "deposit" | "withdrawal" | "signup_credit" | "purchase" | "sale" | "refund" | "forfeit";
+        EntryKind: "deposit" | "withdrawal" | "signup_credit" | "purchase" | "sale" | "refund" | "forfeit" | "top_up" | "reversal" | "reversal_return" | "payout" | "payout_return";
         /** @description The body of every reply that is not a success. */
         ErrorBody: {
             /** @description The reason phrase of the status. */
@@ -3074,7 +3627,7 @@ export interface components {
          * @description Something that happened to a wallet.
          * @enum {string}
          */
-        EventType: "order.completed" | "order.failed" | "sale.completed" | "sale.failed" | "provider.published" | "provider.rejected" | "provider.health_changed" | "wallet.credited" | "webhook.test" | "dispute.opened" | "dispute.resolved" | "order.refunded" | "sale.refunded";
+        EventType: "order.completed" | "order.failed" | "sale.completed" | "sale.failed" | "provider.published" | "provider.rejected" | "provider.health_changed" | "wallet.credited" | "webhook.test" | "dispute.opened" | "dispute.resolved" | "order.refunded" | "sale.refunded" | "payout.paid" | "payout.failed" | "deposit.reversed";
         /**
          * @description Why an order failed. A failed order is free.
          * @enum {string}
@@ -3210,7 +3763,7 @@ export interface components {
             /** @description What the marketplace took from a sale. */
             feeMillicents: components["schemas"]["Millicents"];
             orderId: components["schemas"]["OrderId"] | null;
-            /** @description The operator's reference for a deposit or withdrawal. */
+            /** @description The operator's reference for a deposit or withdrawal, or text that starts with the id of a top-up or a payout. */
             reference: string | null;
             createdAt: components["schemas"]["Timestamp"];
         };
@@ -3330,6 +3883,15 @@ export interface components {
              * @example 7
              */
             disputeDays: number;
+            /** @description How a wallet's owner can add money without the operator. */
+            depositMethods: components["schemas"]["DepositMethod"][];
+            payouts: components["schemas"]["PayoutMethod"] | null;
+            /**
+             * Format: double
+             * @description How old earnings must be before they are payable.
+             * @example 7
+             */
+            payoutHoldDays: number;
         };
         /** @description A service that can be bought. */
         MarketListing: {
@@ -3412,6 +3974,12 @@ export interface components {
             /** @example zam_0000000000000000000000000000000000000000 */
             plaintextKey: string;
         };
+        /** @description Money to add to your wallet. */
+        NewDeposit: {
+            method: components["schemas"]["DepositMethod"];
+            /** @description Under $1,000,000. A card takes whole cents, and at least 50. */
+            amountMillicents: components["schemas"]["Millicents"];
+        };
         /** @description Why a buyer wants its money back. */
         NewDispute: {
             /**
@@ -3441,6 +4009,11 @@ export interface components {
             maxPriceMillicents?: components["schemas"]["Millicents"] | null;
             /** @description Accepts a result over 8 MiB, if the listing has `maxResultBytes`. Such a result is only at `resultUrl`. */
             acceptLargeResult?: boolean | null;
+        };
+        /** @description Earnings to take out of your wallet. */
+        NewPayout: {
+            /** @description At most the wallet's `payableMillicents`. Stripe takes whole cents. */
+            amountMillicents: components["schemas"]["Millicents"];
         };
         /** @description The input of a test call. */
         NewTestCall: {
@@ -3651,6 +4224,108 @@ export interface components {
          * @enum {string}
          */
         PaymentStatus: "held" | "paid" | "released" | "refunded";
+        /** @description Earnings that have left a wallet for its owner. */
+        Payout: {
+            id: components["schemas"]["PayoutId"];
+            walletId: components["schemas"]["WalletId"];
+            method: components["schemas"]["PayoutMethod"];
+            status: components["schemas"]["PayoutStatus"];
+            amountMillicents: components["schemas"]["Millicents"];
+            /** @description What has come back to the wallet. */
+            returnedMillicents: components["schemas"]["Millicents"];
+            hold: components["schemas"]["PayoutHold"] | null;
+            /** @description The deposits whose chargebacks are the cause of a `review`. Empty to all but operators. */
+            reversedDeposits: components["schemas"]["DepositId"][];
+            /**
+             * @description The account's details, or its id at Stripe. Null to all but operators who may move money.
+             * @example null
+             */
+            destination: string | null;
+            /**
+             * @description Stripe's transfer, or the operator's reference.
+             * @example null
+             */
+            reference: string | null;
+            /** @example null */
+            failureReason: string | null;
+            createdAt: components["schemas"]["Timestamp"];
+            endedAt: components["schemas"]["Timestamp"] | null;
+        };
+        /** @description Where a wallet's payouts go. */
+        PayoutAccount: {
+            method: components["schemas"]["PayoutMethod"];
+            status: components["schemas"]["PayoutAccountStatus"];
+            /**
+             * @description For manual payouts.
+             * @example null
+             */
+            details: string | null;
+            /**
+             * @description Where Stripe asks for what it lacks. Only the reply to a `POST` has it, and it works once.
+             * @example https://connect.stripe.com/setup/e/acct_1/a1
+             */
+            onboardingUrl: string | null;
+            /**
+             * @description The same for an active account: its dashboard at Stripe.
+             * @example null
+             */
+            dashboardUrl: string | null;
+            heldUntil: components["schemas"]["Timestamp"] | null;
+        };
+        /** @description Where your payouts should go. */
+        PayoutAccountInput: {
+            /** @example twelve words that only you should ever see written down in order */
+            recoveryPhrase: string;
+            /**
+             * @description For manual payouts: how the operator can pay you. It is stored encrypted.
+             * @example Weather Ltd, IBAN DE02 1203 0000 0000 2020 51
+             */
+            details?: string | null;
+            /**
+             * @description For a new account at Stripe. Leave it and `country` out to get a fresh link to the account that you have.
+             * @example billing@weather.example
+             */
+            email?: string | null;
+            /**
+             * @description Its two-letter code.
+             * @example US
+             */
+            country?: string | null;
+        };
+        /**
+         * @description Whether a wallet has an account for payouts, and whether that can receive them. It is `pending` while Stripe checks it, and `restricted` while Stripe lacks something.
+         * @enum {string}
+         */
+        PayoutAccountStatus: "none" | "pending" | "restricted" | "active";
+        /**
+         * @description Why a pending payout waits: its wallet is `frozen` or in `debt`, an operator must `review` it since a buyer's card was charged back, or Stripe has left it `unconfirmed` for a day.
+         * @enum {string}
+         */
+        PayoutHold: "frozen" | "debt" | "review" | "unconfirmed";
+        /**
+         * Format: uuid
+         * @description The id of a payout.
+         * @example 019b5237-81b1-77cc-b809-fe7f8a9bacbe
+         */
+        PayoutId: string;
+        /**
+         * @description Who sends payouts: nobody, the operator by hand, or Stripe Connect.
+         * @enum {string}
+         */
+        PayoutMethod: "off" | "manual" | "stripe";
+        /** @description An operator's word that a payout has been paid. */
+        PayoutReceipt: {
+            /**
+             * @description The bank's or payment system's id for it. The seller sees it.
+             * @example wire-2030-0142
+             */
+            reference: string;
+        };
+        /**
+         * @description Where a payout stands. A `failed` one has been given back to its wallet.
+         * @enum {string}
+         */
+        PayoutStatus: "pending" | "paid" | "failed";
         /**
          * @description How to read the replies from the `Location` of a seller's 202. Without `statusFrom`, the first 2xx other than 202 is
          *     the result.
@@ -3915,6 +4590,24 @@ export interface components {
          *     }
          */
         RawJson: unknown;
+        /** @description The marketplace's records, compared with Stripe's. */
+        Reconciliation: {
+            /** @example true */
+            ok: boolean;
+            from: components["schemas"]["Timestamp"];
+            /**
+             * Format: int64
+             * @description How many deposits were compared.
+             * @example 12
+             */
+            deposits: number;
+            /**
+             * Format: int64
+             * @example 3
+             */
+            payouts: number;
+            differences: components["schemas"]["Difference"][];
+        };
         /** @description A wallet that was recovered. Its one key is shown only here. */
         RecoveredWallet: {
             id: components["schemas"]["WalletId"];
@@ -3930,6 +4623,16 @@ export interface components {
         Recovery: {
             /** @example twelve words that only you should ever see written down in order */
             recoveryPhrase: string;
+        };
+        /** @description Why and how the operator refunds an order. */
+        RefundInput: {
+            /**
+             * @description Kept in the record of actions.
+             * @example Reported for misleading results.
+             */
+            reason?: string | null;
+            /** @description Puts the seller into debt if it no longer has the money. */
+            allowDebt?: boolean | null;
         };
         /**
          * Format: uuid
@@ -4071,7 +4774,7 @@ export interface components {
          * @description One thing that an API key may do.
          * @enum {string}
          */
-        Scope: "listing:create" | "listing:read" | "listing:update" | "listing:delete" | "provider:create" | "provider:read" | "provider:update" | "provider:delete" | "api_key:create" | "api_key:read" | "api_key:update" | "api_key:delete" | "order:create" | "order:read" | "wallet:read" | "webhook:read" | "webhook:write" | "wallet:write";
+        Scope: "listing:create" | "listing:read" | "listing:update" | "listing:delete" | "provider:create" | "provider:read" | "provider:update" | "provider:delete" | "api_key:create" | "api_key:read" | "api_key:update" | "api_key:delete" | "order:create" | "order:read" | "wallet:read" | "webhook:read" | "webhook:write" | "wallet:write" | "wallet:deposit" | "wallet:payout";
         /** @description Who sells a listing. */
         Seller: {
             /** @example zw_3f9a1c5e7b2d4860a1c3e5f7092b4d6f8a0c2e41 */
@@ -4493,6 +5196,10 @@ export interface components {
             availableMillicents: components["schemas"]["Millicents"];
             /** @description The prices of its open orders. */
             heldMillicents: components["schemas"]["Millicents"];
+            /** @description Its earnings from other wallets that are older than the hold, undisputed and unspent. */
+            payableMillicents: components["schemas"]["Millicents"];
+            /** @description What a chargeback or a refund took beyond its balance. What comes in pays this first. */
+            debtMillicents: components["schemas"]["Millicents"];
             /**
              * @description Whether the operator has stopped it from buying and selling.
              * @example false
@@ -4645,6 +5352,28 @@ export interface components {
                 "application/json": components["schemas"]["ErrorBody"];
             };
         };
+        /**
+         * @description `idempotency_mismatch`: The idempotency key or reference was used for something else.
+         *
+         *     `stripe_refused`: Stripe refused the request.
+         */
+        "idempotency_mismatch-stripe_refused": {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                /**
+                 * @example {
+                 *       "code": "idempotency_mismatch",
+                 *       "details": [],
+                 *       "error": "Unprocessable Entity",
+                 *       "message": "The idempotency key or reference was used for something else.",
+                 *       "requestId": "019b5233-4d70-7277-a3b4-af2a3b4c5d67"
+                 *     }
+                 */
+                "application/json": components["schemas"]["ErrorBody"];
+            };
+        };
         /** @description `insufficient_funds`: The wallet has too little money available. */
         insufficient_funds: {
             headers: {
@@ -4667,8 +5396,10 @@ export interface components {
          * @description `insufficient_funds`: The wallet has too little money available.
          *
          *     `spend_limit_reached`: The key's spend limit leaves too little.
+         *
+         *     `payment_required`: An x402 payment is missing or was refused. PAYMENT-REQUIRED says what to pay.
          */
-        "insufficient_funds-spend_limit_reached": {
+        "insufficient_funds-spend_limit_reached-payment_required": {
             headers: {
                 [name: string]: unknown;
             };
@@ -4792,6 +5523,28 @@ export interface components {
         /**
          * @description `invalid_transition`: The record's state does not allow this.
          *
+         *     `payout_held`: The wallet has no account that can be paid now, or is in debt.
+         */
+        "invalid_transition-payout_held": {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                /**
+                 * @example {
+                 *       "code": "invalid_transition",
+                 *       "details": [],
+                 *       "error": "Conflict",
+                 *       "message": "The record's state does not allow this.",
+                 *       "requestId": "019b5233-4d70-7277-a3b4-af2a3b4c5d67"
+                 *     }
+                 */
+                "application/json": components["schemas"]["ErrorBody"];
+            };
+        };
+        /**
+         * @description `invalid_transition`: The record's state does not allow this.
+         *
          *     `refund_not_covered`: The seller, or the fees, no longer hold the money to give back.
          */
         "invalid_transition-refund_not_covered": {
@@ -4863,6 +5616,52 @@ export interface components {
         };
         /** @description `limit_reached`: The wallet or the marketplace holds as much of this as it can. */
         limit_reached: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                /**
+                 * @example {
+                 *       "code": "limit_reached",
+                 *       "details": [],
+                 *       "error": "Conflict",
+                 *       "message": "The wallet or the marketplace holds as much of this as it can.",
+                 *       "requestId": "019b5233-4d70-7277-a3b4-af2a3b4c5d67"
+                 *     }
+                 */
+                "application/json": components["schemas"]["ErrorBody"];
+            };
+        };
+        /**
+         * @description `limit_reached`: The wallet or the marketplace holds as much of this as it can.
+         *
+         *     `not_enabled`: The operator has not turned this on.
+         */
+        "limit_reached-not_enabled": {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                /**
+                 * @example {
+                 *       "code": "limit_reached",
+                 *       "details": [],
+                 *       "error": "Conflict",
+                 *       "message": "The wallet or the marketplace holds as much of this as it can.",
+                 *       "requestId": "019b5233-4d70-7277-a3b4-af2a3b4c5d67"
+                 *     }
+                 */
+                "application/json": components["schemas"]["ErrorBody"];
+            };
+        };
+        /**
+         * @description `limit_reached`: The wallet or the marketplace holds as much of this as it can.
+         *
+         *     `not_enabled`: The operator has not turned this on.
+         *
+         *     `payout_held`: The wallet has no account that can be paid now, or is in debt.
+         */
+        "limit_reached-not_enabled-payout_held": {
             headers: {
                 [name: string]: unknown;
             };
@@ -5031,6 +5830,24 @@ export interface components {
                 "application/json": components["schemas"]["ErrorBody"];
             };
         };
+        /** @description `not_enabled`: The operator has not turned this on. */
+        not_enabled: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                /**
+                 * @example {
+                 *       "code": "not_enabled",
+                 *       "details": [],
+                 *       "error": "Conflict",
+                 *       "message": "The operator has not turned this on.",
+                 *       "requestId": "019b5233-4d70-7277-a3b4-af2a3b4c5d67"
+                 *     }
+                 */
+                "application/json": components["schemas"]["ErrorBody"];
+            };
+        };
         /** @description `not_found`: There is no such thing, or it is another wallet's. */
         not_found: {
             headers: {
@@ -5085,8 +5902,30 @@ export interface components {
                 "application/json": components["schemas"]["ErrorBody"];
             };
         };
-        /** @description `price_exceeds_maximum`: The price is above the order's or the key's ceiling. */
-        price_exceeds_maximum: {
+        /** @description `payment_required`: An x402 payment is missing or was refused. PAYMENT-REQUIRED says what to pay. */
+        payment_required: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                /**
+                 * @example {
+                 *       "code": "payment_required",
+                 *       "details": [],
+                 *       "error": "Payment Required",
+                 *       "message": "An x402 payment is missing or was refused. PAYMENT-REQUIRED says what to pay.",
+                 *       "requestId": "019b5233-4d70-7277-a3b4-af2a3b4c5d67"
+                 *     }
+                 */
+                "application/json": components["schemas"]["ErrorBody"];
+            };
+        };
+        /**
+         * @description `price_exceeds_maximum`: The price is above the order's or the key's ceiling.
+         *
+         *     `limit_reached`: The wallet or the marketplace holds as much of this as it can.
+         */
+        "price_exceeds_maximum-limit_reached": {
             headers: {
                 [name: string]: unknown;
             };
@@ -5311,6 +6150,24 @@ export interface components {
                 "application/json": components["schemas"]["ErrorBody"];
             };
         };
+        /** @description `stripe_refused`: Stripe refused the request. */
+        stripe_refused: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                /**
+                 * @example {
+                 *       "code": "stripe_refused",
+                 *       "details": [],
+                 *       "error": "Unprocessable Entity",
+                 *       "message": "Stripe refused the request.",
+                 *       "requestId": "019b5233-4d70-7277-a3b4-af2a3b4c5d67"
+                 *     }
+                 */
+                "application/json": components["schemas"]["ErrorBody"];
+            };
+        };
         /** @description `unauthorized`: The credential is missing, unknown, revoked or expired. */
         unauthorized: {
             headers: {
@@ -5422,6 +6279,8 @@ export interface operations {
             header?: {
                 /** @description Makes a repeat of this request give the same order. It never expires. */
                 "Idempotency-Key"?: string;
+                /** @description The x402 payment that a 402's `PAYMENT-REQUIRED` asked for. It is settled only if the order lacks nothing but money. */
+                "PAYMENT-SIGNATURE"?: string;
                 /**
                  * @description `wait=N` waits up to N seconds, at most 35, for the order's end.
                  * @example wait=30
@@ -5459,11 +6318,11 @@ export interface operations {
             };
             400: components["responses"]["invalid_request-invalid_input"];
             401: components["responses"]["unauthorized"];
-            402: components["responses"]["insufficient_funds-spend_limit_reached"];
+            402: components["responses"]["insufficient_funds-spend_limit_reached-payment_required"];
             403: components["responses"]["missing_scope-wallet_frozen"];
             404: components["responses"]["not_found"];
             408: components["responses"]["request_timeout"];
-            409: components["responses"]["price_exceeds_maximum"];
+            409: components["responses"]["price_exceeds_maximum-limit_reached"];
             413: components["responses"]["payload_too_large"];
             422: components["responses"]["no_run_contract-idempotency_mismatch"];
             429: components["responses"]["invocation_limit_reached-rate_limited-seller_busy-storage_limit_reached"];
@@ -7773,6 +8632,608 @@ export interface operations {
             503: components["responses"]["unavailable"];
         };
     };
+    listDeposits: {
+        parameters: {
+            query?: {
+                status?: components["schemas"]["DepositStatus"];
+                /** @description The most items to return. */
+                limit?: number;
+                /** @description Where to go on, from the `Link` header of the page before. */
+                cursor?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description One page. */
+            200: {
+                headers: {
+                    /** @description `<…>; rel="next"`, while more follows. */
+                    Link?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deposit"][];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            403: components["responses"]["missing_scope"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable"];
+        };
+    };
+    addMoney: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Makes a repeat of this request give the same deposit. It never expires. */
+                "Idempotency-Key"?: string;
+                /** @description An x402 payment. */
+                "PAYMENT-SIGNATURE"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewDeposit"];
+            };
+        };
+        responses: {
+            /** @description The deposit that this key or this payment made before. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deposit"];
+                };
+            };
+            /** @description The new deposit. */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deposit"];
+                };
+            };
+            /** @description The outcome of the x402 payment is not known yet. Do not pay again. */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deposit"];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            402: components["responses"]["payment_required"];
+            403: components["responses"]["missing_scope-wallet_frozen"];
+            408: components["responses"]["request_timeout"];
+            409: components["responses"]["limit_reached-not_enabled"];
+            413: components["responses"]["payload_too_large"];
+            422: components["responses"]["idempotency_mismatch-stripe_refused"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable-outcome_unknown"];
+        };
+    };
+    getDeposit: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Its id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The deposit. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deposit"];
+                };
+            };
+            401: components["responses"]["unauthorized"];
+            403: components["responses"]["missing_scope"];
+            404: components["responses"]["not_found"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable"];
+        };
+    };
+    takeStripeEvent: {
+        parameters: {
+            query?: never;
+            header: {
+                /** @description Made with the endpoint's signing secret, at most 300 seconds ago. */
+                "Stripe-Signature": string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "id": "evt_1",
+                 *       "livemode": false,
+                 *       "type": "checkout.session.completed"
+                 *     }
+                 */
+                "application/json": Record<string, never>;
+            };
+        };
+        responses: {
+            /** @description The event was noted, or is none of this marketplace's. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["invalid_request"];
+            408: components["responses"]["request_timeout"];
+            409: components["responses"]["not_enabled"];
+            413: components["responses"]["payload_too_large"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable-outcome_unknown"];
+        };
+    };
+    getPayoutAccount: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The account, whose status may be `none`. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PayoutAccount"];
+                };
+            };
+            401: components["responses"]["unauthorized"];
+            403: components["responses"]["missing_scope"];
+            409: components["responses"]["not_enabled"];
+            422: components["responses"]["stripe_refused"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable"];
+        };
+    };
+    setPayoutAccount: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PayoutAccountInput"];
+            };
+        };
+        responses: {
+            /** @description The account. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PayoutAccount"];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            403: components["responses"]["missing_scope-wallet_frozen"];
+            408: components["responses"]["request_timeout"];
+            409: components["responses"]["not_enabled"];
+            413: components["responses"]["payload_too_large"];
+            422: components["responses"]["stripe_refused"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable-outcome_unknown"];
+        };
+    };
+    listPayouts: {
+        parameters: {
+            query?: {
+                status?: components["schemas"]["PayoutStatus"];
+                /** @description The most items to return. */
+                limit?: number;
+                /** @description Where to go on, from the `Link` header of the page before. */
+                cursor?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description One page. */
+            200: {
+                headers: {
+                    /** @description `<…>; rel="next"`, while more follows. */
+                    Link?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Payout"][];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            403: components["responses"]["missing_scope"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable"];
+        };
+    };
+    createPayout: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Makes a repeat of this request give the same payout. It never expires. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewPayout"];
+            };
+        };
+        responses: {
+            /** @description The payout that this idempotency key made before. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Payout"];
+                };
+            };
+            /** @description The new payout. */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Payout"];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            402: components["responses"]["insufficient_funds"];
+            403: components["responses"]["missing_scope-wallet_frozen"];
+            408: components["responses"]["request_timeout"];
+            409: components["responses"]["limit_reached-not_enabled-payout_held"];
+            413: components["responses"]["payload_too_large"];
+            422: components["responses"]["idempotency_mismatch-stripe_refused"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable-outcome_unknown"];
+        };
+    };
+    getPayout: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Its id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The payout. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Payout"];
+                };
+            };
+            401: components["responses"]["unauthorized"];
+            403: components["responses"]["missing_scope"];
+            404: components["responses"]["not_found"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable"];
+        };
+    };
+    listAllPayouts: {
+        parameters: {
+            query?: {
+                status?: components["schemas"]["PayoutStatus"];
+                /** @description The most items to return. */
+                limit?: number;
+                /** @description Where to go on, from the `Link` header of the page before. */
+                cursor?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description One page. */
+            200: {
+                headers: {
+                    /** @description `<…>; rel="next"`, while more follows. */
+                    Link?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Payout"][];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable"];
+        };
+    };
+    markPayoutPaid: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Its id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PayoutReceipt"];
+            };
+        };
+        responses: {
+            /** @description The payout. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Payout"];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            403: components["responses"]["missing_scope"];
+            404: components["responses"]["not_found"];
+            408: components["responses"]["request_timeout"];
+            409: components["responses"]["invalid_transition-payout_held"];
+            413: components["responses"]["payload_too_large"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable-outcome_unknown"];
+        };
+    };
+    failPayout: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Its id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Justification"];
+            };
+        };
+        responses: {
+            /** @description The payout. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Payout"];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            403: components["responses"]["missing_scope"];
+            404: components["responses"]["not_found"];
+            408: components["responses"]["request_timeout"];
+            409: components["responses"]["invalid_transition"];
+            413: components["responses"]["payload_too_large"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable-outcome_unknown"];
+        };
+    };
+    releasePayout: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Its id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["Justification"] | null;
+            };
+        };
+        responses: {
+            /** @description The payout. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Payout"];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            403: components["responses"]["missing_scope"];
+            404: components["responses"]["not_found"];
+            408: components["responses"]["request_timeout"];
+            409: components["responses"]["invalid_transition"];
+            413: components["responses"]["payload_too_large"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable-outcome_unknown"];
+        };
+    };
+    listAllDeposits: {
+        parameters: {
+            query?: {
+                status?: components["schemas"]["DepositStatus"];
+                /** @description The most items to return. */
+                limit?: number;
+                /** @description Where to go on, from the `Link` header of the page before. */
+                cursor?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description One page. */
+            200: {
+                headers: {
+                    /** @description `<…>; rel="next"`, while more follows. */
+                    Link?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deposit"][];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable"];
+        };
+    };
+    createDeposit: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewTransfer"];
+            };
+        };
+        responses: {
+            /** @description The deposit that this reference made before. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Transfer"];
+                };
+            };
+            /** @description The deposit. */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Transfer"];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            403: components["responses"]["missing_scope"];
+            404: components["responses"]["not_found"];
+            408: components["responses"]["request_timeout"];
+            409: components["responses"]["invalid_transition"];
+            413: components["responses"]["payload_too_large"];
+            422: components["responses"]["idempotency_mismatch"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable-outcome_unknown"];
+        };
+    };
+    resolveDeposit: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Its id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DepositResolution"];
+            };
+        };
+        responses: {
+            /** @description The deposit. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deposit"];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            403: components["responses"]["missing_scope"];
+            404: components["responses"]["not_found"];
+            408: components["responses"]["request_timeout"];
+            409: components["responses"]["invalid_transition"];
+            413: components["responses"]["payload_too_large"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable-outcome_unknown"];
+        };
+    };
+    reconcile: {
+        parameters: {
+            query?: {
+                /** @description What was made at or after this time. By default, the last 30 days. */
+                from?: components["schemas"]["Timestamp"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The differences. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Reconciliation"];
+                };
+            };
+            400: components["responses"]["invalid_request"];
+            401: components["responses"]["unauthorized"];
+            409: components["responses"]["not_enabled"];
+            422: components["responses"]["stripe_refused"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable"];
+        };
+    };
     listInvites: {
         parameters: {
             query?: {
@@ -8181,49 +9642,6 @@ export interface operations {
             503: components["responses"]["unavailable-outcome_unknown"];
         };
     };
-    createDeposit: {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        requestBody: {
-            content: {
-                "application/json": components["schemas"]["NewTransfer"];
-            };
-        };
-        responses: {
-            /** @description The deposit that this reference made before. */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["Transfer"];
-                };
-            };
-            /** @description The deposit. */
-            201: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["Transfer"];
-                };
-            };
-            400: components["responses"]["invalid_request"];
-            401: components["responses"]["unauthorized"];
-            403: components["responses"]["missing_scope"];
-            404: components["responses"]["not_found"];
-            408: components["responses"]["request_timeout"];
-            409: components["responses"]["invalid_transition"];
-            413: components["responses"]["payload_too_large"];
-            422: components["responses"]["idempotency_mismatch"];
-            429: components["responses"]["rate_limited"];
-            503: components["responses"]["unavailable-outcome_unknown"];
-        };
-    };
     createWithdrawal: {
         parameters: {
             query?: never;
@@ -8594,7 +10012,7 @@ export interface operations {
         };
         requestBody?: {
             content: {
-                "application/json": components["schemas"]["Justification"] | null;
+                "application/json": components["schemas"]["RefundInput"] | null;
             };
         };
         responses: {

@@ -7,8 +7,8 @@ use zam_wire::{ApiKeyInput, ErrorCode};
 use crate::auth::Actor;
 use crate::{Error, Result, fields};
 
-/// With either of these scopes, a key could escape its own limits by making or editing a key.
-const ESCAPES: [Scope; 2] = [Scope::ApiKeyCreate, Scope::ApiKeyUpdate];
+/// With any of these scopes, a key could escape its own limits: by making or editing a key, or by taking money out.
+const ESCAPES: [Scope; 3] = [Scope::ApiKeyCreate, Scope::ApiKeyUpdate, Scope::WalletPayout];
 
 pub(super) fn apply(key: &mut KeyRow, input: ApiKeyInput, actor: &Actor) -> Result<()> {
     let limits = &mut key.limits;

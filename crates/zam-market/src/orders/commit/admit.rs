@@ -42,7 +42,13 @@ pub(super) fn admit<'a>(work: &mut UnitOfWork<'a>, new: &'a Admission, rules: &R
     if let Some(ceiling) = ceiling.filter(|ceiling| price > *ceiling) {
         return Err(above_ceiling(price, ceiling));
     }
-    work.ledger.ensure_covered(&hold).map_err(|error| not_covered(error, rules))?;
+    let debt = work.ledger.wallet(terms.buyer_id)?.debt_millicents;
+    let lack_of_funds = match work.ledger.ensure_covered(&hold).map_err(|error| not_covered(error, price, debt, rules))
+    {
+        // An x402 client pays as soon as it hears of this, so every other refusal must come first.
+        Err(refusal) if refusal.amount_due.is_some() => Some(refusal),
+        covered => covered.map(|()| None)?,
+    };
     let stored_bytes = work.ledger.wallet(terms.buyer_id)?.stored_bytes;
     if let Some(limit) = rules.wallet_storage_bytes.filter(|limit| stored_bytes > *limit) {
         return Err(storage_full(stored_bytes, limit, rules));
@@ -54,6 +60,8 @@ pub(super) fn admit<'a>(work: &mut UnitOfWork<'a>, new: &'a Admission, rules: &R
         buyer_quota.transpose().map_err(|wait| over_quota("the orders that one buyer may place", wait))?;
     let quota = work.quotas.get(&listing.id).copied().or(listing.quota());
     let quota = quota.map(|quota| quota.with_order(now)).transpose().map_err(|wait| over_quota("its orders", wait))?;
+
+    lack_of_funds.map_or(Ok(()), Err)?;
 
     // Every rule has passed. Nothing may be changed above this line.
     work.ledger.authorize(&hold)?;
@@ -76,7 +84,7 @@ fn above_ceiling(price: Millicents, ceiling: Millicents) -> Error {
     Error::new(ErrorCode::PriceExceedsMaximum, message)
 }
 
-fn not_covered(error: LedgerError, rules: &Rules) -> Error {
+fn not_covered(error: LedgerError, price: Millicents, debt: Millicents, rules: &Rules) -> Error {
     match error {
         LedgerError::OverBudget { missing, resets_at } => {
             let reset = resets_at.map(|time| format!(", or wait until {time}")).unwrap_or_default();
@@ -85,18 +93,27 @@ fn not_covered(error: LedgerError, rules: &Rules) -> Error {
             Error::new(ErrorCode::SpendLimitReached, message)
         }
         LedgerError::InsufficientFunds { missing, .. } => {
-            let advice = match (&rules.deposit_url, &rules.contact) {
-                (Some(url), _) => format!("Deposit at {url}"),
-                (None, Some(contact)) => format!("Ask the operator ({contact}) for a deposit."),
-                (None, None) => "Ask the operator for a deposit.".to_owned(),
-            };
-            Error::new(
-                ErrorCode::InsufficientFunds,
-                format!("The wallet is {} short. {advice}", in_both_units(missing)),
-            )
+            let owed = if debt > Millicents::ZERO { format!(", with its debt of {debt}") } else { String::new() };
+            let message = format!("The wallet is {} short{owed}. {}", in_both_units(missing), deposit_advice(rules));
+            let amount_due = rules.payments.x402.as_ref().map(|_| price + debt);
+            Error { amount_due, ..Error::new(ErrorCode::InsufficientFunds, message) }
         }
         other => other.into(),
     }
+}
+
+fn deposit_advice(rules: &Rules) -> String {
+    let by_x402 =
+        if rules.payments.x402.is_some() { "An x402 client can pay for the order as it places it. " } else { "" };
+    let otherwise = match (&rules.deposit_url, &rules.contact) {
+        (Some(url), _) => format!("Deposit at {url}"),
+        _ if rules.payments.takes_cards => {
+            format!("Its owner can add money by card with `zam wallet deposit 10usd`, or at {}/account", rules.base_url)
+        }
+        (None, Some(contact)) => format!("Ask the operator ({contact}) for a deposit."),
+        (None, None) => "Ask the operator for a deposit.".to_owned(),
+    };
+    format!("{by_x402}{otherwise}")
 }
 
 fn storage_full(stored: i64, limit: i64, rules: &Rules) -> Error {
