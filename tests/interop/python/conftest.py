@@ -7,6 +7,7 @@ import pytest
 
 from support.market import Market, start_market
 from support.seller import MockSeller, start_seller
+from support.stripe_market import StripeMarket, start_stripe_market
 from support.wheel import build_wheel, install
 
 
@@ -20,6 +21,21 @@ def market() -> Iterator[Market]:
 def seller() -> Iterator[MockSeller]:
     with start_seller() as started:
         yield started
+
+
+@pytest.fixture(scope="module")
+def shared_stripe_market() -> Iterator[StripeMarket]:
+    # The most detailed log is the likeliest to hold a secret.
+    with start_stripe_market(ZAM_LOG="trace") as started:
+        yield started
+
+
+@pytest.fixture
+def stripe_market(shared_stripe_market: StripeMarket) -> StripeMarket:
+    """The tests of one file share it, each with wallets of its own."""
+    shared_stripe_market.stripe.mend()
+    shared_stripe_market.state.available = 1_000_000
+    return shared_stripe_market
 
 
 @pytest.fixture(scope="session")

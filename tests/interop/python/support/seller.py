@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from support.caller import PATIENCE_SECONDS, Json
+from support.caller import PATIENCE_SECONDS, POLL_SECONDS, Json
 
 
 class MockSeller(ThreadingHTTPServer):
@@ -78,7 +78,7 @@ class _Handler(BaseHTTPRequestHandler):
 @contextmanager
 def start_seller() -> Iterator[MockSeller]:
     with MockSeller() as seller:
-        threading.Thread(target=seller.serve_forever, daemon=True).start()
+        threading.Thread(target=seller.serve_forever, args=(POLL_SECONDS,), daemon=True).start()
         try:
             yield seller
         finally:

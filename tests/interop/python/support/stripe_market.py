@@ -1,25 +1,80 @@
 """A marketplace that takes cards and pays out through the fake of Stripe, and the steps that its tests share."""
 
+import sqlite3
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from uuid import UUID
 
+import psycopg
 import requests
 
 from support.caller import PATIENCE_SECONDS, Json, wait_for
-from support.market import Market, Wallet, start_market
+from support.database import fresh_database
+from support.market import Market, Wallet, start_node, usual_settings
 from support.seller import MockSeller
 from support.stripe_fake import FakeStripe, start_stripe
+from support.stripe_fake.gateway import Request
 
 CENT = 1000
 SETTINGS = {"ZAM_PAYOUTS": "stripe", "ZAM_DISPUTE_DAYS": "0", "ZAM_PAYOUT_HOLD_DAYS": "0", "ZAM_FEE_BPS": "0"}
 
 
 class StripeMarket(Market):
-    def __init__(self, market: Market, stripe: FakeStripe, log: Path) -> None:
-        super().__init__(market.url, market.admin.token or "")
-        self.stripe, self.state, self.log = stripe, stripe.state, log
+    def __init__(self, stripe: FakeStripe, settings: dict[str, str], running: ExitStack) -> None:
+        self.stripe, self.state, self.settings, self._running = stripe, stripe.state, settings, running
+        self.log = Path(settings["ZAM_DATA_DIR"], "log")
+        self.start()
+        super().__init__(self.url, settings["ZAM_ADMIN_TOKEN"])
+
+    def start(self) -> None:
+        """A later start takes the same port, so that wallets still reach it."""
+        logging_to_file = ["/bin/sh", "-c", 'exec "$@" 2>>"$0"', str(self.log)]
+        self._node = self._running.enter_context(start_node(self.settings, logging_to_file))
+        self.url = self._node.url()
+        self.settings["ZAM_LISTEN"] = self.url.removeprefix("http://")
+        self.stripe.webhooks.market = lambda: self.url
+
+    def kill(self) -> None:
+        self.stripe.webhooks.market = lambda: None
+        self._running.close()
+
+    def stop(self) -> None:
+        self.stripe.webhooks.market = lambda: None
+        self._node.process.terminate()
+        assert self._node.process.wait(PATIENCE_SECONDS) == 0
+
+    def execute(self, statement: str) -> list[Json]:
+        """Runs SQL behind the market's back."""
+        url, file = self.settings.get("ZAM_DATABASE_URL"), self.log.with_name("zam.sqlite")
+        with closing(psycopg.connect(url) if url else sqlite3.connect(file)) as connection:
+            cursor = connection.cursor().execute(statement)
+            rows = cursor.fetchall() if cursor.description else []
+            connection.commit()
+        return list(rows)
+
+    def await_job(self, session: Json) -> None:
+        """Waits until zam has no reading of this deposit running or due. Nothing in the API shows that."""
+        subject = (UUID(session["client_reference_id"]).bytes,)
+        wait_for("the deposit's job to end", lambda: subject not in self.execute("SELECT subject FROM jobs"))
+
+    def await_pause(self, record_id: str) -> None:
+        """Waits until the job of a pending deposit or payout has run, and has been put off."""
+
+        def is_paused() -> bool:
+            later = f"SELECT subject FROM jobs WHERE lease IS NULL AND due_at > {int(time.time() * 1000)}"
+            return (UUID(record_id).bytes,) in self.execute(later)
+
+        wait_for("the job to pause", is_paused)
+
+    def drop_events(self) -> None:
+        self.stripe.webhooks.delays = lambda _: ()
+
+    def requests_for(self, operation: str, **parameters: Json) -> list[Request]:
+        seen = [request for request in self.stripe.gateway.requests if request.operation == operation]
+        return [request for request in seen if request.parameters | parameters == request.parameters]
 
     def open_deposit(self, wallet: Wallet, cents: int) -> Json:
         """Gives the Checkout session, whose `client_reference_id` is the deposit's id."""
@@ -29,9 +84,15 @@ class StripeMarket(Market):
 
     def deposit(self, wallet: Wallet, cents: int) -> Json:
         """Gives the Checkout session once the wallet has been credited."""
-        session = self.open_deposit(wallet, cents)
-        self.state.pay(session)
+        session, webhooks = self.open_deposit(wallet, cents), self.stripe.webhooks
+        # An event that was still on its way could later make zam see what a test means to hide.
+        with self.state.lock:
+            usual, webhooks.delays = webhooks.delays, lambda _: ()
+            self.state.pay(session)
+            webhooks.delays = usual
+        assert webhooks.send(self.events_about(session)[0]) == 200
         self.await_deposit(wallet, session, status="completed")
+        self.await_job(session)
         return session
 
     def await_deposit(self, wallet: Wallet, session: Json, **fields: Json) -> Json:
@@ -50,6 +111,7 @@ class StripeMarket(Market):
             self.deposit(buyer := self.sign_up(), cents)
         assert buyer.buy(wallet.sell(mock, price={"amountCents": cents}))["orderState"] == "completed"
         self.onboard(wallet)
+        wait_for("the earnings to mature", lambda: wallet.get("/v1/wallets/me")["payableMillicents"])
         return wallet
 
     def events_about(self, subject: Json) -> list[Json]:
@@ -67,6 +129,15 @@ class StripeMarket(Market):
 def await_record(wallet: Wallet, path: str, fields: Json) -> Json:
     """Reads the list, since a look at one deposit would make zam ask Stripe about it."""
     return wait_for(f"{fields} in {path}", lambda: next((it for it in wallet.get(path) if it | fields == it), None))
+
+
+def pay_out(wallet: Wallet, cents: int) -> str:
+    payout_id: str = wallet.post("/v1/payouts", {"amountMillicents": cents * CENT})["id"]
+    return payout_id
+
+
+def await_payout(wallet: Wallet, payout_id: str, **fields: Json) -> Json:
+    return await_record(wallet, "/v1/payouts", {"id": payout_id} | fields)
 
 
 def funds(wallet: Wallet) -> tuple[int, int]:
@@ -90,19 +161,21 @@ def press_button(page: str) -> str:
 @contextmanager
 def start_stripe_market(livemode: bool = False, /, **changes: str) -> Iterator[StripeMarket]:
     """At the end, the books must balance, Stripe must have seen only valid requests, and no secret may be logged."""
-    with tempfile.TemporaryDirectory(prefix="zam-stripe-") as folder, start_stripe(livemode) as stripe:
-        log = Path(folder, "log")
-        logging_to_file = ["/bin/sh", "-c", 'exec "$@" 2>"$0"', str(log)]
+    with (
+        tempfile.TemporaryDirectory(prefix="zam-stripe-") as folder,
+        fresh_database() as database,
+        start_stripe(livemode) as stripe,
+        ExitStack() as running,
+    ):
+        settings = usual_settings() | SETTINGS | database | stripe.settings() | {"ZAM_DATA_DIR": folder} | changes
+        market = StripeMarket(stripe, settings, running)
         try:
-            with start_market(logging_to_file, **(SETTINGS | stripe.settings() | changes)) as market:
-                stripe.webhooks.market = lambda: market.url
-                try:
-                    yield StripeMarket(market, stripe, log)
-                finally:
-                    stripe.webhooks.closed.set()
+            yield market
+            wait_for("every hold to end", market.is_settled)
         finally:
+            market.kill()
             # pytest shows this if the test fails.
-            print(log.read_text()[-10_000:])
+            print(market.log.read_text()[-5000:])
         assert stripe.violations() == []
-        assert stripe.gateway.secret_key not in log.read_text()
-        assert stripe.webhooks.secret not in log.read_text()
+        assert stripe.gateway.secret_key not in market.log.read_text()
+        assert stripe.webhooks.secret not in market.log.read_text()

@@ -11,6 +11,7 @@ from support.caller import Json
 from support.stripe_fake.errors import ApiError, BadRequestError
 from support.stripe_fake.state import State, new_id
 
+PAGE_SIZE = 100
 CHARGES = range(50, 100_000_000)
 SESSION_SECONDS = range(30 * 60, 24 * 3600 + 1)
 COUNTRIES = ("us", "ca", "gb", "de")
@@ -23,7 +24,7 @@ class Api:
     def __init__(self, state: State, url: str) -> None:
         self.state, self.url = state, url
         #: Stripe may give fewer items than the limit asks for.
-        self.page_size = 100
+        self.page_size = PAGE_SIZE
         #: The onboarding links that have not been used, by their last segment.
         self.links: dict[str, Json] = {}
         self._operations: dict[str, Callable[..., Json]] = {
@@ -59,7 +60,7 @@ class Api:
             items = [item for item in items if BOUNDS[bound](item["created"], int(seconds))]
         if "types" in query:
             items = [item for item in items if item["type"] in query["types"]]
-        if not 1 <= (limit := int(query.get("limit", 10))) <= 100 or len(query.get("types", [])) > 20:
+        if not 1 <= (limit := int(query.get("limit", 10))) <= PAGE_SIZE or len(query.get("types", [])) > 20:
             raise BadRequestError("A list takes a limit of 1 to 100, and up to 20 types.")
         size = min(limit, self.page_size)
         return {"object": "list", "url": path, "data": items[:size], "has_more": len(items) > size}

@@ -20,11 +20,15 @@ class Faults:
         #: Decides for an operation that has no planned fault left.
         self.otherwise: Callable[[str], Fault | None] = lambda _: None
         self.injected: Counter[Fault] = Counter()
-        self._planned: defaultdict[str, deque[Fault]] = defaultdict(deque)
+        self._planned: defaultdict[str, deque[Fault | None]] = defaultdict(deque)
 
-    def plan(self, operation: str, *faults: Fault) -> None:
+    def plan(self, operation: str, *faults: Fault | None) -> None:
         """One for each of the next requests of an operation, such as `POST /v1/transfers`."""
         self._planned[operation].extend(faults)
+
+    def clear(self) -> None:
+        self._planned.clear()
+        self.otherwise = lambda _: None
 
     def take(self, operation: str) -> Fault | None:
         planned = self._planned[operation]

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from support.stripe_fake.api import Api
+from support.stripe_fake.api import PAGE_SIZE, Api
 from support.stripe_fake.gateway import Gateway
 from support.stripe_fake.pages import visit
 from support.stripe_fake.spec import load_spec
@@ -37,6 +37,11 @@ class FakeStripe(ThreadingHTTPServer):
             "ZAM_STRIPE_SECRET_KEY": self.gateway.secret_key,
             "ZAM_STRIPE_WEBHOOK_SECRET": self.webhooks.secret,
         }
+
+    def mend(self) -> None:
+        """Ends every fault."""
+        self.faults.clear()
+        self.webhooks.delays, self.gateway.before_reply, self.api.page_size = lambda _: (0,), lambda _: None, PAGE_SIZE
 
     def violations(self) -> list[str]:
         """The requests, replies and events so far that Stripe's API does not allow."""

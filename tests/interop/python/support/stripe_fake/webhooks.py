@@ -48,5 +48,5 @@ class Webhooks:
 
     def _deliver(self, event: Json, delay: float) -> None:
         for seconds in (delay, *RETRY_SECONDS):
-            if self.closed.wait(seconds) or self.send(event) == 200:
+            if self.closed.wait(seconds) or self.send(event) in range(200, 300):
                 return
