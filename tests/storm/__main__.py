@@ -48,6 +48,8 @@ def show(plan: Plan, report: Report) -> None:
         f"{report.misses.total()} more had none": report.misses,
         f"{report.ends.total()} orders": report.ends,
         f"{report.answers.total()} attempts to order": report.answers,
+        "payments": report.payments,
+        f"{report.stripe_faults.total()} faults of Stripe": report.stripe_faults,
         "besides": report.traffic,
     }
     for title, counts in sections.items():

@@ -56,7 +56,7 @@ class Buyers:
         capped = self.fixtures.capped_keys
         stretch = len(self.acknowledged) // max(self.orders_wanted // len(capped), SHORTEST_STRETCH)
         keys = random.choice(self.fixtures.traders), capped[stretch % len(capped)], self.fixtures.poor_buyer
-        return random.choices(keys, (92, 4, 4))[0]
+        return random.choices((*keys, self.fixtures.cardholder), (88, 4, 4, 4))[0]
 
     async def _buy(self, name: str) -> None:
         random = Random(f"{self.seed} purchase {name}")
@@ -104,7 +104,7 @@ class Buyers:
                 break
             if reply and reply.status < 500 and reply.status != 429:
                 raise StormError(f"purchase {name} was answered {reply}")
-        if code == "insufficient_funds":
+        if code == "insufficient_funds" and purchase.buyer != self.fixtures.cardholder.wallet:
             await self.fund(purchase.buyer)
         return None
 

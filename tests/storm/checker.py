@@ -1,7 +1,7 @@
 """Judges a history. It computes the balances from the clients' records, and compares them with the server's.
 
 Each rule yields a line for every breach. An amount always comes from the price and the rate that the seller set, and
-the units that it reported.
+the units that it reported, or else from the books of Stripe's fake.
 """
 
 from collections import Counter, defaultdict
@@ -10,7 +10,7 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
-from .history import Entry, Event, History, Listing, Observation, Order
+from .history import Entry, Event, History, Listing, Observation, Order, Payment
 
 Rule = Callable[[History], Iterator[str]]
 RULES: list[Rule] = []
@@ -66,8 +66,50 @@ def due_entries(history: History) -> list[Entry]:
     return entries
 
 
+def due_from_stripe(history: History) -> Counter[str]:
+    """What each wallet has gained by card, less what it has been paid out."""
+    due: Counter[str] = Counter()
+    for paid in history.charges:
+        due[paid.wallet] += paid.amount - paid.taken_back
+    for transfer in history.transfers:
+        due[transfer.wallet] -= transfer.amount - transfer.reversed
+    return due
+
+
+def due_payouts(history: History) -> dict[str, Payment]:
+    """A payout that Stripe never made has failed, and all of it has returned."""
+    due = {name: shown._replace(status="failed", undone=shown.amount) for name, shown in history.payouts.items()}
+    for payout, wallet, amount, undone in history.transfers:
+        due[payout] = Payment(wallet, "paid" if undone < amount else "failed", amount, undone)
+    return due
+
+
+def sums_of(history: History, *kinds: str) -> dict[tuple[str, str], int]:
+    """The sum of these ledger lines, by wallet and by deposit or payout. A sum of zero is left out."""
+    sums: Counter[tuple[str, str]] = Counter()
+    for entry in history.payment_ledger:
+        if entry.kind in kinds:
+            sums[entry.wallet, entry.subject.partition("/")[0]] += entry.amount
+    return {key: amount for key, amount in sums.items() if amount}
+
+
+def unequal_sums(history: History, due: dict[tuple[str, str], int], *kinds: str) -> Iterator[str]:
+    written = sums_of(history, *kinds)
+    for key in due.keys() | written.keys():
+        if written.get(key, 0) != due.get(key, 0):
+            yield f"the lines {kinds} of {key} add up to {written.get(key, 0)}, and should to {due.get(key, 0)}"
+
+
 def due_events(history: History) -> set[Event]:
     events = [Event(deposit.wallet, "wallet.credited", deposit.reference) for deposit in history.deposits]
+    # How many lines a reversal takes depends on when zam looked. Other rules check their sums.
+    events += [
+        Event(line.wallet, "wallet.credited", line.subject) for line in history.payment_ledger if line.amount > 0
+    ]
+    events += [Event(transfer.wallet, "payout.paid", transfer.payout) for transfer in history.transfers]
+    for name, payout in due_payouts(history).items():
+        if payout.status == "failed":
+            events.append(Event(payout.wallet, "payout.failed", name))
     for order, sale in asked_for(history):
         if order.has_ended:
             events.append(Event(sale.buyer, f"order.{order.state}", order.id))
@@ -178,11 +220,11 @@ def only_completed_orders_are_paid(history: History) -> Iterator[str]:
 
 @rule
 def balances_add_up(history: History) -> Iterator[str]:
-    due: Counter[str] = Counter()
+    due = due_from_stripe(history)
     for entry in due_entries(history):
         due[entry.wallet] += entry.amount
     for wallet, balance in history.balances.items():
-        if balance.available + balance.held != due[wallet]:
+        if balance.available + balance.held - balance.debt != due[wallet] or (balance.available and balance.debt):
             yield f"wallet {wallet} has {balance}, and should have {due[wallet]}"
 
 
@@ -193,6 +235,10 @@ def no_balance_is_overrun(history: History) -> Iterator[str]:
     called = {call.order: call.received_at for call in history.calls}
     never = float("inf")
     moves = [(deposit.asked_at, deposit.amount, deposit.wallet) for deposit in history.deposits]
+    # A reversal may overrun a balance, so it is left out.
+    moves += [(paid.paid_at, paid.amount, paid.wallet) for paid in history.charges]
+    asked = {request.payout: request.answered_at for request in history.payout_requests}
+    moves += [(asked.get(sent.payout, never), sent.reversed - sent.amount, sent.wallet) for sent in history.transfers]
     for sale in sales(history):
         held_by = min(acknowledged.get(sale.order, never), called.get(sale.order, never))
         moves.append((held_by, -sale.charge, sale.buyer))
@@ -254,15 +300,97 @@ def events_are_true(history: History) -> Iterator[str]:
 
 
 @rule
+def deposits_agree_with_stripe(history: History) -> Iterator[str]:
+    for name, wallet, amount, undone, _ in history.charges:
+        due = Payment(wallet, "completed" if undone < amount else "reversed", amount, undone)
+        if (shown := history.card_deposits.get(name)) != due:
+            yield f"deposit {name} is {shown}, and should be {due}"
+    for name in history.card_deposits.keys() - {paid.deposit for paid in history.charges}:
+        if history.card_deposits[name].status not in ("expired", "failed"):
+            yield f"deposit {name} was never paid, and is {history.card_deposits[name]}"
+
+
+@rule
+def cards_are_credited_once(history: History) -> Iterator[str]:
+    return unequal_sums(history, {(paid.wallet, paid.deposit): paid.amount for paid in history.charges}, "top_up")
+
+
+@rule
+def reversals_are_taken_back_once(history: History) -> Iterator[str]:
+    due = {(paid.wallet, paid.deposit): -paid.taken_back for paid in history.charges}
+    return unequal_sums(history, due, "reversal", "reversal_return")
+
+
+@rule
+def a_key_makes_one_payout(history: History) -> Iterator[str]:
+    unclaimed = dict(history.payouts)
+    for request in history.payout_requests:
+        if request.payout:
+            shown = unclaimed.pop(request.payout, None)
+            if not shown or (shown.wallet, shown.amount) != (request.wallet, request.amount):
+                yield f"{request} was acknowledged, and is now {shown}"
+    possible = Counter((it.wallet, it.amount) for it in history.payout_requests if it.in_doubt and not it.payout)
+    for wallet, amount in Counter((shown.wallet, shown.amount) for shown in unclaimed.values()) - possible:
+        yield f"wallet {wallet} has a payout of {amount} that was refused or never asked for"
+
+
+@rule
+def payouts_agree_with_stripe(history: History) -> Iterator[str]:
+    for name, due in due_payouts(history).items():
+        if (shown := history.payouts.get(name)) != due:
+            yield f"payout {name} is {shown}, and should be {due}"
+
+
+@rule
+def payouts_are_paid_once(history: History) -> Iterator[str]:
+    for name, count in Counter(transfer.payout for transfer in history.transfers).items():
+        if count > 1:
+            yield f"payout {name} was transferred {count} times"
+    due = due_payouts(history).items()
+    yield from unequal_sums(history, {(it.wallet, name): -it.amount for name, it in due}, "payout")
+    yield from unequal_sums(history, {(it.wallet, name): it.undone for name, it in due}, "payout_return")
+
+
+@rule
+def only_earnings_are_paid_out(history: History) -> Iterator[str]:
+    left: Counter[str] = Counter()
+    for sale in sales(history):
+        if sale.buyer != sale.seller:
+            left[sale.seller] += sale.charge - sale.fee
+    for transfer in history.transfers:
+        left[transfer.wallet] -= transfer.amount - transfer.reversed
+    return (f"wallet {wallet} was paid {-rest} more than it earned" for wallet, rest in left.items() if rest < 0)
+
+
+@rule
+def stripe_gets_only_valid_requests(history: History) -> Iterator[str]:
+    return iter(history.stripe_violations)
+
+
+@rule
+def the_reconciliation_agrees(history: History) -> Iterator[str]:
+    due = {"ok": True, "differences": [], "deposits": len(history.card_deposits), "payouts": len(history.payouts)}
+    if history.reconciliation | due != history.reconciliation:
+        yield f"the reconciliation gives {history.reconciliation}, and should give {due}"
+
+
+@rule
 def the_audit_agrees(history: History) -> Iterator[str]:
-    deposited = sum(deposit.amount for deposit in history.deposits)
+    deposited = sum(deposit.amount for deposit in history.deposits) + sum(paid.amount for paid in history.charges)
+    taken_back = sum(paid.taken_back for paid in history.charges)
+    paid_out = sum(transfer.amount - transfer.reversed for transfer in history.transfers)
+    debt = sum(balance.debt for balance in history.balances.values())
     fees = sum(sale.fee for sale in sales(history))
     due = {
         "ok": True,
         "problems": [],
         "depositedMillicents": deposited,
         "feesMillicents": fees,
-        "availableMillicents": deposited - fees,
+        "availableMillicents": deposited - fees - taken_back - paid_out + debt,
+        "reversedMillicents": taken_back,
+        "paidOutMillicents": paid_out,
+        "inTransitMillicents": 0,
+        "debtMillicents": debt,
         "heldMillicents": 0,
     }
     for name, value in due.items():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from support.caller import Json
 from support.market import Market, Wallet
+from support.stripe_market import press_button
 
 from .history import History, Listing
 from .mock_server import HOOKS
@@ -27,7 +28,15 @@ RATE = (7, 20)
 #: Each is used for one stretch of the storm, so that some budget is running out at most times.
 CAPPED_KEYS = 50
 SPEND_LIMIT = 600
-EVENTS = ["order.completed", "order.failed", "sale.completed", "sale.failed", "wallet.credited"]
+EVENTS = [
+    "order.completed",
+    "order.failed",
+    "sale.completed",
+    "sale.failed",
+    "wallet.credited",
+    "payout.paid",
+    "payout.failed",
+]
 
 
 class Key(NamedTuple):
@@ -54,14 +63,21 @@ class Fixtures:
         """It sells nothing, and is given a little whenever it has run out."""
         return self.owners[TRADERS]
 
+    @property
+    def cardholder(self) -> Key:
+        """It sells nothing, and has only money from cards, all of which is taken back in the end."""
+        return self.owners[TRADERS + 1]
+
 
 def create_fixtures(market: Market, mock_server: str, history: History) -> Fixtures:
     fixtures = Fixtures(market.admin.token or "")
-    wallets = [market.sign_up() for _ in range(TRADERS + 1)]
+    wallets = [market.sign_up() for _ in range(TRADERS + 2)]
     for wallet in wallets:
         owner = Key(wallet.get("/v1/wallets/me")["id"], wallet.get("/v1/api-keys/current")["id"], wallet.token or "")
         fixtures.owners.append(owner)
         fixtures.addresses[owner.wallet] = wallet.address
+        account = {"recoveryPhrase": wallet.recovery_phrase, "email": "storm@example.com", "country": "US"}
+        press_button(wallet.post("/v1/payout-account", account)["onboardingUrl"])
 
     def sell(wallet: Wallet, listing: Listing) -> None:
         record: Json = {

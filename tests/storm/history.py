@@ -78,7 +78,7 @@ class Call(NamedTuple):
 
 
 class Event(NamedTuple):
-    """`subject` is an order's id or a deposit's reference."""
+    """`subject` is the id of an order or a payout, or the reference of a ledger line."""
 
     wallet: str
     type: str
@@ -86,7 +86,7 @@ class Event(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A line of a wallet's ledger. `subject` is an order's id or a deposit's reference."""
+    """A line of a wallet's ledger. `subject` is an order's id, or else the line's reference."""
 
     wallet: str
     kind: str
@@ -97,6 +97,47 @@ class Entry(NamedTuple):
 class Balance(NamedTuple):
     available: int
     held: int
+    debt: int = 0
+
+
+class Charge(NamedTuple):
+    """What Stripe was paid for a deposit that `wallet` asked for, and what refunds and chargebacks have taken of it."""
+
+    deposit: str
+    wallet: str
+    amount: int
+    taken_back: int
+    paid_at: float
+
+
+class Transfer(NamedTuple):
+    """What Stripe sent to the account of `wallet`."""
+
+    payout: str
+    wallet: str
+    amount: int
+    reversed: int
+
+
+class Payment(NamedTuple):
+    """A deposit by card or a payout, as its owner was shown it. `undone` was reversed or returned."""
+
+    wallet: str
+    status: str
+    amount: int
+    undone: int
+
+
+@dataclass(slots=True)
+class PayoutRequest:
+    """One idempotency key, however often it was sent."""
+
+    wallet: str
+    amount: int
+    #: The payout that it was answered with, and when.
+    payout: str | None = None
+    answered_at: float = 0
+    in_doubt: bool = False
 
 
 @dataclass
@@ -113,6 +154,7 @@ class History:
     calls: list[Call] = field(default_factory=list)
     #: The deliveries that the receiver accepted, with their event ids.
     deliveries: list[tuple[Event, str]] = field(default_factory=list)
+    payout_requests: list[PayoutRequest] = field(default_factory=list)
 
     # Read once the storm is over.
     orders: dict[str, Order] = field(default_factory=dict)
@@ -123,3 +165,13 @@ class History:
     balances: dict[str, Balance] = field(default_factory=dict)
     budgets_left: dict[str, int] = field(default_factory=dict)
     audit: Json = None
+    card_deposits: dict[str, Payment] = field(default_factory=dict)
+    payouts: dict[str, Payment] = field(default_factory=dict)
+    #: The ledger's lines for those two, which `ledger` leaves out.
+    payment_ledger: list[Entry] = field(default_factory=list)
+    reconciliation: Json = None
+
+    # The books of Stripe's fake, in millicents.
+    charges: list[Charge] = field(default_factory=list)
+    transfers: list[Transfer] = field(default_factory=list)
+    stripe_violations: list[str] = field(default_factory=list)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from support.market import Market
+from support.stripe_fake import start_stripe
 
 from . import faults
 from .buyers import REFUSALS, Buyers
@@ -25,7 +26,9 @@ from .fixtures import CONTRACTS, create_fixtures
 from .history import History, Order
 from .mock_server import SELLER_TIMEOUT_SECONDS, MockServer
 from .nodes import Fleet, Node
+from .payments import PAYMENT_OUTCOMES, Payments
 from .proxy import Proxy
+from .stripe_faults import STRIPE_FAULTS, StripeFaults
 from .waiting import StormError, until
 from .wire import LOOPBACK
 
@@ -44,6 +47,8 @@ MUST_OCCUR = (
     "timeout",
     "interrupted",
     "cancelled",
+    *PAYMENT_OUTCOMES,
+    *STRIPE_FAULTS,
 )
 MUST_SELL = [f"paid orders: {kind}" for kind in (*CONTRACTS, "metered")]
 
@@ -64,6 +69,8 @@ class Report(NamedTuple):
     answers: Counter[str]
     ends: Counter[str]
     traffic: Counter[str]
+    payments: Counter[str]
+    stripe_faults: Counter[str]
     violations: dict[str, list[str]]
 
 
@@ -83,6 +90,12 @@ def settings(plan: Plan) -> dict[str, str]:
         # Few enough that some orders queue, and are left behind by a node that dies.
         "ZAM_SELLER_CONCURRENCY": str(2 + plan.buyers // (8 * NODES[plan.set_up])),
         "ZAM_WEBHOOK_RETRY_MS": ",".join(["300"] * 12),
+        # It is part of each request for a session, which any node may repeat. Nothing is sent to it.
+        "ZAM_PUBLIC_URL": "http://market.invalid",
+        "ZAM_PAYOUTS": "stripe",
+        "ZAM_DISPUTE_DAYS": "0",
+        "ZAM_PAYOUT_HOLD_DAYS": "0",
+        "ZAM_STRIPE_SWEEP_MS": "2000",
     }
 
 
@@ -141,12 +154,13 @@ async def storm(plan: Plan) -> Report:
     started, seed = time.monotonic(), f"{plan.seed} {plan.set_up}"
     history = History(FEE_BPS)
     location, kinds = await database(plan.set_up)
-    variables = settings(plan) | location
-    fleet = Fleet([Node(plan.folder / f"node-{number}.log", variables) for number in range(NODES[plan.set_up])])
-    mock_server = MockServer(history, Random(seed), fleet)
-    origin = await mock_server.listen()
 
     async with AsyncExitStack() as running:
+        stripe = running.enter_context(start_stripe())
+        variables = settings(plan) | location | stripe.settings()
+        fleet = Fleet([Node(plan.folder / f"node-{number}.log", variables) for number in range(NODES[plan.set_up])])
+        mock_server = MockServer(history, Random(seed), fleet)
+        origin = await mock_server.listen()
         for node in fleet.nodes:
             await node.start()
             running.push_async_callback(node.stop, signal.SIGKILL)
@@ -155,12 +169,16 @@ async def storm(plan: Plan) -> Report:
         fixtures = await asyncio.to_thread(create_fixtures, market, origin, history)
 
         buyers = Buyers(fleet, fixtures, history, seed, plan.orders)
+        payments, stripe_faults = Payments(buyers, stripe.state), StripeFaults(stripe, fleet, Random(f"{seed} stripe"))
         async with asyncio.TaskGroup() as trading:
+            trading.create_task(payments.run())
             for _ in range(plan.buyers):
                 trading.create_task(buyers.keep_buying())
             hits, misses = await inject_faults(plan, faults.process_faults(fleet, mock_server) + kinds, buyers)
             buyers.stopping = True
-        await read_final_state(fleet, fixtures, history, plan.folder / "blobs")
+            stripe_faults.stop()
+        await read_final_state(fleet, fixtures, history, payments, plan.folder / "blobs")
+        history.stripe_violations = stripe.violations()
 
     ends = Counter(order.error or order.state for order in history.orders.values())
     sold = Counter(
@@ -175,9 +193,11 @@ async def storm(plan: Plan) -> Report:
         }
     )
     found = violations(history)
-    occurred = ends + buyers.answers + sold
+    outcomes = payments.outcomes()
+    occurred = ends + buyers.answers + sold + outcomes + stripe_faults.counts
     if untried := [f"no {name} occurred" for name in (*MUST_OCCUR, *MUST_SELL) if not occurred[name]]:
         found["the_storm_tries_everything"] = untried
     if found:
         (plan.folder / "history.json").write_text(json.dumps(dataclasses.asdict(history)))
-    return Report(time.monotonic() - started, hits, misses, buyers.answers, ends, traffic, found)
+    seconds = time.monotonic() - started
+    return Report(seconds, hits, misses, buyers.answers, ends, traffic, outcomes, stripe_faults.counts, found)

@@ -4,7 +4,7 @@ import sqlite3
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from uuid import UUID
 
@@ -28,6 +28,12 @@ class StripeMarket(Market):
         self.log = Path(settings["ZAM_DATA_DIR"], "log")
         self.start()
         super().__init__(self.url, settings["ZAM_ADMIN_TOKEN"])
+        url, file = settings.get("ZAM_DATABASE_URL"), self.log.with_name("zam.sqlite")
+        self.database = (
+            psycopg.connect(url, autocommit=True)
+            if url
+            else sqlite3.connect(file, isolation_level=None, check_same_thread=False)
+        )
 
     def start(self) -> None:
         """A later start takes the same port, so that wallets still reach it."""
@@ -48,12 +54,8 @@ class StripeMarket(Market):
 
     def execute(self, statement: str) -> list[Json]:
         """Runs SQL behind the market's back."""
-        url, file = self.settings.get("ZAM_DATABASE_URL"), self.log.with_name("zam.sqlite")
-        with closing(psycopg.connect(url) if url else sqlite3.connect(file)) as connection:
-            cursor = connection.cursor().execute(statement)
-            rows = cursor.fetchall() if cursor.description else []
-            connection.commit()
-        return list(rows)
+        cursor = self.database.cursor().execute(statement)
+        return list(cursor.fetchall()) if cursor.description else []
 
     def await_job(self, session: Json) -> None:
         """Waits until zam has no reading of this deposit running or due. Nothing in the API shows that."""
@@ -173,6 +175,7 @@ def start_stripe_market(livemode: bool = False, /, **changes: str) -> Iterator[S
             yield market
             wait_for("every hold to end", market.is_settled)
         finally:
+            market.database.close()
             market.kill()
             # pytest shows this if the test fails.
             print(market.log.read_text()[-5000:])
