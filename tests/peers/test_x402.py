@@ -11,6 +11,7 @@ import requests
 
 from support.caller import PATIENCE_SECONDS, Caller, wait_for
 from support.database import fresh_database
+from support.fake_facilitator import refusal
 from support.json_server import forward_to, serve_json
 from support.market import BINARY, REPOSITORY, Market, start_node, usual_settings
 from support.seller import start_seller
@@ -394,10 +395,20 @@ def test_an_authorization_fails_only_when_a_final_block_shows_that_it_ended_unus
 
 def test_a_refused_payment_that_someone_submits_later_is_credited(chain, facilitator, payer, wallet):
     payment = payer.payment(AMOUNT)
-    refusal = {"success": False, "errorReason": "invalid_exact_evm_insufficient_balance", "transaction": ""}
-    facilitator.routes["/settle"] = lambda _: (200, refusal)
+    facilitator.routes["/settle"] = lambda _: refusal("invalid_exact_evm_insufficient_balance")
     assert present(wallet, "/v1/deposits", DEPOSIT, payment).status_code == 402
     chain.submit(payment)
+    assert_paid_once(chain, wallet)
+
+
+@without_rpc
+def test_the_operator_credits_a_failed_deposit_that_was_paid_after_all(chain, facilitator, payer, market, wallet):
+    payment = payer.payment(AMOUNT)
+    facilitator.routes["/settle"] = lambda _: refusal("invalid_exact_evm_insufficient_balance")
+    assert present(wallet, "/v1/deposits", DEPOSIT, payment).status_code == 402
+    deposit = only_deposit(wallet)
+    assert deposit["status"] == "failed"
+    assert admin(market, "paid", deposit["id"], "--reference", chain.submit(payment)).returncode == 0
     assert_paid_once(chain, wallet)
 
 
