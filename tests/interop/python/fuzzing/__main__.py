@@ -14,8 +14,8 @@ from schemathesis.cli import schemathesis as command_line
 
 from fuzzing.fixtures import Fixtures, job_seller
 from support.asgi import serve
-from support.market import start_market
 from support.seller import start_seller
+from support.stripe_market import start_stripe_market
 
 CONFIG = Path(__file__).resolve().with_name("schemathesis.toml")
 #: The fuzzed market reviews automatically, so these only refuse. Their reply is that of a suspension, which is checked.
@@ -56,7 +56,9 @@ def main() -> None:
     with (
         start_seller() as seller,
         serve(job_seller) as job_url,
-        start_market(ZAM_ALLOW_NETWORKS=f"{seller.address},{job_url.removeprefix('http://')}") as market,
+        start_stripe_market(
+            ZAM_ALLOW_NETWORKS=f"{seller.address},{job_url.removeprefix('http://')}", ZAM_DISPUTE_DAYS="7"
+        ) as market,
     ):
         fixtures = Fixtures(market, seller, job_url)
         passed, statuses = run_schemathesis(fixtures)

@@ -10,9 +10,10 @@ from fastapi import FastAPI, Request
 from fastapi.responses import PlainTextResponse
 from schemathesis import Case
 
+from fuzzing.payments import PaymentFixtures
 from support.caller import PATIENCE_SECONDS, Json, wait_for
-from support.market import Market
 from support.seller import MockSeller
+from support.stripe_market import StripeMarket
 
 FUNDS_MILLICENTS = 10**10
 ONE_IN_N_IS_IMPORTABLE = 10
@@ -41,7 +42,7 @@ def _new_host() -> str:
 class Fixtures:
     """One wallet that sells the mock and buys from it."""
 
-    def __init__(self, market: Market, seller: MockSeller, job_url: str) -> None:
+    def __init__(self, market: StripeMarket, seller: MockSeller, job_url: str) -> None:
         self.market = market
         self.seller = seller
         self.job_url = job_url
@@ -59,6 +60,7 @@ class Fixtures:
         self.fixture_ids |= {self.wallet_id, self.wallet.address}
         self.spare_address = market.sign_up().address
         self.spare_id: str | None = None
+        self.payments = PaymentFixtures(market, seller)
         self.real_fields: dict[str, Callable[[], str]] = {
             "listingId": lambda: self.listing_id,
             "address": lambda: self.wallet.address,
@@ -87,6 +89,7 @@ class Fixtures:
             closing = self.market.sign_up()
             case.headers["Authorization"] = f"Bearer {closing.token}"
             case.body |= {"recoveryPhrase": closing.recovery_phrase}
+        self.payments.prepare(case, chosen)
         # Generated fields seldom agree with each other, so some sources get a body that can be imported.
         is_import = case.method.upper() == "POST" and case.path in ("/v1/sources", "/v1/sources/preview")
         if is_import and draw % ONE_IN_N_IS_IMPORTABLE == 0:
@@ -135,6 +138,10 @@ class Fixtures:
                 order = self._new_order()
                 self.wallet.post(f"/v1/orders/{order}/dispute", {"reason": "Wrong."})
                 return order
+            case "deposits":
+                return self.payments.deposit_id if reads else self.payments.new_unresolved_deposit()
+            case "payouts":
+                return self.payments.payout_id if reads else self.payments.new_unconfirmed_payout()
             case "origins":
                 return self._new_origin()
             case "invites":
