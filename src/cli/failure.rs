@@ -131,7 +131,9 @@ fn classify(status: u16, ErrorBody { code, message, .. }: &ErrorBody) -> (Exit, 
     let hint = match code {
         Some(Unauthorized) => "Check the credential and ZAM_API_URL. ZAM_API_KEY, if set, overrides the saved key.",
         Some(MissingScope) if message.contains("role") => "`zam admin tokens list` shows each token's role.",
-        Some(MissingScope | KeyTooWide | SpendLimitReached) => "`zam api-keys current` shows what this key may do.",
+        Some(MissingScope | KeyTooWide | ListingNotAllowed | SpendLimitReached) => {
+            "`zam api-keys current` shows what this key may do."
+        }
         Some(SignupClosed) => "`zam info` shows how to reach the operator, and whether a code for --invite is taken.",
         Some(StorageLimitReached) => {
             "`zam orders list` shows your orders, and `zam orders erase ORDER` frees one's bytes."

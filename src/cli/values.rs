@@ -41,6 +41,11 @@ pub fn expiry(text: &str) -> Result<Timestamp, String> {
     }
 }
 
+pub fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}
+
 /// Reads one of the API's names in any letter case, and offers them all to help and completions.
 #[derive(Clone)]
 pub struct OneOf<T: 'static>(pub &'static [T], pub fn(T) -> &'static str);

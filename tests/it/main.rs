@@ -5,6 +5,7 @@
 #![cfg(test)]
 #![allow(clippy::string_slice, reason = "in a test, a panic is just a failure")]
 
+mod agents;
 mod audit;
 mod authorization;
 mod cli;

@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 
 use reqwest::Method;
 use zam_core::{Millicents, OrderId, Uuid, limits};
-use zam_wire::{NewOrder, Order, RawJson};
+use zam_wire::{NewOrder, Order, OrderQuery, RawJson};
 
 use crate::request::Request;
-use crate::{Client, Result};
+use crate::{Client, Pages, Result};
 
 /// The delay between polls. It prevents a busy loop when a node answers early, as it does while it stops.
 const POLL_DELAY: Duration = Duration::from_millis(100);
@@ -38,6 +38,12 @@ impl Purchase {
 }
 
 impl Client {
+    /// `GET /v1/orders`
+    pub fn orders(&self, query: &OrderQuery) -> Pages<Order> {
+        let pairs: Vec<_> = query.metadata.iter().map(|(name, value)| (format!("metadata[{name}]"), value)).collect();
+        self.request(Method::GET, "/v1/orders", &[]).query(query).query(&pairs).into()
+    }
+
     /// Places the order and waits for its end, for about `timeout`. The order that it gives may have failed, or may
     /// still be open. It takes only `order:create`, since it waits by repeating the purchase.
     pub async fn buy(&self, purchase: &Purchase, timeout: Duration) -> Result<Order> {

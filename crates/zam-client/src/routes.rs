@@ -74,7 +74,6 @@ routes! {
     categories() -> One<Vec<Category>> = GET "/v1/marketplace/categories";
     info() -> One<MarketInfo> = GET "/v1/marketplace/info";
 
-    orders(; query: OrderQuery) -> List<Order> = GET "/v1/orders";
     order(id: OrderId) -> One<Order> = GET "/v1/orders/{}";
     cancel_order(id: OrderId) -> One<Order> = POST "/v1/orders/{}/cancel";
     dispute_order(id: OrderId; body: NewDispute) -> One<Order> = POST "/v1/orders/{}/dispute";

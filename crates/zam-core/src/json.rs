@@ -51,6 +51,21 @@ pub fn compact(json: &[u8]) -> impl Iterator<Item = u8> {
     scan(json).filter(|(byte, outside)| !(*outside && byte.is_ascii_whitespace())).map(|(byte, _)| byte)
 }
 
+/// Whether a reader that keeps numbers as doubles, as JavaScript does, would change one of them.
+pub fn has_inexact_number(json: &str) -> bool {
+    let digits = |number: &str| {
+        let mantissa = number.split(['e', 'E']).next().unwrap_or_default();
+        mantissa.replace(['-', '.'], "").trim_matches('0').to_owned()
+    };
+    let is_of_number = |byte: u8| byte.is_ascii_digit() || b"+-.eE".contains(&byte);
+    let numbers: String = scan(json.as_bytes())
+        .map(|(byte, outside)| if outside && is_of_number(byte) { byte.into() } else { ' ' })
+        .collect();
+    let is_inexact =
+        |text: &str| text.parse::<f64>().is_ok_and(|double| digits(&format!("{double:e}")) != digits(text));
+    numbers.split_whitespace().any(is_inexact)
+}
+
 /// `pointer` extended by one object key or array index.
 pub fn pointer_to(pointer: &str, key: &str) -> String {
     format!("{pointer}/{}", key.replace('~', "~0").replace('/', "~1"))
@@ -59,6 +74,14 @@ pub fn pointer_to(pointer: &str, key: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_number_is_inexact_if_a_double_would_round_it() {
+        assert!(!has_inexact_number(r#"[0, -1.10, 1e23, 0.1, 9007199254740992, true, "98765432109876543210123"]"#));
+        for number in ["9007199254740993", "98765432109876543210123", "0.12345678901234567890", "1e400", "1e-400"] {
+            assert!(has_inexact_number(&format!(r#"{{"a":{number}}}"#)), "{number}");
+        }
+    }
 
     #[test]
     fn brackets_and_spaces_in_strings_are_text() {

@@ -73,3 +73,7 @@ pub const LONG_POLL: Duration = Duration::from_secs(35);
 pub const ROTATION: Duration = Duration::from_secs(30 * 86_400);
 /// How long a webhook's deliveries are kept.
 pub const DELIVERY_LOG: Duration = Duration::from_secs(14 * 86_400);
+pub const METADATA_PAIRS: usize = 16;
+pub const METADATA_VALUE_CHARS: usize = 500;
+/// In each of a key's two allow-lists.
+pub const ALLOWED_PER_KEY: usize = 100;

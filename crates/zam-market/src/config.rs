@@ -61,6 +61,10 @@ pub struct Rules {
     /// How long after its end an order can be disputed.
     pub dispute_time: Duration,
     pub payments: PaymentRules,
+    /// Whether apps can connect to `/mcp` by OAuth.
+    pub oauth: bool,
+    /// Whether such an app may name itself by a document that the marketplace fetches.
+    pub oauth_client_documents: bool,
 }
 
 /// What a listing needs beside passing its checks.

@@ -131,6 +131,8 @@ pub enum StartError {
     Outbound(#[from] zam_outbound::SetupError),
     #[error("cannot use the blob store (ZAM_BLOB_URL): {0}")]
     Blobs(String),
+    #[error("ZAM_STRIPE_SECRET_KEY is live, and this database has money from test cards; start a new database")]
+    TestMoney,
     #[error("cannot open the search index: {0}")]
     Search(#[from] zam_search::Error),
 }

@@ -40,7 +40,7 @@ mod vault;
 mod wallets;
 mod webhooks;
 
-pub use auth::{Duty, Need, Operator, Permit, Visitor, may, needs};
+pub use auth::{Duty, Need, Operator, Permit, Visitor, may, needs, oauth};
 pub use background::Background;
 pub use blobs::BlobLocation;
 pub use config::{Config, ListingPolicy, Rules};

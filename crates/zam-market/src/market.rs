@@ -11,6 +11,7 @@ use zam_schema::Checker;
 use zam_store::{BlocklistVersion, Store, Writer};
 use zam_wire::ErrorCode;
 
+use crate::auth::oauth::DocumentCache;
 use crate::auth::{Credentials, LastUse};
 use crate::jobs::{JobStore, JobWakers};
 use crate::limits::{ConcurrencyLimiter, RateLimiter};
@@ -36,6 +37,7 @@ pub struct Market {
     pub(crate) schemas: Arc<Checker>,
     pub(crate) upstream: Upstream,
     pub(crate) credentials: Credentials,
+    pub(crate) client_documents: DocumentCache,
     pub(crate) rate_limiter: RateLimiter,
     pub(crate) metrics: Arc<Metrics>,
     pub(crate) hasher: Hasher,
@@ -56,6 +58,10 @@ pub struct Market {
 }
 
 impl Market {
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
     /// Whether this node should get requests.
     pub async fn ready(&self) -> Result<()> {
         self.ensure_taking_orders()?;

@@ -67,6 +67,7 @@ impl Market {
             blocklist_version: Default::default(),
             schemas,
             credentials: Credentials::new(&config.admin_token),
+            client_documents: Default::default(),
             hasher: Hasher::default(),
             seller_requests: ConcurrencyLimiter::new(
                 "imports, reviews, test calls and statements under way",
@@ -95,6 +96,9 @@ impl Market {
         background.spawn(jobs::run::<webhooks::WebhookSender>(Arc::clone(&market)));
         background.spawn(Arc::clone(&market.delivery_results).run(market.store.clone()));
         background.every(PRUNING_INTERVAL, "pruning the log of deliveries", &market, Self::prune_deliveries);
+        if market.rules.oauth {
+            background.every(PRUNING_INTERVAL, "forgetting expired tokens", &market, Self::forget_expired_tokens);
+        }
         background.every(PRUNING_INTERVAL, "forgetting idle callers", &market, |market| async move {
             market.rate_limiter.forget_idle();
             Ok(())

@@ -1,11 +1,10 @@
 //! Answers a request that matches no route: 405 if the path is known, else 404.
 
-use actix_web::http::header::{ALLOW, HeaderValue};
-use actix_web::{HttpRequest, HttpResponse};
+use actix_web::HttpRequest;
 use zam_market::Error;
 use zam_wire::ErrorCode;
 
-use crate::http::{HttpError, Reply};
+use crate::http::{Reply, wrong_method};
 use crate::openapi;
 
 pub(crate) async fn no_route(request: HttpRequest) -> Reply {
@@ -13,15 +12,12 @@ pub(crate) async fn no_route(request: HttpRequest) -> Reply {
     if allowed.is_empty() {
         return Err(Error::new(ErrorCode::NotFound, "There is no such route. /docs lists them all.").into());
     }
-    let error = Error::new(ErrorCode::MethodNotAllowed, format!("This route takes {allowed}."));
-    let mut response = HttpResponse::from_error(HttpError(error));
-    response.headers_mut().insert(ALLOW, HeaderValue::try_from(allowed).map_err(Error::internal)?);
-    Ok(response)
+    wrong_method(&allowed)
 }
 
 fn allowed_methods(path: &str) -> String {
     match path {
-        "/mcp" => "POST".to_owned(),
+        "/mcp" | "/mcp/" | "/mcp/auth" => "POST".to_owned(),
         "/" | "/account" | "/docs" | "/docs/" | "/openapi.json" => "GET".to_owned(),
         _ => documented_methods(path),
     }

@@ -6,6 +6,7 @@ mod data_dir;
 mod fallback;
 mod http;
 mod mcp;
+mod oauth;
 mod openapi;
 mod pages;
 mod payment_settings;

@@ -13,7 +13,7 @@ use zam_core::Clock;
 use zam_market::{Background, Config, Market, OutboundConfig, Resolver, WorkerCommand};
 
 use crate::http::{self, AppState};
-use crate::{Settings, StartError, fallback, locate_blobs, mcp, openapi, pages, routes, warnings};
+use crate::{Settings, StartError, fallback, locate_blobs, mcp, oauth, openapi, pages, routes, warnings};
 
 /// Further connections wait in the listen backlog.
 const MAX_CONNECTIONS: usize = 8192;
@@ -61,13 +61,16 @@ pub async fn start(settings: Settings, hooks: Hooks) -> Result<Server, StartErro
         let routed = App::new().into_utoipa_app().configure(routes::all).into_app();
         let whole = routed
             .configure(mcp::serve)
+            .configure(|config| oauth::serve(config, state.market.rules()))
             .configure(pages::serve)
             .configure(openapi::serve)
             .default_service(web::to(fallback::no_route));
         whole
             .app_data(state.clone())
             .wrap(middleware::from_fn(http::wrap_request))
-            .wrap(state.cors_origins.middleware())
+            .wrap(state.cors_origins.middleware(state.market.rules().oauth))
+            // A base URL that ends in a slash doubles the first one.
+            .wrap(middleware::NormalizePath::new(middleware::TrailingSlash::MergeOnly))
     };
     let server = HttpServer::new(app).disable_signals().keep_alive(KEEP_ALIVE).shutdown_timeout(STOP_SECONDS);
     let workers = std::thread::available_parallelism().map_or(1, usize::from);

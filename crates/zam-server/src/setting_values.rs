@@ -66,6 +66,8 @@ pub(crate) fn origins(text: &str) -> Result<Vec<String>, String> {
         Ok(url) if matches!(url.scheme(), "http" | "https") && !item.contains('*') => {
             Ok(url.origin().ascii_serialization())
         }
+        // A browser extension or a desktop app has a scheme of its own.
+        Ok(url) if url.has_host() && !item.contains('*') => Ok(format!("{}://{}", url.scheme(), url.authority())),
         _ => Err(format!("{item} is not an origin such as https://app.example, nor *")),
     };
     list::<String>(text)?.into_iter().map(origin).collect()

@@ -131,6 +131,12 @@ pub struct Settings {
     /// Comma-separated origins whose web pages may call the API, or * for all
     #[arg(long, env = "ZAM_CORS_ORIGINS", default_value = "", hide_default_value = true, value_name = "LIST", value_parser = origins)]
     pub cors_origins: std::vec::Vec<String>,
+    /// Whether apps such as ChatGPT and claude.ai can connect to /mcp by OAuth
+    #[arg(long, env = "ZAM_OAUTH", default_value = "false", value_name = "BOOL", action = ArgAction::Set, num_args = 0..=1, default_missing_value = "true", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub oauth: bool,
+    /// Whether such an app may name itself by a document on the web; turn it off on a network without internet
+    #[arg(long, env = "ZAM_OAUTH_CLIENT_DOCUMENTS", default_value = "true", value_name = "BOOL", action = ArgAction::Set, num_args = 0..=1, default_missing_value = "true", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub oauth_client_documents: bool,
     #[command(flatten)]
     pub payments: PaymentSettings,
 }
@@ -188,6 +194,8 @@ impl Settings {
             retention: self.retention_days,
             wallet_storage_bytes: self.wallet_storage_bytes,
             dispute_time: self.dispute_days,
+            oauth: self.oauth,
+            oauth_client_documents: self.oauth_client_documents,
             payments: self.payments.rules(self.dispute_days, self.gives_free_money())?,
         })
     }

@@ -66,6 +66,10 @@ diesel::table! {
         revoked_at -> Nullable<BigInt>,
         last_used_at -> Nullable<BigInt>,
         created_at -> BigInt,
+        own_orders_only -> Bool,
+        has_allow_list -> Bool,
+        allow_list -> Nullable<Text>,
+        oauth_client -> Nullable<Text>,
     }
 }
 
@@ -244,6 +248,7 @@ diesel::table! {
         job_progress -> Nullable<Text>,
         dispute_status -> Nullable<Text>,
         dispute -> Nullable<Text>,
+        metadata -> Nullable<Text>,
     }
 }
 
@@ -404,7 +409,9 @@ diesel::table! {
         status -> Text,
         amount_millicents -> BigInt,
         reversed_millicents -> BigInt,
+        charged_back_millicents -> BigInt,
         idempotency_key -> Nullable<Text>,
+        order_key -> Nullable<Text>,
         claim -> Nullable<Text>,
         reference -> Nullable<Text>,
         checkout_url -> Nullable<Text>,
@@ -448,6 +455,18 @@ diesel::table! {
     payout_reviews (wallet_id, deposit_id) {
         wallet_id -> Binary,
         deposit_id -> Binary,
+    }
+}
+
+diesel::table! {
+    oauth_tokens (id) {
+        id -> Binary,
+        token_hash -> Binary,
+        key_id -> Binary,
+        challenge -> Nullable<Text>,
+        redirect_uri -> Nullable<Text>,
+        used_at -> Nullable<BigInt>,
+        expires_at -> BigInt,
     }
 }
 

@@ -104,4 +104,5 @@ error_codes! {
     PaymentRequired = "payment_required", 402, "An x402 payment is missing or was refused. PAYMENT-REQUIRED says what to pay.";
     PayoutHeld = "payout_held", 409, "The wallet has no account that can be paid now, or is in debt.";
     StripeRefused = "stripe_refused", 422, "Stripe refused the request.";
+    ListingNotAllowed = "listing_not_allowed", 403, "The key may buy only from other listings and sellers.";
 }

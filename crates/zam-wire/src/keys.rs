@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use zam_core::{ApiKeyId, Millicents, Scope, SpendPeriod, Timestamp};
+use zam_core::{ApiKeyId, ListingRef, Millicents, ProviderId, Scope, SpendPeriod, Timestamp};
 
 use crate::Patch;
 
@@ -34,6 +34,18 @@ pub struct ApiKeyInput {
     #[serde(skip_serializing_if = "Patch::is_keep")]
     #[schema(value_type = Option<Millicents>)]
     pub max_price_millicents: Patch<Millicents>,
+    /// Up to 100 ids or ZIDs. With this list or the next, the key buys only what is in one of them.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Vec<String>>, max_items = 100)]
+    pub allowed_listings: Patch<Vec<ListingRef>>,
+    /// Up to 100 wallets' addresses, as a listing's `sellerAddress` gives them.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<Vec<String>>, max_items = 100)]
+    pub allowed_sellers: Patch<Vec<String>>,
+    /// Whether it sees only the orders that it placed, and so no webhooks, sales, ledger or statements.
+    #[serde(skip_serializing_if = "Patch::is_keep")]
+    #[schema(value_type = Option<bool>)]
+    pub own_orders_only: Patch<bool>,
 }
 
 /// The most that a key may hold and pay in each period.
@@ -58,6 +70,16 @@ pub struct ApiKey {
     pub scopes: Vec<Scope>,
     pub spend_limit: Option<SpendLimit>,
     pub max_price_millicents: Option<Millicents>,
+    #[schema(example = json!(null))]
+    pub allowed_listings: Option<Vec<ProviderId>>,
+    #[schema(example = json!(null))]
+    pub allowed_sellers: Option<Vec<String>>,
+    #[serde(default)]
+    #[schema(example = false)]
+    pub own_orders_only: bool,
+    /// The app that it was granted to by OAuth. Such a key has no text, and works only at `/mcp`.
+    #[schema(example = json!(null))]
+    pub oauth_client: Option<OauthClient>,
     /// What the spend limit leaves in this period.
     pub remaining_millicents: Option<Millicents>,
     /// When the next period starts.
@@ -66,6 +88,18 @@ pub struct ApiKey {
     pub last_used_at: Option<Timestamp>,
     pub expires_at: Option<Timestamp>,
     pub created_at: Timestamp,
+}
+
+/// An app that connects by OAuth.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
+pub struct OauthClient {
+    /// The URL of its client document, or the id that it got by registering.
+    #[schema(example = "https://app.example/oauth/client.json")]
+    pub id: String,
+    /// What it calls itself. Nobody has checked that.
+    #[schema(example = "Research app")]
+    pub name: String,
 }
 
 /// A new key, whose text is shown only here.

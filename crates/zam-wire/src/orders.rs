@@ -1,10 +1,12 @@
 //! Orders.
 
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use zam_core::{
     ApiKeyId, DeliveryMode, FailureCode, ListingRef, Millicents, OrderId, OrderState, PaymentStatus, ProviderId,
-    ResultEncoding, Timestamp, WalletId,
+    ResultEncoding, Timestamp, WalletId, limits,
 };
 
 use crate::{Dispute, Progress, RawJson, Usage};
@@ -26,6 +28,27 @@ pub struct NewOrder {
     /// Accepts a result over 8 MiB, if the listing has `maxResultBytes`. Such a result is only at `resultUrl`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub accept_large_result: Option<bool>,
+    /// Your own notes, by which you can find the order. The seller never sees them. Up to 16 pairs of text, with names of 64
+    /// and values of 500 characters at most. Any other value is ignored, and named in `x-zam-ignored`.
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "metadata_if_it_fits")]
+    #[schema(value_type = Option<BTreeMap<String, String>>, example = json!({"job": "report-7"}))]
+    pub metadata: Option<Metadata>,
+}
+
+/// A buyer's own notes on an order.
+pub type Metadata = BTreeMap<String, String>;
+
+/// None if it has another shape. Clients may have sent a `metadata` of their own before this one had a meaning.
+#[cfg_attr(not(feature = "internal"), doc(hidden))]
+pub fn read_metadata(json: &str) -> Option<Metadata> {
+    let fits = |text: &String, most| text.chars().count() <= most && !text.contains('\0');
+    let pair_fits = |(name, value)| fits(name, limits::LABEL_CHARS) && fits(value, limits::METADATA_VALUE_CHARS);
+    let pairs: Metadata = serde_json::from_str(json).ok()?;
+    (pairs.len() <= limits::METADATA_PAIRS && pairs.iter().all(pair_fits)).then_some(pairs)
+}
+
+fn metadata_if_it_fits<'de, D: Deserializer<'de>>(value: D) -> Result<Option<Metadata>, D::Error> {
+    Ok(read_metadata(RawJson::deserialize(value)?.as_str()))
 }
 
 impl NewOrder {
@@ -36,6 +59,7 @@ impl NewOrder {
             request_body: Some(request_body),
             max_price_millicents: None,
             accept_large_result: None,
+            metadata: None,
         }
     }
 }
@@ -89,6 +113,9 @@ pub struct Order {
     #[schema(example = false)]
     pub bodies_erased: bool,
     pub dispute: Option<Dispute>,
+    /// Null to all but its buyer, and once it is erased.
+    #[schema(value_type = Option<BTreeMap<String, String>>, example = json!({"job": "report-7"}))]
+    pub metadata: Option<Metadata>,
     pub started_at: Option<Timestamp>,
     pub completed_at: Option<Timestamp>,
     pub created_at: Timestamp,
@@ -136,4 +163,11 @@ pub struct OrderQuery {
     pub order_state: Option<OrderState>,
     pub listing_id: Option<ListingRef>,
     pub api_key_id: Option<ApiKeyId>,
+    /// Orders made at or after this time.
+    pub from: Option<Timestamp>,
+    /// Orders made before this time.
+    pub to: Option<Timestamp>,
+    /// Pairs that an order's metadata must all have. Each is sent as `metadata[name]=value`.
+    #[serde(skip)]
+    pub metadata: Metadata,
 }

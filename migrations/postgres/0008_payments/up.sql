@@ -34,7 +34,10 @@ CREATE TABLE deposits (
     status TEXT NOT NULL,
     amount_millicents BIGINT NOT NULL CHECK (amount_millicents > 0),
     reversed_millicents BIGINT NOT NULL,
+    charged_back_millicents BIGINT NOT NULL,
     idempotency_key TEXT,
+    -- The idempotency key of the order that it came with.
+    order_key TEXT,
     -- A Checkout session's id, or an x402 authorization's network, asset, payer and nonce.
     claim TEXT UNIQUE,
     -- A payment intent's id, or a transaction's hash.

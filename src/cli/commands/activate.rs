@@ -15,7 +15,7 @@ use crate::cli::failure::Exit;
 use crate::cli::input;
 use crate::cli::session::Session;
 use crate::cli::terminal::{note, progress};
-use crate::cli::values::amount;
+use crate::cli::values::{amount, pair};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,6 +42,9 @@ pub struct Activate {
     /// Makes the command safe to repeat: the same key gives the same order, and one charge
     #[arg(long, value_name = "KEY", value_parser = idempotency_key)]
     idempotency_key: Option<String>,
+    /// A note of your own, by which `zam orders list` finds the order. The seller never sees it. Repeat it for more
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    metadata: Vec<(String, String)>,
     #[command(flatten)]
     destination: Destination,
 }
@@ -51,6 +54,10 @@ impl Activate {
         let input = self.attachments.add_to(input::json("--request-body", &self.request_body)?)?;
         let mut purchase = Purchase::new(&self.listing, input);
         purchase.order.max_price_millicents = self.max_price;
+        let metadata = zam_wire::read_metadata(&serde_json::to_string(&zam_wire::Metadata::from_iter(self.metadata))?);
+        let rule = "--metadata takes up to 16 pairs, with names of 64 and values of 500 characters at most.";
+        purchase.order.metadata =
+            Some(metadata.ok_or_else(|| Exit::Usage.error(rule))?).filter(|pairs| !pairs.is_empty());
         if let Some(key) = self.idempotency_key {
             purchase.idempotency_key = key;
         }

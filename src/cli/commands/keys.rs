@@ -1,7 +1,7 @@
 //! `zam api-keys`: keys with their own scopes, budgets and expiry.
 
 use anyhow::Result;
-use zam_core::{ApiKeyId, Millicents, ParseError, Scope, SpendPeriod, Timestamp};
+use zam_core::{ApiKeyId, ListingRef, Millicents, ParseError, Scope, SpendPeriod, Timestamp};
 use zam_wire::{ApiKey, ApiKeyInput, Patch, SpendLimit};
 
 use crate::cli::options::ListLimit;
@@ -65,6 +65,15 @@ pub struct KeyFlags {
     /// When it stops working: a date, a time, or a span such as 12h or 30d
     #[arg(long, value_name = "WHEN", value_parser = expiry)]
     expires: Option<Timestamp>,
+    /// Ids or ZIDs, separated by commas. With this or --allowed-sellers, it buys nothing else
+    #[arg(long, value_name = "LISTINGS", value_delimiter = ',')]
+    allowed_listings: Option<Vec<ListingRef>>,
+    /// The addresses of the sellers whose listings it may buy, separated by commas
+    #[arg(long, value_name = "ADDRESSES", value_delimiter = ',')]
+    allowed_sellers: Option<Vec<String>>,
+    /// Let it see only the orders that it placed
+    #[arg(long)]
+    own_orders_only: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -72,6 +81,9 @@ pub enum Clearable {
     SpendLimit,
     MaxPrice,
     Expires,
+    AllowedListings,
+    AllowedSellers,
+    OwnOrdersOnly,
 }
 
 const KEYS: &[Field<ApiKey>] = &[
@@ -94,6 +106,10 @@ const KEY: &[Field<ApiKey>] = &[
     ("Left", |key| or_empty(key.remaining_millicents)),
     ("Resets", |key| or_empty(key.resets_at.map(time))),
     ("Max price", |key| or_empty(key.max_price_millicents)),
+    ("Allowed listings", |key| allow_list(key.allowed_listings.as_deref())),
+    ("Allowed sellers", |key| allow_list(key.allowed_sellers.as_deref())),
+    ("Sees", |key| or_empty(key.own_orders_only.then_some("only its own orders"))),
+    ("Connected app", |key| or_empty(key.oauth_client.as_ref().map(|client| &client.name))),
     ("Expires", |key| or_empty(key.expires_at.map(time))),
     ("Last used", |key| or_empty(key.last_used_at.map(time))),
     ("Created", |key| time(key.created_at)),
@@ -119,6 +135,9 @@ impl Command {
                         Clearable::SpendLimit => change.spend_limit = Patch::Clear,
                         Clearable::MaxPrice => change.max_price_millicents = Patch::Clear,
                         Clearable::Expires => change.expires_at = Patch::Clear,
+                        Clearable::AllowedListings => change.allowed_listings = Patch::Clear,
+                        Clearable::AllowedSellers => change.allowed_sellers = Patch::Clear,
+                        Clearable::OwnOrdersOnly => change.own_orders_only = Patch::Clear,
                     }
                 }
                 session.show(&market.update_key(target.id, &change).await?, KEY)
@@ -155,8 +174,15 @@ impl From<KeyFlags> for ApiKeyInput {
             expires_at: flags.expires.into(),
             spend_limit: limit.map(|(amount_millicents, period)| SpendLimit { amount_millicents, period }).into(),
             max_price_millicents: flags.max_price.into(),
+            allowed_listings: flags.allowed_listings.into(),
+            allowed_sellers: flags.allowed_sellers.into(),
+            own_orders_only: flags.own_orders_only.then_some(true).into(),
         }
     }
+}
+
+fn allow_list(list: Option<&[impl std::fmt::Display]>) -> String {
+    or_empty(list.map(|list| if list.is_empty() { "none".to_owned() } else { joined(list, "\n") }))
 }
 
 fn scopes(text: &str) -> Result<Vec<Scope>, ParseError> {

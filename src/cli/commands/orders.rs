@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use zam_client::Client;
-use zam_core::{ApiKeyId, DeliveryMode, ListingRef, OrderId, OrderState, limits};
+use zam_core::{ApiKeyId, DeliveryMode, ListingRef, OrderId, OrderState, Timestamp, limits};
 use zam_wire::{NewDispute, Order, OrderQuery};
 
 use super::follow;
@@ -14,7 +14,7 @@ use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::note;
 use crate::cli::terminal::table::{Field, or_empty, time};
-use crate::cli::values::one_of;
+use crate::cli::values::{one_of, pair};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -29,6 +29,15 @@ pub enum Command {
         /// Only orders that the API key with this id placed
         #[arg(long, value_name = "ID")]
         key_id: Option<ApiKeyId>,
+        /// Only orders with this pair in their metadata. Repeat it for more
+        #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+        metadata: Vec<(String, String)>,
+        /// Only orders made at or after this date or time, in UTC
+        #[arg(long, value_name = "TIME")]
+        from: Option<Timestamp>,
+        /// Only orders made before this date or time, in UTC
+        #[arg(long, value_name = "TIME")]
+        to: Option<Timestamp>,
         #[command(flatten)]
         list_limit: ListLimit,
     },
@@ -105,8 +114,15 @@ impl Command {
     pub async fn run(self, session: &Session<'_>) -> Result<()> {
         let market = session.user()?;
         match self {
-            Self::List { state, listing, key_id, list_limit } => {
-                let query = OrderQuery { order_state: state, listing_id: listing, api_key_id: key_id };
+            Self::List { state, listing, key_id, metadata, from, to, list_limit } => {
+                let query = OrderQuery {
+                    order_state: state,
+                    listing_id: listing,
+                    api_key_id: key_id,
+                    from,
+                    to,
+                    metadata: metadata.into_iter().collect(),
+                };
                 session.list("orders", market.orders(&query), &list_limit, ORDERS).await
             }
             Self::Get { order, wait, destination } => {

@@ -43,7 +43,7 @@ for (const era of ["legacy", "modern"] as const) {
     test("it lists the tools, searches and buys", async (t) => {
       const { client, call, mock } = await connect(t);
       const { tools } = await client.listTools();
-      assert.equal(tools.length, 8);
+      assert.equal(tools.length, 9);
       assert.equal(tools.find(({ name }) => name === "zam_activate")?.annotations?.readOnlyHint, false);
 
       const query = { query: "echo", includeRunContract: true };

@@ -2,6 +2,7 @@
 
 mod buying;
 mod finding;
+mod results;
 mod selling;
 mod transport;
 
@@ -10,29 +11,29 @@ use std::fmt::Display;
 use crate::support::*;
 
 /// `params` is a JSON value, or JSON text that goes out as it is.
-fn rpc(caller: &Caller, method: &str, params: impl Display) -> Call {
+pub fn rpc(caller: &Caller, method: &str, params: impl Display) -> Call {
     caller.post("/mcp").body(format!(r#"{{"jsonrpc":"2.0","id":1,"method":"{method}","params":{params}}}"#))
 }
 
-fn tool_call(caller: &Caller, tool: &str, arguments: impl Display) -> Call {
+pub fn tool_call(caller: &Caller, tool: &str, arguments: impl Display) -> Call {
     rpc(caller, "tools/call", format!(r#"{{"name":"{tool}","arguments":{arguments}}}"#))
 }
 
 /// Asserts whether the tool's result is an error and that its text says the same, and gives its structured content.
 #[track_caller]
-fn content(reply: &Reply, is_error: bool) -> Value {
+pub fn content(reply: &Reply, is_error: bool) -> Value {
     let result = &reply.ok()["result"];
     assert_eq!(result["isError"], is_error, "{reply}");
     assert_eq!(result["content"][0].text("text").parse::<Value>().unwrap(), result["structuredContent"]);
     result["structuredContent"].clone()
 }
 
-async fn succeeds(caller: &Caller, tool: &str, arguments: impl Display) -> Value {
+pub async fn succeeds(caller: &Caller, tool: &str, arguments: impl Display) -> Value {
     content(&tool_call(caller, tool, arguments).await, false)
 }
 
 /// Asserts a tool error with this code, and gives its message and details.
-async fn refused(caller: &Caller, tool: &str, arguments: impl Display, code: &str) -> String {
+pub async fn refused(caller: &Caller, tool: &str, arguments: impl Display, code: &str) -> String {
     let error = content(&tool_call(caller, tool, arguments).await, true);
     error.has(json!({"code": code}));
     format!("{} {}", error["message"], error["details"])

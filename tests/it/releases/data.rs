@@ -39,6 +39,9 @@ async fn open(folder: &Path) {
     for recorded in &sample.replies {
         assert_same_reply(&app, recorded).await;
     }
+    if let Some(token) = sample.names.get("access token") {
+        crate::mcp::succeeds(&app.with_bearer(token), "zam_balance", "{}").await;
+    }
     ended("pending order").await.has(json!({"orderState": "completed", "result": "open"}));
 
     let (agent, buyer) = (app.with_key(name("agent's key")), app.with_key(name("buyer's key")));

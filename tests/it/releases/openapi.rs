@@ -86,7 +86,9 @@ impl<'a> Reader<'a> {
         let schema = self.resolved(schema);
         let parts: Vec<_> = ["allOf", "anyOf", "oneOf"].into_iter().flat_map(|kind| items(&schema[kind])).collect();
         let types = match &schema["type"] {
-            Value::Null if parts.is_empty() => vec![json!("anything")],
+            Value::Null if parts.is_empty() => {
+                ["object", "array", "string", "number", "boolean", "null"].map(Value::from).into()
+            }
             Value::Null => Vec::new(),
             Value::Array(several) => several.clone(),
             one => vec![one.clone()],

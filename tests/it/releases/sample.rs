@@ -8,6 +8,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::agents::oauth_app::OauthApp;
 use crate::payments::{Checkout, ask_for_payout, set_account, without_holds};
 use crate::support::*;
 
@@ -36,6 +37,7 @@ pub struct Recorded {
 pub fn market() -> Builder {
     App::builder()
         .set("payouts", "manual")
+        .set("oauth", true)
         .with_public_url()
         .set("allow-networks", "127.0.0.0/8")
         .set("seller-concurrency", 1)
@@ -125,6 +127,9 @@ impl Author {
             json!({"spendLimit": {"amountMillicents": 20 * PRICE, "period": "total"}, "maxPriceMillicents": PRICE});
         let (agent, revoked) = (buyer.new_key(limits).await, buyer.new_key(json!({})).await);
         buyer.new_key(json!({"name": "expiring", "expiresAt": "2999-01-01T00:00:00Z"})).await;
+        buyer.new_key(json!({"allowedListings": [listing["id"]], "ownOrdersOnly": true})).await;
+        let app = OauthApp::register(&self.app, json!({})).await;
+        self.name("access token", app.connect(buyer).await.text("access_token"));
         buyer.revoke(&revoked).await.expect(204);
         let order = |input: &str| {
             agent.post("/v1/orders").body(format!(r#"{{"listingId":{},"requestBody":{input}}}"#, listing["id"])).wait()
@@ -197,7 +202,12 @@ impl Author {
         let listing = seller.review(record(&self.mock.url("/paid"), json!({"title": "Paid out"}))).await;
         let deposit = stripe.pay(&buyer).await;
         for _ in 0..3 {
-            buyer.post("/v1/orders").json(json!({"listingId": listing["id"]})).wait().await.completed();
+            buyer
+                .post("/v1/orders")
+                .json(json!({"listingId": listing["id"], "metadata": {"job": "7"}}))
+                .wait()
+                .await
+                .completed();
         }
         seller.revise("providers", &listing, json!({"providerState": "archived"})).await.ok();
         set_account(&seller).await.ok();
@@ -210,6 +220,7 @@ impl Author {
         for (token, path) in [
             (&*buyer.key, "wallets/me"),
             (&buyer.key, "deposits"),
+            (&buyer.key, "orders"),
             (&seller.key, "wallets/me"),
             (&seller.key, "payout-account"),
             (ADMIN_TOKEN, "admin/payouts"),

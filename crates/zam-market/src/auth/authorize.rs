@@ -43,8 +43,12 @@ impl Market {
             Some(limits) => Key { limits, hash, any_of },
             None => self.load_key(hash, any_of).await?,
         };
+        Ok(self.permit_for(key))
+    }
+
+    pub(super) fn permit_for<N>(&self, key: Key) -> Permit<N> {
         self.last_use.note(&key.limits, self.clock.now());
-        Ok(Permit { key, need: PhantomData })
+        Permit { key, need: PhantomData }
     }
 
     /// Checks a permit against the database. An order that is refused before its commit has had no such check.
@@ -68,7 +72,7 @@ impl Market {
         self.store.write(checked).await
     }
 
-    async fn load_key(&self, hash: TokenHash, any_of: &'static [Scope]) -> Result<Key> {
+    pub(super) async fn load_key(&self, hash: TokenHash, any_of: &'static [Scope]) -> Result<Key> {
         let stored = self.store.read(move |db| db.key_limits_by_hash(&hash)).await?;
         if let Some(limits) = stored {
             self.credentials.cache(hash, limits);

@@ -2,8 +2,8 @@
 
 use std::marker::PhantomData;
 
-use zam_core::{Scope, Timestamp, WalletId};
-use zam_store::{Db, KeyLimits, WalletState};
+use zam_core::{Scope, Scopes, Timestamp, WalletId};
+use zam_store::{Db, KeyLimits, OrderTerms, WalletState};
 use zam_wire::ErrorCode;
 
 use super::tokens::TokenHash;
@@ -55,6 +55,21 @@ impl<N> Permit<N> {
     pub fn wallet_id(&self) -> WalletId {
         self.key.wallet_id()
     }
+
+    pub fn scopes(&self) -> Scopes {
+        self.key.limits.scopes
+    }
+
+    /// For a use case that shows or changes orders which other keys have placed.
+    pub(crate) fn ensure_sees_all_orders(&self) -> Result<()> {
+        if self.key.limits.own_orders_only {
+            return Err(Error::new(
+                ErrorCode::MissingScope,
+                "This key has ownOrdersOnly, and this is about other orders too.",
+            ));
+        }
+        Ok(())
+    }
 }
 
 /// A key that passed its check, and what it was checked for.
@@ -88,6 +103,11 @@ impl Actor {
     pub fn ensure_not_frozen(&self) -> Result<()> {
         if self.wallet.frozen { Err(frozen()) } else { Ok(()) }
     }
+}
+
+/// Whether an order is one of this key's wallet that the key may know of.
+pub(crate) fn sees(key: &KeyLimits, order: &OrderTerms) -> bool {
+    order.buyer_id == key.wallet_id && (!key.own_orders_only || order.api_key_id == key.id)
 }
 
 pub(crate) fn frozen() -> Error {

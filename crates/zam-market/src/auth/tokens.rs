@@ -35,6 +35,8 @@ pub(crate) fn new_api_key(limits: KeyLimits, name: &str, now: Timestamp) -> (Key
         key_hash: hash(&key).to_vec(),
         key_prefix: key.chars().take(KEY_PREFIX_CHARS).collect(),
         name: name.to_owned(),
+        allow_list: None,
+        oauth_client: None,
         last_used_at: None,
         created_at: now,
     };

@@ -2,10 +2,16 @@
 
 use zam_wire::ErrorCode;
 
-use super::{may, needs, tokens};
+use super::{Permit, may, needs, tokens};
 use crate::{Error, Market, Result};
 
 pub struct Visitor(());
+
+impl<N> From<Permit<N>> for Visitor {
+    fn from(_: Permit<N>) -> Self {
+        Self(())
+    }
+}
 
 impl Market {
     /// A catalog for members takes any key that is in force, or an operator's token.

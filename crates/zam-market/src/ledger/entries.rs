@@ -16,6 +16,7 @@ impl Market {
         query: LedgerQuery,
         page: PageQuery,
     ) -> Result<Page<LedgerEntry>> {
+        permit.ensure_sees_all_orders()?;
         let (wallet, range) = (permit.key.wallet_id(), paging::range(&page)?);
         let times = (query.from.unwrap_or(Timestamp(0)), query.to.unwrap_or(Timestamp::NEVER));
         let read = move |db: &mut Db| -> Result<_> {

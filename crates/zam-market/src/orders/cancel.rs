@@ -18,10 +18,10 @@ const MAX_ATTEMPTS: usize = 3;
 
 impl Market {
     pub async fn cancel_order(self: &Arc<Self>, permit: &Permit<OrderCreate>, id: OrderId) -> crate::Result<Order> {
-        let (buyer, key_id, now) = (permit.key.wallet_id(), permit.key.limits.id, self.clock.now());
+        let (key_id, now) = (permit.key.limits.id, self.clock.now());
         let read = move |db: &mut Db| -> crate::Result<_> {
             let key = auth::check(db.key_limits(&[key_id])?.pop(), &[Scope::OrderCreate], now)?;
-            let (order, _) = queries::owned_by(buyer, db.listed_order(id)?)?;
+            let (order, _) = queries::seen_by(&key, db.listed_order(id)?)?;
             if order.terms.api_key_id != key_id {
                 auth::check(Some(key), &[Scope::OrderRead], now)?;
             }
@@ -40,7 +40,7 @@ impl Market {
                 .await
                 .map_err(Error::internal)?
             {
-                return self.own_order(buyer, id).await;
+                return self.reread_order(id).await;
             }
         }
         Err(Error::overloaded("changes to this order"))

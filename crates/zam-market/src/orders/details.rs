@@ -1,12 +1,11 @@
 //! What only some orders record about their call. It is one JSON column, which is null for a plain JSON reply.
 
 use serde::{Deserialize, Serialize};
-use zam_core::{BlobId, Millicents, OrderId, json};
+use zam_core::{BlobId, Millicents};
 use zam_store::OrderProgress;
 use zam_wire::Usage;
 
 use crate::Result;
-use crate::vault::Vault;
 
 /// Which callback ended an order.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,12 +51,6 @@ pub(super) struct Details {
 
 pub(super) fn byte_count(body: Option<&[u8]>) -> i64 {
     body.map_or(0, |body| body.len().try_into().unwrap_or(i64::MAX))
-}
-
-/// It is keyed, so that a reader of the database cannot test guesses at an erased input.
-pub(super) fn input_digest(vault: &Vault, order: OrderId, input: &[u8]) -> String {
-    let message: Vec<_> = order.0.into_bytes().into_iter().chain(json::compact(input)).collect();
-    hex::encode(vault.lasting_mac(order.0, "input", &message)).split_off(32)
 }
 
 fn is_false(flag: &bool) -> bool {

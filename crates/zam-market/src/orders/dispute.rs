@@ -23,8 +23,8 @@ impl Market {
         let paid_since = now - self.rules.dispute_time;
         let commit = move |tx: &mut Tx<'_>| -> Result<()> {
             let locked = LockedOrder::find(tx, id);
-            auth::check(Some(key.check_again(tx, now)?), &[Scope::OrderRead], now)?;
-            let locked = Some(locked?).filter(|locked| locked.order.terms.buyer_id == key.wallet_id());
+            let limits = auth::check(Some(key.check_again(tx, now)?), &[Scope::OrderRead], now)?;
+            let locked = Some(locked?).filter(|locked| auth::sees(&limits, &locked.order.terms));
             let locked = locked.ok_or_else(|| Error::not_found("order"))?;
             let reason = reason?.ok_or_else(|| Error::invalid("/reason", "say what is wrong with the result"))?;
             if let Some(obstacle) = obstacle(&locked.order, paid_since)? {
@@ -39,7 +39,7 @@ impl Market {
         };
         self.store.write(commit).await?;
         self.job_wakers.wake_all();
-        self.own_order(key.wallet_id(), id).await
+        self.reread_order(id).await
     }
 
     pub async fn disputes(

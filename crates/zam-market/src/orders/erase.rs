@@ -7,7 +7,8 @@ use zam_core::{DisputeStatus, JobKind, OrderId, SubjectId, Timestamp};
 use zam_store::{Db, Job, OrderContent, OrderRow, Tx};
 use zam_wire::{Dispute, ErrorCode};
 
-use super::details::{Details, input_digest};
+use super::details::{Details, byte_count};
+use super::same_input::input_digest;
 use super::{queries, view};
 use crate::ledger::LedgerTransaction;
 use crate::needs::WalletWrite;
@@ -36,9 +37,9 @@ impl Cause {
 impl Market {
     /// Erasing an order again changes nothing.
     pub async fn erase_order(&self, permit: &Permit<WalletWrite>, id: OrderId) -> Result<()> {
-        let buyer = permit.wallet_id();
+        let (key, buyer) = (permit.key.limits, permit.wallet_id());
         let read = move |db: &mut Db| -> Result<_> {
-            queries::owned_by(buyer, db.listed_order(id)?)?;
+            queries::seen_by(&key, db.listed_order(id)?)?;
             Ok(db.wallet_states(&[buyer])?.iter().any(|wallet| wallet.frozen))
         };
         // The operator may need the bodies to look into why it froze the wallet.
@@ -97,7 +98,10 @@ fn erase(
             continue;
         }
         let (id, old) = (row.terms.id, Details::of(&row.progress)?);
-        let bytes = i64::from(input_bytes) + i64::from(result_bytes) + old.other_bytes(&row.progress);
+        let bytes = i64::from(input_bytes)
+            + i64::from(result_bytes)
+            + old.other_bytes(&row.progress)
+            + byte_count(row.metadata.as_deref().map(str::as_bytes));
         ledger.count_stored(row.terms.buyer_id, -bytes)?;
         // That job deletes a blob which its order does not name.
         jobs.extend(old.blob.map(|blob| Job {

@@ -46,10 +46,9 @@ impl Market {
         id: OrderId,
         chunks_read: usize,
     ) -> Result<OrderEvents> {
-        let (buyer, base_url) = (permit.key.wallet_id(), Arc::clone(&self.rules.base_url));
+        let (key, base_url) = (permit.key.limits, Arc::clone(&self.rules.base_url));
         let read = move |db: &mut Db| {
-            queries::owned_by(buyer, db.listed_order(id)?)
-                .and_then(|(row, bodies)| view::stored(row, bodies, &base_url))
+            queries::seen_by(&key, db.listed_order(id)?).and_then(|(row, bodies)| view::stored(row, bodies, &base_url))
         };
         Ok(self.follow(self.store.read(read).await?, chunks_read))
     }

@@ -23,6 +23,7 @@ mod queries;
 mod recover;
 mod refund;
 mod result_file;
+mod same_input;
 mod service;
 mod state;
 mod test_call;

@@ -7,14 +7,15 @@ use std::time::Duration;
 use tokio::sync::oneshot;
 use tokio::time::Instant;
 use tracing::Instrument;
-use zam_core::{ListingRef, Millicents, OrderId, Scope, Timestamp, json, limits};
+use zam_core::{ListingRef, Millicents, OrderId, Scope, Timestamp, limits};
 use zam_store::{Bodies, Db, KeyLimits, OrderRow, OrderTerms};
 use zam_wire::{ErrorCode, NewOrder, Order, RawJson};
 
 use super::commit::{Admission, CommandResult};
-use super::details::{Details, input_digest};
+use super::details::Details;
 use super::execute::{Capacity, Responder, order_span};
 use super::listing::{ListingSnapshot, not_on_sale};
+use super::same_input::{input_digest, is_same_input};
 use super::service::unknown_outcome;
 use super::view;
 use crate::needs::OrderCreate;
@@ -49,6 +50,8 @@ struct OrderRequest {
     max_price: Option<Millicents>,
     idempotency_key: Option<String>,
     accepts_large_result: bool,
+    /// As JSON.
+    metadata: Option<String>,
     wait: Duration,
     follows: bool,
 }
@@ -65,6 +68,12 @@ impl OrderRequest {
             max_price: order.max_price_millicents,
             idempotency_key: fields::idempotency_key(idempotency_key)?,
             accepts_large_result: order.accept_large_result.unwrap_or_default(),
+            metadata: order
+                .metadata
+                .filter(|pairs| !pairs.is_empty())
+                .as_ref()
+                .map(serde_json::to_string)
+                .transpose()?,
             wait: if follows { Duration::ZERO } else { wait.min(limits::LONG_POLL) },
             follows,
         })
@@ -167,6 +176,7 @@ impl Market {
             idempotency_key: request.idempotency_key.clone(),
             input: request.input.clone(),
             agreement: listing.agreement(self.rules.fee_bps, request.accepts_large_result)?.stored()?,
+            metadata: request.metadata.clone(),
             call_time: self.upstream.call_time(&call.endpoint),
             claim_token: call_slot.has_slot().then(rand::random),
         };
@@ -201,13 +211,18 @@ impl Market {
         let (key_id, listing, input) = (request.key.id, request.listing.clone(), request.input.clone());
         let (now, base_url, vault) = (self.clock.now(), Arc::clone(&self.rules.base_url), Arc::clone(&self.vault));
         let read = move |db: &mut Db, row: OrderRow, bodies: Bodies| {
-            if row.terms.api_key_id != key_id {
-                auth::check(db.key_limits(&[key_id])?.pop(), &[Scope::OrderRead], now)?;
+            let key = auth::check(db.key_limits(&[key_id])?.pop(), &[], now)?;
+            if row.terms.api_key_id != key_id
+                && !(key.scopes.contains(Scope::OrderRead) && auth::sees(&key, &row.terms))
+            {
+                let message = "This Idempotency-Key is taken: another API key of this wallet has used it, and this one may not \
+                    read that order, which takes order:read without ownOrdersOnly. Use a new Idempotency-Key.";
+                return Err(Error::new(ErrorCode::MissingScope, message));
             }
             let named = listing.map(|name| db.provider_id(&name)).transpose()?.flatten();
             let same_input = match Details::of(&row.progress)?.input_digest {
                 Some(digest) => digest == input_digest(&vault, id, input.as_ref()),
-                None => json::compact(bodies.request.as_deref().unwrap_or_default()).eq(json::compact(input.as_ref())),
+                None => is_same_input(bodies.request.as_deref().unwrap_or_default(), input.as_ref()),
             };
             if named != Some(row.terms.provider_id) || !same_input {
                 let message =

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::time::{Instant, sleep, timeout_at};
-use zam_core::{DeliveryMode, ListingRef, OrderId, WalletId, limits};
-use zam_store::{Bodies, Db, OrderFilter, OrderRow};
+use zam_core::{DeliveryMode, ListingRef, OrderId, Timestamp, limits};
+use zam_store::{Bodies, Db, KeyLimits, OrderFilter, OrderRow};
 use zam_wire::{AllOrdersQuery, Order, OrderQuery, Page, PageQuery, Sale, SaleQuery};
 
 use super::view;
@@ -13,7 +13,7 @@ use super::waiters::Watch;
 use crate::may::Read;
 use crate::needs::{OrderRead, ProviderRead};
 use crate::providers;
-use crate::{Error, Market, Operator, Permit, Result, paging};
+use crate::{Error, Market, Operator, Permit, Result, auth, paging};
 
 pub(super) const POLL_EVERY: Duration = Duration::from_millis(50);
 /// How much longer a long poll waits to read an order that is known to have ended.
@@ -23,14 +23,31 @@ impl Market {
     /// Waits for at most `wait` if the order is open.
     pub async fn order(&self, permit: &Permit<OrderRead>, id: OrderId, wait: Duration) -> Result<Order> {
         let until = Instant::now() + wait.min(limits::LONG_POLL);
-        Ok(self.wait_for_end(self.own_order(permit.key.wallet_id(), id).await?, until).await)
+        Ok(self.wait_for_end(self.own_order(permit.key.limits, id).await?, until).await)
+    }
+
+    /// Waits longer for an order that the caller has been given.
+    pub async fn await_order(&self, order: Order, wait: Duration) -> Order {
+        self.wait_for_end(order, Instant::now() + wait.min(limits::LONG_POLL)).await
     }
 
     pub async fn orders(&self, permit: &Permit<OrderRead>, query: OrderQuery, page: PageQuery) -> Result<Page<Order>> {
-        let (buyer, api_key, state) = (Some(permit.key.wallet_id()), query.api_key_id, query.order_state);
+        let key = permit.key.limits;
+        if key.own_orders_only && query.api_key_id.is_some_and(|other| other != key.id) {
+            return Ok(Page { items: Vec::new(), next_cursor: None });
+        }
+        let period = (query.from.unwrap_or_default(), query.to.unwrap_or(Timestamp::NEVER));
+        let filter = OrderFilter {
+            buyer: Some(key.wallet_id),
+            provider: None,
+            api_key: query.api_key_id.or(key.own_orders_only.then_some(key.id)),
+            state: query.order_state,
+            period: query.from.or(query.to).map(|_| period),
+            metadata: query.metadata.into_iter().collect(),
+        };
         let base_url = Arc::clone(&self.rules.base_url);
         let view = move |row, bodies| view::stored(row, bodies, &base_url);
-        self.list_orders(OrderFilter { buyer, provider: None, api_key, state }, query.listing_id, page, view).await
+        self.list_orders(filter, query.listing_id, page, view).await
     }
 
     pub async fn sales(
@@ -40,12 +57,14 @@ impl Market {
         query: SaleQuery,
         page: PageQuery,
     ) -> Result<Page<Sale>> {
+        permit.ensure_sees_all_orders()?;
         let own = ListingRef::Id(self.own_record(&permit.key, providers::View::Either, name).await?.row.id);
         let filter = OrderFilter { state: query.order_state, ..OrderFilter::default() };
         self.list_orders(filter, Some(own), page, view::sale).await
     }
 
     pub async fn sale(&self, permit: &Permit<ProviderRead>, name: ListingRef, id: OrderId) -> Result<Sale> {
+        permit.ensure_sees_all_orders()?;
         let provider = self.own_record(&permit.key, providers::View::Either, name).await?.row.id;
         let sale = self.any_sale(id).await?;
         if sale.order.listing_id == provider { Ok(sale) } else { Err(Error::not_found("order")) }
@@ -100,7 +119,7 @@ impl Market {
         }
         let read_final = || async {
             loop {
-                match self.own_order(order.user_id, order.id).await {
+                match self.reread_order(order.id).await {
                     Ok(current) if current.order_state.is_final() => return current,
                     Ok(_) if !shared.has_ended.is_cancelled() => shared.has_ended.cancelled().await,
                     _ => sleep(POLL_EVERY).await,
@@ -120,7 +139,7 @@ impl Market {
         }
         // A job may have reported progress meanwhile.
         if order.delivery == Some(DeliveryMode::Deferred) {
-            self.own_order(order.user_id, order.id).await.unwrap_or(order)
+            self.reread_order(order.id).await.unwrap_or(order)
         } else {
             order
         }
@@ -136,12 +155,18 @@ impl Market {
         Ok(())
     }
 
-    pub(super) async fn own_order(&self, buyer: WalletId, id: OrderId) -> Result<Order> {
+    async fn own_order(&self, key: KeyLimits, id: OrderId) -> Result<Order> {
         let base_url = Arc::clone(&self.rules.base_url);
         let view = move |_: &mut Db, row, bodies| {
-            owned_by(buyer, Some((row, bodies))).and_then(|(row, bodies)| view::stored(row, bodies, &base_url))
+            seen_by(&key, Some((row, bodies))).and_then(|(row, bodies)| view::stored(row, bodies, &base_url))
         };
         self.read_whole(id, view).await
+    }
+
+    /// For a caller that is known to have the right to it.
+    pub(super) async fn reread_order(&self, id: OrderId) -> Result<Order> {
+        let base_url = Arc::clone(&self.rules.base_url);
+        self.read_whole(id, move |_, row, bodies| view::stored(row, bodies, &base_url)).await
     }
 
     /// Reading a large body takes several times its size, so only a few are read at once. The others wait without a
@@ -164,8 +189,8 @@ impl Market {
     }
 }
 
-pub(super) fn owned_by(buyer: WalletId, order: Option<(OrderRow, Bodies)>) -> Result<(OrderRow, Bodies)> {
-    order.filter(|(row, _)| row.terms.buyer_id == buyer).ok_or_else(|| Error::not_found("order"))
+pub(super) fn seen_by(key: &KeyLimits, order: Option<(OrderRow, Bodies)>) -> Result<(OrderRow, Bodies)> {
+    order.filter(|(row, _)| auth::sees(key, &row.terms)).ok_or_else(|| Error::not_found("order"))
 }
 
 pub(super) fn find(db: &mut Db, id: OrderId) -> Result<(OrderRow, Bodies)> {

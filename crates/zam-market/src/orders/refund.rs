@@ -38,6 +38,7 @@ impl Market {
 
     /// The same, by the order's seller.
     pub async fn refund_sale(&self, permit: &Permit<WalletWrite>, name: ListingRef, id: OrderId) -> Result<Sale> {
+        permit.ensure_sees_all_orders()?;
         let provider = self.own_record(&permit.key, View::Either, name).await?.row.id;
         let (key, now) = (permit.key, self.clock.now());
         let commit = move |tx: &mut Tx<'_>| -> Result<_> {

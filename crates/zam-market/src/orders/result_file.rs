@@ -42,7 +42,7 @@ impl Market {
                 if is_own { &[Scope::OrderRead, Scope::OrderCreate] } else { &[Scope::OrderRead] },
                 now,
             )?;
-            let (order, bodies) = queries::owned_by(key.wallet_id, found)?;
+            let (order, bodies) = queries::seen_by(&key, found)?;
             let (progress, details) = (&order.progress, Details::of(&order.progress)?);
             if progress.state != OrderState::Completed {
                 let message = format!("This order is {}, and only a completed one has a result.", progress.state);

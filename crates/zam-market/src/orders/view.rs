@@ -33,7 +33,8 @@ pub(super) fn sale(mut row: OrderRow, mut bodies: Bodies) -> Result<Sale> {
     let (result_encoding, withheld) =
         (row.progress.result_encoding, bodies.result.take_if(|_| row.progress.state == OrderState::Failed));
     let order = stored(row, bodies, "")?;
-    let order = Order { result: json(withheld)?.or(order.result), result_encoding, result_url: None, ..order };
+    let order =
+        Order { result: json(withheld)?.or(order.result), result_encoding, result_url: None, metadata: None, ..order };
     Ok(Sale { order, fee_millicents, failure_detail })
 }
 
@@ -78,7 +79,7 @@ pub(super) fn order(
 ) -> Result<Order> {
     let (agreement, details, dispute) = (Agreement::of(&row)?, Details::of(&row.progress)?, dispute(&row)?);
     let disputed_at = dispute.as_ref().map(|dispute| dispute.resolved_at.unwrap_or(dispute.opened_at));
-    let OrderRow { terms, progress, refunded_at, job_progress, .. } = row;
+    let OrderRow { terms, progress, refunded_at, job_progress, metadata, .. } = row;
     let completed = progress.state == OrderState::Completed;
     let status = match progress.state {
         OrderState::Pending | OrderState::Running => PaymentStatus::Held,
@@ -125,6 +126,7 @@ pub(super) fn order(
         bodies_omitted: false,
         bodies_erased: false,
         dispute,
+        metadata: metadata.as_deref().map(serde_json::from_str).transpose()?,
         started_at: progress.started_at,
         completed_at: progress.completed_at,
         created_at: terms.created_at,

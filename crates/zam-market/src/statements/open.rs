@@ -37,6 +37,7 @@ impl Market {
         permit: &Permit<WalletRead>,
         query: &StatementQuery,
     ) -> Result<OpenStatement> {
+        permit.ensure_sees_all_orders()?;
         self.open_statement(Holder::Wallet(permit.wallet_id()), permit.wallet_id().into(), query).await
     }
 

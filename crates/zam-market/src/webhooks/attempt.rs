@@ -3,16 +3,16 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use http::header::{CONTENT_TYPE, RETRY_AFTER};
+use http::header::{AUTHORIZATION, CONTENT_TYPE, RETRY_AFTER};
 use http::{HeaderMap, HeaderName, HeaderValue, Method};
 use secrecy::ExposeSecret;
-use url::Url;
 use zam_core::{DeliveryId, DeliveryState, JobKind, Timestamp, WebhookScheme, text};
 use zam_outbound::{Reply, Request};
 use zam_store::{Db, DeliveryRow, Lease, Priority, WebhookRow};
 use zam_verify::webhook::{self as signature, ID_HEADER, Message, STANDARD_SIGNATURE_HEADER, Scheme, TIMESTAMP_HEADER};
 use zam_wire::{Attempt, Event, RawJson};
 
+use super::basic_auth::take_credentials;
 use super::endpoints;
 use crate::jobs::{JobLimits, Worker};
 use crate::{Error, Market, Result, orders};
@@ -67,7 +67,7 @@ impl Market {
             None => RawJson::of(&endpoints::view(endpoint.clone(), &self.vault, started_at)?)?,
         };
         let request = self.signed_request(delivery, endpoint, data)?;
-        let url = request.url.clone();
+        let private = private_parts(&request);
         let exchange = self.outbound.send(request).await;
         let (reply, now) = (exchange.as_ref().ok(), self.clock.now());
         let status = reply.map(|reply| reply.status);
@@ -79,7 +79,7 @@ impl Market {
             started_at,
             status: status.map(|status| status.as_u16()),
             duration_ms: u32::try_from(timer.elapsed().as_millis()).unwrap_or(u32::MAX),
-            response_body: reply.map(|reply| kept_text(reply, &url)),
+            response_body: reply.map(|reply| kept_text(reply, &private)),
             error: exchange.as_ref().err().map(|failure| text::excerpt(&failure.to_string(), KEPT_REPLY_BYTES)),
         });
         progress.attempts = serde_json::to_string(&attempts)?;
@@ -137,7 +137,10 @@ impl Market {
                 value.try_into().map_err(Error::internal)?,
             );
         }
-        let url = open(&endpoint.sealed_url)?.expose_secret().parse().map_err(Error::internal)?;
+        let mut url = open(&endpoint.sealed_url)?.expose_secret().parse().map_err(Error::internal)?;
+        if let Some(credentials) = take_credentials(&mut url) {
+            headers.entry(AUTHORIZATION).or_insert(format!("Basic {credentials}").try_into().map_err(Error::internal)?);
+        }
         Ok(Request {
             method: Method::POST,
             url,
@@ -150,11 +153,16 @@ impl Market {
     }
 }
 
-/// Error pages often quote the path or the query, where a receiver's token may be.
-fn kept_text(reply: &Reply, url: &Url) -> String {
-    let private = [url.query().unwrap_or_default(), url.path()].into_iter().filter(|part| part.len() > 1);
-    let said =
-        private.fold(String::from_utf8_lossy(&reply.body).into_owned(), |said, part| said.replace(part, "[hidden]"));
+/// Error pages often quote the path, the query or the headers, where a receiver's token may be.
+fn private_parts(request: &Request) -> [String; 3] {
+    let authorization =
+        request.headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.strip_prefix("Basic "));
+    [authorization, request.url.query(), Some(request.url.path())].map(|part| part.unwrap_or_default().to_owned())
+}
+
+fn kept_text(reply: &Reply, private: &[String]) -> String {
+    let whole = String::from_utf8_lossy(&reply.body).into_owned();
+    let said = private.iter().filter(|part| part.len() > 1).fold(whole, |said, part| said.replace(part, "[hidden]"));
     text::excerpt(&said, KEPT_REPLY_BYTES)
 }
 

@@ -8,6 +8,7 @@ use zam_store::WebhookRow;
 use zam_verify::webhook::{DEFAULT_SIGNATURE_HEADER, ID_HEADER, STANDARD_SIGNATURE_HEADER, TIMESTAMP_HEADER};
 use zam_wire::{Patch, WebhookInput};
 
+use super::basic_auth::take_credentials;
 use crate::auth::Key;
 use crate::vault::Vault;
 use crate::{Error, Market, Result};
@@ -21,7 +22,9 @@ impl Market {
         let url = given.and_then(|text| Url::parse(&text).ok()).filter(|url| url.as_str().len() <= limits::URL_BYTES);
         let url = url.ok_or_else(|| Error::invalid("/url", "expected an absolute HTTPS URL of at most 2,048 bytes"))?;
         let _reserved = self.seller_requests.reserve(key.wallet_id(), 0)?;
-        self.outbound.vet(&url).await.map_err(|failure| Error::invalid("/url", failure.to_string()))?;
+        let mut called = url.clone();
+        take_credentials(&mut called);
+        self.outbound.vet(&called).await.map_err(|failure| Error::invalid("/url", failure.to_string()))?;
         Ok(WebhookInput { url: Patch::Set(url.into()), ..input })
     }
 }

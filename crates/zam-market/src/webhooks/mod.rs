@@ -1,6 +1,7 @@
 //! Webhooks. An event is committed with its cause as a delivery and a job, and is then sent at least once.
 
 mod attempt;
+mod basic_auth;
 mod deliveries;
 mod disable;
 mod edit;

@@ -1,11 +1,13 @@
 //! Reads a request's body, within its limits of size and time.
 
+use std::io::Read;
 use std::time::Duration;
 
 use actix_web::HttpRequest;
 use actix_web::dev::Payload;
-use actix_web::http::header::{CONTENT_LENGTH, TRANSFER_ENCODING};
-use actix_web::web::BytesMut;
+use actix_web::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, TRANSFER_ENCODING};
+use actix_web::web::{Bytes, BytesMut};
+use flate2::read::MultiGzDecoder;
 use futures_util::StreamExt;
 use zam_core::limits::{DOCUMENT_REQUEST_BYTES, REQUEST_BYTES};
 use zam_market::{Error, Result};
@@ -19,7 +21,8 @@ fn size_limit(request: &HttpRequest, state: &AppState) -> usize {
     match request.path() {
         // A request about a source may hold its document.
         path if path.starts_with("/v1/sources") => DOCUMENT_REQUEST_BYTES,
-        path if matches!(path, "/v1/orders" | "/mcp")
+        path if path == "/v1/orders"
+            || path.starts_with("/mcp")
             || (path.starts_with("/v1/providers/") && path.ends_with("/test")) =>
         {
             state.max_order_bytes
@@ -31,8 +34,16 @@ fn size_limit(request: &HttpRequest, state: &AppState) -> usize {
 /// Returns the most memory that reading this request's body can take.
 pub(super) fn max_bytes(request: &HttpRequest, state: &AppState) -> usize {
     let limit = size_limit(request, state);
+    if is_gzipped(request) {
+        return limit;
+    }
     let unannounced = || if request.headers().contains_key(TRANSFER_ENCODING) { limit } else { 0 };
     declared_length(request).filter(|length| *length <= limit).unwrap_or_else(unannounced)
+}
+
+fn is_gzipped(request: &HttpRequest) -> bool {
+    let encoding = request.headers().get(CONTENT_ENCODING).map(|name| name.as_bytes().trim_ascii());
+    encoding.is_some_and(|name| name.eq_ignore_ascii_case(b"gzip") || name.eq_ignore_ascii_case(b"x-gzip"))
 }
 
 fn declared_length(request: &HttpRequest) -> Option<usize> {
@@ -65,5 +76,12 @@ pub(super) async fn read(request: &HttpRequest, state: &AppState, mut payload: P
         Ok(body)
     };
     let too_slow = |_| Error::new(ErrorCode::RequestTimeout, "The body must arrive within 30 seconds.");
-    tokio::time::timeout(TIME_LIMIT, reading).await.map_err(too_slow)?
+    let body = tokio::time::timeout(TIME_LIMIT, reading).await.map_err(too_slow)??;
+    if body.is_empty() || !is_gzipped(request) {
+        return Ok(body);
+    }
+    let mut decoded = Vec::new();
+    let decoding = MultiGzDecoder::new(&*body).take(limit as u64 + 1).read_to_end(&mut decoded);
+    decoding.map_err(|error| Error::invalid("", format!("the body is not gzip, as Content-Encoding says: {error}")))?;
+    if decoded.len() > limit { Err(too_large()) } else { Ok(Bytes::from(decoded).into()) }
 }

@@ -10,15 +10,16 @@ use std::time::Duration;
 use actix_web::dev::Payload;
 use actix_web::http::StatusCode;
 use actix_web::http::header::{Accept, CACHE_CONTROL, HOST, Header, LINK};
-use actix_web::{FromRequest, HttpRequest, HttpResponse, HttpResponseBuilder, web};
+use actix_web::{FromRequest, HttpMessage, HttpRequest, HttpResponse, HttpResponseBuilder, web};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use url::form_urlencoded;
 use zam_core::WalletId;
 use zam_core::json::pointer_to;
 use zam_market::{Duty, Error, Market, Need, Operator, OrderEvents, Permit, Result, Visitor};
-use zam_wire::{Deposit, Page, lenient};
+use zam_wire::{Deposit, Metadata, Page, lenient, read_metadata};
 
+use super::x402::PaymentReceipt;
 use super::{AppState, HttpError, Reply, body, event_stream, headers};
 
 const MAX_IGNORED_NAMES: usize = 20;
@@ -30,7 +31,6 @@ pub(crate) struct RequestContext {
     /// The query parameters that nothing has asked for yet.
     unread: RefCell<Vec<(String, String)>>,
     ignored_fields: RefCell<Vec<String>>,
-    payment_receipt: RefCell<Option<String>>,
 }
 
 impl FromRequest for RequestContext {
@@ -44,7 +44,6 @@ impl FromRequest for RequestContext {
             state: state.clone(),
             unread: RefCell::new(form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect()),
             ignored_fields: RefCell::default(),
-            payment_receipt: RefCell::default(),
         });
         ready(context.ok_or_else(|| Error::internal("the app has no state").into()))
     }
@@ -110,6 +109,16 @@ impl RequestContext {
         Ok(read.value)
     }
 
+    /// Takes the query parameters that are written as `metadata[name]=value`.
+    pub fn metadata_query(&self) -> Result<Metadata> {
+        let inner = |name: &str| Some(name.strip_prefix("metadata[")?.strip_suffix(']')?.to_owned());
+        let mut unread = self.unread.borrow_mut();
+        let given = unread.extract_if(.., |(name, _)| inner(name).is_some());
+        let pairs: Metadata = given.filter_map(|(name, value)| Some((inner(&name)?, value))).collect();
+        let rule = "expected at most 16 pairs, with names of 64 and values of 500 characters at most";
+        read_metadata(&serde_json::to_string(&pairs)?).ok_or_else(|| Error::invalid("/metadata", rule))
+    }
+
     pub async fn bytes(&self) -> Result<web::BytesMut> {
         body::read(&self.request, &self.state, self.payload()).await
     }
@@ -147,9 +156,9 @@ impl RequestContext {
         self.request.headers().get(name).map(|value| value.to_str().unwrap_or_default())
     }
 
-    /// Has the reply confirm this deposit to an x402 client, if it was paid that way.
+    /// Has the reply, even an error, confirm this deposit to an x402 client, if it was paid that way.
     pub fn confirm_payment(&self, deposit: &Deposit) {
-        self.payment_receipt.replace(Market::payment_receipt(deposit));
+        self.request.extensions_mut().insert(PaymentReceipt(Market::payment_receipt(deposit)));
     }
 
     pub fn ok(&self, body: &impl Serialize) -> Reply {
@@ -200,9 +209,6 @@ impl RequestContext {
     pub fn reply(&self, status: StatusCode) -> HttpResponseBuilder {
         let mut reply = HttpResponse::build(status);
         reply.insert_header((CACHE_CONTROL, "no-store"));
-        if let Some(receipt) = self.payment_receipt.take() {
-            reply.insert_header(("payment-response", receipt));
-        }
         let (fields, parameters) = (self.ignored_fields.borrow(), self.unread.borrow());
         let names = fields
             .iter()

@@ -39,6 +39,13 @@ impl ResponseError for HttpError {
     }
 }
 
+pub(crate) fn wrong_method(allowed: &str) -> Reply {
+    let error = Error::new(ErrorCode::MethodNotAllowed, format!("This route takes {allowed}."));
+    let mut response = HttpResponse::from_error(HttpError(error));
+    response.headers_mut().insert(header::ALLOW, allowed.try_into().map_err(Error::internal)?);
+    Ok(response)
+}
+
 /// `headers` are those that the handler has set.
 pub(super) fn error_reply(error: Error, id: RequestId, headers: &HeaderMap) -> HttpResponse {
     let mut reply = HttpResponse::build(status(error.code));

@@ -12,10 +12,9 @@ use zam_market::trace_context::{TRACEPARENT, continue_trace, describe_request};
 use zam_market::{Error, Reservation, Tenant};
 
 use super::error::{HttpError, error_reply};
-use super::{AppState, address, body, headers, large_reply, log_failure};
+use super::{AppState, address, body, headers, large_reply, log_failure, x402};
 
 const SMALL_REQUEST_BYTES: usize = 8 << 10;
-const PAYMENT_REQUIRED: HeaderName = HeaderName::from_static("payment-required");
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 pub(crate) async fn wrap_request(
@@ -47,15 +46,13 @@ pub(crate) async fn wrap_request(
     };
     let error = error.or_else(|| response.response().error().map(to_market_error));
     state.market.count_request(error.as_ref().map(|error| error.code));
+    let demand = error.as_ref().and_then(|error| state.market.payment_demand(error, response.request().path()));
     if let Some(error) = error {
         log_failure(&error, id, || route(&response));
-        let demand = state.market.payment_demand(&error, response.request().path());
-        let mut reply = error_reply(error, id, response.headers());
-        if let Some(demand) = demand {
-            reply.headers_mut().insert(PAYMENT_REQUIRED, HeaderValue::try_from(demand)?);
-        }
+        let reply = error_reply(error, id, response.headers());
         response = response.into_response(reply);
     }
+    x402::add_headers(&mut response, demand);
     let (method, status) = (response.request().method(), response.status().as_u16());
     describe_request(&span, || format!("{method} {}", route(&response)), status);
     tracing::debug!(request_id = %id, %method, route = route(&response), status, "request");

@@ -13,9 +13,10 @@ mod large_reply;
 mod middleware;
 mod state;
 mod statement;
+mod x402;
 
 pub(crate) use self::context::RequestContext;
-pub(crate) use self::error::{HttpError, Reply, error_body};
+pub(crate) use self::error::{HttpError, Reply, error_body, wrong_method};
 pub(crate) use self::error_log::log_failure;
 pub(crate) use self::file::file_reply;
 pub(crate) use self::large_reply::{LARGE_BYTES, ShortBody};

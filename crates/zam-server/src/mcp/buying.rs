@@ -1,21 +1,31 @@
-//! The tools that read a listing and buy. Their results are kept small enough for a context window.
+//! The tools that read a listing, buy, and follow an order.
 
 use std::time::Duration;
 
-use rmcp::model::CallToolResult;
-use serde::{Deserialize, Serialize};
+use rmcp::model::{CallToolResult, ProgressNotificationParam, ProgressToken};
+use rmcp::{Peer, RoleServer};
+use serde::Deserialize;
 use serde_json::{Value, json};
-use zam_core::{Millicents, OrderId, OrderState};
+use tokio::time::Instant;
+use zam_core::{Millicents, OrderId, limits};
 use zam_market::needs::OrderCreate;
 use zam_market::{Error, Permit, PlaceOrder, Result};
-use zam_wire::{ErrorCode, NewOrder, Order, RawJson};
+use zam_wire::lenient::Read;
+use zam_wire::{ErrorCode, NewOrder, Order, RawJson, read_metadata};
 
 use super::context::ToolContext;
-use super::results::{structured, with_ignored};
+use super::order_result::order_result;
+use super::results::{Warnings, structured};
 
 pub(super) const DEFAULT_WAIT_SECONDS: u8 = 20;
-/// The size limit for an order's result.
-const MAX_BYTES: usize = 32 << 10;
+const PROGRESS_EVERY: Duration = Duration::from_secs(1);
+const OF_THE_SELLER: &[&str] = &["title", "description", "tags", "exampleQueries", "runContract", "seller"];
+
+/// A caller that has asked to hear of progress.
+pub(super) struct Progress {
+    pub token: ProgressToken,
+    pub peer: Peer<RoleServer>,
+}
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -25,16 +35,7 @@ struct ActivateArguments {
     max_price_millicents: Option<Millicents>,
     idempotency_key: Option<String>,
     wait_seconds: Option<u32>,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct OrderResult {
-    order_id: OrderId,
-    #[serde(flatten)]
-    order: Order,
-    order_url: String,
-    note: Option<String>,
+    metadata: Option<RawJson>,
 }
 
 impl ToolContext {
@@ -44,16 +45,25 @@ impl ToolContext {
         struct Arguments {
             listing_id: zam_core::ListingRef,
         }
-        structured(
-            &self.market.market_listing(&self.visitor().await?, self.arguments::<Arguments>()?.listing_id).await?,
-        )
+        let visitor = self.visitor().await?;
+        let listing = self.market.market_listing(&visitor, self.arguments::<Arguments>()?.listing_id).await?;
+        structured(&listing, Warnings { untrusted: OF_THE_SELLER, ..Warnings::default() })
     }
 
-    pub(super) async fn activate(&self) -> Result<CallToolResult> {
+    pub(super) async fn activate(&self, progress: Option<Progress>) -> Result<CallToolResult> {
         let permit = self.permit().await?;
-        let read = self.read_arguments()?;
-        let ActivateArguments { listing_id, request_body, max_price_millicents, idempotency_key, wait_seconds } =
-            read.value;
+        let mut read = self.read_arguments()?;
+        let ActivateArguments {
+            listing_id,
+            request_body,
+            max_price_millicents,
+            idempotency_key,
+            wait_seconds,
+            metadata,
+        } = read.value;
+        // Some hosts pass an object as a string.
+        let metadata = metadata.and_then(|given| read_metadata(given.as_string().as_deref().unwrap_or(given.as_str())));
+        read.ignored.retain(|name| name != "/metadata" || metadata.is_none());
         // A model that misplaces the input would otherwise pay for a call with none.
         if let (None, Some(unknown)) = (&request_body, read.ignored.first()) {
             return Err(Error::invalid(unknown, "no such argument; the input goes in requestBody, which may be {}"));
@@ -63,23 +73,58 @@ impl ToolContext {
             None => request_body,
         };
         let wait = Duration::from_secs(wait_seconds.unwrap_or(DEFAULT_WAIT_SECONDS.into()).into());
-        let order = NewOrder { listing_id, request_body, max_price_millicents, accept_large_result: Some(true) };
-        let asked = PlaceOrder { order, idempotency_key, wait, follows: false };
-        Ok(with_ignored(self.order_result(self.market.place_order(&permit, asked).await?.order)?, &read.ignored))
+        let order =
+            NewOrder { listing_id, request_body, max_price_millicents, accept_large_result: Some(true), metadata };
+        let asked = PlaceOrder { order, idempotency_key, wait: Duration::ZERO, follows: false };
+        let order = self.market.place_order(&permit, asked).await?.order;
+        order_result(self.await_order(order, wait, progress).await, None, &self.base_url, &read.ignored)
     }
 
-    pub(super) async fn get_result(&self) -> Result<CallToolResult> {
+    pub(super) async fn get_result(&self, progress: Option<Progress>) -> Result<CallToolResult> {
         #[derive(Deserialize)]
         #[serde(rename_all = "camelCase")]
         struct Arguments {
             order_id: OrderId,
             wait_seconds: Option<u32>,
+            offset: Option<u32>,
         }
         let permit = self.permit().await?;
-        let Arguments { order_id, wait_seconds } = self.arguments()?;
-        self.order_result(
-            self.market.order(&permit, order_id, Duration::from_secs(wait_seconds.unwrap_or(0).into())).await?,
-        )
+        let Read { value: Arguments { order_id, wait_seconds, offset }, ignored } = self.read_arguments()?;
+        let order = self.market.order(&permit, order_id, Duration::ZERO).await?;
+        let order = self.await_order(order, Duration::from_secs(wait_seconds.unwrap_or(0).into()), progress).await;
+        order_result(order, offset.filter(|offset| *offset > 0).map(|offset| offset as usize), &self.base_url, &ignored)
+    }
+
+    pub(super) async fn cancel(&self) -> Result<CallToolResult> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Arguments {
+            order_id: OrderId,
+        }
+        let permit = self.permit().await?;
+        let Read { value: Arguments { order_id }, ignored } = self.read_arguments()?;
+        let mut result =
+            order_result(self.market.cancel_order(&permit, order_id).await?, None, &self.base_url, &ignored)?;
+        // The order has failed, which is what was asked for.
+        result.is_error = Some(false);
+        Ok(result)
+    }
+
+    /// A notification's number must grow, and a seller's fraction need not, so that number is the seconds waited.
+    async fn await_order(&self, mut order: Order, wait: Duration, progress: Option<Progress>) -> Order {
+        let Some(Progress { token, peer }) = progress else { return self.market.await_order(order, wait).await };
+        let (start, wait) = (Instant::now(), wait.min(limits::LONG_POLL));
+        for tick in 1..=wait.as_secs() {
+            order = self.market.await_order(order, PROGRESS_EVERY.min(wait.saturating_sub(start.elapsed()))).await;
+            let done = order.progress.as_ref().and_then(|progress| progress.fraction);
+            let done = done.map(|fraction| format!(", and {:.0}% done", fraction * 100.0)).unwrap_or_default();
+            let mut notification = ProgressNotificationParam::new(token.clone(), tick as f64);
+            notification.message = Some(format!("Order {} is {}{done}.", order.id, order.order_state));
+            if order.order_state.is_final() || peer.notify_progress(notification).await.is_err() {
+                break;
+            }
+        }
+        order
     }
 
     pub(super) async fn balance(&self) -> Result<CallToolResult> {
@@ -89,7 +134,7 @@ impl ToolContext {
             Err(error) if error.code == ErrorCode::MissingScope => None,
             Err(error) => return Err(error),
         };
-        structured(&json!({"key": key, "wallet": wallet}))
+        structured(&json!({"key": key, "wallet": wallet}), Warnings::default())
     }
 
     /// MCP hosts often pass an object as a string. This parses such a string once, unless the contract wants a string.
@@ -114,36 +159,5 @@ impl ToolContext {
             Some(false) => Ok(parsed.ok()),
             None => Ok(parsed.ok().filter(|_| looks_like_json)),
         }
-    }
-
-    /// An order that is still open is not marked as an error, because a model would then buy again.
-    fn order_result(&self, mut order: Order) -> Result<CallToolResult> {
-        let (id, state) = (order.id, order.order_state);
-        let too_long = order.result.as_ref().map(RawJson::as_str).filter(|whole| whole.len() > MAX_BYTES);
-        let start =
-            too_long.map(|whole| RawJson::of(&whole.get(..whole.floor_char_boundary(MAX_BYTES)))).transpose()?;
-        let note = match state {
-            OrderState::Completed if start.is_some() => Some(
-                "result is the first 32 KiB of the result's JSON text. GET orderUrl with the API key for all of it."
-                    .to_owned(),
-            ),
-            OrderState::Completed if order.truncated => {
-                Some("The stream was cut at its limit, and there is no more of it.".to_owned())
-            }
-            OrderState::Completed => (order.result.is_none() && order.result_bytes > Some(MAX_BYTES as u64))
-                .then(|| "The result is a large file. GET resultUrl with the API key to download it.".to_owned()),
-            OrderState::Failed => Some("The order failed, and nothing was charged.".to_owned()),
-            _ => Some(format!(
-                "The seller is still working. Do not buy again: call zam_get_result with orderId {id} and waitSeconds 20."
-            )),
-        };
-        order.truncated |= start.is_some();
-        order.result = start.or(order.result);
-        order.request_body = order.request_body.filter(|input| input.as_str().len() <= MAX_BYTES / 32);
-        order.bodies_omitted = order.request_body.is_none();
-        let order_url = format!("{}/v1/orders/{id}", self.base_url);
-        let mut result = structured(&OrderResult { order_id: id, order, order_url, note })?;
-        result.is_error = Some(state == OrderState::Failed);
-        Ok(result)
     }
 }

@@ -2,11 +2,38 @@
 
 use rmcp::model::{Tool, ToolAnnotations};
 use serde_json::{Value, json};
+use zam_core::Scope;
 
-pub(super) fn tools() -> Vec<Tool> {
+/// The scopes of which a tool needs one. None if it needs no key.
+pub(super) fn scopes_of(tool: &str) -> Option<&'static [Scope]> {
+    Some(match tool {
+        "zam_activate" | "zam_cancel" => &[Scope::OrderCreate],
+        "zam_get_result" => &[Scope::OrderRead],
+        "zam_balance" => &[],
+        "zam_create" | "zam_create_from_service" => &[Scope::ListingCreate, Scope::ProviderCreate],
+        "zam_create_from_openapi" => &[Scope::ProviderCreate],
+        _ => return None,
+    })
+}
+
+/// With OAuth, each tool says whether it needs a sign-in, which ChatGPT asks for.
+pub(super) fn tools(has_oauth: bool) -> Vec<Tool> {
+    let with_schemes = |mut tool: Tool| {
+        let scheme = scopes_of(&tool.name).map_or(
+            json!({"type": "noauth"}),
+            |any| json!({"type": "oauth2", "scopes": any.get(..1).unwrap_or_default()}),
+        );
+        tool.meta = serde_json::from_value(json!({"securitySchemes": [scheme]})).ok().filter(|_| has_oauth);
+        tool
+    };
+    definitions().into_iter().map(with_schemes).collect()
+}
+
+fn definitions() -> Vec<Tool> {
     let typed = |kind: &str, about: &str| json!({"type": kind, "description": about});
     let text = |about| typed("string", about);
     let listing_id = text("The listing's id or ZID, from zam_search.");
+    let order_id = text("The id that zam_activate gave.");
     let wait = |default: u8| json!({"type": "integer", "minimum": 0, "maximum": 35, "default": default, "description": "Seconds to wait for the order's end."});
     let start_paused = typed("boolean", "Keep it paused after review, until its signing secret is deployed.");
     let reads = || ToolAnnotations::new().read_only(true).open_world(false);
@@ -39,7 +66,10 @@ pub(super) fn tools() -> Vec<Tool> {
             &["listingId"],
             json!({
                 "listingId": listing_id,
-                "requestBody": {"description": "The input, which must fit the listing's inputSchema. Usually an object."},
+                "requestBody": {"description": "The input, which must fit the listing's inputSchema. Usually an object.", "anyOf": [
+                    {"type": "object"}, {"type": "array", "items": {}}, {"type": "string"}, {"type": "number"}, {"type": "boolean"}, {"type": "null"},
+                ]},
+                "metadata": typed("object", "Up to 16 notes of your own, each a string. The seller never sees them."),
                 "maxPriceMillicents": typed("integer", "Refuse if the price is higher. Pass the priceMillicents that you saw."),
                 "idempotencyKey": text("A name of your own for this purchase. Repeating it gives the same order and pays once."),
                 "waitSeconds": wait(super::buying::DEFAULT_WAIT_SECONDS),
@@ -49,7 +79,21 @@ pub(super) fn tools() -> Vec<Tool> {
             ("zam_get_result", "Fetch an order", reads()),
             "Fetch an order's state and result. Free.",
             &["orderId"],
-            json!({"orderId": text("The id that zam_activate gave."), "waitSeconds": wait(0)}),
+            json!({
+                "orderId": order_id,
+                "waitSeconds": wait(0),
+                "offset": {"type": "integer", "minimum": 0, "description": "nextOffset from the call before, for the next part of a long result."},
+            }),
+        ),
+        tool(
+            (
+                "zam_cancel",
+                "Cancel an order",
+                ToolAnnotations::new().read_only(false).destructive(true).idempotent(true).open_world(false),
+            ),
+            "Cancel an order that is still queued, or that is running if its listing is cancellable. It then costs nothing.",
+            &["orderId"],
+            json!({"orderId": order_id}),
         ),
         tool(
             ("zam_balance", "See your budget", reads()),

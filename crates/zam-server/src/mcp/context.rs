@@ -7,6 +7,7 @@ use std::sync::Arc;
 use secrecy::{ExposeSecret, SecretString};
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
+use zam_market::needs::AnyKey;
 use zam_market::{Market, Need, Permit, Result, Visitor};
 use zam_wire::{RawJson, lenient};
 
@@ -18,15 +19,20 @@ pub(super) struct ToolContext {
     pub address: IpAddr,
     pub base_url: String,
     pub arguments: Option<RawJson>,
+    /// Whether the client can read a stream of events, and so progress.
+    pub takes_events: bool,
 }
 
 impl ToolContext {
     pub async fn permit<N: Need>(&self) -> Result<Permit<N>> {
-        self.market.authorize(self.credential.as_ref().map(ExposeSecret::expose_secret)).await
+        self.market.authorize_agent(self.credential.as_ref().map(ExposeSecret::expose_secret)).await
     }
 
     pub async fn visitor(&self) -> Result<Visitor> {
-        self.market.authorize_visitor(self.credential.as_ref().map(ExposeSecret::expose_secret)).await
+        match self.credential {
+            Some(_) => self.permit::<AnyKey>().await.map(Into::into),
+            None => self.market.authorize_visitor(None).await,
+        }
     }
 
     pub fn arguments<T: DeserializeOwned>(&self) -> Result<T> {

@@ -7,6 +7,7 @@ use rmcp::model::{
 use rmcp::service::RequestContext;
 use rmcp::{ErrorData, RoleServer, ServerHandler};
 
+use super::buying::Progress;
 use super::catalog;
 use super::context::ToolContext;
 use super::results::error_result;
@@ -26,19 +27,22 @@ impl ServerHandler for ToolContext {
         _: Option<PaginatedRequestParams>,
         _: RequestContext<RoleServer>,
     ) -> Result<ListToolsResult, ErrorData> {
-        Ok(ListToolsResult::with_all_items(catalog::tools()))
+        Ok(ListToolsResult::with_all_items(catalog::tools(self.market.rules().oauth)))
     }
 
     async fn call_tool(
         &self,
         call: CallToolRequestParams,
-        _: RequestContext<RoleServer>,
+        request: RequestContext<RoleServer>,
     ) -> Result<CallToolResponse, ErrorData> {
+        let token = request.meta.get_progress_token().filter(|_| self.takes_events);
+        let progress = token.map(|token| Progress { token, peer: request.peer });
         let outcome = match &*call.name {
             "zam_search" => self.search().await,
             "zam_get_listing" => self.get_listing().await,
-            "zam_activate" => self.activate().await,
-            "zam_get_result" => self.get_result().await,
+            "zam_activate" => self.activate(progress).await,
+            "zam_get_result" => self.get_result(progress).await,
+            "zam_cancel" => self.cancel().await,
             "zam_balance" => self.balance().await,
             "zam_create" => self.create().await,
             "zam_create_from_service" => self.create_from_service().await,

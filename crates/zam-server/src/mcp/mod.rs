@@ -5,9 +5,11 @@ mod buying;
 mod catalog;
 mod context;
 mod handler;
+mod order_result;
 mod results;
 mod search;
 mod selling;
+mod sign_in;
 mod signature;
 mod transport;
 

@@ -7,7 +7,7 @@ use zam_market::Result;
 use zam_wire::{MarketListing, MarketQuery, PageQuery};
 
 use super::context::ToolContext;
-use super::results::structured;
+use super::results::{Warnings, structured};
 use super::signature::signature;
 
 /// For all contracts of one search together.
@@ -63,6 +63,7 @@ impl ToolContext {
             }
             listings.push(Summary { listing, input });
         }
-        structured(&SearchResult { listings, total_count: found.total, next_cursor: found.page.next_cursor, note })
+        let found = SearchResult { listings, total_count: found.total, next_cursor: found.page.next_cursor, note };
+        structured(&found, Warnings { untrusted: &["listings"], ..Warnings::default() })
     }
 }

@@ -12,7 +12,7 @@ use zam_market::{Error, Result};
 use zam_wire::{Import, ProviderInput, RawJson, SourceInput, lenient};
 
 use super::context::ToolContext;
-use super::results::{structured, with_ignored};
+use super::results::{Warnings, structured};
 
 /// The arguments that some hosts pass as a string of JSON.
 const NESTED: [&str; 8] =
@@ -23,11 +23,11 @@ impl ToolContext {
         self.permit::<zam_market::needs::AnyCreate>().await?;
         let lenient::Read { value: mut input, ignored } = self.nested_arguments::<ProviderInput>()?;
         input.listing_state.get_or_insert(ProviderState::Published);
-        let created = match self.permit().await {
-            Ok(permit) => structured(&self.market.create_listing(&permit, input).await?),
-            Err(_) => structured(&self.market.create_provider(&self.permit().await?, input).await?),
-        };
-        Ok(with_ignored(created?, &ignored))
+        let warnings = Warnings::ignoring(&ignored);
+        match self.permit().await {
+            Ok(permit) => structured(&self.market.create_listing(&permit, input).await?, warnings),
+            Err(_) => structured(&self.market.create_provider(&self.permit().await?, input).await?, warnings),
+        }
     }
 
     pub(super) async fn create_from_service(&self) -> Result<CallToolResult> {
@@ -38,13 +38,19 @@ impl ToolContext {
             start_paused: Option<bool>,
         }
         let permit_for_preview = self.permit().await?;
-        let Arguments { url, start_paused } = self.arguments()?;
+        let lenient::Read { value: Arguments { url, start_paused }, ignored } = self.read_arguments()?;
         let import = Import { service_url: url, start_paused };
         if let Ok(permit) = self.permit().await {
-            return structured(&self.market.import(&permit, import).await.map_err(rename_url)?);
+            return structured(
+                &self.market.import(&permit, import).await.map_err(rename_url)?,
+                Warnings::ignoring(&ignored),
+            );
         }
         let preview = self.market.preview_import(&permit_for_preview, import).await.map_err(rename_url)?;
-        structured(&self.market.create_provider(&self.permit().await?, preview.provider).await?)
+        structured(
+            &self.market.create_provider(&self.permit().await?, preview.provider).await?,
+            Warnings::ignoring(&ignored),
+        )
     }
 
     /// A preview leaves out the schemas, which could fill a model's context.
@@ -57,7 +63,7 @@ impl ToolContext {
         let lenient::Read { value: input, mut ignored } = self.nested_arguments::<SourceInput>()?;
         ignored.retain(|name| name != "/preview");
         if self.arguments::<Mode>()?.preview != Some(true) {
-            return Ok(with_ignored(structured(&self.market.create_source(&permit, input).await?)?, &ignored));
+            return structured(&self.market.create_source(&permit, input).await?, Warnings::ignoring(&ignored));
         }
         let preview = self.market.preview_source(&permit, input).await?;
         let operations = preview.operations.into_iter().map(|one| {
@@ -65,7 +71,7 @@ impl ToolContext {
             json!({"operationId": one.operation_id, "title": title, "skipReason": one.skip_reason})
         });
         let summary = json!({"operations": operations.collect::<Vec<_>>(), "warnings": preview.warnings});
-        Ok(with_ignored(structured(&summary)?, &ignored))
+        structured(&summary, Warnings::ignoring(&ignored))
     }
 
     fn nested_arguments<T: DeserializeOwned>(&self) -> Result<lenient::Read<T>> {

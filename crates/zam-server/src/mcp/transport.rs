@@ -9,15 +9,31 @@ use actix_web::{HttpRequest, HttpResponse, web};
 use http_body_util::{BodyExt, Full};
 use rmcp::transport::streamable_http_server::session::never::NeverSessionManager;
 use rmcp::transport::{StreamableHttpServerConfig, StreamableHttpService};
-use url::{Host, Url};
-use zam_market::{Error, needs};
+use url::Url;
+use zam_market::Error;
+use zam_market::oauth::{MCP_PATHS, is_loopback};
 use zam_wire::{ErrorCode, RawJson, lenient};
 
 use super::context::ToolContext;
-use crate::http::{Reply, RequestContext};
+use super::sign_in::{self, Envelope};
+use crate::http::{Reply, RequestContext, wrong_method};
+
+const EVENTS: &str = "text/event-stream";
 
 pub(crate) fn serve(config: &mut web::ServiceConfig) {
-    config.route("/mcp", web::post().to(handle_message));
+    for path in MCP_PATHS.into_iter().flat_map(|path| [path.to_owned(), format!("{path}/")]) {
+        config.route(&path, web::post().to(handle_message)).route(&path, web::get().to(refuse_stream));
+    }
+}
+
+/// There is no stream to listen to without a session. But some hosts ask for one first, to learn whether to sign in.
+async fn refuse_stream(context: RequestContext) -> Reply {
+    if context.market().rules().oauth
+        && let Some(refusal) = sign_in::refusal(&context, &Envelope::default()).await?
+    {
+        return Ok(refusal);
+    }
+    wrong_method("POST")
 }
 
 async fn handle_message(context: RequestContext) -> Reply {
@@ -25,19 +41,21 @@ async fn handle_message(context: RequestContext) -> Reply {
     if !request.headers().get(ORIGIN).is_some_and(|origin| context.state().cors_origins.allows(origin)) {
         check_origin(request, context.public_url())?;
     }
-    // A host with a wrong key should fail to connect, not at its first purchase. Without a key it can search a public catalog.
-    if context.credential().is_some() {
-        context.permit::<needs::AnyKey>().await?;
-    }
     let body = context.bytes().await?;
-    let whole = lenient::json_text(&body)?.get();
-    let (text, arguments) = split_off_arguments(whole).unwrap_or_else(|| (whole.to_owned(), None));
+    let read = lenient::json_text(&body)
+        .map(|whole| split_off_arguments(whole.get()).unwrap_or_else(|| (whole.get().to_owned(), None)));
+    let envelope = read.as_ref().ok().and_then(|(text, _)| serde_json::from_str(text).ok()).unwrap_or_default();
+    if let Some(refusal) = sign_in::refusal(&context, &envelope).await? {
+        return Ok(refusal);
+    }
+    let (text, arguments) = read?;
     let tools = ToolContext {
         market: Arc::clone(context.market()),
         credential: context.credential().map(Into::into),
         address: context.address(),
         base_url: context.base_url(),
         arguments,
+        takes_events: context.header("accept").is_some_and(|types| types.contains(EVENTS)),
     };
     let config = StreamableHttpServerConfig::default()
         .with_legacy_session_mode(false)
@@ -62,6 +80,10 @@ async fn handle_message(context: RequestContext) -> Reply {
     for (name, value) in &head.headers {
         reply.append_header((name.as_str(), value.as_bytes()));
     }
+    // The SDK turns to a stream once a tool has reported progress.
+    if head.headers.get("content-type").is_some_and(|kind| kind == EVENTS) {
+        return Ok(reply.insert_header(("x-accel-buffering", "no")).streaming(body.into_data_stream()));
+    }
     Ok(reply.body(body.collect().await.map_err(Error::internal)?.to_bytes()))
 }
 
@@ -72,12 +94,7 @@ fn header<'a>(request: &'a HttpRequest, name: &actix_web::http::header::HeaderNa
 /// Only our own pages may call from a browser. `Host` alone proves nothing, since DNS rebinding controls it too.
 fn check_origin(request: &HttpRequest, public_url: &str) -> Result<(), Error> {
     let is_ours = |origin: &Url| {
-        let is_local = match origin.host() {
-            Some(Host::Ipv4(address)) => address.is_loopback(),
-            Some(Host::Ipv6(address)) => address.is_loopback(),
-            name => name == Some(Host::Domain("localhost")),
-        };
-        (is_local && Some(origin.authority()) == header(request, &HOST))
+        (is_loopback(origin) && Some(origin.authority()) == header(request, &HOST))
             || Url::parse(public_url).is_ok_and(|own| own.origin() == origin.origin())
     };
     if !request.headers().contains_key(ORIGIN)

@@ -18,6 +18,7 @@ const FILES: &[(&str, &str)] = embedded![
     "icon.svg",
     "api.js",
     "dom.js",
+    "consent.js",
     "format.js",
     "listing.js",
     "members.js",

@@ -3,6 +3,7 @@
 
 mod assets;
 mod chart;
+mod consent;
 mod figures;
 mod listing;
 mod market;
@@ -14,6 +15,7 @@ use actix_web::web;
 use askama::Template;
 use zam_wire::MarketInfo;
 
+pub(crate) use self::consent::consent;
 use self::response::respond;
 use crate::http::{Reply, RequestContext};
 

@@ -35,7 +35,7 @@ pub(super) fn respond(context: &RequestContext, page: Result<impl Template, Erro
         Ok(page) => (StatusCode::OK, page.render()),
         Err(error) if error.code.status() == 404 => (StatusCode::NOT_FOUND, problem("Not on the market", error)),
         Err(error) if error.code.status() == 400 => {
-            (StatusCode::BAD_REQUEST, problem("That search cannot be made", error))
+            (StatusCode::BAD_REQUEST, problem("That request cannot be served", error))
         }
         Err(error) if error.code.status() == 401 => {
             (StatusCode::UNAUTHORIZED, MembersPage { info: context.market().info() }.render())

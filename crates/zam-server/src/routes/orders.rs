@@ -44,7 +44,7 @@ pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     ),
     extensions(("x-error-codes" = json!([StorageLimitReached, PaymentRequired, LimitReached,
         InvalidInput, InsufficientFunds, SpendLimitReached, WalletFrozen, NotFound, PriceExceedsMaximum, NoRunContract,
-        IdempotencyMismatch, InvocationLimitReached, SellerBusy,
+        IdempotencyMismatch, InvocationLimitReached, ListingNotAllowed, SellerBusy,
     ]))),
 )]
 #[post("/v1/orders")]
@@ -60,14 +60,15 @@ async fn create_order(context: RequestContext) -> Reply {
         Ok(read) => read,
         Err(fault) => return Err(context.market().recheck_key(&permit).await.err().unwrap_or(fault).into()),
     };
-    let Placed { order, replayed } = match context.header("payment-signature") {
-        None => context.market().place_order(&permit, asked).await?,
-        Some(signature) => {
-            // The future is boxed, so that an order without a payment does not carry its size.
-            let (placed, deposit) = Box::pin(context.market().place_paid_order(&permit, asked, signature)).await?;
-            deposit.inspect(|deposit| context.confirm_payment(deposit));
-            placed
+    let Placed { order, replayed } = match context.market().place_order(&permit, asked.clone()).await {
+        Err(refusal) if refusal.amount_due.is_some() => {
+            let paying = context.market().pay_for_order(&permit, asked, refusal, context.header("payment-signature"));
+            // The future is boxed, so that other orders do not carry its size.
+            let (placed, deposit) = Box::pin(paying).await?;
+            context.confirm_payment(&deposit);
+            placed?
         }
+        placed => placed?,
     };
     if follows {
         let (buyer, chunks_read) = (order.user_id, if replayed { chunks_read } else { 0 });
@@ -108,13 +109,19 @@ async fn get_order(context: RequestContext) -> Reply {
 #[utoipa::path(
     tag = "Orders",
     security(("apiKey" = ["order:read"])),
-    params(OrderQuery, PageQuery),
+    params(
+        OrderQuery,
+        PageQuery,
+        ("metadata" = Option<BTreeMap<String, String>>, Query, nullable = false, style = DeepObject, explode,
+            description = "`metadata[name]=value` gives the orders whose metadata has that pair."),
+    ),
     responses((status = 200, description = "A page of orders.", body = [Order])),
 )]
 #[get("/v1/orders")]
 async fn list_orders(context: RequestContext) -> Reply {
-    let permit = context.permit().await?;
-    context.page(&context.market().orders(&permit, context.query()?, context.query()?).await?)
+    let (permit, metadata) = (context.permit().await?, context.metadata_query()?);
+    let query = OrderQuery { metadata, ..context.query()? };
+    context.page(&context.market().orders(&permit, query, context.query()?).await?)
 }
 
 /// Follow an order

@@ -16,7 +16,12 @@ impl Tx<'_> {
         diesel::update(wallets::table.find(id)).set(closed).execute(&mut self.conn)?;
 
         self.revoke_keys_of(id, now)?;
-        let blank = (api_keys::key_hash.eq(api_keys::id), api_keys::key_prefix.eq(""), api_keys::name.eq(""));
+        let blank = (
+            api_keys::key_hash.eq(api_keys::id),
+            api_keys::key_prefix.eq(""),
+            api_keys::name.eq(""),
+            api_keys::oauth_client.eq(no_text),
+        );
         diesel::update(api_keys::table.filter(api_keys::wallet_id.eq(id))).set(blank).execute(&mut self.conn)?;
 
         let archived = (

@@ -60,9 +60,9 @@ impl<'a> BulkWrite<'a> {
         bulk_write!(
             self, rows,
             "UPDATE orders SET request_body = '', result = NULL, upstream_body = NULL, failure_detail = NULL, \
-             job_progress = NULL, details = n.details FROM ? AS n (details, id) WHERE orders.id = n.id",
+             job_progress = NULL, metadata = NULL, details = n.details FROM ? AS n (details, id) WHERE orders.id = n.id",
             "UPDATE orders SET rowid = rowid, request_body = x'', result = NULL, upstream_body = NULL, \
-             failure_detail = NULL, job_progress = NULL, details = ? WHERE id = ?",
+             failure_detail = NULL, job_progress = NULL, metadata = NULL, details = ? WHERE id = ?",
             |(id, details)| [Nullable<Text>: details.as_deref(), Binary: id]
         )
     }

@@ -18,7 +18,11 @@ pub struct DepositRow {
     pub amount_millicents: Millicents,
     /// What refunds and chargebacks have taken back.
     pub reversed_millicents: Millicents,
+    /// The chargebacks' part of that.
+    pub charged_back_millicents: Millicents,
     pub idempotency_key: Option<String>,
+    /// The idempotency key of the order that it came with.
+    pub order_key: Option<String>,
     /// What no two deposits share: a Checkout session, or an x402 authorization.
     pub claim: Option<String>,
     /// A payment intent's id, or a transaction's hash.
@@ -44,7 +48,9 @@ impl DepositRow {
             status: DepositStatus::Pending,
             amount_millicents: amount,
             reversed_millicents: Millicents::ZERO,
+            charged_back_millicents: Millicents::ZERO,
             idempotency_key: None,
+            order_key: None,
             claim: None,
             reference: None,
             checkout_url: None,
@@ -71,6 +77,17 @@ impl Db {
 
     pub fn deposit_by_key(&mut self, wallet: WalletId, key: Option<&str>) -> Result<Option<DepositRow>> {
         first!(self, deposits::wallet_id.eq(wallet).and(deposits::idempotency_key.eq(key)))
+    }
+
+    /// A payment for this order whose outcome is not known yet.
+    pub fn open_deposit_for(&mut self, wallet: WalletId, order_key: Option<&str>) -> Result<Option<DepositRow>> {
+        let is_open = deposits::status.eq(DepositStatus::Pending).and(deposits::failure.is_null());
+        first!(self, deposits::wallet_id.eq(wallet).and(deposits::order_key.eq(order_key)).and(is_open))
+    }
+
+    /// Any one deposit that a test card has paid.
+    pub fn test_deposit(&mut self) -> Result<Option<DepositRow>> {
+        first!(self, deposits::claim.like("cs_test_%").and(deposits::completed_at.is_not_null()))
     }
 
     pub fn deposit_by_claim(&mut self, claim: Option<&str>) -> Result<Option<DepositRow>> {

@@ -48,6 +48,11 @@ impl Db {
         Ok(job.select(jobs::target).get_result(&mut self.conn).optional()?)
     }
 
+    pub fn holds_lease(&mut self, lease: Lease) -> Result<bool> {
+        let held = jobs::table.find((lease.kind, lease.subject)).filter(jobs::lease.eq(lease.token));
+        Ok(diesel::select(diesel::dsl::exists(held)).get_result(&mut self.conn)?)
+    }
+
     /// The earliest due time that is later than `after`.
     pub fn next_due(&mut self, kind: JobKind, after: Timestamp) -> Result<Option<Timestamp>> {
         let later = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::due_at.gt(after)).order(jobs::due_at);

@@ -23,6 +23,8 @@ pub struct KeyLimits {
     pub spent_since: Timestamp,
     pub expires_at: Option<Timestamp>,
     pub revoked_at: Option<Timestamp>,
+    pub own_orders_only: bool,
+    pub has_allow_list: bool,
 }
 
 impl KeyLimits {
@@ -39,6 +41,8 @@ impl KeyLimits {
             spent_since: Timestamp::default(),
             expires_at: None,
             revoked_at: None,
+            own_orders_only: false,
+            has_allow_list: false,
         }
     }
 
@@ -56,6 +60,9 @@ pub struct KeyRow {
     pub key_hash: Vec<u8>,
     pub key_prefix: String,
     pub name: String,
+    /// This and the next are JSON.
+    pub allow_list: Option<String>,
+    pub oauth_client: Option<String>,
     pub last_used_at: Option<Timestamp>,
     pub created_at: Timestamp,
 }
@@ -72,6 +79,15 @@ impl Db {
 
     pub fn key_names(&mut self, ids: &[ApiKeyId]) -> Result<Vec<(ApiKeyId, String)>> {
         Ok(load_by_keys!(self, api_keys::table.select((api_keys::id, api_keys::name)), api_keys::id, ids))
+    }
+
+    pub fn allow_lists(&mut self, ids: &[ApiKeyId]) -> Result<Vec<(ApiKeyId, Option<String>)>> {
+        Ok(load_by_keys!(self, api_keys::table.select((api_keys::id, api_keys::allow_list)), api_keys::id, ids))
+    }
+
+    /// Of any wallet, and revoked or not.
+    pub fn any_key(&mut self, id: ApiKeyId) -> Result<KeyRow> {
+        Ok(api_keys::table.find(id).select(KeyRow::as_select()).get_result(&mut self.conn)?)
     }
 
     /// A revoked key is not found.
@@ -105,7 +121,7 @@ impl Tx<'_> {
     }
 
     pub fn update_key(&mut self, key: &KeyRow) -> Result<()> {
-        let changes = (&key.limits, api_keys::name.eq(&key.name));
+        let changes = (&key.limits, api_keys::name.eq(&key.name), api_keys::allow_list.eq(&key.allow_list));
         diesel::update(api_keys::table.find(key.limits.id)).set(changes).execute(&mut self.conn)?;
         Ok(())
     }

@@ -100,11 +100,13 @@ pub struct OrderRow {
     pub job_progress: Option<String>,
     /// As JSON.
     pub dispute: Option<String>,
+    /// Its buyer's own notes, as JSON.
+    pub metadata: Option<String>,
 }
 
 impl OrderRow {
     pub fn new(terms: OrderTerms, progress: OrderProgress) -> Self {
-        Self { terms, progress, refunded_at: None, agreement: None, job_progress: None, dispute: None }
+        Self { terms, progress, refunded_at: None, agreement: None, job_progress: None, dispute: None, metadata: None }
     }
 }
 
@@ -131,6 +133,7 @@ pub struct NewOrderRow<'a> {
     pub idempotency_key: Option<&'a str>,
     pub request_body: &'a [u8],
     pub agreement: Option<&'a str>,
+    pub metadata: Option<&'a str>,
 }
 
 pub struct OrderUpdate<'a> {
@@ -142,12 +145,16 @@ pub struct OrderUpdate<'a> {
 
 pub type IdempotencyKey<'a> = (WalletId, &'a str);
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct OrderFilter {
     pub buyer: Option<WalletId>,
     pub provider: Option<ProviderId>,
     pub api_key: Option<ApiKeyId>,
     pub state: Option<OrderState>,
+    /// Made at or after the first time, and before the second.
+    pub period: Option<(Timestamp, Timestamp)>,
+    /// Names and values that its metadata must all have.
+    pub metadata: Vec<(String, String)>,
 }
 
 /// The columns of [`Bodies`] for a list. A large body is not even read.
@@ -192,8 +199,8 @@ impl Db {
     /// The newest orders, without reading any large body.
     pub fn orders(&mut self, filter: OrderFilter, range: PageRange) -> Result<Vec<(OrderRow, Bodies)>> {
         // The few open orders are found by their own index, not by walking a long history.
-        let open =
-            filter.state.filter(|state| !state.is_final()).map(|_| self.newest_open(filter, range)).transpose()?;
+        let wants_open = filter.state.is_some_and(|state| !state.is_final());
+        let open = wants_open.then(|| self.newest_open(&filter, range)).transpose()?;
         let columns = (OrderRow::as_select(), listed_bodies!());
         let mut query = orders::table.filter(orders::id.lt(range.before::<OrderId>())).select(columns).into_boxed();
         if let Some(buyer) = filter.buyer {
@@ -207,6 +214,16 @@ impl Db {
         }
         if let Some(state) = filter.state {
             query = query.filter(orders::state.eq(state));
+        }
+        if let Some((from, to)) = filter.period {
+            query = query.filter(orders::created_at.ge(from)).filter(orders::created_at.lt(to));
+        }
+        let (start, middle) = self.by_engine(
+            ("(CAST(metadata AS jsonb) ->> ", " = "),
+            ("EXISTS (SELECT 1 FROM json_each(metadata) AS pair WHERE pair.key = ", " AND pair.value = "),
+        );
+        for (name, value) in filter.metadata {
+            query = query.filter(sql::<Bool>(start).bind::<Text, _>(name).sql(middle).bind::<Text, _>(value).sql(")"));
         }
         let index = filter.buyer.map(|_| BY_BUYER).or(filter.provider.map(|_| BY_PROVIDER)).filter(|_| open.is_none());
         if let Some(ids) = open {
@@ -271,7 +288,7 @@ impl Db {
         Ok(open.select(orders::id).first(&mut self.conn).optional()?)
     }
 
-    fn newest_open(&mut self, filter: OrderFilter, range: PageRange) -> Result<Vec<OrderId>> {
+    fn newest_open(&mut self, filter: &OrderFilter, range: PageRange) -> Result<Vec<OrderId>> {
         let open =
             orders::table.filter(orders::deadline_at.is_not_null()).select((OrderTerms::as_select(), orders::state));
         let wanted = open.load::<(OrderTerms, OrderState)>(&mut self.conn)?.into_iter().filter(|(terms, state)| {
@@ -279,11 +296,14 @@ impl Db {
                 && terms.id < range.before()
                 && filter.buyer.is_none_or(|buyer| buyer == terms.buyer_id)
                 && filter.provider.is_none_or(|provider| provider == terms.provider_id)
+                && filter.period.is_none_or(|(from, to)| (from..to).contains(&terms.created_at))
                 && filter.api_key.is_none_or(|key| key == terms.api_key_id)
         });
         let mut ids: Vec<_> = wanted.map(|(terms, _)| terms.id).collect();
         ids.sort_unstable_by(|one, other| other.cmp(one));
-        ids.truncate(range.rows.try_into().unwrap_or_default());
+        if filter.metadata.is_empty() {
+            ids.truncate(range.rows.try_into().unwrap_or_default());
+        }
         Ok(ids)
     }
 
@@ -321,8 +341,8 @@ impl<'a> BulkWrite<'a> {
         bulk_insert!(
             self, rows,
             "orders (id, buyer_id, api_key_id, provider_id, seller_id, price_millicents, fee_millicents, \
-                idempotency_key, created_at, state, claim, deadline_at, started_at, request_body, agreement)",
-            "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?", "",
+                idempotency_key, created_at, state, claim, deadline_at, started_at, request_body, agreement, metadata)",
+            "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?", "",
             |row| [
                 Binary: row.terms.id,
                 Binary: row.terms.buyer_id,
@@ -339,6 +359,7 @@ impl<'a> BulkWrite<'a> {
                 Nullable<BigInt>: row.progress.started_at,
                 Binary: row.request_body,
                 Nullable<Text>: row.agreement,
+                Nullable<Text>: row.metadata,
             ]
         )
     }

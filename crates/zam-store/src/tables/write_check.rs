@@ -20,7 +20,14 @@ impl Tx<'_> {
         // SQLite skips a page that would not change, so the padding differs each time.
         let (padding, key) = (id.0.as_bytes().repeat(PADDING_BYTES.max(bytes) / 16), id.to_string());
         let (terms, progress) = (OrderTerms { id, ..parties }, OrderProgress::pending(now));
-        let order = NewOrderRow { terms, progress, idempotency_key: Some(&key), request_body: b"{}", agreement: None };
+        let order = NewOrderRow {
+            terms,
+            progress,
+            idempotency_key: Some(&key),
+            request_body: b"{}",
+            agreement: None,
+            metadata: None,
+        };
         let entry = EntryRow::new(EntryKind::Sale, Millicents(1), now);
         let entry = EntryRow { payer_id: Some(buyer), payee_id: Some(parties.seller_id), ..entry };
         let delivery = DeliveryRow::new(WebhookId::generate(), EventId::generate(), EventType::OrderCompleted, now);

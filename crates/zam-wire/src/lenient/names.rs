@@ -54,6 +54,8 @@ const READ_ONLY: &[(&str, &[&str])] = &[
             "currency",
             "availableMillicents",
             "heldMillicents",
+            "payableMillicents",
+            "debtMillicents",
             "frozen",
             "label",
             "storedBytes",
@@ -61,7 +63,19 @@ const READ_ONLY: &[(&str, &[&str])] = &[
             "createdAt",
         ],
     ),
-    ("ApiKeyInput", &["id", "keyPrefix", "plaintextKey", "remainingMillicents", "resetsAt", "lastUsedAt", "createdAt"]),
+    (
+        "ApiKeyInput",
+        &[
+            "id",
+            "keyPrefix",
+            "plaintextKey",
+            "oauthClient",
+            "remainingMillicents",
+            "resetsAt",
+            "lastUsedAt",
+            "createdAt",
+        ],
+    ),
     ("WebhookInput", &["id", "secret", "disabledReason", "failingSince", "overlapEndsAt", "createdAt", "updatedAt"]),
 ];
 
@@ -85,6 +99,11 @@ const TYPOS_ONLY: &[&str] = &[
     "acceptLargeResult",
     "buyerLimit",
     "invite",
+    "metadata",
+    "allowedListings",
+    "allowedSellers",
+    "ownOrdersOnly",
+    "allowDebt",
 ];
 
 /// A longer name cannot be a near miss of a known name, so it is not compared.

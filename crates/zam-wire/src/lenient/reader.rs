@@ -164,6 +164,9 @@ impl<'de> Deserializer<'de> for Reader<'_, 'de> {
     ) -> Result<V::Value, ReadError> {
         let members = self.members('{', "expected an object")?;
         for (member, key) in members.rest.as_slice() {
+            if key == "metadata" && fields.contains(&"metadata") && is_foreign_metadata(member.raw.get()) {
+                self.ignored.borrow_mut().push(member.path.clone());
+            }
             if fields.contains(&key.as_str()) || names::is_read_only(name, key) {
                 continue;
             }
@@ -230,4 +233,8 @@ impl<'de> SeqAccess<'de> for Members<'_, 'de> {
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>, ReadError> {
         self.rest.next().map(|(item, _)| item.read(seed)).transpose()
     }
+}
+
+fn is_foreign_metadata(json: &str) -> bool {
+    json != "null" && crate::read_metadata(json).is_none()
 }

@@ -286,6 +286,15 @@ class NodeStatus(TypedDict):
     status: str
 
 
+class OauthClient(TypedDict):
+    """An app that connects by OAuth."""
+
+    id: str
+    """The URL of its client document, or the id that it got by registering."""
+    name: str
+    """What it calls itself. Nobody has checked that."""
+
+
 OrderId: TypeAlias = str
 """The id of an order."""
 
@@ -946,6 +955,11 @@ class NewOrder(TypedDict):
     maxPriceMillicents: NotRequired[Millicents | None]
     acceptLargeResult: NotRequired[bool | None]
     """Accepts a result over 8 MiB, if the listing has `maxResultBytes`. Such a result is only at `resultUrl`."""
+    metadata: NotRequired[dict[str, str]]
+    """
+    Your own notes, by which you can find the order. The seller never sees them. Up to 16 pairs of text, with names of 64
+    and values of 500 characters at most. Any other value is ignored, and named in `x-zam-ignored`.
+    """
 
 
 class NewTestCall(TypedDict):
@@ -1345,6 +1359,10 @@ class ApiKey(TypedDict):
     scopes: list[Scope]
     spendLimit: SpendLimit | None
     maxPriceMillicents: Millicents | None
+    allowedListings: list[ProviderId] | None
+    allowedSellers: list[str] | None
+    ownOrdersOnly: bool
+    oauthClient: OauthClient | None
     remainingMillicents: Millicents | None
     resetsAt: Timestamp | None
     lastUsedAt: Timestamp | None
@@ -1361,6 +1379,12 @@ class ApiKeyInput(TypedDict):
     expiresAt: NotRequired[Timestamp | None]
     spendLimit: NotRequired[SpendLimit | None]
     maxPriceMillicents: NotRequired[Millicents | None]
+    allowedListings: NotRequired[list[str] | None]
+    """Up to 100 ids or ZIDs. With this list or the next, the key buys only what is in one of them."""
+    allowedSellers: NotRequired[list[str] | None]
+    """Up to 100 wallets' addresses, as a listing's `sellerAddress` gives them."""
+    ownOrdersOnly: NotRequired[bool | None]
+    """Whether it sees only the orders that it placed, and so no webhooks, sales, ledger or statements."""
 
 
 class Listing(TypedDict):
@@ -1476,6 +1500,8 @@ class Order(TypedDict):
     bodiesErased: bool
     """Whether its input, result and error reply have been erased for good."""
     dispute: Dispute | None
+    metadata: dict[str, str]
+    """Null to all but its buyer, and once it is erased."""
     startedAt: Timestamp | None
     completedAt: Timestamp | None
     createdAt: Timestamp

@@ -1,16 +1,13 @@
 //! Applies an owner's changes to a key, within what the key that asks may give.
 
 use zam_core::{Millicents, Scope, Timestamp, limits, text};
-use zam_store::{KeyLimits, KeyRow};
+use zam_store::{Db, KeyLimits, KeyRow};
 use zam_wire::{ApiKeyInput, ErrorCode};
 
-use crate::auth::Actor;
+use crate::auth::{Actor, AllowList};
 use crate::{Error, Result, fields};
 
-/// With any of these scopes, a key could escape its own limits: by making or editing a key, or by taking money out.
-const ESCAPES: [Scope; 3] = [Scope::ApiKeyCreate, Scope::ApiKeyUpdate, Scope::WalletPayout];
-
-pub(super) fn apply(key: &mut KeyRow, input: ApiKeyInput, actor: &Actor) -> Result<()> {
+pub(super) fn apply(db: &mut Db, key: &mut KeyRow, input: ApiKeyInput, actor: &Actor) -> Result<()> {
     let limits = &mut key.limits;
     if let Some(name) = input.name.change() {
         key.name = name.unwrap_or_default().trim().to_owned();
@@ -31,14 +28,30 @@ pub(super) fn apply(key: &mut KeyRow, input: ApiKeyInput, actor: &Actor) -> Resu
     if let Some(ceiling) = input.max_price_millicents.change() {
         limits.max_price_millicents = amount("/maxPriceMillicents", ceiling)?;
     }
+    if let Some(own_only) = input.own_orders_only.change() {
+        limits.own_orders_only = own_only.unwrap_or_default();
+    }
+    let mut allowed = AllowList::read(key.allow_list.as_deref())?;
+    allowed.change(db, input.allowed_listings, input.allowed_sellers)?;
+    key.allow_list = allowed.stored()?;
+    limits.has_allow_list = key.allow_list.is_some();
     ensure_no_wider(limits, actor)?;
-    let is_limited = limits.limit_millicents.is_some() || limits.max_price_millicents.is_some();
-    match ESCAPES.into_iter().find(|scope| is_limited && limits.scopes.contains(*scope)) {
-        Some(scope) => {
-            Err(Error::invalid("/scopes", format!("a key with a spend limit or a price ceiling cannot have {scope}")))
-        }
+    match limits.scopes.iter().find_map(|scope| Some((scope, limit_escaped_by(scope, limits)?))) {
+        Some((scope, limit)) => Err(Error::invalid("/scopes", format!("a key with {limit} cannot have {scope}"))),
         None => Ok(()),
     }
+}
+
+/// The limit that a key could get around with this scope: by making a key, by taking money out, or by hearing of others' orders.
+fn limit_escaped_by(scope: Scope, key: &KeyLimits) -> Option<&'static str> {
+    use Scope::*;
+    let is_capped = key.limit_millicents.is_some() || key.max_price_millicents.is_some();
+    let limits: [(bool, _, &[Scope]); 3] = [
+        (is_capped, "a spend limit or a price ceiling", &[ApiKeyCreate, ApiKeyUpdate, WalletPayout]),
+        (key.has_allow_list, "an allow-list", &[ApiKeyCreate, ApiKeyUpdate, ApiKeyDelete, WalletPayout]),
+        (key.own_orders_only, "ownOrdersOnly", &[ApiKeyCreate, ApiKeyUpdate, ApiKeyDelete, WebhookRead, WebhookWrite]),
+    ];
+    limits.into_iter().find(|(applies, _, escapes)| *applies && escapes.contains(&scope)).map(|(_, limit, _)| limit)
 }
 
 pub(super) fn ensure_no_wider(limits: &KeyLimits, actor: &Actor) -> Result<()> {

@@ -32,6 +32,10 @@ pub(super) fn admit<'a>(work: &mut UnitOfWork<'a>, new: &'a Admission, rules: &R
     if work.ledger.wallet(terms.buyer_id)?.frozen {
         return Err(auth::frozen());
     }
+    if key.has_allow_list && !work.allow_lists.get(&key.id).is_some_and(|list| list.allows(&terms)) {
+        let message = "This key may buy only from the listings and sellers that its owner has allowed.";
+        return Err(Error::new(ErrorCode::ListingNotAllowed, message));
+    }
     let Some(listing) = work.listing(terms.provider_id, new.version) else {
         return Ok(CommandResult::ListingChanged);
     };
@@ -67,16 +71,30 @@ pub(super) fn admit<'a>(work: &mut UnitOfWork<'a>, new: &'a Admission, rules: &R
     work.ledger.authorize(&hold)?;
     work.quotas.extend(quota.map(|quota| (listing.id, quota)));
     work.buyer_counts.extend(buyer_quota.map(|quota| (pair, (quota.used, quota.since))));
-    work.ledger.count_stored(terms.buyer_id, byte_count(Some(new.input.as_ref())))?;
+    work.ledger.count_stored(
+        terms.buyer_id,
+        byte_count(Some(new.input.as_ref())) + byte_count(new.metadata.as_deref().map(str::as_bytes)),
+    )?;
     work.used_keys.extend(idempotency_key.map(|key| (key, terms.id)));
     let progress = match new.claim_token {
         Some(token) => state::running(token, new.call_time, rules, now),
         None => state::pending(now),
     };
     let (idempotency_key, request_body) = (new.idempotency_key.as_deref(), new.input.as_ref());
-    let agreement = new.agreement.as_deref();
-    work.new_orders.push(NewOrderRow { terms, progress: progress.clone(), idempotency_key, request_body, agreement });
-    Ok(CommandResult::Open(Box::new(OrderRow { agreement: new.agreement.clone(), ..OrderRow::new(terms, progress) })))
+    let (agreement, metadata) = (new.agreement.as_deref(), new.metadata.as_deref());
+    work.new_orders.push(NewOrderRow {
+        terms,
+        progress: progress.clone(),
+        idempotency_key,
+        request_body,
+        agreement,
+        metadata,
+    });
+    Ok(CommandResult::Open(Box::new(OrderRow {
+        agreement: new.agreement.clone(),
+        metadata: new.metadata.clone(),
+        ..OrderRow::new(terms, progress)
+    })))
 }
 
 fn above_ceiling(price: Millicents, ceiling: Millicents) -> Error {

@@ -32,6 +32,7 @@ pub(in crate::orders) struct Admission {
     pub input: RawJson,
     /// An `Agreement`, as it is stored.
     pub agreement: Option<String>,
+    pub metadata: Option<String>,
     pub call_time: Duration,
     /// Set if the task already has a call slot, so that the order can start as `running`.
     pub claim_token: Option<i64>,

@@ -84,6 +84,7 @@ fn admit(terms: OrderTerms) -> Command {
         input,
         claim_token,
         agreement: None,
+        metadata: None,
         call_time: Default::default(),
     };
     Command::Admit(Box::new(new))

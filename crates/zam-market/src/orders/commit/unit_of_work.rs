@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use zam_core::{Clock, EventType, OrderId, OrderState, ProviderId, Quota, Timestamp, WalletId};
+use zam_core::{ApiKeyId, Clock, EventType, OrderId, OrderState, ProviderId, Quota, Timestamp, WalletId};
 use zam_store::{Job, ListingAndBuyer, ListingStatus, NewOrderRow, OrderUpdate, Result, Tx, WalletState};
 
 use super::Command;
+use crate::auth::AllowList;
 use crate::ledger::LedgerTransaction;
 use crate::webhooks::Outbox;
 
@@ -16,6 +17,8 @@ pub(super) struct UnitOfWork<'a> {
     /// The sellers of failing orders. They are only told of the failure, so they are read without a lock.
     unlocked_sellers: HashMap<WalletId, WalletState>,
     listings: HashMap<ProviderId, ListingStatus>,
+    /// Of the keys that have one. A list that cannot be read is left out, and so allows nothing.
+    pub allow_lists: HashMap<ApiKeyId, AllowList>,
     /// The state of each order that a command names.
     pub states: HashMap<OrderId, OrderState>,
     /// The order that each of the batch's idempotency keys has made, if any.
@@ -67,7 +70,10 @@ impl UnitOfWork<'_> {
                 }
             }
         }
-        let ledger = LedgerTransaction::begin(tx, &wallets, &distinct(keys))?;
+        let mut keys = distinct(keys);
+        let ledger = LedgerTransaction::begin(tx, &wallets, &keys)?;
+        keys.retain(|id| ledger.key(*id).is_ok_and(|key| key.has_allow_list));
+        let allow_list = |(key, json): (_, Option<String>)| Some((key, AllowList::read(json.as_deref()).ok()?));
         Ok(Self {
             now: clock.now(),
             ledger,
@@ -77,6 +83,7 @@ impl UnitOfWork<'_> {
                 .map(|state| (state.id, state))
                 .collect(),
             listings: tx.listing_statuses(&distinct(listings))?.into_iter().map(|status| (status.id, status)).collect(),
+            allow_lists: tx.allow_lists(&keys)?.into_iter().filter_map(allow_list).collect(),
             states: tx.order_states(&orders)?.into_iter().collect(),
             used_keys: tx.orders_by_key(&idempotency_keys)?,
             quotas: HashMap::new(),

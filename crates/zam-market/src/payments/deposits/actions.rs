@@ -1,18 +1,15 @@
 //! What a wallet's owner and the operator can do with deposits.
 
-use std::sync::Arc;
-
 use zam_core::{ActionKind, DepositId, DepositMethod, DepositStatus, JobKind, Millicents, SubjectId, WalletId};
 use zam_store::{ActionRow, DepositRow, Tx};
 use zam_wire::{Deposit, DepositQuery, DepositResolution, ErrorCode, NewDeposit, Page, PageQuery};
 
 use super::record::{LockedDeposit, find, view};
 use crate::may::{MoveMoney, Read};
-use crate::needs::{AnyDeposit, OrderCreate, WalletDeposit};
+use crate::needs::{AnyDeposit, WalletDeposit};
 use crate::payments::books::{Created, SHORTEST_PAUSE, check_amount};
 use crate::payments::gateways::not_enabled;
-use crate::payments::x402;
-use crate::{Error, Market, Operator, Permit, PlaceOrder, Placed, Result, fields, paging};
+use crate::{Error, Market, Operator, Permit, Result, fields, paging};
 
 /// Stripe charges no less.
 const SMALLEST_CARD_AMOUNT: Millicents = Millicents(50_000);
@@ -39,41 +36,6 @@ impl Market {
             self.pay_by_x402(&permit.key, new, signature).await
         }?;
         Ok(Created { record: view(record), replayed })
-    }
-
-    /// Places an order that comes with an x402 payment. That is settled only if the order lacks nothing but money.
-    pub async fn place_paid_order(
-        self: &Arc<Self>,
-        permit: &Permit<OrderCreate>,
-        asked: PlaceOrder,
-        signature: &str,
-    ) -> Result<(Placed, Option<Deposit>)> {
-        let amount = match self.place_order(permit, asked.clone()).await {
-            Err(Error { amount_due: Some(amount), .. }) => amount,
-            outcome => return outcome.map(|placed| (placed, None)),
-        };
-        let new = DepositRow::new(permit.wallet_id(), DepositMethod::X402, amount, self.clock.now());
-        let deposit = self.pay_by_x402(&permit.key, new, Some(signature)).await?.record;
-        // A client that heard 402 would sign a second payment.
-        if deposit.status == DepositStatus::Pending {
-            let message = format!(
-                "The payment is not confirmed yet, and no order was placed. Do not pay again: order when deposit {} has completed.",
-                deposit.id
-            );
-            return Err(Error::new(ErrorCode::OutcomeUnknown, message));
-        }
-        Ok((self.place_order(permit, asked).await?, Some(view(deposit))))
-    }
-
-    /// The value of `PAYMENT-REQUIRED` for an error on this path, if an x402 payment would mend it.
-    pub fn payment_demand(&self, error: &Error, path: &str) -> Option<String> {
-        let (terms, amount) = self.rules.payments.x402.as_ref().zip(error.amount_due)?;
-        Some(terms.demand(amount, &format!("{}{path}", self.rules.base_url), &error.message))
-    }
-
-    /// The value of `PAYMENT-RESPONSE` for a deposit that x402 has paid.
-    pub fn payment_receipt(deposit: &Deposit) -> Option<String> {
-        Some(x402::receipt(deposit.authorization.as_deref()?, deposit.reference.as_deref()?))
     }
 
     /// Whoever looks at a pending deposit has probably just paid, so its job runs soon.
@@ -117,10 +79,13 @@ impl Market {
         let action = operator.action(ActionKind::ResolveDeposit, now).on(id, Some(reference.clone()));
         let commit = move |tx: &mut Tx<'_>| {
             let mut deposit = LockedDeposit::find(tx, id, now)?;
-            if (deposit.row.method, deposit.row.status) != (DepositMethod::X402, DepositStatus::Pending) {
+            // A transfer can still arrive after its deposit was given up.
+            let is_open =
+                deposit.row.status == DepositStatus::Pending || (input.paid && deposit.row.completed_at.is_none());
+            if deposit.row.method != DepositMethod::X402 || !is_open {
                 return Err(Error::new(
                     ErrorCode::InvalidTransition,
-                    "Only a pending deposit by x402 can be resolved.",
+                    "Only a deposit by x402 that is pending can be resolved, or a failed one as paid.",
                 ));
             }
             if input.paid {

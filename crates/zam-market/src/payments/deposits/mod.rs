@@ -8,6 +8,7 @@
 mod actions;
 mod card;
 mod open;
+mod paid_order;
 mod record;
 mod worker;
 mod x402;

@@ -54,7 +54,7 @@ impl Market {
     }
 }
 
-/// The deposit that the same idempotency key, or the same x402 payment, has made.
+/// The deposit that the same idempotency key, the same x402 payment or the same order has made.
 pub(super) fn earlier(db: &mut Db, new: &DepositRow) -> Result<Option<DepositRow>> {
     if let Some(old) = db.deposit_by_key(new.wallet_id, new.idempotency_key.as_deref())? {
         let is_same = (old.method, old.amount_millicents) == (new.method, new.amount_millicents);
@@ -62,7 +62,8 @@ pub(super) fn earlier(db: &mut Db, new: &DepositRow) -> Result<Option<DepositRow
     }
     match db.deposit_by_claim(new.claim.as_deref())? {
         Some(old) if old.wallet_id != new.wallet_id => Err(claimed_by_another(new.amount_millicents)),
-        old => Ok(old),
+        None => Ok(db.open_deposit_for(new.wallet_id, new.order_key.as_deref())?),
+        own => Ok(own),
     }
 }
 

@@ -1,5 +1,7 @@
 //! The changes to a deposit, each with its transfer. They are made under its wallet's lock.
 
+use std::cmp::Ordering;
+
 use zam_core::{DepositId, DepositMethod, DepositStatus, EventType, JobKind, Millicents, Timestamp};
 use zam_store::{Db, DepositRow, Job, Tx, WalletState};
 use zam_wire::Deposit;
@@ -52,28 +54,28 @@ impl LockedDeposit {
         }
     }
 
-    /// Moves the difference between what Stripe has taken back and what the wallet has lost so far.
+    /// For a deposit that was credited. Moves the difference between what Stripe has taken back and what the wallet has lost so far.
     pub fn follow(&mut self, tx: &mut Tx<'_>, Reversals { refunded, charged_back }: Reversals) -> Result<()> {
         let (row, total) = (&mut self.row, refunded + charged_back);
         let (wallet, growth) = (row.wallet_id, total - row.reversed_millicents);
-        let Some(completed_at) = row.completed_at.filter(|_| growth != Millicents::ZERO) else { return Ok(()) };
-        row.reversed_millicents = total;
-        row.status = if total >= row.amount_millicents { DepositStatus::Reversed } else { DepositStatus::Completed };
-        let transfer = if growth > Millicents::ZERO {
-            Outbox::emit(tx, &self.wallet, EventType::DepositReversed, self.now, || Ok(view(row.clone())))?;
-            Transfer::Reversal { from: wallet, amount: growth }
-        } else {
-            Transfer::ReversalReturn { to: wallet, amount: -growth }
-        };
-        post(tx, wallet, transfer, later_reference(row.id.0, self.now), self.now)?;
-        if charged_back == Millicents::ZERO {
-            tx.close_payout_reviews_for(row.id)?;
-        } else if growth > Millicents::ZERO {
-            for seller in tx.sellers_paid_by(wallet, completed_at)? {
+        if charged_back > row.charged_back_millicents {
+            for seller in tx.sellers_paid_by(wallet, row.completed_at.unwrap_or(row.created_at))? {
                 tx.open_payout_review(seller, row.id)?;
             }
+        } else if charged_back == Millicents::ZERO && row.charged_back_millicents > Millicents::ZERO {
+            tx.close_payout_reviews_for(row.id)?;
         }
-        Ok(())
+        (row.reversed_millicents, row.charged_back_millicents) = (total, charged_back);
+        row.status = if total >= row.amount_millicents { DepositStatus::Reversed } else { DepositStatus::Completed };
+        let transfer = match growth.cmp(&Millicents::ZERO) {
+            Ordering::Greater => {
+                Outbox::emit(tx, &self.wallet, EventType::DepositReversed, self.now, || Ok(view(row.clone())))?;
+                Transfer::Reversal { from: wallet, amount: growth }
+            }
+            Ordering::Less => Transfer::ReversalReturn { to: wallet, amount: -growth },
+            Ordering::Equal => return Ok(()),
+        };
+        post(tx, wallet, transfer, later_reference(row.id.0, self.now), self.now)
     }
 
     pub fn save(self, tx: &mut Tx<'_>) -> Result<DepositRow> {

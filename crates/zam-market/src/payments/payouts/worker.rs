@@ -34,7 +34,8 @@ impl Worker for PayoutWorker {
         // Even a payout that was never sent is looked for, since the database may have been restored from a backup.
         let outcome = match stripe.transfer_of(id).await? {
             Some(transfer) => Outcome::Transferred(transfer),
-            None => send(market, stripe, id).await?,
+            None if market.rules.payments.payouts == PayoutMethod::Stripe => send(market, stripe, lease).await?,
+            None => Outcome::NotSent,
         };
         let now = market.clock.now();
         let commit = move |tx: &mut Tx<'_>| {
@@ -54,12 +55,12 @@ impl Worker for PayoutWorker {
 }
 
 /// An error leaves the outcome unknown, and the job runs again.
-async fn send(market: &Market, stripe: &Stripe, id: PayoutId) -> Result<Outcome> {
-    let now = market.clock.now();
+async fn send(market: &Market, stripe: &Stripe, lease: Lease) -> Result<Outcome> {
+    let (id, now) = (PayoutId(lease.subject.0), market.clock.now());
     let claim = move |tx: &mut Tx<'_>| -> Result<Option<(PayoutRow, bool)>> {
         let mut payout = LockedPayout::find(tx, id, now)?;
         let is_open = (payout.row.method, payout.row.status) == (PayoutMethod::Stripe, PayoutStatus::Pending);
-        if !is_open || hold(tx, &payout.row, now)?.is_some() {
+        if !is_open || !tx.holds_lease(lease)? || hold(tx, &payout.row, now)?.is_some() {
             return Ok(None);
         }
         let is_first = payout.row.sent_at.is_none();

@@ -2,7 +2,6 @@
 
 use serde::Deserialize;
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
 use zam_core::{Millicents, PayoutAccountStatus, PayoutId, Timestamp, Uuid, WalletId};
 
 use super::client::{Body, Listed, Result, Stripe, from_cents, to_cents};
@@ -50,7 +49,7 @@ impl StripeTransfer {
 }
 
 impl Stripe {
-    /// Gives the account's id. A repeat with the same values within a day gives the same account.
+    /// Gives the account's id. An account whose reply is lost stays empty, so each request has a key of its own.
     pub async fn create_account(&self, wallet: WalletId, email: &str, country: &str) -> Result<String> {
         let account = json!({
             "contact_email": email,
@@ -60,8 +59,7 @@ impl Stripe {
             "configuration": {"recipient": {"capabilities": {"stripe_balance": {"stripe_transfers": {"requested": true}}}}},
             "metadata": {"zam_wallet": wallet},
         });
-        let key = hex::encode(Sha256::digest(account.to_string()));
-        Ok(self.post::<Account>(ACCOUNTS, &key, Body::Json(account)).await?.id)
+        Ok(self.post::<Account>(ACCOUNTS, &Uuid::now_v7().to_string(), Body::Json(account)).await?.id)
     }
 
     pub async fn account_status(&self, id: &str) -> Result<PayoutAccountStatus> {

@@ -94,7 +94,10 @@ impl Chain {
         let data = format!("{AUTHORIZATION_STATE}{}{}", word(&signed.from), word(&signed.nonce));
         let state: String =
             self.call("eth_call", json!([{"to": terms.asset, "data": data}, final_block.number])).await?;
-        Ok(if number(&state)? == 0 { Finding::Void("The authorization ended unused.") } else { Finding::Open })
+        match number(&state)? {
+            0 => Ok(Finding::Void("The authorization ended unused.")),
+            _ => Err("the nonce is spent, but no log says how; an operator must resolve this deposit".to_owned()),
+        }
     }
 
     /// A used nonce proves nothing by itself, since its payer may have signed another transfer with it.

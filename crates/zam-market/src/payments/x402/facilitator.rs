@@ -18,6 +18,9 @@ const VERIFY_TIMEOUT: Duration = Duration::from_secs(20);
 const SETTLE_TIMEOUT: Duration = Duration::from_secs(200);
 const MAX_REPLY_BYTES: usize = 4 << 20;
 const MAX_REASON_CHARS: usize = 120;
+/// Words in the reasons that are found before anything is submitted. After any other, the payment may have been made.
+const REFUSALS: [&str; 6] =
+    ["insufficient_balance", "insufficient_funds", "signature", "valid_before", "valid_after", "mismatch"];
 
 pub struct X402Config {
     pub facilitator_url: Url,
@@ -69,12 +72,10 @@ impl Facilitator {
                 Err(cause) => return Settlement::Unknown(cause),
             };
         let (reason, transaction) = (reason(error_reason), transaction.filter(|hash| text::is_name(hash)));
-        // Facilitators spell their reasons in different ways.
-        let may_have_paid =
-            success || status.is_server_error() || ["nonce", "pending"].iter().any(|word| reason.contains(word));
+        let is_refusal = !success && !status.is_server_error() && REFUSALS.iter().any(|words| reason.contains(words));
         match transaction {
             Some(hash) if success => Settlement::Paid(hash),
-            None if !may_have_paid => Settlement::Refused(reason),
+            None if is_refusal => Settlement::Refused(reason),
             _ => Settlement::Unknown(reason),
         }
     }
