@@ -13,7 +13,7 @@ from support.stripe_market import CENT
 from .buyers import HANG_UP_SECONDS, Buyers
 from .fixtures import Key
 from .history import Charge, PayoutRequest, Transfer
-from .waiting import StormError
+from .waiting import StormError, until
 from .wire import request
 
 #: What befalls a trader's payments, in turn.
@@ -27,7 +27,7 @@ TRADER_STORIES = (
     ("charge back", "win", "appeal"),
 )
 #: Each ends with nothing left, so what the cardholder has spent becomes debt.
-CARDHOLDER_STORIES = (("charge back",), ("charge back", "win", "refund all"))
+CARDHOLDER_STORIES = (("spend", "charge back"), ("charge back", "win", "refund all"))
 PAYMENT_OUTCOMES = (
     "cards paid",
     "refunds",
@@ -109,6 +109,10 @@ class Payments:
         )
         return Counter(dict(zip(PAYMENT_OUTCOMES, counts, strict=True)))
 
+    def _has_bought(self, owner: Key) -> bool:
+        completed = (seen.purchase for seen in self.history.observations if seen.order.state == "completed")
+        return any(self.history.purchases[name].buyer == owner.wallet for name in completed)
+
     async def _pause(self) -> None:
         """Sometimes zam sees each step at Stripe, and sometimes several at once."""
         if not self.buyers.stopping:
@@ -149,6 +153,8 @@ class Payments:
         for step in story:
             await self._pause()
             match step:
+                case "spend":
+                    await until("a purchase", lambda: self.buyers.stopping or self._has_bought(owner))
                 case "refund part":
                     refund = self.stripe.refund(session, self.random.randrange(1, session["amount_total"] // 2))
                 case "refund all":

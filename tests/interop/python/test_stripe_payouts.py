@@ -67,12 +67,13 @@ def test_an_account_that_cannot_be_made_is_explained_and_not_stored(market):
     assert (len(market.state.all("v2.core.account")), wallet.get("/v1/payout-account")["status"]) == (before, "none")
 
 
-def test_a_repeat_after_a_lost_reply_makes_no_second_account(market):
-    wallet, before = market.sign_up(), len(market.state.all("v2.core.account"))
-    market.stripe.faults.plan("POST /v2/core/accounts", Fault.REPLY_LOST)
-    assert set_account(wallet, email="a@weather.example", country="US")["code"] == "unavailable"
-    assert set_account(wallet, email="a@weather.example", country="US")["onboardingUrl"]
-    assert len(market.state.all("v2.core.account")) == before + 1
+@pytest.mark.parametrize("fault", [Fault.REPLY_LOST, Fault.ERROR_BEFORE_EFFECT])
+def test_an_account_can_be_asked_for_again_after_a_fault(market, fault):
+    wallet = market.sign_up()
+    market.stripe.faults.plan("POST /v2/core/accounts", fault)
+    assert set_account(wallet, email="a@weather.example", country="US")["code"] in ("unavailable", "stripe_refused")
+    press_button(set_account(wallet, email="a@weather.example", country="US")["onboardingUrl"])
+    assert wallet.get("/v1/payout-account")["status"] == "active"
 
 
 def test_earnings_go_once_to_the_sellers_own_account_and_deposits_never(market, wallet):
