@@ -38,6 +38,7 @@ class Gateway:
         self.results: dict[str, tuple[Request, Reply]] = {}
         #: Runs once a reply is ready, and delays it for as long as it blocks.
         self.before_reply: Callable[[Request], object] = lambda _: None
+        self._checked: set[tuple[str, str]] = set()
 
     def answer(self, method: str, target: str, headers: Message, body: str) -> Reply | None:
         """None closes the connection without an answer."""
@@ -109,6 +110,10 @@ class Gateway:
         return self._reply(request, error.status, error.body)
 
     def _reply(self, request: Request, status: int, body: Json) -> Reply:
-        if self.spec and (problem := self.spec.check_reply(request.operation, status, body)):
-            self.violations.append(f"the fake's reply to {request.operation}: {problem}")
-        return Reply(status, {}, json.dumps(body))
+        text = json.dumps(body)
+        # A check is slow, and most readings give what an earlier one gave.
+        if self.spec and (request.operation, text) not in self._checked:
+            self._checked.add((request.operation, text))
+            if problem := self.spec.check_reply(request.operation, status, body):
+                self.violations.append(f"the fake's reply to {request.operation}: {problem}")
+        return Reply(status, {}, text)
