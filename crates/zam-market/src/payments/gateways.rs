@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use tokio::sync::Notify;
 use zam_outbound::Outbound;
 use zam_wire::ErrorCode;
 
@@ -22,6 +23,8 @@ pub(crate) struct Gateways {
     stripe: Option<Stripe>,
     facilitator: Option<Facilitator>,
     pub(super) chain: Option<Chain>,
+    /// Wakes the requests that wait for a deposit, so that an order follows its payment before another can spend that.
+    pub(super) deposit_changed: Notify,
     pub(super) requests: Arc<ConcurrencyLimiter>,
 }
 
@@ -32,6 +35,7 @@ impl Gateways {
             stripe: stripe.map(|config| Stripe::new(config, Arc::clone(outbound))),
             facilitator: facilitator.map(|url| Facilitator { url, outbound: Arc::clone(outbound) }),
             chain: chain.flatten().map(|url| Chain { url, outbound: Arc::clone(outbound) }),
+            deposit_changed: Notify::new(),
             requests: ConcurrencyLimiter::new("payments under way", REQUESTS, 4),
         }
     }

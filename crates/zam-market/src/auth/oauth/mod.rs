@@ -1,11 +1,12 @@
 //! OAuth for `/mcp`. A grant is an ordinary API key whose text nobody has, and its tokens stand for that key.
 //!
-//! `clients.rs` says who asks, `consent.rs` makes the key and a code, and `grants.rs` exchanges and checks tokens.
+//! `clients.rs` and `lookup.rs` say who asks, `consent.rs` makes the key and a code, and `grants.rs` exchanges and checks tokens.
 
 mod clients;
 mod consent;
 mod error;
 mod grants;
+mod lookup;
 mod redirect;
 
 pub(crate) use clients::DocumentCache;

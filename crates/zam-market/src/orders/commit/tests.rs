@@ -170,7 +170,7 @@ async fn orders_and_ledger_rows_read_the_same_before_and_after_their_indexes_are
     let check = move |db: &mut Db| {
         let by_buyer = OrderFilter { buyer: Some(wallet), ..OrderFilter::default() };
         for filter in [by_buyer, OrderFilter { provider: Some(provider_id), ..OrderFilter::default() }] {
-            let paged = in_pages(|range| db.orders(filter, range).unwrap(), |(row, _)| row.terms.id.0);
+            let paged = in_pages(|range| db.orders(filter.clone(), range).unwrap(), |(row, _)| row.terms.id.0);
             assert!(paged.iter().map(|(row, _)| &row.terms.id).eq(ids.iter().rev()));
         }
         for side in [Side::Payer, Side::Payee] {

@@ -74,7 +74,7 @@ impl Market {
             };
             Ok(tx.bulk_write().schedule_jobs(due_at.map(|time| job_of(&saved, time)).as_slice())?.write()?)
         };
-        self.job_store.write(commit).await.inspect(|()| self.job_wakers.wake_all())
+        self.job_store.write(commit).await
     }
 
     /// Nobody can pay a session whose page we never got, so it is safe to give up.

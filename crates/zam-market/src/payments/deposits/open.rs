@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use tokio::time::{Instant, sleep};
+use tokio::time::{Instant, timeout};
 use zam_core::{DepositMethod, DepositStatus, Millicents};
 use zam_store::{Db, DepositRow};
 use zam_wire::ErrorCode;
@@ -16,8 +16,8 @@ use crate::{Error, Market, Result};
 const MAX_PENDING_CARDS: i64 = 10;
 const MAX_PENDING: i64 = 100;
 const ANSWER_WAIT: Duration = Duration::from_secs(30);
-const FIRST_PAUSE: Duration = Duration::from_millis(10);
-const LONGEST_PAUSE: Duration = Duration::from_millis(250);
+/// For a job that runs on another node.
+const POLL_EVERY: Duration = Duration::from_millis(100);
 
 impl Market {
     pub(super) async fn open_deposit(&self, key: &Key, row: DepositRow) -> Result<Created<DepositRow>> {
@@ -42,13 +42,12 @@ impl Market {
 
     /// Waits until the deposit has a Checkout page, has ended or was refused, or until the time is up.
     pub(super) async fn await_answer(&self, mut row: DepositRow) -> DepositRow {
-        let (id, give_up, mut pause) = (row.id, Instant::now() + ANSWER_WAIT, FIRST_PAUSE);
+        let (id, give_up) = (row.id, Instant::now() + ANSWER_WAIT);
         let is_open = |row: &DepositRow| row.status == DepositStatus::Pending && row.failure.is_none();
         while is_open(&row) && row.checkout_url.is_none() && Instant::now() < give_up && !self.draining.is_cancelled() {
-            sleep(pause).await;
+            let _either = timeout(POLL_EVERY, self.payments.deposit_changed.notified()).await;
             // The deposit is stored, so a read that fails must not be answered as if nothing had changed.
             row = self.store.read(move |db| find(db, id)).await.unwrap_or(row);
-            pause = (pause * 2).min(LONGEST_PAUSE);
         }
         row
     }

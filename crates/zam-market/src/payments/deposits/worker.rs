@@ -19,8 +19,11 @@ impl Worker for DepositWorker {
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
         let row = market.job_store.read(move |db| find(db, DepositId(lease.subject.0))).await?;
         match row.method {
-            DepositMethod::Card => market.advance_card(row, lease).await,
-            _ => market.advance_x402(row, lease).await,
+            DepositMethod::Card => market.advance_card(row, lease).await?,
+            _ => market.advance_x402(row, lease).await?,
         }
+        market.payments.deposit_changed.notify_waiters();
+        market.job_wakers.wake_all();
+        Ok(())
     }
 }

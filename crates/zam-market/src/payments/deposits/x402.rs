@@ -107,7 +107,7 @@ impl Market {
             let next = (is_pending && keeps_looking).then(|| job_of(&row, next_look(row.created_at, now)));
             Ok(tx.replace_job(lease, next)?)
         };
-        self.job_store.write(commit).await.inspect(|()| self.job_wakers.wake_all())
+        self.job_store.write(commit).await
     }
 
     /// The attempt is counted first, so that after a crash a refusal is not taken for the whole story.
