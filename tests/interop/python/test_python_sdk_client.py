@@ -231,6 +231,14 @@ def test_it_walks_a_list_page_by_page(zam, proxy, buyer):
     assert len(proxy.seen) == 3 + 2
 
 
+def test_it_finds_orders_by_their_metadata(connect, market, buyer, listing):
+    zam = connect(market.url, buyer.token)
+    wanted, _ = (zam.buy(listing, HELLO, metadata={"run": run}) for run in ("7 & 8", "9"))
+    assert [order["id"] for order in zam.paginate("/v1/orders", params={"metadata": {"run": "7 & 8"}})] == [
+        wanted["id"]
+    ]
+
+
 def test_any_route_is_reached_with_its_ids_escaped(connect, market, buyer):
     zam = connect(market.url, buyer.token)
     key = zam.request("POST", "/v1/api-keys", json={"name": "Agent", "scopes": ["order:read"]})

@@ -13,7 +13,7 @@ import httpx
 TIMEOUT_SECONDS = 120.0
 JSON_TYPE = "application/json"
 
-Params = Mapping[str, str | int | float | bool | None]
+Params = Mapping[str, str | int | float | bool | Mapping[str, str] | None]
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +36,16 @@ class Request:
     @classmethod
     def get(cls, path: str, *ids: str, params: Params | None = None) -> Self:
         return cls("GET", fill_path(path, *ids), params or {}, idempotent=True)
+
+    def query(self) -> dict[str, str | int | float | bool]:
+        """A mapping is written as `name[member]=value`."""
+        pairs: dict[str, str | int | float | bool] = {}
+        for name, value in self.params.items():
+            if isinstance(value, Mapping):
+                pairs.update({f"{name}[{member}]": inner for member, inner in value.items()})
+            elif value is not None:
+                pairs[name] = value
+        return pairs
 
     def with_header(self, name: str, value: str) -> Self:
         return replace(self, headers={**self.headers, name: value})

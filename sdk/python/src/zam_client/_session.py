@@ -86,12 +86,11 @@ class Session:
         headers.update(request.headers)
         # The path is only ever appended, so the key goes to no other origin.
         url = str(self.base).rstrip("/") + request.path
-        params = {name: value for name, value in request.params.items() if value is not None}
         timeout = httpx.Timeout(request.timeout, connect=min(request.timeout, CONNECT_TIMEOUT_SECONDS))
         outgoing = httpx.Request(
             request.method,
             url,
-            params=params or None,
+            params=request.query() or None,
             headers=headers,
             content=request.content,
             extensions={"timeout": timeout.as_dict()},
