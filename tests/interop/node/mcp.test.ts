@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { describe, test, type TestContext } from "node:test";
 
-import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
+import { Client, type Progress, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
 
 import { Market, type Schemas, sell } from "./support/market.ts";
 import { data } from "./support/replies.ts";
@@ -62,6 +62,33 @@ for (const era of ["legacy", "modern"] as const) {
       release();
       assert.deepEqual((await call<Outcome>("zam_get_result", { orderId, waitSeconds: 30 })).result, requestBody);
       assert.equal(mock.calls.length, 1);
+    });
+
+    test("it hears of progress until the result comes", async (t) => {
+      const { client, mock, purchase } = await connect(t);
+      let release = () => {};
+      mock.gate = new Promise((resolve) => (release = resolve));
+      const heard: Progress[] = [];
+      const onprogress = (progress: Progress) => {
+        heard.push(progress);
+        release();
+      };
+      const result = await client.callTool({ name: "zam_activate", arguments: purchase }, { onprogress });
+      const order = result.structuredContent as Outcome;
+      assert.deepEqual([order.result, heard[0]?.progress], [requestBody, 1]);
+      assert.ok(heard[0]?.message?.includes(order.id));
+    });
+
+    test("an image comes as image content, and not as text", async (t) => {
+      const { client, mock, purchase } = await connect(t);
+      for (const size of [40_000, 400]) {
+        const image = Buffer.alloc(size, "ffd8", "hex");
+        mock.answer = (response) => response.writeHead(200, { "Content-Type": "image/jpeg" }).end(image);
+        const result = await client.callTool({ name: "zam_activate", arguments: purchase });
+        const images = result.content.filter(({ type }) => type === "image");
+        assert.deepEqual(images, [{ type: "image", mimeType: "image/jpeg", data: image.toString("base64") }]);
+        assert.equal((result.structuredContent as Outcome).result, null);
+      }
     });
 
     test("its key's scopes and budget hold", async (t) => {

@@ -1,5 +1,6 @@
 """The official Python MCP client, with the `initialize` handshake and with the protocol that has none."""
 
+import base64
 from contextlib import asynccontextmanager
 
 import httpx2
@@ -52,7 +53,7 @@ async def call(client, tool, arguments, is_error=False):
 async def test_it_lists_the_tools_searches_and_buys(connect, seller, purchase):
     async with connect() as client:
         tools = {tool.name: tool for tool in (await client.list_tools()).tools}
-        assert len(tools) == 8
+        assert len(tools) == 9
         assert tools["zam_activate"].annotations.read_only_hint is False
         [listing] = (await call(client, "zam_search", {"query": "echo"}))["listings"]
         order = await call(client, "zam_activate", purchase | {"listingId": listing["zid"]})
@@ -78,3 +79,29 @@ async def test_its_keys_scopes_and_budget_hold(connect, seller, purchase):
         budget = await call(client, "zam_balance", {})
     assert (over_budget["code"], unreadable["code"]) == ("spend_limit_reached", "missing_scope")
     assert (budget["key"]["remainingMillicents"], len(seller.calls)) == (500, 1)
+
+
+async def test_it_hears_of_progress_until_the_result_comes(connect, seller, purchase):
+    heard = []
+
+    async def note(progress, total, message):
+        heard.append((progress, message))
+        seller.gate.set()
+
+    seller.gate.clear()
+    async with connect() as client:
+        order = (await client.call_tool("zam_activate", purchase, progress_callback=note)).structured_content
+    assert order["result"] == CITY
+    assert heard[0][0] == 1
+    assert order["id"] in heard[0][1]
+
+
+@pytest.mark.parametrize("size", [400, 40_000])
+async def test_an_image_comes_as_image_content_and_not_as_text(connect, seller, purchase, size):
+    image = b"\xff\xd8".ljust(size, b"\xfe")
+    seller.reply = {"Content-Type": "image/jpeg"}, [image]
+    async with connect() as client:
+        result = await client.call_tool("zam_activate", purchase)
+    [block] = [block for block in result.content if block.type == "image"]
+    assert (block.mime_type, base64.b64decode(block.data)) == ("image/jpeg", image)
+    assert result.structured_content["result"] is None

@@ -2,7 +2,7 @@
 
 import { createHash, createHmac } from "node:crypto";
 import { once } from "node:events";
-import { createServer, type IncomingHttpHeaders } from "node:http";
+import { createServer, type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { buffer } from "node:stream/consumers";
 import type { TestContext } from "node:test";
@@ -14,6 +14,8 @@ export interface MockSeller {
   calls: string[];
   /** Answers wait for this. */
   gate?: Promise<void>;
+  /** Answers a verified call in place of the echo. */
+  answer?: (response: ServerResponse, request: IncomingMessage) => unknown;
   /** What it answers to anyone, by path. */
   pages: Record<string, string>;
 }
@@ -32,6 +34,7 @@ export async function startSeller(test: TestContext): Promise<MockSeller> {
       if (!isSigned(seller.secret, request.headers, body)) return response.writeHead(401).end();
       seller.calls.push(body.toString());
       await seller.gate;
+      if (seller.answer) return seller.answer(response, request);
       return response.writeHead(200, { "Content-Type": "application/json" }).end(body);
     };
     buffer(request).then(answer, () => response.destroy());
