@@ -1,7 +1,9 @@
 //! `zam serve --demo`: a real market in a temporary folder, with sellers of its own and a first paid order.
 
 mod listings;
+mod records;
 mod sellers;
+mod tone;
 mod walkthrough;
 
 use std::net::SocketAddr;
@@ -15,7 +17,8 @@ use crate::node::{self, StopSignals};
 pub async fn run(listen: SocketAddr, mut signals: StopSignals) -> Result<()> {
     let folder = tempfile::Builder::new().prefix("zam-demo-").tempdir().context("cannot make the demo's folder")?;
     let sellers = Sellers::start()?;
-    let mut settings = Settings::from_flags(["--name", "zam demo", "--pow-bits", "12", "--fee-bps", "250"])?;
+    let mut settings =
+        Settings::from_flags(["--name", "zam demo", "--pow-bits", "12", "--fee-bps", "250", "--review", "manual"])?;
     settings.listen = listen;
     settings.data_dir = folder.path().to_owned();
     settings.allow_networks = vec![sellers.address.into()];

@@ -130,6 +130,7 @@ GET    /v1/admin/invites                       operator 200
 DELETE /v1/admin/invites/$invite               admin    204
 POST   /v1/admin/tokens                        admin    201 {"name":"new","role":"viewer"}
 GET    /v1/admin/tokens                        operator 200
+GET    /v1/admin/tokens/current                operator 200
 DELETE /v1/admin/tokens/$spare                 admin    204
 GET    /metrics                                operator 200
 "#;

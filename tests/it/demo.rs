@@ -25,7 +25,7 @@ async fn the_demo_shows_a_paid_order_leaves_nothing_behind_and_runs_again() {
     for _ in 0..2 {
         let (mut demo, market) = start_demo(&real_data).await;
         let orders = market.with_key(&printed_key(&demo)).get("/v1/orders").await.ok();
-        orders.has(json!([{"orderState": "completed", "payment": {"status": "paid"}}]));
+        orders[0].has(json!({"orderState": "completed", "payment": {"status": "paid"}}));
         assert_ne!(orders[0]["payment"]["amountMillicents"], 0);
         assert!(demo.stdout().contains(&orders[0].text("id")) && demo.stdout().contains(&market.url("/docs")));
 
@@ -52,8 +52,8 @@ async fn the_demos_curl_lines_work_as_printed_and_it_calls_no_seller_but_its_own
         assert!(reply.get("code").is_none(), "{line} gave {reply}");
     }
     let states = buyer.get("/v1/orders").await.ok().each("orderState");
-    assert_eq!(states, ["failed", "completed", "completed", "completed", "completed", "completed"]);
-    buyer.get("/v1/orders").await.ok()[2].has(json!({"usage": {"words": 6}, "payment": {"amountMillicents": 300}}));
+    assert_eq!(states, [&["failed"][..], &["completed"; 10]].concat());
+    buyer.get("/v1/orders").await.ok()[4].has(json!({"usage": {"words": 6}, "payment": {"amountMillicents": 300}}));
 
     let stranger = Mock::start();
     let provider = buyer.post("/v1/providers").json(record(&stranger.url("/run"), json!({}))).await.created();

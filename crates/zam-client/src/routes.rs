@@ -161,6 +161,7 @@ routes! {
     unblock_host(host: &str) -> Nothing = DELETE "/v1/admin/blocked-hosts/{}";
     create_token(; body: TokenInput) -> One<NewOperatorToken> = POST "/v1/admin/tokens";
     tokens() -> List<OperatorToken> = GET "/v1/admin/tokens";
+    current_token() -> One<CurrentToken> = GET "/v1/admin/tokens/current";
     delete_token(id: TokenId) -> Nothing = DELETE "/v1/admin/tokens/{}";
     setting_warnings() -> One<Vec<SettingWarning>> = GET "/v1/admin/warnings";
     metrics() -> Text = GET "/metrics";

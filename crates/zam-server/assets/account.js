@@ -1,70 +1,102 @@
-// The account page: signs in, and shows the tab that the URL names.
+// The account's pages, for whoever has an API key.
 
-import { keys } from "./account/keys.js";
-import { orders } from "./account/orders.js";
-import { overview } from "./account/overview.js";
-import { providers } from "./account/providers.js";
-import { signIn } from "./account/sign-in.js";
-import { webhooks } from "./account/webhooks.js";
-import { action } from "./account/widgets.js";
-import { api, key } from "./api.js";
-import { el, fill, hint, problem } from "./dom.js";
+import { KeyPage, Keys, NewKey } from "./account/keys.js";
+import { OrderPage, Orders } from "./account/orders.js";
+import { Overview } from "./account/overview.js";
+import { OwnKey } from "./account/own-key.js";
+import { loadSession } from "./account/session.js";
+import { Settings } from "./account/settings.js";
+import { SignIn } from "./account/sign-in.js";
+import { WebhookPage, Webhooks } from "./account/webhooks.js";
+import { html, useEffect } from "./lib/preact.js";
+import { apiKey, forgetKey } from "./lib/session.js";
+import { returnUrl } from "./lib/site.js";
+import { Statement } from "./money/statement.js";
+import { Earnings } from "./sell/earnings.js";
+import { EditListing, NewListing } from "./sell/editor.js";
+import { ListingPage } from "./sell/listing.js";
+import { Listings } from "./sell/listings.js";
+import { NewSource } from "./sell/new-source.js";
+import { Origins } from "./sell/origins.js";
+import { SalePage } from "./sell/sales.js";
+import { EditSource, SourcePage, Sources } from "./sell/sources.js";
+import { showDashboard } from "./ui/dashboard.js";
+import { Heading, notice } from "./ui/layout.js";
+import { secrets } from "./ui/secrets.js";
 
-/** @type {{name: string, scope: string, render: (ownKey: any) => Promise<Node[]>}[]} */
-const TABS = [
-  { name: "Wallet", scope: "wallet:read", render: overview },
-  { name: "Orders", scope: "order:read", render: orders },
-  { name: "Keys", scope: "api_key:read", render: keys },
-  { name: "Providers", scope: "provider:read", render: providers },
-  { name: "Webhooks", scope: "webhook:read", render: webhooks },
-];
+/** @typedef {import("./account/session.js").Session} Session */
+/** @typedef {import("./account/session.js").PageProps} PageProps */
 
-const root = document.querySelector("#account") ?? document.body;
-let latest = 0;
+/** @param {...Api["Scope"]} scopes Any one will do. */
+const needs = (...scopes) => (/** @type {Session} */ session) => scopes.some(session.can);
 
-async function show() {
-  const turn = ++latest;
-  const parts = await page().catch((error) => {
-    if (error.code !== "unauthorized") return [el("h1", {}, "Account"), problem(error)];
-    key.forget();
-    return [problem(error), ...signIn(show)];
-  });
-  // A slow tab must not replace one that was opened after it.
-  if (turn !== latest) return;
-  const hadFocus = root.contains(document.activeElement);
-  fill(root, ...parts);
-  if (hadFocus) /** @type {HTMLElement | null} */ (root.querySelector("[aria-current]"))?.focus();
+/** @param {PageProps} props */
+function Statements({ query }) {
+  return html`<${Heading} title="Statements" about="Days are in UTC." />
+    <${Statement} path="/v1/wallets/me/statement" query=${query} />`;
 }
 
-/** @returns {Promise<Node[]>} */
-async function page() {
-  if (!key.get()) return signIn(show);
-  const own = await api("GET", "/v1/api-keys/current");
-  const allowed = TABS.filter(({ scope }) => own.scopes.includes(scope));
-  const hash = (/** @type {{name: string}} */ { name }) => `#${name.toLowerCase()}`;
-  const open = allowed.find((tab) => hash(tab) === location.hash) ?? allowed[0];
-  const links = allowed.map((tab) => el("a", { href: hash(tab), "aria-current": tab === open && "page" }, tab.name));
-  const signOut = action("Sign out", async () => {
-    key.forget();
-    await show();
-  });
-  const identity = el(
-    "div",
-    { class: "actions" },
-    el("span", { class: "hint" }, el("bdi", {}, own.name), ` · ${own.keyPrefix}…`),
-    signOut,
+/** @param {{session: Session}} props */
+function Banner({ session: { wallet, info } }) {
+  // A visitor goes back to where signing in began, but not before a new wallet's phrase has been saved.
+  const destination = secrets.use().length === 0 && returnUrl();
+  useEffect(() => void (destination && location.replace(destination)), [destination]);
+  const ask = `Ask the operator${info.contact ? ` (${info.contact})` : ""} to lift that.`;
+  return notice(
+    wallet?.frozen && `The operator has frozen this wallet. It cannot buy or sell, and its listings are off the market. ${ask}`,
+    "bad",
   );
-  return [
-    el("div", { class: "heading" }, el("h1", {}, "Account"), identity),
-    el("nav", { class: "chips tabs", "aria-label": "Account" }, ...links),
-    ...(open ? await open.render(own) : [hint("This key has no scope that reads, so there is nothing to show.")]),
-  ];
 }
 
-// Following the skip link must not redraw the page, which may hold a secret that is shown once.
-document.querySelector(".skip")?.addEventListener("click", (click) => {
-  click.preventDefault();
-  /** @type {HTMLElement | null} */ (root.querySelector("a, button"))?.focus();
+showDashboard({
+  credential: apiKey,
+  forget: forgetKey,
+  loadSession,
+  SignIn,
+  Banner,
+  identity: ({ key }) => html`<bdi>${key.name}</bdi> · ${key.keyPrefix}…`,
+  sections: [
+    { group: "Buying", name: "Wallet", isAllowed: needs("wallet:read"), pages: { wallet: Overview } },
+    { group: "Buying", name: "Orders", isAllowed: needs("order:read"), pages: { orders: Orders, "orders/*": OrderPage } },
+    { group: "Buying", name: "Statements", isAllowed: needs("wallet:read"), pages: { statements: Statements } },
+    {
+      group: "Selling",
+      name: "Listings",
+      isAllowed: needs("listing:read", "provider:read"),
+      pages: {
+        listings: Listings,
+        "listings/new": NewListing,
+        "(listings|providers)/*": ListingPage,
+        "(listings|providers)/*/edit": EditListing,
+        "sales/*/*": SalePage,
+      },
+    },
+    {
+      group: "Selling",
+      name: "Sources",
+      isAllowed: needs("provider:read"),
+      pages: { sources: Sources, "sources/new": NewSource, "sources/*": SourcePage, "sources/*/edit": EditSource },
+    },
+    { group: "Selling", name: "Origins", isAllowed: needs("provider:read"), pages: { origins: Origins } },
+    { group: "Selling", name: "Earnings", isAllowed: needs("wallet:read"), pages: { earnings: Earnings } },
+    { group: "Access", name: "This key", pages: { key: OwnKey } },
+    {
+      group: "Access",
+      name: "Keys",
+      isAllowed: needs("api_key:read"),
+      pages: { keys: Keys, "keys/new": NewKey, "keys/*": KeyPage },
+    },
+    {
+      group: "Access",
+      name: "Webhooks",
+      isAllowed: needs("webhook:read"),
+      pages: { webhooks: Webhooks, "webhooks/*": WebhookPage },
+    },
+    {
+      group: "Access",
+      name: "Settings",
+      isAllowed: ({ can }) => can("wallet:read") && can("wallet:write"),
+      pages: { settings: Settings },
+    },
+  ],
 });
-addEventListener("hashchange", show);
-await show();

@@ -1,8 +1,11 @@
 // Shows a page of a catalog for members. A browser sends no key when it follows a link, so the page is fetched again.
 
-import { key } from "./api.js";
+import { apiKey } from "./lib/session.js";
+import { signInUrl } from "./lib/site.js";
 
-const token = key.get();
+document.querySelector("#sign-in")?.setAttribute("href", signInUrl());
+
+const token = apiKey.get();
 if (token) {
   const reply = await fetch(location.href, { headers: { "x-zam-api-key": token } });
   const page = new DOMParser().parseFromString(await reply.text(), "text/html");
@@ -10,6 +13,6 @@ if (token) {
   if (main && reply.status !== 401 && reply.headers.get("content-type")?.startsWith("text/html")) {
     document.title = page.title;
     document.querySelector("main")?.replaceWith(main);
-    for (const script of page.scripts) await import(script.src);
+    for (const script of page.scripts) if (script.type === "module") await import(script.src);
   }
 }

@@ -1,14 +1,16 @@
-//! Answers a request that matches no route: 405 if the path is known, else 404.
+//! Answers a request that matches no route: 405 if the path is known, else 404, which a browser gets as a page.
 
-use actix_web::HttpRequest;
 use zam_market::Error;
 use zam_wire::ErrorCode;
 
-use crate::http::{Reply, wrong_method};
-use crate::openapi;
+use crate::http::{Reply, RequestContext, wrong_method};
+use crate::{openapi, pages};
 
-pub(crate) async fn no_route(request: HttpRequest) -> Reply {
-    let allowed = allowed_methods(request.path());
+pub(crate) async fn no_route(context: RequestContext) -> Reply {
+    let allowed = allowed_methods(context.request().path());
+    if allowed.is_empty() && pages::wants_page(&context) {
+        return pages::no_such_page(&context);
+    }
     if allowed.is_empty() {
         return Err(Error::new(ErrorCode::NotFound, "There is no such route. /docs lists them all.").into());
     }
@@ -18,7 +20,7 @@ pub(crate) async fn no_route(request: HttpRequest) -> Reply {
 fn allowed_methods(path: &str) -> String {
     match path {
         "/mcp" | "/mcp/" | "/mcp/auth" => "POST".to_owned(),
-        "/" | "/account" | "/docs" | "/docs/" | "/openapi.json" => "GET".to_owned(),
+        "/" | "/account" | "/admin" | "/docs" | "/docs/" | "/openapi.json" => "GET".to_owned(),
         _ => documented_methods(path),
     }
 }

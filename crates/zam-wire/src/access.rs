@@ -90,6 +90,18 @@ pub struct OperatorToken {
     pub created_at: Timestamp,
 }
 
+/// Whose token a request came with.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
+pub struct CurrentToken {
+    /// Null for `ZAM_ADMIN_TOKEN`.
+    pub id: Option<TokenId>,
+    #[schema(example = "Help desk")]
+    pub name: String,
+    pub role: Role,
+}
+
 /// A new token, whose text is shown only here.
 #[derive(Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

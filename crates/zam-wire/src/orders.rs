@@ -73,6 +73,10 @@ pub struct Order {
     /// The buyer's wallet.
     pub user_id: WalletId,
     pub listing_id: ProviderId,
+    /// Only with `includeListingTitle`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(example = "Weather")]
+    pub listing_title: Option<String>,
     pub api_key_id: ApiKeyId,
     pub order_state: OrderState,
     pub request_body: Option<RawJson>,
@@ -170,4 +174,14 @@ pub struct OrderQuery {
     /// Pairs that an order's metadata must all have. Each is sent as `metadata[name]=value`.
     #[serde(skip)]
     pub metadata: Metadata,
+}
+
+/// Whether orders name their listings.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]
+#[serde(rename_all = "camelCase")]
+#[into_params(parameter_in = Query)]
+#[cfg_attr(not(feature = "internal"), non_exhaustive)]
+pub struct TitleQuery {
+    /// Adds `listingTitle`, also for a listing that has left the market.
+    pub include_listing_title: Option<bool>,
 }

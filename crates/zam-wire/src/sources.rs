@@ -98,6 +98,8 @@ pub struct Source {
     pub tags: Vec<String>,
     pub start_paused: bool,
     pub has_signing_secret: bool,
+    /// When the secret of a delayed rotation starts to sign, or started to. Null if the last rotation had no delay.
+    pub next_secret_at: Option<Timestamp>,
     /// It rises while an import is under way.
     #[schema(example = 12)]
     pub listing_count: i64,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
-use zam_core::{ChallengeId, EntryId, EntryKind, Millicents, OrderId, Timestamp, WalletId};
+use zam_core::{ChallengeId, EntryId, EntryKind, Millicents, OrderId, ProviderId, Timestamp, WalletId};
 
 use crate::{Patch, RawJson};
 
@@ -170,6 +170,10 @@ pub struct LedgerEntry {
     /// What the marketplace took from a sale.
     pub fee_millicents: Millicents,
     pub order_id: Option<OrderId>,
+    /// The listing of that order.
+    pub listing_id: Option<ProviderId>,
+    #[schema(example = "Weather")]
+    pub listing_title: Option<String>,
     /// The operator's reference for a deposit or withdrawal, or text that starts with the id of a top-up or a payout.
     pub reference: Option<String>,
     pub created_at: Timestamp,

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use zam_core::{ActionId, ActionKind, Role, Timestamp, TokenId};
 use zam_store::ActionRow;
-use zam_wire::ErrorCode;
+use zam_wire::{CurrentToken, ErrorCode};
 
 use super::tokens;
 use crate::limits::Tenant;
@@ -45,6 +45,10 @@ pub struct Operator<D> {
 }
 
 impl<D> Operator<D> {
+    pub fn token(&self) -> CurrentToken {
+        CurrentToken { id: self.token_id, name: self.name.clone(), role: self.role }
+    }
+
     pub(crate) fn reads_bodies(&self) -> bool {
         may::Moderate::ROLES.contains(&self.role)
     }

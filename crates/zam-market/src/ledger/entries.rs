@@ -1,6 +1,7 @@
 //! The ledger as one wallet sees it.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 
 use zam_core::{EntryKind, Millicents, Timestamp};
 use zam_store::{Db, EntryRow, Side};
@@ -25,10 +26,24 @@ impl Market {
                 entries.extend(db.entries(wallet, side, times, range)?.into_iter().map(|row| entry_view(row, side)));
             }
             entries.sort_unstable_by_key(|entry| Reverse(entry.id));
-            Ok(paging::page(entries, range, |entry| entry.id.0))
+            let mut page = paging::page(entries, range, |entry| entry.id.0);
+            add_listings(db, &mut page.items)?;
+            Ok(page)
         };
         self.store.snapshot(read).await
     }
+}
+
+fn add_listings(db: &mut Db, entries: &mut [LedgerEntry]) -> Result<()> {
+    let orders = db.order_terms(&entries.iter().filter_map(|entry| entry.order_id).collect::<Vec<_>>())?;
+    let listings: HashMap<_, _> = orders.iter().map(|order| (order.id, order.provider_id)).collect();
+    let titles: HashMap<_, _> =
+        db.provider_titles(&listings.values().copied().collect::<Vec<_>>())?.into_iter().collect();
+    for entry in entries {
+        entry.listing_id = entry.order_id.and_then(|id| listings.get(&id).copied());
+        entry.listing_title = entry.listing_id.and_then(|id| titles.get(&id).cloned());
+    }
+    Ok(())
 }
 
 /// The fee shows only to the seller, who bears it in a sale and gets it back in a refund.
@@ -48,6 +63,8 @@ pub(crate) fn entry_view(row: EntryRow, side: Side) -> LedgerEntry {
         amount_millicents,
         fee_millicents,
         order_id,
+        listing_id: None,
+        listing_title: None,
         reference: row.reference,
         created_at,
     }

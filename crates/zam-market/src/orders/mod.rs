@@ -27,6 +27,7 @@ mod same_input;
 mod service;
 mod state;
 mod test_call;
+mod titles;
 mod view;
 mod waiters;
 mod write_check;

@@ -97,6 +97,7 @@ pub(super) fn order(
         id: terms.id,
         user_id: terms.buyer_id,
         listing_id: terms.provider_id,
+        listing_title: None,
         api_key_id: terms.api_key_id,
         order_state: progress.state,
         request_body,

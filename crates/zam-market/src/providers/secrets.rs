@@ -30,10 +30,14 @@ impl SigningSecrets {
         Ok(Self { current: current?, next: row.next_secret_at.zip(next?) })
     }
 
+    pub fn next_at(&self) -> Option<Timestamp> {
+        self.next.as_ref().map(|(time, _)| *time)
+    }
+
     pub fn store_in(&self, row: &mut ProviderRow, vault: &Vault) -> Result<()> {
         row.sealed_secret = self.current.as_ref().map(|secret| vault.seal(row.id.0, secret)).transpose()?;
         row.sealed_next_secret = self.next.as_ref().map(|(_, secret)| vault.seal(row.id.0, secret)).transpose()?;
-        row.next_secret_at = self.next.as_ref().map(|(time, _)| *time);
+        row.next_secret_at = self.next_at();
         Ok(())
     }
 

@@ -38,6 +38,7 @@ macro_rules! view {
             source_id,
             operation_id,
             has_signing_secret: row.sealed_secret.is_some(),
+            next_secret_at: row.next_secret_at,
             review_rejection_reason: row.rejection_reason,
             review_checks: serde_json::from_str(&row.review_checks)?,
             health: SellerHealth {

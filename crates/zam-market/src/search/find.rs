@@ -27,9 +27,21 @@ impl Market {
     /// `caller` is whom a call to the embeddings service counts against.
     pub async fn search(
         &self,
+        visitor: &Visitor,
+        query: MarketQuery,
+        page: PageQuery,
+        caller: IpAddr,
+    ) -> Result<SearchResults> {
+        self.search_from(visitor, query, page, 0, caller).await
+    }
+
+    /// Leaves out the first `offset` listings, for numbered pages.
+    pub async fn search_from(
+        &self,
         _: &Visitor,
         query: MarketQuery,
         page: PageQuery,
+        offset: usize,
         caller: IpAddr,
     ) -> Result<SearchResults> {
         let limit = paging::limit(&page)? as usize;
@@ -58,9 +70,11 @@ impl Market {
                 max_price: query.max_price_millicents,
                 sort,
                 after: cursor.as_ref().map(|cursor| cursor.last),
-                limit,
+                limit: limit.saturating_add(offset),
             };
-            load(db, index.search(&search).map_err(Error::internal)?, query.include_run_contract == Some(true))
+            let mut found = index.search(&search).map_err(Error::internal)?;
+            found.page.drain(..offset.min(found.page.len()));
+            load(db, found, query.include_run_contract == Some(true))
         };
         self.store.read(read).await
     }

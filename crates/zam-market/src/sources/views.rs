@@ -52,6 +52,7 @@ pub(super) fn source_view(Definition { row, settings, secrets }: Definition, lis
         tags: settings.tags,
         start_paused: settings.start_paused,
         has_signing_secret: secrets.signing.current.is_some(),
+        next_secret_at: secrets.signing.next_at(),
         listing_count,
         listings: Vec::new(),
         warnings: Vec::new(),

@@ -1,71 +1,77 @@
-// API keys: what each may do and has left, making one, and revoking one.
+// API keys: what each may do and has left, making one, changing its limits, and revoking it.
 
-import { api } from "../api.js";
-import { el } from "../dom.js";
-import { millicents, money, when } from "../format.js";
-import { action, checkboxes, field, form, menu, panel, reveal, table } from "./widgets.js";
+import { api } from "../lib/api.js";
+import { isPast, when } from "../lib/format.js";
+import { changes } from "../lib/json.js";
+import { useLoad } from "../lib/load.js";
+import { html } from "../lib/preact.js";
+import { navigate } from "../lib/router.js";
+import { forgetKey } from "../lib/session.js";
+import { DialogAction } from "../ui/actions.js";
+import { Form } from "../ui/form.js";
+import { facts, Heading, hint, link, loaded, Panel } from "../ui/layout.js";
+import { reveal } from "../ui/secrets.js";
+import { List } from "../ui/table.js";
+import { toast } from "../ui/toast.js";
+import { KeyFields, readKey } from "./key-fields.js";
+import { budget, keyFacts, keyStatus } from "./key-terms.js";
 
-const PERIODS = { day: "a day", month: "a month", total: "in total" };
-const SCOPES_NAMED = 3;
+/** @typedef {import("./session.js").PageProps} PageProps */
 
-/** @param {any} own The key that is signed in. */
-export async function keys(own) {
-  /** @param {any} key @param {import("./widgets.js").Row} row */
-  async function revoke(key, row) {
-    const isOwn = key.id === own.id;
-    if (!confirm(`Revoke “${key.name}”? Whatever uses it stops working${isOwn ? ", this tab too" : ""}.`)) return;
-    await api("DELETE", `/v1/api-keys/${key.id}`);
-    await (isOwn ? location.reload() : row.reload());
-  }
-  const list = await table(
-    "/v1/api-keys",
-    {
-      Name: (key) => el("div", {}, key.name, el("br"), el("code", { class: "hint" }, `${key.keyPrefix}…`)),
-      Scopes: ({ scopes }) =>
-        scopes.length > SCOPES_NAMED
-          ? el("details", {}, el("summary", {}, `${scopes.length} scopes`), scopes.join(", "))
-          : scopes.join(", "),
-      Budget: budget,
-      "Last used": (key) => when(key.lastUsedAt),
-      Expires: (key) => when(key.expiresAt),
-      Actions: (key, row) => action("Revoke", () => revoke(key, row), row),
-    },
-    "",
-  );
-  const fields = el(
-    "div",
-    { class: "fields" },
-    field("Name", "name", { required: true, maxlength: "255" }),
-    field("Spend limit in dollars", "limit", { inputmode: "decimal", placeholder: "No limit" }),
-    menu("Period", "period", PERIODS),
-    field("Highest price in dollars", "ceiling", { inputmode: "decimal", placeholder: "Any price" }),
-  );
-  const create = form(
-    "Make the key",
-    [fields, checkboxes("Scopes", "scopes", own.scopes, ["order:create", "order:read"])],
-    async (values) => {
-      const limit = millicents(String(values.get("limit")));
-      const made = await api("POST", "/v1/api-keys", {
-        name: values.get("name"),
-        scopes: values.getAll("scopes"),
-        spendLimit: limit === null ? null : { amountMillicents: limit, period: values.get("period") },
-        maxPriceMillicents: millicents(String(values.get("ceiling"))),
-        expiresAt: own.expiresAt,
-      });
-      await list.reload();
-      return reveal("API key", made.plaintextKey);
-    },
-  );
-  return [
-    panel("Keys", list.element),
-    ...(own.scopes.includes("api_key:create") ? [panel("A key for an agent", create)] : []),
-  ];
+/** @param {PageProps} props */
+export function Keys({ session }) {
+  /** @type {import("../ui/table.js").Columns<Api["ApiKey"]>} */
+  const columns = {
+    Name: (key) => html`${link(`#keys/${key.id}`, key.name)}${hint(`${key.keyPrefix}…${key.id === session.key.id ? " · signed in" : ""}`)}`,
+    State: (key) => html`${keyStatus(key)}${key.expiresAt && hint(`${isPast(key.expiresAt) ? "Since" : "Until"} ${when(key.expiresAt)}`)}`,
+    Budget: budget,
+    "Last used": (key) => when(key.lastUsedAt),
+  };
+  return html`<${Heading} title="Keys" about="Give each agent or program a key of its own, with a budget.">
+      ${session.can("api_key:create") && html`<a class="button" href="#keys/new">New key</a>`}
+    <//>
+    <${Panel}><${List} path="/v1/api-keys" columns=${columns} empty="There are no keys." /><//>`;
 }
 
-/** @param {any} key */
-function budget({ spendLimit: limit, remainingMillicents: left, maxPriceMillicents: ceiling }) {
-  const spend = limit
-    ? `${money(left)} left of ${money(limit.amountMillicents)} ${PERIODS[/** @type {keyof PERIODS} */ (limit.period)]}`
-    : "No limit";
-  return ceiling === null ? spend : `${spend}; at most ${money(ceiling)} a call`;
+/** @param {PageProps} props */
+export function NewKey({ session }) {
+  /** @type {import("../ui/form.js").Submit} */
+  async function create(values) {
+    const terms = readKey(values);
+    const made = await api("POST", "/v1/api-keys", { ...terms, expiresAt: terms.expiresAt ?? session.key.expiresAt });
+    reveal({ title: `The key “${made.name}”`, values: { "API key": made.plaintextKey } });
+    navigate("#keys");
+  }
+  return html`<${Heading} title="New key" back=${["#keys", "Keys"]} />
+    <${Panel}><${Form} submit="Make the key" onSubmit=${create}><${KeyFields} session=${session} /><//><//>`;
+}
+
+/** @param {PageProps} props */
+export function KeyPage({ session, ids: [id] }) {
+  const path = `/v1/api-keys/${id}`;
+  /** @type {import("../lib/load.js").Loading<Api["ApiKey"]>} */
+  const loading = useLoad(() => api("GET", path), path);
+  /** @type {import("../ui/form.js").Submit} */
+  async function update(values, initial) {
+    await api("PATCH", path, changes(readKey(initial), readKey(values)));
+    toast("The key is changed.");
+    navigate("#keys");
+  }
+  const isOwn = id === session.key.id;
+  async function revoke() {
+    await api("DELETE", path);
+    if (isOwn) forgetKey();
+    navigate("#keys");
+  }
+  return loaded(loading, (key) => html`<${Heading} title=${key.name} back=${["#keys", "Keys"]}>
+      ${session.can("order:read") && html`<a class="button quiet" href="#orders?key=${id}">Its orders</a>`}
+      ${session.can("api_key:delete") &&
+      html`<${DialogAction} label="Revoke" class="quiet" title="Revoke this key?" submit="Revoke for good" isDangerous
+        onSubmit=${revoke} done="The key is revoked.">
+        <p>It stops working at once. ${isOwn && "You are signed in with it, and will need another key or the recovery phrase."}</p>
+      <//>`}
+    <//>
+    <${Panel}>${facts({ ...keyFacts(key), Scopes: !session.can("api_key:update") && key.scopes.join(", ") })}<//>
+    ${session.can("api_key:update") &&
+    html`<${Panel} title="Change it"><${Form} submit="Save" onSubmit=${update}><${KeyFields} session=${session} terms=${key} /><//><//>`}`);
 }

@@ -1,132 +1,45 @@
-// The wallet: its balance, how to add to it, a chart of recent days, and its ledger.
+// The wallet: its balance, a chart of recent days, and its ledger.
 
-import { api, request } from "../api.js";
-import { block, copyButton, el, hint, status } from "../dom.js";
-import { money, when } from "../format.js";
-import { actions, figures, panel, table } from "./widgets.js";
+import { api, withQuery } from "../lib/api.js";
+import { money, when } from "../lib/format.js";
+import { useLoad } from "../lib/load.js";
+import { html } from "../lib/preact.js";
+import { earned, kindName, signed, spent } from "../money/lines.js";
+import { chart, periodStart, total } from "../ui/chart.js";
+import { figures, Heading, link, loaded, Panel } from "../ui/layout.js";
+import { List } from "../ui/table.js";
 
-const DAYS = 14;
-const DAY_MS = 86_400_000;
-/** The chart adds up at most this many pages of 200 entries. */
-const MAX_PAGES = 10;
-const KINDS = {
-  deposit: "Deposit",
-  withdrawal: "Withdrawal",
-  signup_credit: "Sign-up credit",
-  purchase: "Purchase",
-  sale: "Sale",
-  refund: "Refund",
-};
+const DAYS = 30;
 
-export async function overview() {
-  const [wallet, info, { days, isWhole }, ledger] = await Promise.all([
-    api("GET", "/v1/wallets/me"),
-    api("GET", "/v1/marketplace/info"),
-    recentDays(),
-    table(
-      "/v1/wallets/me/ledger",
-      {
-        Time: (entry) => when(entry.createdAt),
-        Kind: (entry) => KINDS[/** @type {keyof KINDS} */ (entry.kind)] ?? entry.kind,
-        Amount: (entry) =>
-          el("span", { class: entry.amountMillicents > 0 && "completed" }, money(entry.amountMillicents)),
-        Fee: (entry) => (entry.feeMillicents ? money(entry.feeMillicents) : "–"),
-        Reference: (entry) => el("code", {}, entry.orderId ?? entry.reference),
-      },
-      "No money has moved yet.",
-    ),
-  ]);
-  const total = (/** @type {"spent" | "earned"} */ side) => money(days.reduce((sum, day) => sum + day[side], 0));
-  const span = isWhole ? `in ${DAYS} days` : "lately";
-  const deposit = panel(
-    "Add money",
-    hint(
-      info.depositUrl
-        ? "Deposit to this address."
-        : `Give the operator${info.contact ? ` (${info.contact})` : ""} this address.`,
-    ),
-    block(wallet.address),
-    actions(
-      copyButton(wallet.address, "the address"),
-      info.depositUrl && el("a", { href: info.depositUrl, rel: "noreferrer" }, "Go to deposits"),
-    ),
-    wallet.frozen && el("p", { class: "problem" }, "The operator has frozen this wallet."),
-  );
-  const cut = !isWhole && hint(`From the latest ${(MAX_PAGES * 200).toLocaleString("en-US")} entries only.`);
-  return [
-    figures({
-      Available: money(wallet.availableMillicents),
-      "Held for open orders": money(wallet.heldMillicents),
-      [`Spent ${span}`]: total("spent"),
-      [`Earned ${span}`]: total("earned"),
-    }),
-    el("div", { class: "columns" }, panel("Spending and earnings", ...chart(days), cut), deposit),
-    panel("Ledger", ledger.element),
-  ];
+/** @param {import("./session.js").PageProps} props */
+export function Overview({ session }) {
+  const path = withQuery("/v1/wallets/me/statement", { groupBy: "day", from: periodStart(DAYS) });
+  /** @type {import("../lib/load.js").Loading<Api["Statement"]>} */
+  const recent = useLoad(() => api("GET", path), path);
+  const sum = (/** @type {typeof spent} */ amount) => (recent.data ? money(total(recent.data.lines, amount)) : "…");
+  return html`<${Heading} title="Wallet"><a class="button" href="#deposits">Add money</a><//>
+    ${figures({
+      Available: money(session.wallet?.availableMillicents ?? 0),
+      "Held for open orders": money(session.wallet?.heldMillicents ?? 0),
+      [`Spent in ${DAYS} days`]: sum(spent),
+      [`Earned in ${DAYS} days`]: sum(earned),
+    })}
+    <${Panel} title="Spending and earnings">${loaded(recent, ({ lines }) => chart(lines, DAYS, { Spent: spent, Earned: earned }))}<//>
+    <${Panel} title="Ledger"><${List} path="/v1/wallets/me/ledger" columns=${columns(session)} empty="No money has moved yet." /><//>`;
 }
 
-/** @typedef {{start: number, spent: number, earned: number}} Day */
-
-async function recentDays() {
-  const first = (Math.floor(Date.now() / DAY_MS) - DAYS + 1) * DAY_MS;
-  const days = Array.from({ length: DAYS }, (_, index) => ({ start: first + index * DAY_MS, spent: 0, earned: 0 }));
-  /** @type {string | undefined} */
-  let path = `/v1/wallets/me/ledger?limit=200&from=${new Date(first).toISOString()}`;
-  for (let pages = 0; path && pages < MAX_PAGES; pages++) {
-    const page = await request("GET", path);
-    for (const { kind, amountMillicents: amount, createdAt } of page.data) {
-      const day = days[Math.floor((Date.parse(createdAt) - first) / DAY_MS)];
-      if (day && (kind === "purchase" || (kind === "refund" && amount > 0))) day.spent -= amount;
-      if (day && (kind === "sale" || (kind === "refund" && amount < 0))) day.earned += amount;
-    }
-    path = page.next;
-  }
-  return { days, isWhole: !path };
-}
-
-/** @param {Day[]} days */
-function chart(days) {
-  const top = Math.max(1000, ...days.flatMap((day) => [day.spent, day.earned]));
-  const bars = days.flatMap((day, index) =>
-    /** @type {const} */ (["spent", "earned"]).map((side, offset) => {
-      const height = day[side] > 0 ? Math.max(2, (130 * day[side]) / top) : 0;
-      const title = svg("title", {}, `${new Date(day.start).toISOString().slice(0, 10)}: ${side} ${money(day[side])}`);
-      return svg(
-        "rect",
-        {
-          class: offset ? "healthy" : "bar",
-          x: index * 48 + 6 + offset * 19,
-          y: 130 - height,
-          width: 17,
-          height,
-          rx: 2,
-        },
-        title,
-      );
-    }),
-  );
-  const grid = svg("path", { class: "grid", d: "M0 .5H672M0 65.5H672M0 130.5H672" });
-  return [
-    el(
-      "div",
-      { class: "axis" },
-      el("span", {}, `By the UTC day, up to ${money(top)}`),
-      el("span", {}, status("bar", "Spent"), status("healthy", "Earned")),
-    ),
-    svg(
-      "svg",
-      { class: "chart", viewBox: "0 0 672 131", role: "img", "aria-label": "Spending and earnings by the day" },
-      grid,
-      ...bars,
-    ),
-    el("div", { class: "axis" }, el("span", {}, `${DAYS - 1} days ago`), el("span", {}, "Today")),
-  ];
-}
-
-/** @param {string} tag @param {Record<string, string | number>} attributes @param {...(Node | string)} children */
-function svg(tag, attributes, ...children) {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
-  element.append(...children);
-  return element;
+/** @param {import("./session.js").Session} session @returns {import("../ui/table.js").Columns<Api["LedgerEntry"]>} */
+function columns({ can }) {
+  return {
+    Kind: (entry) => kindName(entry.kind),
+    For: ({ kind, amountMillicents, orderId, listingId, listingTitle, reference }) => {
+      if (!orderId) return reference ?? "–";
+      const isSold = kind === "sale" || (kind === "refund" && amountMillicents < 0);
+      if (!can(isSold ? "provider:read" : "order:read")) return listingTitle;
+      return link(isSold ? `#sales/${listingId}/${orderId}` : `#orders/${orderId}`, listingTitle);
+    },
+    Time: (entry) => when(entry.createdAt),
+    Fee: (entry) => (entry.feeMillicents ? money(entry.feeMillicents) : "–"),
+    Amount: (entry) => signed(entry.amountMillicents),
+  };
 }

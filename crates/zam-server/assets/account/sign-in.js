@@ -1,85 +1,90 @@
 // Signs in with a key, makes a wallet, or recovers one.
 
-import { api, key, request } from "../api.js";
-import { copyButton, el, fill, hint } from "../dom.js";
-import { field, form, panel, reveal } from "./widgets.js";
+import { api, Refusal, send } from "../lib/api.js";
+import { useLoad } from "../lib/load.js";
+import { html, useState } from "../lib/preact.js";
+import { apiKey } from "../lib/session.js";
+import { Field } from "../ui/fields.js";
+import { Form } from "../ui/form.js";
+import { Heading, hint, loaded, Panel } from "../ui/layout.js";
+import { reveal } from "../ui/secrets.js";
 
-/** @param {() => Promise<void>} done */
-export function signIn(done) {
-  const signup = document.querySelector("#account")?.getAttribute("data-signup");
-  const choices = el("div", { class: "choices" });
-  const progress = el("progress", { max: "1", value: "0", hidden: true, "aria-label": "Proof of work" });
+/** @typedef {import("../ui/values.js").Values} Values */
 
-  /** @param {string} heading @param {string} apiKey @param {...Node} rest */
-  function showSecrets(heading, apiKey, ...rest) {
-    key.set(apiKey);
-    const secrets = panel(heading, ...rest, reveal("API key", apiKey), form("I have saved this", [], done));
-    fill(choices, secrets);
-    // The button does not get the focus, since a held Enter key would press it before anything was saved.
-    secrets.tabIndex = -1;
-    secrets.focus();
+/** @param {{onSignedIn: () => void}} props */
+export function SignIn({ onSignedIn }) {
+  const loading = useLoad(() => api("GET", "/v1/marketplace/info"), "info");
+  const [progress, setProgress] = useState(/** @type {number | null} */ (null));
+  /** @param {string} key */
+  function enter(key) {
+    apiKey.set(key);
+    onSignedIn();
   }
 
-  const inviteFields = signup === "invite" ? [field("Invite code", "invite", { required: true })] : [];
-  const create = form("Make a wallet", [...inviteFields, progress], async (values) => {
+  /** @param {Values} values */
+  async function create(values) {
     const { challengeId, challenge, difficulty } = await api("GET", "/v1/wallets/challenge");
-    progress.hidden = false;
-    const nonce = await solve(challenge, difficulty, progress).finally(() => (progress.hidden = true));
-    const invite = values.get("invite") ?? undefined;
-    const { apiKey, recoveryPhrase } = await api("POST", "/v1/wallets", { challengeId, nonce, invite });
-    const words = el(
-      "ol",
-      { class: "phrase" },
-      ...recoveryPhrase.split(" ").map((/** @type {string} */ word) => el("li", {}, word)),
-    );
-    const advice = el("p", {}, "Write these 12 words down. They are shown once, and only they bring the wallet back.");
-    showSecrets(
-      "Your wallet is ready",
-      apiKey,
-      el("div", { class: "reveal" }, advice, words, copyButton(recoveryPhrase, "the phrase")),
-    );
-  });
+    const nonce = await solve(challenge, difficulty, setProgress).finally(() => setProgress(null));
+    const made = await api("POST", "/v1/wallets", { challengeId, nonce, invite: values.text("/invite") });
+    reveal({
+      title: "Your wallet is ready",
+      advice: "Only these 12 words bring the wallet back if you lose its key.",
+      values: { "Recovery phrase": made.recoveryPhrase, "API key": made.apiKey },
+    });
+    enter(made.apiKey);
+  }
 
-  const paste = form("Sign in", [field("API key", "key", { type: "password", required: true })], async (values) => {
-    const typed = String(values.get("key")).match(/zam_[0-9a-f]{40}/)?.[0];
-    if (!typed) throw new Error("An API key is zam_ and 40 hex digits.");
-    await request("GET", "/v1/api-keys/current", { headers: { "x-zam-api-key": typed } });
-    key.set(typed);
-    await done();
-  });
+  /** @param {Values} values */
+  async function paste(values) {
+    const typed = values.text("key")?.match(/zam_[0-9a-f]{40}/)?.[0];
+    if (!typed) throw Refusal.at("key", "An API key is zam_ and 40 hex digits.");
+    await send("GET", "/v1/api-keys/current", { credential: typed });
+    enter(typed);
+  }
 
-  const phrase = el("textarea", {
-    name: "phrase",
-    rows: "2",
-    required: true,
-    autocomplete: "off",
-    spellcheck: "false",
-  });
-  const recover = form("Recover", [el("label", {}, "Recovery phrase", phrase)], async () => {
-    const { apiKey } = await api("POST", "/v1/wallets/recover", { recoveryPhrase: phrase.value });
-    showSecrets("Your wallet is back", apiKey, hint("Every other key is revoked, and its webhooks are disabled."));
-  });
+  /** @param {Values} values */
+  async function recover(values) {
+    const found = await api("POST", "/v1/wallets/recover", { recoveryPhrase: values.text("/recoveryPhrase") });
+    const advice = "Every other key is revoked, and the webhooks are disabled.";
+    reveal({ title: "Your wallet is back", advice, values: { "API key": found.apiKey } });
+    enter(found.apiKey);
+  }
 
-  fill(
-    choices,
-    signup === "closed"
-      ? panel("New here", hint("Sign-up is closed. Ask the operator for a wallet."))
-      : panel("New here", hint("No email and no password. Your browser does a moment of work instead."), create),
-    panel("I have a key", hint("It stays in this tab, and is forgotten when you close it."), paste),
-    panel("I lost my key", hint("Your 12 words revoke every key, and give you a new one."), recover),
-  );
-  return [el("div", { class: "heading" }, el("h1", {}, "Account")), choices];
+  return html`<${Heading} title="Account" />
+    ${loaded(loading, ({ signup }) => html`<div class="choices">
+      <${Panel} title="New here">
+        ${signup === "closed"
+          ? hint("Sign-up is closed. Ask the operator for a wallet.")
+          : html`${hint("No email and no password. Your browser does a moment of work instead.")}
+              <${Form} submit="Make a wallet" onSubmit=${create} fieldOf=${{ signup_closed: "/invite" }}>
+                ${signup === "invite" && html`<${Field} label="Invite code" name="/invite" required />`}
+                ${progress !== null && html`<progress max="1" value=${progress} aria-label="Proof of work" />`}
+              <//>`}
+      <//>
+      <${Panel} title="I have a key">
+        ${hint("It stays in this tab, and is forgotten when you close it.")}
+        <${Form} submit="Sign in" onSubmit=${paste} fieldOf=${{ unauthorized: "key" }}>
+          <${Field} label="API key" name="key" type="password" required />
+        <//>
+      <//>
+      <${Panel} title="I lost my key">
+        ${hint("Your 12 words revoke every key, and give you a new one.")}
+        <${Form} submit="Recover" onSubmit=${recover} fieldOf=${{ unauthorized: "/recoveryPhrase" }}>
+          <${Field} label="Recovery phrase" name="/recoveryPhrase" rows="2" required />
+        <//>
+      <//>
+    </div>`)}`;
 }
 
-/** Finds the nonce. @param {string} challenge @param {number} difficulty @param {HTMLProgressElement} progress */
-function solve(challenge, difficulty, progress) {
-  const solver = new Worker("/assets/account/solver.js", { type: "module" });
+/** Finds the nonce. @param {string} challenge @param {number} difficulty @param {(fraction: number) => void} onProgress */
+function solve(challenge, difficulty, onProgress) {
+  const solver = new Worker(new URL("solver.js", import.meta.url), { type: "module" });
   /** @type {Promise<string>} */
   const solving = new Promise((resolve, reject) => {
     solver.onerror = () => reject(new Error("This browser could not run the proof of work."));
     solver.onmessage = ({ data }) => {
       // The bar shows the probability that this many hashes would have found a nonce.
-      progress.value = 1 - Math.exp(-data.tried / 2 ** difficulty);
+      onProgress(1 - Math.exp(-data.tried / 2 ** difficulty));
       if (data.nonce) resolve(data.nonce);
       if (data.expired) reject(new Error("The proof of work took too long. Try again."));
     };

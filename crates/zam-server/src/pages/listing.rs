@@ -9,6 +9,7 @@ use super::chart::Chart;
 use super::figures::Figures;
 use super::response::respond;
 use super::schema_table::{self, Table};
+use super::site::Site;
 use super::snippets::{self, Snippet};
 use crate::http::{Reply, RequestContext};
 
@@ -23,11 +24,14 @@ struct ContractSection<'a> {
 #[derive(Template)]
 #[template(path = "listing.html")]
 struct ListingPage {
+    site: Site,
     info: MarketInfo,
     listing: MarketListing,
     figures: Figures,
     chart: Option<Chart>,
     snippets: Vec<Snippet>,
+    /// The listing as the API gives it, so that the script offers the very price that the page shows.
+    listing_json: String,
 }
 
 pub(super) async fn page(context: RequestContext) -> Reply {
@@ -39,10 +43,12 @@ async fn build(context: &RequestContext) -> Result<ListingPage> {
     let listing = context.market().market_listing(&visitor, context.id("published listing")?).await?;
     let hours = context.market().history(&visitor, ListingRef::Id(listing.id)).await?;
     Ok(ListingPage {
+        site: Site::of(context),
         info: context.market().info(),
         figures: Figures::of(&listing),
         chart: Chart::of(&hours, Timestamp::system_now()),
         snippets: snippets::of(&listing, &context.base_url()),
+        listing_json: serde_json::to_string(&listing)?,
         listing,
     })
 }

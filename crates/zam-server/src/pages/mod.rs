@@ -1,6 +1,7 @@
 //! The storefront. Its public pages are rendered from the same use cases as the API; all that needs a key happens in
 //! the browser, through the API itself.
 
+mod asset_files;
 mod assets;
 mod chart;
 mod consent;
@@ -8,7 +9,9 @@ mod figures;
 mod listing;
 mod market;
 mod response;
+mod schema_shape;
 mod schema_table;
+mod site;
 mod snippets;
 
 use actix_web::web;
@@ -17,19 +20,27 @@ use zam_wire::MarketInfo;
 
 pub(crate) use self::consent::consent;
 use self::response::respond;
+pub(crate) use self::response::{no_such_page, wants_page};
+pub(crate) use self::site::Site;
 use crate::http::{Reply, RequestContext};
 
 pub(crate) fn serve(config: &mut web::ServiceConfig) {
     config.route("/", web::get().to(market::page)).route("/listings/{id}", web::get().to(listing::page));
-    config.route("/account", web::get().to(account)).route("/assets/{file:.+}", web::get().to(assets::file));
+    config.route("/account", web::get().to(async |context| dashboard(&context, "Account", "account.js")));
+    config.route("/admin", web::get().to(async |context| dashboard(&context, "Operator", "admin.js")));
+    config.route("/assets/{file:.+}", web::get().to(assets::file));
 }
 
+/// A page that its script draws.
 #[derive(Template)]
-#[template(path = "account.html")]
-struct AccountPage {
+#[template(path = "dashboard.html")]
+struct DashboardPage {
+    site: Site,
     info: MarketInfo,
+    heading: &'static str,
+    script: &'static str,
 }
 
-async fn account(context: RequestContext) -> Reply {
-    respond(&context, Ok(AccountPage { info: context.market().info() }))
+fn dashboard(context: &RequestContext, heading: &'static str, script: &'static str) -> Reply {
+    respond(context, Ok(DashboardPage { site: Site::of(context), info: context.market().info(), heading, script }))
 }

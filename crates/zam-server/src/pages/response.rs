@@ -1,20 +1,22 @@
 //! Renders a page, or the error that stopped it, as an HTML response with the storefront's security headers.
 
 use actix_web::HttpResponse;
-use actix_web::http::StatusCode;
-use actix_web::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, ContentType, REFERRER_POLICY, WWW_AUTHENTICATE};
+use actix_web::http::header::{
+    ACCEPT, CACHE_CONTROL, CONTENT_SECURITY_POLICY, ContentType, REFERRER_POLICY, WWW_AUTHENTICATE,
+};
+use actix_web::http::{Method, StatusCode};
 use askama::Template;
 use zam_market::Error;
 use zam_wire::MarketInfo;
 
+use super::assets::POLICY;
+use super::site::Site;
 use crate::http::{Reply, RequestContext};
-
-pub(super) const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
-    worker-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 #[derive(Template)]
 #[template(path = "problem.html")]
 struct ProblemPage {
+    site: Site,
     info: MarketInfo,
     heading: &'static str,
     message: String,
@@ -24,13 +26,13 @@ struct ProblemPage {
 #[derive(Template)]
 #[template(path = "members.html")]
 struct MembersPage {
+    site: Site,
     info: MarketInfo,
 }
 
 /// A 400, 401 or 404 is rendered as a page. Any other error is returned as the API's JSON, with a request id for the log.
 pub(super) fn respond(context: &RequestContext, page: Result<impl Template, Error>) -> Reply {
-    let problem =
-        |heading, error: Error| ProblemPage { info: context.market().info(), heading, message: error.message }.render();
+    let problem = |heading, error: Error| problem_page(context, heading, error.message).render();
     let (status, html) = match page {
         Ok(page) => (StatusCode::OK, page.render()),
         Err(error) if error.code.status() == 404 => (StatusCode::NOT_FOUND, problem("Not on the market", error)),
@@ -38,10 +40,30 @@ pub(super) fn respond(context: &RequestContext, page: Result<impl Template, Erro
             (StatusCode::BAD_REQUEST, problem("That request cannot be served", error))
         }
         Err(error) if error.code.status() == 401 => {
-            (StatusCode::UNAUTHORIZED, MembersPage { info: context.market().info() }.render())
+            (StatusCode::UNAUTHORIZED, MembersPage { site: Site::of(context), info: context.market().info() }.render())
         }
         Err(error) => return Err(error.into()),
     };
+    html_reply(context, status, html)
+}
+
+/// Whether a person has opened this address in a browser. The API's own paths always answer in JSON.
+pub(crate) fn wants_page(context: &RequestContext) -> bool {
+    let request = context.request();
+    let accepted = request.headers().get(ACCEPT).and_then(|types| types.to_str().ok()).unwrap_or_default();
+    request.method() == Method::GET && accepted.contains("text/html") && !request.path().starts_with("/v1/")
+}
+
+pub(crate) fn no_such_page(context: &RequestContext) -> Reply {
+    let page = problem_page(context, "There is no such page", "Check its address for a typing error.".to_owned());
+    html_reply(context, StatusCode::NOT_FOUND, page.render())
+}
+
+fn problem_page(context: &RequestContext, heading: &'static str, message: String) -> ProblemPage {
+    ProblemPage { site: Site::of(context), info: context.market().info(), heading, message }
+}
+
+fn html_reply(context: &RequestContext, status: StatusCode, html: askama::Result<String>) -> Reply {
     let mut reply = HttpResponse::build(status);
     if status == StatusCode::UNAUTHORIZED {
         reply.insert_header((WWW_AUTHENTICATE, "Bearer"));

@@ -1,6 +1,7 @@
-//! Commands that buy a listing, ready to paste. The seller's example is quoted, so that it stays one argument.
+//! Commands and programs that buy a listing, ready to paste. The seller's example is quoted, so that it stays one argument.
 
-use zam_core::json;
+use serde_json::json;
+use zam_core::json::compact;
 use zam_wire::MarketListing;
 
 /// A longer example would bury the rest of the line.
@@ -21,13 +22,48 @@ pub(super) fn of(listing: &MarketListing, base_url: &str) -> Vec<Snippet> {
     let curl =
         format!("curl {orders_url} -H \"x-zam-api-key: $ZAM_API_KEY\" -H 'Prefer: wait=30' -d {}", quoted(&order));
     let mcp = format!(r#"{{"name":"zam_activate","arguments":{order}}}"#);
-    [("Command line", cli), ("curl", curl), ("MCP tool call", mcp)].map(|(name, text)| Snippet { name, text }).into()
+    let (url, input) = (json!(base_url), |spell| literal(&input, spell));
+    let typescript = format!(
+        "import {{ Zam }} from \"zam-client\";\n\n\
+         const zam = new Zam({{ baseUrl: {url}, apiKey: process.env.ZAM_API_KEY }});\n\
+         const order = await zam.buy(\"{zid}\", {});\nconsole.log(order.result);",
+        input(["true", "false", "null"])
+    );
+    let python = format!(
+        "import os\nfrom zam_client import Zam\n\n\
+         zam = Zam(base_url={url}, api_key=os.environ[\"ZAM_API_KEY\"])\n\
+         order = zam.buy(\"{zid}\", {})\nprint(order[\"result\"])",
+        input(["True", "False", "None"])
+    );
+    [("Command line", cli), ("curl", curl), ("TypeScript", typescript), ("Python", python), ("MCP tool call", mcp)]
+        .map(|(name, text)| Snippet { name, text })
+        .into()
+}
+
+/// Writes compact JSON in a language that has its own spelling of `true`, `false` and `null`.
+fn literal(compact: &str, spelling: [&str; 3]) -> String {
+    let (mut written, mut rest, mut in_string) = (String::new(), compact, false);
+    while let Some(next) = rest.chars().next() {
+        let word = ["true", "false", "null"].into_iter().zip(spelling).find(|(word, _)| rest.starts_with(word));
+        let (length, replacement) = match (next, word) {
+            // Python keeps the backslash of this escape.
+            ('\\', _) if rest.starts_with("\\/") => (2, Some("/")),
+            ('\\', _) => (2, None),
+            (_, Some((word, spelled))) if !in_string => (word.len(), Some(spelled)),
+            _ => (next.len_utf8(), None),
+        };
+        let (read, after) = rest.split_at_checked(length).unwrap_or((rest, ""));
+        written.push_str(replacement.unwrap_or(read));
+        in_string ^= next == '"';
+        rest = after;
+    }
+    written
 }
 
 /// Compacts JSON and escapes it to ASCII. Some shells treat a typographic quote as a quote, and a user cannot see
 /// invisible characters before pasting them.
 fn one_line(example: &str) -> String {
-    let compact: Vec<u8> = json::compact(example.as_bytes()).collect();
+    let compact: Vec<u8> = compact(example.as_bytes()).collect();
     let escaped = |unit| match char::from_u32(u32::from(unit)) {
         // With no quote left inside, no shell can take the text to end early.
         Some(plain @ ' '..='~') if plain != '\'' => plain.to_string(),

@@ -2,8 +2,10 @@
 
 use actix_web::{delete, get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
+use zam_market::may;
 use zam_wire::{
-    Invite, InviteInput, NewInvite, NewOperatorToken, NewWallet, OperatorToken, PageQuery, TokenInput, WalletInput,
+    CurrentToken, Invite, InviteInput, NewInvite, NewOperatorToken, NewWallet, OperatorToken, PageQuery, TokenInput,
+    WalletInput,
 };
 
 use crate::http::{Reply, RequestContext};
@@ -11,7 +13,7 @@ use crate::http::{Reply, RequestContext};
 pub(super) fn routes(config: &mut ServiceConfig<'_>) {
     config.service(create_invite).service(list_invites).service(delete_invite);
     config.service(issue_wallet).service(create_token).service(list_tokens);
-    config.service(delete_token);
+    config.service(get_current_token).service(delete_token);
 }
 
 /// Make an invite
@@ -101,6 +103,19 @@ async fn create_token(context: RequestContext) -> Reply {
 async fn list_tokens(context: RequestContext) -> Reply {
     let operator = context.operator().await?;
     context.page(&context.market().tokens(&operator, context.query()?).await?)
+}
+
+/// Get the calling token
+///
+/// Gives its name and its role.
+#[utoipa::path(
+    tag = "Operator",
+    security(("adminToken" = [])),
+    responses((status = 200, description = "The token.", body = CurrentToken)),
+)]
+#[get("/v1/admin/tokens/current")]
+async fn get_current_token(context: RequestContext) -> Reply {
+    context.ok(&context.operator::<may::Read>().await?.token())
 }
 
 /// Delete an operator's token

@@ -6,7 +6,7 @@ use zam_market::may;
 use zam_wire::ErrorCode::*;
 use zam_wire::{
     Action, ActionQuery, AllOrdersQuery, AllProvidersQuery, Justification, PageQuery, Provider, RefundInput, Sale,
-    SettingWarning, Wallet,
+    SettingWarning, TitleQuery, Wallet,
 };
 
 use crate::http::{Reply, RequestContext};
@@ -151,12 +151,15 @@ async fn reinstate_provider(context: RequestContext) -> Reply {
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),
-    params(AllOrdersQuery, PageQuery),
+    params(AllOrdersQuery, TitleQuery, PageQuery),
     responses((status = 200, description = "A page of orders.", body = [Sale])),
 )]
 #[get("/v1/admin/orders")]
 async fn list_all_orders(context: RequestContext) -> Reply {
-    context.page(&context.market().all_orders(&context.operator().await?, context.query()?, context.query()?).await?)
+    let mut page = context.market().all_orders(&context.operator().await?, context.query()?, context.query()?).await?;
+    let orders = page.items.iter_mut().map(|sale| &mut sale.order).collect();
+    context.market().add_listing_titles(context.query()?, orders).await?;
+    context.page(&page)
 }
 
 /// Get any order
@@ -165,11 +168,14 @@ async fn list_all_orders(context: RequestContext) -> Reply {
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),
+    params(TitleQuery),
     responses((status = 200, description = "The order.", body = Sale)),
 )]
 #[get("/v1/admin/orders/{id}")]
 async fn get_any_order(context: RequestContext) -> Reply {
-    context.ok(&context.market().any_order(&context.operator().await?, context.id("order")?).await?)
+    let mut sale = context.market().any_order(&context.operator().await?, context.id("order")?).await?;
+    context.market().add_listing_titles(context.query()?, vec![&mut sale.order]).await?;
+    context.ok(&sale)
 }
 
 /// Refund an order

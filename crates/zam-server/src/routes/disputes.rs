@@ -3,7 +3,7 @@
 use actix_web::{get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
 use zam_wire::ErrorCode::*;
-use zam_wire::{DisputeQuery, NewDispute, Order, PageQuery, Resolution, Sale};
+use zam_wire::{DisputeQuery, NewDispute, Order, PageQuery, Resolution, Sale, TitleQuery};
 
 use crate::http::{Reply, RequestContext};
 
@@ -51,13 +51,16 @@ async fn refund_sale(context: RequestContext) -> Reply {
 #[utoipa::path(
     tag = "Operator",
     security(("adminToken" = [])),
-    params(DisputeQuery, PageQuery),
+    params(DisputeQuery, TitleQuery, PageQuery),
     responses((status = 200, description = "A page of disputed orders.", body = [Sale])),
 )]
 #[get("/v1/admin/disputes")]
 async fn list_disputes(context: RequestContext) -> Reply {
     let operator = context.operator().await?;
-    context.page(&context.market().disputes(&operator, context.query()?, context.query()?).await?)
+    let mut page = context.market().disputes(&operator, context.query()?, context.query()?).await?;
+    let orders = page.items.iter_mut().map(|sale| &mut sale.order).collect();
+    context.market().add_listing_titles(context.query()?, orders).await?;
+    context.page(&page)
 }
 
 /// Resolve a dispute

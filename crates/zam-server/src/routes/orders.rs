@@ -6,7 +6,7 @@ use actix_web::{delete, get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
 use zam_market::{Error, PlaceOrder, Placed};
 use zam_wire::ErrorCode::*;
-use zam_wire::{NewOrder, Order, OrderQuery, PageQuery};
+use zam_wire::{NewOrder, Order, OrderQuery, PageQuery, TitleQuery};
 
 use crate::http::{LARGE_BYTES, Reply, RequestContext, ShortBody, file_reply};
 
@@ -93,14 +93,17 @@ async fn create_order(context: RequestContext) -> Reply {
 #[utoipa::path(
     tag = "Orders",
     security(("apiKey" = ["order:read"])),
-    params(("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
+    params(TitleQuery, ("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
         description = "`wait=N` waits up to N seconds, at most 35, for the order's end.")),
     responses((status = 200, description = "The order.", body = Order)),
 )]
 #[get("/v1/orders/{id}")]
 async fn get_order(context: RequestContext) -> Reply {
     let permit = context.permit().await?;
-    context.ok(&context.market().order(&permit, context.id("order")?, context.preferred_wait()).await?)
+    let (id, titles) = (context.id("order")?, context.query()?);
+    let mut order = context.market().order(&permit, id, context.preferred_wait()).await?;
+    context.market().add_listing_titles(titles, vec![&mut order]).await?;
+    context.ok(&order)
 }
 
 /// List your orders
@@ -111,6 +114,7 @@ async fn get_order(context: RequestContext) -> Reply {
     security(("apiKey" = ["order:read"])),
     params(
         OrderQuery,
+        TitleQuery,
         PageQuery,
         ("metadata" = Option<BTreeMap<String, String>>, Query, nullable = false, style = DeepObject, explode,
             description = "`metadata[name]=value` gives the orders whose metadata has that pair."),
@@ -121,7 +125,9 @@ async fn get_order(context: RequestContext) -> Reply {
 async fn list_orders(context: RequestContext) -> Reply {
     let (permit, metadata) = (context.permit().await?, context.metadata_query()?);
     let query = OrderQuery { metadata, ..context.query()? };
-    context.page(&context.market().orders(&permit, query, context.query()?).await?)
+    let mut page = context.market().orders(&permit, query, context.query()?).await?;
+    context.market().add_listing_titles(context.query()?, page.items.iter_mut().collect()).await?;
+    context.page(&page)
 }
 
 /// Follow an order

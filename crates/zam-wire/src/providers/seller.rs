@@ -49,6 +49,8 @@ macro_rules! views {
             #[schema(example = json!(null))]
             pub operation_id: Option<String>,
             pub has_signing_secret: bool,
+            /// When the secret of a delayed rotation starts to sign, or started to. Null if the last rotation had no delay.
+            pub next_secret_at: Option<Timestamp>,
             /// Why the last review failed. Any change submits the record again.
             #[schema(example = json!(null))]
             pub review_rejection_reason: Option<String>,

@@ -1,0 +1,20 @@
+// An operator's action that goes into the log with its reason.
+
+import { api } from "../lib/api.js";
+import { html } from "../lib/preact.js";
+import { DialogAction } from "../ui/actions.js";
+import { Field } from "../ui/fields.js";
+
+/**
+ * @param {{label: string, title: string, path: string, effect: string, tellsSeller?: boolean, isDangerous?: boolean, class?: string}} props
+ * With `tellsSeller` the reason is required, and the seller reads it.
+ */
+export function Justified({ path, effect, tellsSeller, ...action }) {
+  /** @type {import("../ui/form.js").Submit} */
+  const submit = (values) => api("POST", path, { reason: values.text("/reason") });
+  return html`<${DialogAction} class="quiet" ...${action} submit=${action.label} onSubmit=${submit} done="Done.">
+    <p>${effect}</p>
+    <${Field} label="Reason" name="/reason" required=${tellsSeller} isOptional=${!tellsSeller}
+      hint=${tellsSeller ? "The seller reads this." : "Only operators read this, in the log."} />
+  <//>`;
+}
