@@ -14,11 +14,19 @@ use zam_server::Settings;
 use self::sellers::Sellers;
 use crate::node::{self, StopSignals};
 
+/// Manual review and payouts give the operator's pages their queues.
+const FLAGS: [[&str; 2]; 5] = [
+    ["--name", "zam demo"],
+    ["--pow-bits", "12"],
+    ["--fee-bps", "250"],
+    ["--review", "manual"],
+    ["--payouts", "manual"],
+];
+
 pub async fn run(listen: SocketAddr, mut signals: StopSignals) -> Result<()> {
     let folder = tempfile::Builder::new().prefix("zam-demo-").tempdir().context("cannot make the demo's folder")?;
     let sellers = Sellers::start()?;
-    let mut settings =
-        Settings::from_flags(["--name", "zam demo", "--pow-bits", "12", "--fee-bps", "250", "--review", "manual"])?;
+    let mut settings = Settings::from_flags(FLAGS.into_iter().flatten())?;
     settings.listen = listen;
     settings.data_dir = folder.path().to_owned();
     settings.allow_networks = vec![sellers.address.into()];

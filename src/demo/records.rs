@@ -24,8 +24,11 @@ pub fn request<Body: DeserializeOwned>(body: Value) -> Result<Body> {
     Ok(serde_json::from_str(&body.to_string())?)
 }
 
-/// A proved origin, a source that awaits approval, a draft, and a listing that review rejects.
-pub async fn add_sellers_records(seller: &Client, sellers: &Sellers) -> Result<()> {
+/// A payout account, a proved origin, a source that awaits approval, a draft, and a listing that review rejects.
+pub async fn add_sellers_records(seller: &Client, phrase: &str, sellers: &Sellers) -> Result<()> {
+    seller
+        .set_payout_account(&request(json!({"recoveryPhrase": phrase, "details": "Demo sellers, account 42"}))?)
+        .await?;
     let url = format!("http://{}", sellers.address);
     let origin = seller.create_origin(&request(json!({"origin": url}))?).await?;
     sellers.set_secret(ORIGIN_TOKEN, origin.token);

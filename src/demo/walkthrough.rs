@@ -30,7 +30,7 @@ pub async fn run(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) 
     let deposit = NewTransfer { address: buyer.address, amount_millicents: FUNDS, reference: "demo".to_owned() };
     users.operator.deposit(&deposit).await?;
     records::add_operators_records(&users.operator).await?;
-    records::add_sellers_records(&users.seller, sellers).await?;
+    records::add_sellers_records(&users.seller, &seller.recovery_phrase, sellers).await?;
 
     println!("\nSeven sellers have passed review:");
     let mut purchases = Vec::new();

@@ -1,5 +1,6 @@
 // The account's pages, for whoever has an API key.
 
+import { Deposits } from "./account/deposits.js";
 import { KeyPage, Keys, NewKey } from "./account/keys.js";
 import { OrderPage, Orders } from "./account/orders.js";
 import { Overview } from "./account/overview.js";
@@ -7,7 +8,9 @@ import { OwnKey } from "./account/own-key.js";
 import { loadSession } from "./account/session.js";
 import { Settings } from "./account/settings.js";
 import { SignIn } from "./account/sign-in.js";
+import { openStripeReturn } from "./account/stripe-return.js";
 import { WebhookPage, Webhooks } from "./account/webhooks.js";
+import { money } from "./lib/format.js";
 import { html, useEffect } from "./lib/preact.js";
 import { apiKey, forgetKey } from "./lib/session.js";
 import { returnUrl } from "./lib/site.js";
@@ -18,10 +21,11 @@ import { ListingPage } from "./sell/listing.js";
 import { Listings } from "./sell/listings.js";
 import { NewSource } from "./sell/new-source.js";
 import { Origins } from "./sell/origins.js";
+import { Payouts } from "./sell/payouts.js";
 import { SalePage } from "./sell/sales.js";
 import { EditSource, SourcePage, Sources } from "./sell/sources.js";
 import { showDashboard } from "./ui/dashboard.js";
-import { Heading, notice } from "./ui/layout.js";
+import { Heading, link, notice } from "./ui/layout.js";
 import { secrets } from "./ui/secrets.js";
 
 /** @typedef {import("./account/session.js").Session} Session */
@@ -42,12 +46,13 @@ function Banner({ session: { wallet, info } }) {
   const destination = secrets.use().length === 0 && returnUrl();
   useEffect(() => void (destination && location.replace(destination)), [destination]);
   const ask = `Ask the operator${info.contact ? ` (${info.contact})` : ""} to lift that.`;
-  return notice(
-    wallet?.frozen && `The operator has frozen this wallet. It cannot buy or sell, and its listings are off the market. ${ask}`,
-    "bad",
-  );
+  const frozen = `The operator has frozen this wallet. It cannot buy or sell, and its listings are off the market. ${ask}`;
+  const debt = wallet?.debtMillicents ?? 0;
+  const owed = `After a chargeback or a refund, this wallet owes ${money(debt)}. Until that is paid it cannot buy or be paid out.`;
+  return [notice(wallet?.frozen && frozen, "bad"), notice(debt > 0 && html`${owed} ${link("#deposits", "Add money")}`, "bad")];
 }
 
+openStripeReturn();
 showDashboard({
   credential: apiKey,
   forget: forgetKey,
@@ -58,6 +63,7 @@ showDashboard({
   sections: [
     { group: "Buying", name: "Wallet", isAllowed: needs("wallet:read"), pages: { wallet: Overview } },
     { group: "Buying", name: "Orders", isAllowed: needs("order:read"), pages: { orders: Orders, "orders/*": OrderPage } },
+    { group: "Buying", name: "Add money", isAllowed: needs("wallet:read", "wallet:deposit"), pages: { deposits: Deposits } },
     { group: "Buying", name: "Statements", isAllowed: needs("wallet:read"), pages: { statements: Statements } },
     {
       group: "Selling",
@@ -79,6 +85,12 @@ showDashboard({
     },
     { group: "Selling", name: "Origins", isAllowed: needs("provider:read"), pages: { origins: Origins } },
     { group: "Selling", name: "Earnings", isAllowed: needs("wallet:read"), pages: { earnings: Earnings } },
+    {
+      group: "Selling",
+      name: "Payouts",
+      isAllowed: (session) => session.info.payouts !== "off" && needs("wallet:read", "wallet:payout")(session),
+      pages: { payouts: Payouts },
+    },
     { group: "Access", name: "This key", pages: { key: OwnKey } },
     {
       group: "Access",

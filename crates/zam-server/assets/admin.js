@@ -5,6 +5,7 @@ import { ListingPage, Listings, Reviews } from "./admin/listings.js";
 import { Log } from "./admin/log.js";
 import { Disputes, OrderPage, Orders } from "./admin/orders.js";
 import { Overview } from "./admin/overview.js";
+import { Deposits, Payouts } from "./admin/payments.js";
 import { loadSession, SignIn } from "./admin/session.js";
 import { Statements } from "./admin/statements.js";
 import { WalletPage, Wallets } from "./admin/wallets.js";
@@ -24,9 +25,11 @@ showDashboard({
     { group: "Market", name: "Log", pages: { log: Log } },
     { group: "Queues", name: "Reviews", pages: { reviews: Reviews } },
     { group: "Queues", name: "Disputes", pages: { disputes: Disputes } },
+    { group: "Queues", name: "Payouts", pages: { payouts: Payouts } },
     { group: "Records", name: "Wallets", pages: { wallets: Wallets, "wallets/*": WalletPage } },
     { group: "Records", name: "Listings", pages: { listings: Listings, "listings/*": ListingPage } },
     { group: "Records", name: "Orders", pages: { orders: Orders, "orders/*": OrderPage } },
+    { group: "Records", name: "Deposits", pages: { deposits: Deposits } },
     { group: "Access", name: "Invites", pages: { invites: Invites } },
     { group: "Access", name: "Blocked hosts", pages: { "blocked-hosts": BlockedHosts } },
     { group: "Access", name: "Tokens", pages: { tokens: Tokens } },

@@ -9,6 +9,8 @@ export const SCOPES = {
   "order:read": "Read orders and results",
   "wallet:read": "Read the balance and the ledger",
   "wallet:write": "Refund, erase and change the wallet",
+  "wallet:deposit": "Add money",
+  "wallet:payout": "Ask for payouts",
   "listing:read": "Read listings and drafts",
   "listing:create": "Make drafts, and import",
   "listing:update": "Change listings and drafts",

@@ -33,7 +33,8 @@ function columns({ can }) {
   return {
     Kind: (entry) => kindName(entry.kind),
     For: ({ kind, amountMillicents, orderId, listingId, listingTitle, reference }) => {
-      if (!orderId) return reference ?? "–";
+      // The reference of a card payment or a payout is only its id.
+      if (!orderId) return kind === "deposit" || kind === "withdrawal" ? reference : "–";
       const isSold = kind === "sale" || (kind === "refund" && amountMillicents < 0);
       if (!can(isSold ? "provider:read" : "order:read")) return listingTitle;
       return link(isSold ? `#sales/${listingId}/${orderId}` : `#orders/${orderId}`, listingTitle);

@@ -29,6 +29,9 @@ const EVENTS = [
   "provider.rejected",
   "provider.health_changed",
   "wallet.credited",
+  "deposit.reversed",
+  "payout.paid",
+  "payout.failed",
 ];
 const SCHEMES = { standard: "Standard Webhooks", timestamped: "Timestamped, as Stripe", body: "Body only, as GitHub" };
 const OVERLAPS = [["86400", "For one more day"], ["3600", "For one more hour"], ["0", "No longer: stop at once"]];

@@ -24,7 +24,12 @@ export async function lastAction(kind, subject) {
 /** @param {Api["Action"]} action */
 function subject({ kind, subject }) {
   const page = Object.entries(SUBJECTS).find(([, kinds]) => kinds.includes(kind))?.[0];
-  return page && subject !== "fees" ? link(`#${page}/${subject}`, `${words(page.slice(0, -1))} ${short(subject)}`) : code(subject);
+  return page && subject !== "fees" ? link(`#${page}/${subject}`, `${words(page.slice(0, -1))} ${short(subject)}`) : shortened(subject);
+}
+
+/** @param {string} subject A host's name, or an id. */
+function shortened(subject) {
+  return code(/^[\da-f-]{36}$/.test(subject) ? short(subject) : subject);
 }
 
 /** @param {import("./session.js").PageProps} props */

@@ -7,10 +7,9 @@ import { html } from "../lib/preact.js";
 import { orderColumns, OrderDetails, useOrder } from "../orders/details.js";
 import { isOpen, ORDER_STATES } from "../orders/summary.js";
 import { DialogAction } from "../ui/actions.js";
-import { Field } from "../ui/fields.js";
+import { Checkbox, Field } from "../ui/fields.js";
 import { Heading, link, loaded, Panel, status } from "../ui/layout.js";
 import { Filter, List } from "../ui/table.js";
-import { Justified } from "./justified.js";
 import { Lookup } from "./lookup.js";
 
 /** @typedef {import("./session.js").PageProps} PageProps */
@@ -64,10 +63,16 @@ export function OrderPage({ session, ids: [id] }) {
     /** @type {import("../ui/form.js").Submit} */
     const resolve = (values) =>
       api("POST", `/v1/admin/disputes/${id}/resolve`, { refund: values.text("/refund") === "yes", note: values.text("/note") });
+    /** @type {import("../ui/form.js").Submit} */
+    const refund = (values) =>
+      api("POST", `/v1/admin/orders/${id}/refund`, { reason: values.text("/reason"), allowDebt: values.has("/allowDebt") });
     return html`<${Heading} title=${order.listingTitle} back=${["#orders", "Orders"]}>
         ${order.payment.status === "paid" && order.payment.amountMillicents > 0 && session.has("finance") &&
-        html`<${Justified} label="Refund" title="Refund this order?" path="/v1/admin/orders/${id}/refund" isDangerous
-          effect="The buyer gets ${amount} back, from the seller and from the fees." />`}
+        html`<${DialogAction} label="Refund" class="quiet" title="Refund this order?" submit="Refund ${amount}" isDangerous onSubmit=${refund}>
+          <p>The buyer gets it all back, from the seller and from the fees.</p>
+          <${Field} label="Reason" name="/reason" hint="Only operators read this, in the log." isOptional />
+          <${Checkbox} label="Put the seller into debt if it no longer has the money" name="/allowDebt" />
+        <//>`}
         ${order.dispute?.status === "open" && session.has("support") &&
         html`<${DialogAction} label="Resolve the dispute" class="" title="Resolve the dispute" submit="Resolve" onSubmit=${resolve}>
           <${Field} label="Decision" name="/refund" required options=${{ "": "Choose…", yes: `Refund ${amount}`, no: "Reject the dispute" }} />

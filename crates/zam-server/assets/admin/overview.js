@@ -14,6 +14,7 @@ const COUNTED = 50;
 const QUEUES = [
   { name: "Listings to review", page: "#reviews", path: "/v1/admin/providers?awaitingApproval=true" },
   { name: "Open disputes", page: "#disputes", path: "/v1/admin/disputes?status=open" },
+  { name: "Pending payouts", page: "#payouts", path: "/v1/admin/payouts?status=pending" },
 ];
 
 /** @type {import("../money/lines.js").Amount} */
@@ -57,6 +58,10 @@ function Audit() {
         Deposited: money(audit.depositedMillicents),
         "Sign-up credit": money(audit.creditedMillicents),
         Withdrawn: money(audit.withdrawnMillicents),
+        "Of that, paid out": audit.paidOutMillicents > 0 && money(audit.paidOutMillicents),
+        "Of that, on its way": audit.inTransitMillicents > 0 && money(audit.inTransitMillicents),
+        "Of that, charged back": audit.reversedMillicents > 0 && money(audit.reversedMillicents),
+        "Owed by wallets": audit.debtMillicents > 0 && money(audit.debtMillicents),
         "In wallets": money(audit.availableMillicents),
         "Held for open orders": money(audit.heldMillicents),
         "Fees not withdrawn": money(audit.feesMillicents),

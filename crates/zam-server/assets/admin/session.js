@@ -7,13 +7,18 @@ import { Field } from "../ui/fields.js";
 import { Form } from "../ui/form.js";
 import { Heading, hint, Panel } from "../ui/layout.js";
 
-/** @typedef {{token: Api["CurrentToken"], has: (role: Api["Role"]) => boolean}} Session `admin` has every role. */
+/**
+ * @typedef {object} Session
+ * @property {Api["CurrentToken"]} token
+ * @property {Api["MarketInfo"]} info
+ * @property {(role: Api["Role"]) => boolean} has `admin` has every role.
+ */
 /** @typedef {import("../ui/dashboard.js").PageProps<Session>} PageProps */
 
 /** @returns {Promise<Session>} */
 export async function loadSession() {
-  const token = await api("GET", "/v1/admin/tokens/current");
-  return { token, has: (role) => token.role === role || token.role === "admin" };
+  const [token, info] = await Promise.all([api("GET", "/v1/admin/tokens/current"), api("GET", "/v1/marketplace/info")]);
+  return { token, info, has: (role) => token.role === role || token.role === "admin" };
 }
 
 /** @param {{onSignedIn: () => void}} props */

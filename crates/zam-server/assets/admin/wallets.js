@@ -24,8 +24,9 @@ function nameOf({ label, displayName, id }) {
 }
 
 /** @param {Api["Wallet"]} wallet */
-function walletStatus({ closedAt, frozen }) {
-  return status(closedAt ? "closed" : frozen ? "frozen" : "active");
+function walletStatus({ closedAt, frozen, debtMillicents }) {
+  if (closedAt || frozen) return status(closedAt ? "closed" : "frozen");
+  return debtMillicents > 0 ? status("warning", "In debt") : status("active");
 }
 
 /** @param {PageProps} props */
@@ -79,6 +80,8 @@ export function WalletPage({ session, ids: [id] }) {
       ${figures({
         Available: money(wallet.availableMillicents),
         "Held for open orders": money(wallet.heldMillicents),
+        Payable: money(wallet.payableMillicents),
+        Debt: wallet.debtMillicents > 0 && money(wallet.debtMillicents),
         Stored: size(wallet.storedBytes),
       })}
       <${Panel}>

@@ -72,8 +72,8 @@ export async function follow(listing, purchase, { canRead, signal, onOrder, onCh
   async function poll() {
     // The first request does not wait, so that the order is known at once.
     const wait = delivery === "deferred" ? Math.min(Math.ceil(polls / POLLS_AT_ONE_PACE), WAIT_SECONDS) : WAIT_SECONDS;
-    report(await (await ask("", polls++ ? { prefer: `wait=${wait}` } : {})).json());
-    failures = 0;
+    report(await (await ask("", polls ? { prefer: `wait=${wait}` } : {})).json());
+    [polls, failures] = [polls + 1, 0];
   }
 
   async function listen() {

@@ -5,9 +5,18 @@ import { html } from "../lib/preact.js";
 
 /** @typedef {(line: Api["StatementLine"]) => number} Amount */
 
-/** @param {string} kind */
+/** @type {Partial<Record<Api["EntryKind"], string>>} */
+const KINDS = {
+  signup_credit: "Sign-up credit",
+  top_up: "Top-up",
+  reversal: "Top-up taken back",
+  reversal_return: "Top-up restored",
+  payout_return: "Payout returned",
+};
+
+/** @param {Api["EntryKind"]} kind */
 export function kindName(kind) {
-  return kind === "signup_credit" ? "Sign-up credit" : words(kind);
+  return KINDS[kind] ?? words(kind);
 }
 
 /** @param {number} millicents */

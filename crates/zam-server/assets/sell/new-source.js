@@ -7,7 +7,7 @@ import { Checkbox, Field } from "../ui/fields.js";
 import { Form } from "../ui/form.js";
 import { Heading, notice, Panel } from "../ui/layout.js";
 import { CredentialFields, readCredentials } from "./credentials.js";
-import { Operations, previewed, readChoice } from "./operations.js";
+import { Operations, previewAll, previewed, readChoice } from "./operations.js";
 import { DOCUMENT_FAULTS, DocumentFields, readDocument, readTerms, SOURCE_KINDS, TermsFields } from "./source-fields.js";
 import { lastSync } from "./sources.js";
 
@@ -19,7 +19,7 @@ export function NewSource() {
   async function preview(values) {
     setFound(null);
     const request = { kind: values.text("/kind"), ...(await readDocument(values)), ...readCredentials(values) };
-    setFound({ request, preview: await api("POST", "/v1/sources/preview", request) });
+    setFound({ request, preview: await previewAll(request) });
   }
   // An edit withdraws the preview, so that what is put on sale is always what was previewed.
   return html`<${Heading} title="New source" back=${["#sources", "Sources"]} about="Each operation of your API becomes a listing." />

@@ -1,6 +1,6 @@
 // Chooses which of a source's operations to sell, and their prices.
 
-import { Refusal } from "../lib/api.js";
+import { api, Refusal } from "../lib/api.js";
 import { count, millicents } from "../lib/format.js";
 import { html, useState } from "../lib/preact.js";
 import { Field, Group } from "../ui/fields.js";
@@ -10,6 +10,11 @@ import { Table } from "../ui/table.js";
 /** @typedef {{operationId: string, title?: string | null, notes: string[], isSellable: boolean}} Operation */
 /** @typedef {Map<string, string>} Choice The chosen operations, each with its own price as it was typed, or none. */
 /** @typedef {{currentTarget: HTMLInputElement}} Edit */
+
+/** The price only keeps the preview from warning that there is none yet. @param {object} source @returns {Promise<Api["SourcePreview"]>} */
+export function previewAll(source) {
+  return api("POST", "/v1/sources/preview", { ...source, operations: ["*"], price: { amountMillicents: 0 } });
+}
 
 /** @param {Api["OperationPreview"]} preview @returns {Operation} */
 export function previewed({ operationId, provider, warnings, skipReason }) {

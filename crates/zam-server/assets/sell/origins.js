@@ -14,11 +14,11 @@ export function Origins({ session: { can, info } }) {
   const add = (values) => api("POST", "/v1/origins", { origin: values.text("/origin"), exclusive: values.has("/exclusive") });
   /** @type {import("../ui/table.js").Columns<Api["Origin"]>} */
   const columns = {
-    Origin: ({ origin, exclusive }) => html`${origin}${hint(exclusive && "No other wallet may list it.")}`,
+    Origin: ({ origin, exclusive, token }) => html`${origin}${hint(exclusive && "No other wallet may list it.")}${hint(code(token))}`,
     State: ({ verified, verifiedAt, failure }) =>
       html`${verified ? status("verified") : status("pending", "Not proved")}${hint(failure ?? (verifiedAt && `Found ${when(verifiedAt)}`))}`,
-    Token: ({ token, origin }) => html`${code(token)} <${Copy} text=${token} what="the token of ${origin}" />`,
-    Actions: ({ id, origin }) => html`<div class="actions">
+    Actions: ({ id, origin, token }) => html`<div class="actions">
+      <${Copy} text=${token} what="the token of ${origin}" />
       ${can("provider:update") && html`<${Action} label="Verify" run=${() => api("POST", `/v1/origins/${id}/verify`)} />`}
       ${can("provider:delete") &&
       html`<${DialogAction} label="Delete" title="Give up ${origin}?" submit="Delete for good" isDangerous

@@ -2,11 +2,11 @@
 // has never passed review only a provider.
 
 import { send } from "../lib/api.js";
-import { money, price, when, words } from "../lib/format.js";
+import { capitalized, money, price, when, words } from "../lib/format.js";
 import { readExact } from "../lib/json.js";
 import { useLoad } from "../lib/load.js";
 import { html } from "../lib/preact.js";
-import { code, hint, status } from "../ui/layout.js";
+import { code, facts, hint, status } from "../ui/layout.js";
 
 /** @typedef {Api["Provider"] | Api["Listing"]} SellerRecord */
 
@@ -34,7 +34,7 @@ export function standing(record, isFrozen) {
   const state = stateOf(record);
   if (state === "archived") return { name: state };
   if (record.suspendedReason) return { name: "suspended", reason: `By the operator: ${record.suspendedReason}` };
-  if (record.reviewRejectionReason) return { name: "rejected", reason: record.reviewRejectionReason };
+  if (record.reviewRejectionReason) return { name: "rejected", reason: capitalized(record.reviewRejectionReason) };
   if (record.awaitingApproval) return { name: "pending", label: "Awaiting approval", reason: "An operator has yet to approve it." };
   if (state === "pending_review") return { name: "pending", label: "In review" };
   if (state !== "published") return { name: state };
@@ -71,5 +71,6 @@ export function recordFacts(record) {
 
 /** @param {SellerRecord} record */
 export function reviewChecks({ reviewChecks }) {
-  return reviewChecks.map((check) => html`<p>${status(check.status, `${words(check.name)}: ${check.status}`)} ${check.message}</p>`);
+  const checks = reviewChecks.map((check) => [words(check.name), html`${status(check.status)}${hint(check.message)}`]);
+  return facts(Object.fromEntries(checks));
 }

@@ -12,7 +12,7 @@ import { Form } from "../ui/form.js";
 import { code, facts, Heading, hint, link, loaded, notice, Panel, status } from "../ui/layout.js";
 import { List, Table } from "../ui/table.js";
 import { CredentialFields, readCredentials } from "./credentials.js";
-import { Operations, previewed, readChoice } from "./operations.js";
+import { Operations, previewAll, previewed, readChoice } from "./operations.js";
 import { SigningSecret } from "./signing-secret.js";
 import * as fields from "./source-fields.js";
 
@@ -104,7 +104,7 @@ function SourceForm({ source }) {
   /** The source knows only the operations that it has listed, so the others come from a preview. */
   const look = async () => {
     const { kind, url, serverUrl } = source;
-    setUnlisted((await api("POST", "/v1/sources/preview", { kind, url, serverUrl })).operations.map(previewed));
+    setUnlisted((await previewAll({ kind, url, serverUrl })).operations.map(previewed));
   };
   /** @param {import("../ui/values.js").Values} values */
   const read = async (values) => ({ ...(await fields.readDocument(values)), ...fields.readTerms(values), ...readCredentials(values) });

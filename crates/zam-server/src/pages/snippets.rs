@@ -22,42 +22,39 @@ pub(super) fn of(listing: &MarketListing, base_url: &str) -> Vec<Snippet> {
     let curl =
         format!("curl {orders_url} -H \"x-zam-api-key: $ZAM_API_KEY\" -H 'Prefer: wait=30' -d {}", quoted(&order));
     let mcp = format!(r#"{{"name":"zam_activate","arguments":{order}}}"#);
-    let (url, input) = (json!(base_url), |spell| literal(&input, spell));
+    let (url, python_input) = (json!(base_url), python_literal(&input));
     let typescript = format!(
         "import {{ Zam }} from \"zam-client\";\n\n\
          const zam = new Zam({{ baseUrl: {url}, apiKey: process.env.ZAM_API_KEY }});\n\
-         const order = await zam.buy(\"{zid}\", {});\nconsole.log(order.result);",
-        input(["true", "false", "null"])
+         const order = await zam.buy(\"{zid}\", {input});\nconsole.log(order.result);"
     );
     let python = format!(
         "import os\nfrom zam_client import Zam\n\n\
          zam = Zam(base_url={url}, api_key=os.environ[\"ZAM_API_KEY\"])\n\
-         order = zam.buy(\"{zid}\", {})\nprint(order[\"result\"])",
-        input(["True", "False", "None"])
+         order = zam.buy(\"{zid}\", {python_input})\nprint(order[\"result\"])"
     );
     [("Command line", cli), ("curl", curl), ("TypeScript", typescript), ("Python", python), ("MCP tool call", mcp)]
         .map(|(name, text)| Snippet { name, text })
         .into()
 }
 
-/// Writes compact JSON in a language that has its own spelling of `true`, `false` and `null`.
-fn literal(compact: &str, spelling: [&str; 3]) -> String {
-    let (mut written, mut rest, mut in_string) = (String::new(), compact, false);
-    while let Some(next) = rest.chars().next() {
-        let word = ["true", "false", "null"].into_iter().zip(spelling).find(|(word, _)| rest.starts_with(word));
-        let (length, replacement) = match (next, word) {
-            // Python keeps the backslash of this escape.
-            ('\\', _) if rest.starts_with("\\/") => (2, Some("/")),
-            ('\\', _) => (2, None),
-            (_, Some((word, spelled))) if !in_string => (word.len(), Some(spelled)),
-            _ => (next.len_utf8(), None),
+/// Python spells three of JSON's words differently, and reads neither `\/` nor a surrogate pair as JSON does.
+fn python_literal(json: &str) -> String {
+    let (mut written, mut rest) = (String::new(), json);
+    loop {
+        let (outside, from_quote) = rest.split_at(rest.find('"').unwrap_or(rest.len()));
+        written += &outside.replace("true", "True").replace("false", "False").replace("null", "None");
+        let mut strings = serde_json::Deserializer::from_str(from_quote).into_iter::<String>();
+        let Some(Ok(string)) = strings.next() else { return written + from_quote };
+        let escaped = |letter: char| match letter {
+            '"' | '\\' => format!("\\{letter}"),
+            ' '..='~' => letter.to_string(),
+            ..='\u{ffff}' => format!("\\u{:04x}", u32::from(letter)),
+            _ => format!("\\U{:08x}", u32::from(letter)),
         };
-        let (read, after) = rest.split_at_checked(length).unwrap_or((rest, ""));
-        written.push_str(replacement.unwrap_or(read));
-        in_string ^= next == '"';
-        rest = after;
+        written += &format!("\"{}\"", string.chars().map(escaped).collect::<String>());
+        rest = from_quote.get(strings.byte_offset()..).unwrap_or_default();
     }
-    written
 }
 
 /// Compacts JSON and escapes it to ASCII. Some shells treat a typographic quote as a quote, and a user cannot see

@@ -752,6 +752,14 @@ class Challenge(TypedDict):
     expiresAt: Timestamp
 
 
+class CurrentToken(TypedDict):
+    """Whose token a request came with."""
+
+    id: TokenId | None
+    name: str
+    role: Role
+
+
 class Delivery(TypedDict):
     """One event on its way to one endpoint."""
 
@@ -887,6 +895,8 @@ class LedgerEntry(TypedDict):
     feeMillicents: Millicents
     """What the marketplace took from a sale."""
     orderId: OrderId | None
+    listingId: ProviderId | None
+    listingTitle: str | None
     reference: str | None
     """The operator's reference for a deposit or withdrawal, or text that starts with the id of a top-up or a payout."""
     createdAt: Timestamp
@@ -1416,6 +1426,7 @@ class Listing(TypedDict):
     operationId: str | None
     """Its operation in that document."""
     hasSigningSecret: bool
+    nextSecretAt: Timestamp | None
     reviewRejectionReason: str | None
     """Why the last review failed. Any change submits the record again."""
     reviewChecks: list[ReviewCheck]
@@ -1475,6 +1486,8 @@ class Order(TypedDict):
     userId: WalletId
     """The buyer's wallet."""
     listingId: ProviderId
+    listingTitle: str | None
+    """Only with `includeListingTitle`."""
     apiKeyId: ApiKeyId
     orderState: OrderState
     requestBody: RawJson | None
@@ -1535,6 +1548,7 @@ class Provider(TypedDict):
     operationId: str | None
     """Its operation in that document."""
     hasSigningSecret: bool
+    nextSecretAt: Timestamp | None
     reviewRejectionReason: str | None
     """Why the last review failed. Any change submits the record again."""
     reviewChecks: list[ReviewCheck]
@@ -1607,6 +1621,7 @@ class Source(TypedDict):
     tags: list[str]
     startPaused: bool
     hasSigningSecret: bool
+    nextSecretAt: Timestamp | None
     listingCount: int
     """It rises while an import is under way."""
     listings: list[SourceListing]

@@ -1748,6 +1748,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/admin/tokens/current": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get the calling token
+         * @description Gives its name and its role.
+         */
+        get: operations["getCurrentToken"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/admin/tokens/{id}": {
         parameters: {
             query?: never;
@@ -3304,13 +3324,6 @@ export interface components {
             scopes: components["schemas"]["Scope"][];
             spendLimit: components["schemas"]["SpendLimit"] | null;
             maxPriceMillicents: components["schemas"]["Millicents"] | null;
-            /** @example null */
-            allowedListings: components["schemas"]["ProviderId"][] | null;
-            /** @example null */
-            allowedSellers: string[] | null;
-            /** @example false */
-            ownOrdersOnly: boolean;
-            oauthClient: components["schemas"]["OauthClient"] | null;
             remainingMillicents: components["schemas"]["Millicents"] | null;
             resetsAt: components["schemas"]["Timestamp"] | null;
             lastUsedAt: components["schemas"]["Timestamp"] | null;
@@ -3344,12 +3357,6 @@ export interface components {
             expiresAt?: components["schemas"]["Timestamp"] | null;
             spendLimit?: components["schemas"]["SpendLimit"] | null;
             maxPriceMillicents?: components["schemas"]["Millicents"] | null;
-            /** @description Up to 100 ids or ZIDs. With this list or the next, the key buys only what is in one of them. */
-            allowedListings?: string[] | null;
-            /** @description Up to 100 wallets' addresses, as a listing's `sellerAddress` gives them. */
-            allowedSellers?: string[] | null;
-            /** @description Whether it sees only the orders that it placed, and so no webhooks, sales, ledger or statements. */
-            ownOrdersOnly?: boolean | null;
         };
         /** @description One try at a delivery. */
         Attempt: {
@@ -3483,6 +3490,13 @@ export interface components {
             recoveryPhrase: string;
             /** @description Gives the balance up to the marketplace. A wallet that has one is not closed without this. */
             forfeit?: boolean | null;
+        };
+        /** @description Whose token a request came with. */
+        CurrentToken: {
+            id: components["schemas"]["TokenId"] | null;
+            /** @example Help desk */
+            name: string;
+            role: components["schemas"]["Role"];
         };
         /** @description One event on its way to one endpoint. */
         Delivery: {
@@ -3776,6 +3790,9 @@ export interface components {
             /** @description What the marketplace took from a sale. */
             feeMillicents: components["schemas"]["Millicents"];
             orderId: components["schemas"]["OrderId"] | null;
+            listingId: components["schemas"]["ProviderId"] | null;
+            /** @example Weather */
+            listingTitle: string | null;
             /** @description The operator's reference for a deposit or withdrawal, or text that starts with the id of a top-up or a payout. */
             reference: string | null;
             createdAt: components["schemas"]["Timestamp"];
@@ -3830,6 +3847,7 @@ export interface components {
              */
             operationId: string | null;
             hasSigningSecret: boolean;
+            nextSecretAt: components["schemas"]["Timestamp"] | null;
             /**
              * @description Why the last review failed. Any change submits the record again.
              * @example null
@@ -4022,16 +4040,6 @@ export interface components {
             maxPriceMillicents?: components["schemas"]["Millicents"] | null;
             /** @description Accepts a result over 8 MiB, if the listing has `maxResultBytes`. Such a result is only at `resultUrl`. */
             acceptLargeResult?: boolean | null;
-            /**
-             * @description Your own notes, by which you can find the order. The seller never sees them. Up to 16 pairs of text, with names of 64
-             *     and values of 500 characters at most. Any other value is ignored, and named in `x-zam-ignored`.
-             * @example {
-             *       "job": "report-7"
-             *     }
-             */
-            metadata?: {
-                [key: string]: string;
-            } | null;
         };
         /** @description Earnings to take out of your wallet. */
         NewPayout: {
@@ -4077,19 +4085,6 @@ export interface components {
             /** @example ok */
             status: string;
         };
-        /** @description An app that connects by OAuth. */
-        OauthClient: {
-            /**
-             * @description The URL of its client document, or the id that it got by registering.
-             * @example https://app.example/oauth/client.json
-             */
-            id: string;
-            /**
-             * @description What it calls itself. Nobody has checked that.
-             * @example Research app
-             */
-            name: string;
-        };
         /** @description The listing that one operation would become. */
         OperationPreview: {
             /**
@@ -4121,6 +4116,11 @@ export interface components {
             /** @description The buyer's wallet. */
             userId: components["schemas"]["WalletId"];
             listingId: components["schemas"]["ProviderId"];
+            /**
+             * @description Only with `includeListingTitle`.
+             * @example Weather
+             */
+            listingTitle: string | null;
             apiKeyId: components["schemas"]["ApiKeyId"];
             orderState: components["schemas"]["OrderState"];
             requestBody: components["schemas"]["RawJson"] | null;
@@ -4163,15 +4163,6 @@ export interface components {
              */
             bodiesErased: boolean;
             dispute: components["schemas"]["Dispute"] | null;
-            /**
-             * @description Null to all but its buyer, and once it is erased.
-             * @example {
-             *       "job": "report-7"
-             *     }
-             */
-            metadata: {
-                [key: string]: string;
-            } | null;
             startedAt: components["schemas"]["Timestamp"] | null;
             completedAt: components["schemas"]["Timestamp"] | null;
             createdAt: components["schemas"]["Timestamp"];
@@ -4512,6 +4503,7 @@ export interface components {
              */
             operationId: string | null;
             hasSigningSecret: boolean;
+            nextSecretAt: components["schemas"]["Timestamp"] | null;
             /**
              * @description Why the last review failed. Any change submits the record again.
              * @example null
@@ -4935,6 +4927,7 @@ export interface components {
             tags: string[];
             startPaused: boolean;
             hasSigningSecret: boolean;
+            nextSecretAt: components["schemas"]["Timestamp"] | null;
             /**
              * Format: int64
              * @description It rises while an import is under way.
@@ -5786,30 +5779,6 @@ export interface components {
             };
         };
         /**
-         * @description `missing_scope`: The key lacks a scope that this takes, or the operator's token has another role.
-         *
-         *     `wallet_frozen`: The operator has frozen the wallet.
-         *
-         *     `listing_not_allowed`: The key may buy only from other listings and sellers.
-         */
-        "missing_scope-wallet_frozen-listing_not_allowed": {
-            headers: {
-                [name: string]: unknown;
-            };
-            content: {
-                /**
-                 * @example {
-                 *       "code": "missing_scope",
-                 *       "details": [],
-                 *       "error": "Forbidden",
-                 *       "message": "The key lacks a scope that this takes, or the operator's token has another role.",
-                 *       "requestId": "019b5233-4d70-7277-a3b4-af2a3b4c5d67"
-                 *     }
-                 */
-                "application/json": components["schemas"]["ErrorBody"];
-            };
-        };
-        /**
          * @description `network`: The service could not be reached, or may not be called.
          *
          *     `non_ok_status`: The service did not answer 2xx when it was asked for its document.
@@ -6313,18 +6282,12 @@ export interface operations {
                 orderState?: components["schemas"]["OrderState"];
                 listingId?: components["schemas"]["ListingRef"];
                 apiKeyId?: components["schemas"]["ApiKeyId"];
-                /** @description Orders made at or after this time. */
-                from?: components["schemas"]["Timestamp"];
-                /** @description Orders made before this time. */
-                to?: components["schemas"]["Timestamp"];
+                /** @description Adds `listingTitle`, also for a listing that has left the market. */
+                includeListingTitle?: boolean;
                 /** @description The most items to return. */
                 limit?: number;
                 /** @description Where to go on, from the `Link` header of the page before. */
                 cursor?: string;
-                /** @description `metadata[name]=value` gives the orders whose metadata has that pair. */
-                metadata?: {
-                    [key: string]: string;
-                };
             };
             header?: never;
             path?: never;
@@ -6396,7 +6359,7 @@ export interface operations {
             400: components["responses"]["invalid_request-invalid_input"];
             401: components["responses"]["unauthorized"];
             402: components["responses"]["insufficient_funds-spend_limit_reached-payment_required"];
-            403: components["responses"]["missing_scope-wallet_frozen-listing_not_allowed"];
+            403: components["responses"]["missing_scope-wallet_frozen"];
             404: components["responses"]["not_found"];
             408: components["responses"]["request_timeout"];
             409: components["responses"]["price_exceeds_maximum-limit_reached"];
@@ -6408,7 +6371,10 @@ export interface operations {
     };
     getOrder: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Adds `listingTitle`, also for a listing that has left the market. */
+                includeListingTitle?: boolean;
+            };
             header?: {
                 /**
                  * @description `wait=N` waits up to N seconds, at most 35, for the order's end.
@@ -6433,6 +6399,7 @@ export interface operations {
                     "application/json": components["schemas"]["Order"];
                 };
             };
+            400: components["responses"]["invalid_request"];
             401: components["responses"]["unauthorized"];
             403: components["responses"]["missing_scope"];
             404: components["responses"]["not_found"];
@@ -8573,6 +8540,8 @@ export interface operations {
         parameters: {
             query?: {
                 status?: components["schemas"]["DisputeStatus"];
+                /** @description Adds `listingTitle`, also for a listing that has left the market. */
+                includeListingTitle?: boolean;
                 /** @description The most items to return. */
                 limit?: number;
                 /** @description Where to go on, from the `Link` header of the page before. */
@@ -9523,6 +9492,29 @@ export interface operations {
             503: components["responses"]["unavailable-outcome_unknown"];
         };
     };
+    getCurrentToken: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The token. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CurrentToken"];
+                };
+            };
+            401: components["responses"]["unauthorized"];
+            429: components["responses"]["rate_limited"];
+            503: components["responses"]["unavailable"];
+        };
+    };
     deleteToken: {
         parameters: {
             query?: never;
@@ -10022,6 +10014,8 @@ export interface operations {
                 listingId?: components["schemas"]["ListingRef"];
                 /** @description The buyer's wallet. */
                 userId?: components["schemas"]["WalletId"];
+                /** @description Adds `listingTitle`, also for a listing that has left the market. */
+                includeListingTitle?: boolean;
                 /** @description The most items to return. */
                 limit?: number;
                 /** @description Where to go on, from the `Link` header of the page before. */
@@ -10052,7 +10046,10 @@ export interface operations {
     };
     getAnyOrder: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Adds `listingTitle`, also for a listing that has left the market. */
+                includeListingTitle?: boolean;
+            };
             header?: never;
             path: {
                 /** @description Its id. */
@@ -10071,6 +10068,7 @@ export interface operations {
                     "application/json": components["schemas"]["Sale"];
                 };
             };
+            400: components["responses"]["invalid_request"];
             401: components["responses"]["unauthorized"];
             404: components["responses"]["not_found"];
             429: components["responses"]["rate_limited"];

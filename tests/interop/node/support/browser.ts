@@ -8,16 +8,15 @@ import type { TestContext } from "node:test";
 import axe from "axe-core";
 import { type Browser, type BrowserContextOptions, chromium, type Locator, type Page } from "playwright-core";
 
-import type { Market } from "./market.ts";
-
 /** Ends an attribute, a text area and a title, and then makes an element that `inspect` looks for. */
 export const MARKUP = `"'></textarea></title><u id=injected>&amp;`;
 
 const DESKTOP = { width: 1200, height: 800 };
 const PHONE = { width: 360, height: 740 };
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 30_000;
 const MAX_TAB_STOPS = 60;
-const REFUSAL = /^Failed to load resource: the server responded with a status of (4\d\d)/;
+const REFUSAL = /^Failed to load resource: the server responded with a status of (\d{3})/;
+const LOST_REPLY = "Failed to load resource: net::ERR_FAILED";
 
 export function launch(): Promise<Browser> {
   const executablePath = process.env.PATH?.split(delimiter)
@@ -28,13 +27,20 @@ export function launch(): Promise<Browser> {
 }
 
 type Visit = BrowserContextOptions & {
-  /** The status of each refusal that the test provokes, in order. Chromium logs those itself. */
+  /** The status of each refusal that the test provokes, in order, or 0 for a lost reply. Chromium logs those itself. */
   refusals?: number[];
+  /** The URL of another site that the test goes to. */
+  elsewhere?: string;
 };
 
 /** A fresh profile. When the test ends, it must have logged no error, asked no other host, and leaked no key. */
-export async function visit(test: TestContext, browser: Browser, market: Market, options: Visit = {}): Promise<Page> {
-  const { refusals = [], ...settings } = options;
+export async function visit(
+  test: TestContext,
+  browser: Browser,
+  market: { url: string },
+  options: Visit = {},
+): Promise<Page> {
+  const { refusals = [], elsewhere = market.url, ...settings } = options;
   const context = await browser.newContext({ baseURL: market.url, viewport: DESKTOP, ...settings });
   context.setDefaultTimeout(PATIENCE_MS);
   const page = await context.newPage();
@@ -42,7 +48,8 @@ export async function visit(test: TestContext, browser: Browser, market: Market,
   const urls: string[] = [];
   page.on("pageerror", (error) => errors.push(error.message));
   page.on("console", (line) => {
-    if (line.type() === "error") errors.push(Number(REFUSAL.exec(line.text())?.[1]) || line.text());
+    const text = line.text();
+    if (line.type() === "error") errors.push(text === LOST_REPLY ? 0 : Number(REFUSAL.exec(text)?.[1]) || text);
   });
   page.on("request", (request) => urls.push(request.url()));
   page.on("framenavigated", (frame) => urls.push(frame.url()));
@@ -51,8 +58,9 @@ export async function visit(test: TestContext, browser: Browser, market: Market,
     const stored = await context.storageState();
     await context.close();
     assert.deepEqual(errors, refusals);
+    const isAllowed = (url: string) => [`${market.url}/`, `${elsewhere}/`, "blob:", "data:"].some((start) => url.startsWith(start));
     assert.deepEqual(
-      urls.filter((url) => !url.startsWith(`${market.url}/`) || /zam_|whsec_/.test(url)),
+      urls.filter((url) => !isAllowed(url) || /zam_|whsec_/.test(url)),
       [],
     );
     assert.deepEqual(stored, { cookies: [], origins: [] });
@@ -62,6 +70,7 @@ export async function visit(test: TestContext, browser: Browser, market: Market,
 
 /** The page as it stands holds no user's markup, is accessible in light and dark, and fits a phone. */
 export async function inspect(page: Page): Promise<void> {
+  await page.locator("[aria-busy=true]").first().waitFor({ state: "detached" });
   assert.equal(await page.locator("#injected").count(), 0);
   if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axe.source);
   const findings = (options: axe.RunOptions) =>

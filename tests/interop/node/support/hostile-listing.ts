@@ -2,7 +2,7 @@
 
 import { MARKUP } from "./browser.ts";
 
-export const EXAMPLE = { text: `${MARKUP} it's ‘so’ $(echo a) \`echo b\` $HOME; !! \\ \n é 😀`, count: 2 };
+export const EXAMPLE = { text: `${MARKUP} it's ‘so’ $(echo a) \`echo b\` $HOME; !! \\ \n é 😀`, count: 2, flags: [true, null, "true"] };
 const SCHEMA = {
   type: "object",
   required: ["text"],
