@@ -1,5 +1,6 @@
 // The account's pages, for whoever has an API key.
 
+import { Apps } from "./account/apps.js";
 import { Deposits } from "./account/deposits.js";
 import { KeyPage, Keys, NewKey } from "./account/keys.js";
 import { OrderPage, Orders } from "./account/orders.js";
@@ -32,7 +33,11 @@ import { secrets } from "./ui/secrets.js";
 /** @typedef {import("./account/session.js").PageProps} PageProps */
 
 /** @param {...Api["Scope"]} scopes Any one will do. */
-const needs = (...scopes) => (/** @type {Session} */ session) => scopes.some(session.can);
+const needs =
+  (...scopes) =>
+  (/** @type {Session} */ session) =>
+    scopes.some(session.can);
+const readsLedger = (/** @type {Session} */ { can, key }) => can("wallet:read") && !key.ownOrdersOnly;
 
 /** @param {PageProps} props */
 function Statements({ query }) {
@@ -46,10 +51,13 @@ function Banner({ session: { wallet, info } }) {
   const destination = secrets.use().length === 0 && returnUrl();
   useEffect(() => void (destination && location.replace(destination)), [destination]);
   const ask = `Ask the operator${info.contact ? ` (${info.contact})` : ""} to lift that.`;
-  const frozen = `The operator has frozen this wallet. It cannot buy or sell, and its listings are off the market. ${ask}`;
+  const frozen = `The operator has frozen this wallet, so it cannot buy, and its listings are off the market. ${ask}`;
   const debt = wallet?.debtMillicents ?? 0;
-  const owed = `After a chargeback or a refund, this wallet owes ${money(debt)}. Until that is paid it cannot buy or be paid out.`;
-  return [notice(wallet?.frozen && frozen, "bad"), notice(debt > 0 && html`${owed} ${link("#deposits", "Add money")}`, "bad")];
+  const owed = `After a chargeback or a refund, this wallet owes ${money(debt)}. It cannot buy or be paid out.`;
+  return [
+    notice(wallet?.frozen && frozen, "bad"),
+    notice(debt > 0 && html`${owed} ${link("#deposits", "Add money")}`, "bad"),
+  ];
 }
 
 openStripeReturn();
@@ -57,14 +65,25 @@ showDashboard({
   credential: apiKey,
   forget: forgetKey,
   loadSession,
+  isChanging: ({ wallet }) => wallet?.heldMillicents,
   SignIn,
   Banner,
   identity: ({ key }) => html`<bdi>${key.name}</bdi> · ${key.keyPrefix}…`,
   sections: [
-    { group: "Buying", name: "Wallet", isAllowed: needs("wallet:read"), pages: { wallet: Overview } },
-    { group: "Buying", name: "Orders", isAllowed: needs("order:read"), pages: { orders: Orders, "orders/*": OrderPage } },
-    { group: "Buying", name: "Add money", isAllowed: needs("wallet:read", "wallet:deposit"), pages: { deposits: Deposits } },
-    { group: "Buying", name: "Statements", isAllowed: needs("wallet:read"), pages: { statements: Statements } },
+    { group: "Buying", name: "Wallet", isAllowed: readsLedger, pages: { wallet: Overview } },
+    {
+      group: "Buying",
+      name: "Orders",
+      isAllowed: needs("order:read"),
+      pages: { orders: Orders, "orders/*": OrderPage },
+    },
+    {
+      group: "Buying",
+      name: "Add money",
+      isAllowed: needs("wallet:read", "wallet:deposit"),
+      pages: { deposits: Deposits },
+    },
+    { group: "Buying", name: "Statements", isAllowed: readsLedger, pages: { statements: Statements } },
     {
       group: "Selling",
       name: "Listings",
@@ -84,7 +103,7 @@ showDashboard({
       pages: { sources: Sources, "sources/new": NewSource, "sources/*": SourcePage, "sources/*/edit": EditSource },
     },
     { group: "Selling", name: "Origins", isAllowed: needs("provider:read"), pages: { origins: Origins } },
-    { group: "Selling", name: "Earnings", isAllowed: needs("wallet:read"), pages: { earnings: Earnings } },
+    { group: "Selling", name: "Earnings", isAllowed: readsLedger, pages: { earnings: Earnings } },
     {
       group: "Selling",
       name: "Payouts",
@@ -98,6 +117,7 @@ showDashboard({
       isAllowed: needs("api_key:read"),
       pages: { keys: Keys, "keys/new": NewKey, "keys/*": KeyPage },
     },
+    { group: "Access", name: "Connected apps", isAllowed: needs("api_key:read"), pages: { apps: Apps } },
     {
       group: "Access",
       name: "Webhooks",

@@ -24,7 +24,9 @@ for (const operation of Object.values(spec.paths).flatMap((item) => Object.value
 const { catalog } = await api("GET", "/v1/marketplace/info");
 if (catalog !== "members" || apiKey.get()) {
   /** @type {Api["MarketListing"][]} */
-  const listings = await api("GET", "/v1/marketplace/listings?sort=popular&limit=10&includeRunContract=true").catch(() => []);
+  const listings = await api("GET", "/v1/marketplace/listings?sort=popular&limit=10&includeRunContract=true").catch(
+    () => [],
+  );
   const listing = listings.find(({ runContract }) => runContract?.requestExampleJson) ?? listings[0];
   if (listing) useAsExample(listing);
 }

@@ -1,7 +1,9 @@
 // What a key may do, in words.
 
-import { isPast, money, when } from "../lib/format.js";
-import { status } from "../ui/layout.js";
+import { isPast, money, short, when } from "../lib/format.js";
+import { html } from "../lib/preact.js";
+import { siteUrl } from "../lib/site.js";
+import { link, status } from "../ui/layout.js";
 
 /** @type {Record<Api["Scope"], string>} */
 export const SCOPES = {
@@ -31,7 +33,9 @@ export const SPEND_PERIODS = { day: "a day", month: "a month", total: "in total"
 
 /** @param {Api["ApiKey"]} key */
 export function budget({ spendLimit: limit, remainingMillicents: left, maxPriceMillicents: ceiling }) {
-  const spend = limit ? `${money(left ?? 0)} left of ${money(limit.amountMillicents)} ${SPEND_PERIODS[limit.period]}` : "No limit";
+  const spend = limit
+    ? `${money(left ?? 0)} left of ${money(limit.amountMillicents)} ${SPEND_PERIODS[limit.period]}`
+    : "No limit";
   return ceiling === null ? spend : `${spend}; at most ${money(ceiling)} a call`;
 }
 
@@ -43,10 +47,19 @@ export function keyStatus({ expiresAt, remainingMillicents }) {
 
 /** @param {Api["ApiKey"]} key @returns {Record<string, View>} */
 export function keyFacts(key) {
+  const allowed = [
+    ...(key.allowedListings ?? []).map((id) => link(siteUrl(`/listings/${id}`), `The listing ${short(id)}`)),
+    ...(key.allowedSellers ?? []).map((address) =>
+      link(siteUrl(`/?seller=${address}`), `The seller ${short(address)}`),
+    ),
+  ];
   return {
     State: keyStatus(key),
+    "Connected app": key.oauthClient?.name,
     Budget: budget(key),
     "Budget starts anew": key.resetsAt && when(key.resetsAt),
+    "Buys only from": allowed.length > 0 && allowed.map((one) => html`<div>${one}</div>`),
+    Sees: key.ownOrdersOnly && "Only the orders that it has placed",
     [isPast(key.expiresAt) ? "Expired" : "Expires"]: when(key.expiresAt),
     "Last used": when(key.lastUsedAt),
     "Starts with": key.keyPrefix,

@@ -22,8 +22,12 @@ import { budget, keyFacts, keyStatus } from "./key-terms.js";
 export function Keys({ session }) {
   /** @type {import("../ui/table.js").Columns<Api["ApiKey"]>} */
   const columns = {
-    Name: (key) => html`${link(`#keys/${key.id}`, key.name)}${hint(`${key.keyPrefix}…${key.id === session.key.id ? " · signed in" : ""}`)}`,
-    State: (key) => html`${keyStatus(key)}${key.expiresAt && hint(`${isPast(key.expiresAt) ? "Since" : "Until"} ${when(key.expiresAt)}`)}`,
+    Name: (key) =>
+      html`${link(`#keys/${key.id}`, key.name)}
+        ${hint([key.oauthClient ? "A connected app" : `${key.keyPrefix}…`, key.id === session.key.id && " · signed in"])}`,
+    State: (key) =>
+      html`${keyStatus(key)}${key.expiresAt &&
+        hint(`${isPast(key.expiresAt) ? "Since" : "Until"} ${when(key.expiresAt)}`)}`,
     Budget: budget,
     "Last used": (key) => when(key.lastUsedAt),
   };
@@ -57,21 +61,34 @@ export function KeyPage({ session, ids: [id] }) {
     toast("The key is changed.");
     navigate("#keys");
   }
-  const isOwn = id === session.key.id;
-  async function revoke() {
-    await api("DELETE", path);
-    if (isOwn) forgetKey();
-    navigate("#keys");
-  }
-  return loaded(loading, (key) => html`<${Heading} title=${key.name} back=${["#keys", "Keys"]}>
+  return loaded(
+    loading,
+    (key) => html`<${Heading} title=${key.name} back=${["#keys", "Keys"]}>
       ${session.can("order:read") && html`<a class="button quiet" href="#orders?key=${id}">Its orders</a>`}
       ${session.can("api_key:delete") &&
-      html`<${DialogAction} label="Revoke" class="quiet" title="Revoke this key?" submit="Revoke for good" isDangerous
-        onSubmit=${revoke} done="The key is revoked.">
-        <p>It stops working at once. ${isOwn && "You are signed in with it, and will need another key or the recovery phrase."}</p>
-      <//>`}
+      html`<${Revoke} label="Revoke" class="quiet" terms=${key} session=${session} leadsTo="#keys" />`}
     <//>
     <${Panel}>${facts({ ...keyFacts(key), Scopes: !session.can("api_key:update") && key.scopes.join(", ") })}<//>
     ${session.can("api_key:update") &&
-    html`<${Panel} title="Change it"><${Form} submit="Save" onSubmit=${update}><${KeyFields} session=${session} terms=${key} /><//><//>`}`);
+    html`<${Panel} title="Change it"><${Form} submit="Save" onSubmit=${update}><${KeyFields} session=${session}
+      terms=${key} /><//><//>`}`,
+  );
+}
+
+/**
+ * @param {{label: string, terms: Api["ApiKey"], session: PageProps["session"], leadsTo?: string, class?: string}} props
+ */
+export function Revoke({ terms, session, leadsTo, ...button }) {
+  const isOwn = terms.id === session.key.id;
+  async function revoke() {
+    await api("DELETE", `/v1/api-keys/${terms.id}`);
+    if (isOwn) forgetKey();
+    if (leadsTo) navigate(leadsTo);
+  }
+  return html`<${DialogAction} ...${button} title="${button.label} “${terms.name}”?"
+    submit="${button.label} for good" isDangerous
+    onSubmit=${revoke} done="The key is revoked.">
+    <p>It stops working at once. ${isOwn &&
+      "You are signed in with it, and will need another key or the recovery phrase."}</p>
+  <//>`;
 }

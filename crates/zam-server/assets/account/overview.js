@@ -2,8 +2,8 @@
 
 import { api, withQuery } from "../lib/api.js";
 import { money, when } from "../lib/format.js";
-import { useLoad } from "../lib/load.js";
-import { html } from "../lib/preact.js";
+import { refresh, useLoad } from "../lib/load.js";
+import { html, useEffect, useRef } from "../lib/preact.js";
 import { earned, kindName, signed, spent } from "../money/lines.js";
 import { chart, periodStart, total } from "../ui/chart.js";
 import { figures, Heading, link, loaded, Panel } from "../ui/layout.js";
@@ -16,6 +16,12 @@ export function Overview({ session }) {
   const path = withQuery("/v1/wallets/me/statement", { groupBy: "day", from: periodStart(DAYS) });
   /** @type {import("../lib/load.js").Loading<Api["Statement"]>} */
   const recent = useLoad(() => api("GET", path), path);
+  // A hold that ends adds an entry to the ledger.
+  const lastHeld = useRef(session.wallet?.heldMillicents);
+  useEffect(() => {
+    if (lastHeld.current !== session.wallet?.heldMillicents) refresh();
+    lastHeld.current = session.wallet?.heldMillicents;
+  });
   const sum = (/** @type {typeof spent} */ amount) => (recent.data ? money(total(recent.data.lines, amount)) : "…");
   return html`<${Heading} title="Wallet"><a class="button" href="#deposits">Add money</a><//>
     ${figures({
@@ -24,8 +30,10 @@ export function Overview({ session }) {
       [`Spent in ${DAYS} days`]: sum(spent),
       [`Earned in ${DAYS} days`]: sum(earned),
     })}
-    <${Panel} title="Spending and earnings">${loaded(recent, ({ lines }) => chart(lines, DAYS, { Spent: spent, Earned: earned }))}<//>
-    <${Panel} title="Ledger"><${List} path="/v1/wallets/me/ledger" columns=${columns(session)} empty="No money has moved yet." /><//>`;
+    <${Panel} title="Spending and earnings">
+      ${loaded(recent, ({ lines }) => chart(lines, DAYS, { Spent: spent, Earned: earned }))}<//>
+    <${Panel} title="Ledger"><${List} path="/v1/wallets/me/ledger" columns=${columns(session)}
+      empty="No money has moved yet." /><//>`;
 }
 
 /** @param {import("./session.js").Session} session @returns {import("../ui/table.js").Columns<Api["LedgerEntry"]>} */

@@ -15,12 +15,18 @@ export function Settings({ session: { wallet, info } }) {
   if (!wallet) return null;
   /** @type {import("../ui/form.js").Submit} */
   async function update(values) {
-    await api("PATCH", "/v1/wallets/me", { displayName: values.text("/displayName"), website: values.text("/website") });
+    await api("PATCH", "/v1/wallets/me", {
+      displayName: values.text("/displayName"),
+      website: values.text("/website"),
+    });
     toast("Your profile is saved.");
   }
   /** @type {import("../ui/form.js").Submit} */
   async function close(values) {
-    await api("POST", "/v1/wallets/me/close", { recoveryPhrase: values.text("/recoveryPhrase"), forfeit: values.has("/forfeit") });
+    await api("POST", "/v1/wallets/me/close", {
+      recoveryPhrase: values.text("/recoveryPhrase"),
+      forfeit: values.has("/forfeit"),
+    });
     forgetKey();
   }
   return html`<${Heading} title="Settings" />
@@ -47,7 +53,8 @@ export function Settings({ session: { wallet, info } }) {
         onSubmit=${close} done="The wallet is closed." fieldOf=${{ unauthorized: "/recoveryPhrase" }}>
         <${Field} label="Recovery phrase" name="/recoveryPhrase" rows="2" required />
         ${wallet.availableMillicents > 0 &&
-        html`<${Checkbox} label="Give up the ${money(wallet.availableMillicents)} that is in it" name="/forfeit" required />`}
+        html`<${Checkbox} label="Give up the ${money(wallet.availableMillicents)} that is in it" name="/forfeit"
+          required />`}
       <//>
     <//>`;
 }

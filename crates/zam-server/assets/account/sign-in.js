@@ -76,7 +76,12 @@ export function SignIn({ onSignedIn }) {
     </div>`)}`;
 }
 
-/** Finds the nonce. @param {string} challenge @param {number} difficulty @param {(fraction: number) => void} onProgress */
+/**
+ * Finds the nonce.
+ * @param {string} challenge
+ * @param {number} difficulty
+ * @param {(fraction: number) => void} onProgress
+ */
 function solve(challenge, difficulty, onProgress) {
   const solver = new Worker(new URL("solver.js", import.meta.url), { type: "module" });
   /** @type {Promise<string>} */

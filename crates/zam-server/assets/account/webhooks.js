@@ -34,12 +34,17 @@ const EVENTS = [
   "payout.failed",
 ];
 const SCHEMES = { standard: "Standard Webhooks", timestamped: "Timestamped, as Stripe", body: "Body only, as GitHub" };
-const OVERLAPS = [["86400", "For one more day"], ["3600", "For one more hour"], ["0", "No longer: stop at once"]];
+const OVERLAPS = [
+  ["86400", "For one more day"],
+  ["3600", "For one more hour"],
+  ["0", "No longer: stop at once"],
+];
 
 /** @param {Api["Webhook"]} endpoint */
 function state({ enabled, disabledReason, failingSince }) {
   const reason = disabledReason ?? (failingSince && `Since ${when(failingSince)}`);
-  return html`${enabled && failingSince ? status("warning", "Failing") : status(enabled ? "enabled" : "disabled")}${hint(reason)}`;
+  return html`${enabled && failingSince ? status("warning", "Failing") : status(enabled ? "enabled" : "disabled")}
+    ${hint(reason)}`;
 }
 
 /** @param {Api["Webhook"]} [endpoint] */
@@ -84,7 +89,8 @@ export function Webhooks({ session }) {
   };
   return html`<${Heading} title="Webhooks" about="Hear of orders, sales, disputes and outages.">
       ${session.can("webhook:write") &&
-      html`<${DialogAction} label="New endpoint" class="" title="New endpoint" submit="Add the endpoint" onSubmit=${create}>${fields()}<//>`}
+      html`<${DialogAction} label="New endpoint" class="" title="New endpoint" submit="Add the endpoint"
+        onSubmit=${create}>${fields()}<//>`}
     <//>
     <${Panel}><${List} path="/v1/webhooks" columns=${columns} empty="You have no endpoints yet." /><//>`;
 }
@@ -94,7 +100,9 @@ export function WebhookPage({ session, ids: [id] }) {
   const [path, canWrite] = [`/v1/webhooks/${id}`, session.can("webhook:write")];
   /** @type {import("../lib/load.js").Loading<Api["Webhook"]>} */
   const loading = useLoad(() => api("GET", path), path);
-  return loaded(loading, (endpoint) => html`<${Heading} title="Webhook endpoint" back=${["#webhooks", "Webhooks"]}>
+  return loaded(
+    loading,
+    (endpoint) => html`<${Heading} title="Webhook endpoint" back=${["#webhooks", "Webhooks"]}>
       ${canWrite && actions(endpoint, path)}
     <//>
     <${Panel}>
@@ -107,10 +115,12 @@ export function WebhookPage({ session, ids: [id] }) {
       })}
     <//>
     <${Panel} title="Deliveries" actions=${html`<button type="button" class="small" onClick=${refresh}>Refresh</button>
-      ${canWrite && endpoint.enabled && html`<${Action} label="Send a test" run=${() => api("POST", `${path}/test`)} />`}`}>
+      ${canWrite && endpoint.enabled &&
+        html`<${Action} label="Send a test" run=${() => api("POST", `${path}/test`)} />`}`}>
       <${List} path="${path}/deliveries" columns=${deliveryColumns(path, canWrite)} empty="Nothing has been sent yet."
         isChanging=${(/** @type {Api["Delivery"]} */ delivery) => delivery.state === "pending"} />
-    <//>`);
+    <//>`,
+  );
 }
 
 /** @param {Api["Webhook"]} endpoint @param {string} path */
@@ -120,9 +130,12 @@ function actions(endpoint, path) {
   /** @type {Submit} */
   const rotate = (values) =>
     api("POST", `${path}/rotate-secret`, { overlapSeconds: values.integer("/overlapSeconds") }).then(revealSecret);
-  return html`<${DialogAction} label="Edit" class="quiet" title="Edit the endpoint" submit="Save" onSubmit=${update}>${fields(endpoint)}<//>
-    <${Action} label=${endpoint.enabled ? "Disable" : "Enable"} class="quiet" run=${() => api("PATCH", path, { enabled: !endpoint.enabled })} />
-    <${DialogAction} label="Rotate the secret" class="quiet" title="Rotate the secret?" submit="Rotate" isDangerous onSubmit=${rotate}>
+  return html`<${DialogAction} label="Edit" class="quiet" title="Edit the endpoint" submit="Save"
+    onSubmit=${update}>${fields(endpoint)}<//>
+    <${Action} label=${endpoint.enabled ? "Disable" : "Enable"} class="quiet"
+      run=${() => api("PATCH", path, { enabled: !endpoint.enabled })} />
+    <${DialogAction} label="Rotate the secret" class="quiet" title="Rotate the secret?" submit="Rotate" isDangerous
+      onSubmit=${rotate}>
       <${Field} label="The old secret signs too" name="/overlapSeconds" options=${OVERLAPS}
         hint="Once it stops, a receiver that has only the old secret refuses every event." />
     <//>
@@ -139,8 +152,11 @@ function deliveryColumns(path, canWrite) {
     hint(html`${when(startedAt)} · ${status ?? error} · ${durationMs} ms ${code(responseBody)}`);
   return {
     Event: (delivery) => delivery.eventType,
-    State: ({ state, nextAttemptAt }) => html`${status(state)}${isFuture(nextAttemptAt) && hint(`Next try: ${when(nextAttemptAt)}`)}`,
+    State: ({ state, nextAttemptAt }) =>
+      html`${status(state)}${isFuture(nextAttemptAt) && hint(`Next try: ${when(nextAttemptAt)}`)}`,
     Attempts: (delivery) => delivery.attempts.map(line),
-    Actions: canWrite && (({ id }) => html`<${Action} label="Send again" run=${() => api("POST", `${path}/deliveries/${id}/retry`)} />`),
+    Actions:
+      canWrite &&
+      (({ id }) => html`<${Action} label="Send again" run=${() => api("POST", `${path}/deliveries/${id}/retry`)} />`),
   };
 }

@@ -40,12 +40,20 @@ export function Invites({ session }) {
   /** @type {import("../ui/table.js").Columns<Api["Invite"]>} */
   const columns = {
     Label: (invite) => invite.label ?? "–",
-    State: ({ expiresAt, used, uses }) => (isPast(expiresAt) ? status("expired") : status(used < uses ? "active" : "used_up")),
+    State: ({ expiresAt, used, uses }) =>
+      isPast(expiresAt) ? status("expired") : status(used < uses ? "active" : "used_up"),
     Used: ({ used, uses }) => `${used} of ${uses}`,
     Credit: ({ creditMillicents: credit }) => (credit === null ? "The usual" : money(credit)),
     Expires: (invite) => when(invite.expiresAt),
-    Actions: session.has("admin") &&
-      (({ id, label }) => removal("Delete", label ?? "invite", `/v1/admin/invites/${id}`, "Its code stops working. The wallets that it made stay.")),
+    Actions:
+      session.has("admin") &&
+      (({ id, label }) =>
+        removal(
+          "Delete",
+          label ?? "invite",
+          `/v1/admin/invites/${id}`,
+          "Its code stops working. The wallets that it made stay.",
+        )),
   };
   return html`<${Heading} title="Invites" about="A code lets people sign up where sign-up is by invite.">
       ${session.has("admin") &&
@@ -64,19 +72,30 @@ export function Invites({ session }) {
 /** @param {PageProps} props */
 export function BlockedHosts({ session }) {
   /** @type {Submit} */
-  const block = (values) => api("POST", "/v1/admin/blocked-hosts", { host: values.text("/host"), reason: values.text("/reason") });
+  const block = (values) =>
+    api("POST", "/v1/admin/blocked-hosts", { host: values.text("/host"), reason: values.text("/reason") });
   /** @type {import("../ui/table.js").Columns<Api["BlockedHost"]>} */
   const columns = {
     Host: (blocked) => blocked.host,
     Reason: (blocked) => blocked.reason ?? "–",
     Since: (blocked) => when(blocked.createdAt),
-    Actions: session.has("support") &&
-      (({ host }) => removal("Unblock", host, `/v1/admin/blocked-hosts/${encodeURIComponent(host)}`, "The listings that it suspended stay suspended.")),
+    Actions:
+      session.has("support") &&
+      (({ host }) =>
+        removal(
+          "Unblock",
+          host,
+          `/v1/admin/blocked-hosts/${encodeURIComponent(host)}`,
+          "The listings that it suspended stay suspended.",
+        )),
   };
-  return html`<${Heading} title="Blocked hosts" about="No listing or webhook may be at these hosts, or at their subdomains.">
+  return html`<${Heading} title="Blocked hosts"
+    about="No listing or webhook may be at these hosts, or at their subdomains.">
       ${session.has("support") &&
-      html`<${DialogAction} label="Block a host" class="" title="Block a host" submit="Block" isDangerous onSubmit=${block}>
-        <${Field} label="Host" name="/host" placeholder="scam.example" hint="Whatever is listed there is suspended at once." required />
+      html`<${DialogAction} label="Block a host" class="" title="Block a host" submit="Block" isDangerous
+        onSubmit=${block}>
+        <${Field} label="Host" name="/host" placeholder="scam.example"
+          hint="Whatever is listed there is suspended at once." required />
         <${Field} label="Reason" name="/reason" isOptional />
       <//>`}
     <//>
@@ -99,9 +118,11 @@ export function Tokens({ session }) {
     Role: (token) => words(token.role),
     State: (token) => status(isPast(token.expiresAt) ? "expired" : "active"),
     Expires: (token) => when(token.expiresAt),
-    Actions: session.has("admin") && ((token) => removal("Delete", token.name, `/v1/admin/tokens/${token.id}`, effect(token))),
+    Actions:
+      session.has("admin") && ((token) => removal("Delete", token.name, `/v1/admin/tokens/${token.id}`, effect(token))),
   };
-  return html`<${Heading} title="Tokens" about="Give each operator a token of their own, so that the log says who did what.">
+  return html`<${Heading} title="Tokens"
+    about="Give each operator a token of their own, so that the log says who did what.">
       ${session.has("admin") &&
       html`<${DialogAction} label="New token" class="" title="New token" submit="Make the token" onSubmit=${create}>
         <${Field} label="Name" name="/name" required /><${Field} label="Role" name="/role" options=${ROLES} />

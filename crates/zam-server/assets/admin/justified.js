@@ -6,8 +6,11 @@ import { DialogAction } from "../ui/actions.js";
 import { Field } from "../ui/fields.js";
 
 /**
- * @param {{label: string, title: string, path: string, effect: string, tellsSeller?: boolean, isDangerous?: boolean, class?: string}} props
- * With `tellsSeller` the reason is required, and the seller reads it.
+ * @param {object} props Any others are those of `DialogAction`.
+ * @param {string} props.label
+ * @param {string} props.path
+ * @param {string} props.effect
+ * @param {boolean} [props.tellsSeller] Whether the reason is required, and the seller reads it.
  */
 export function Justified({ path, effect, tellsSeller, ...action }) {
   /** @type {import("../ui/form.js").Submit} */

@@ -24,7 +24,9 @@ export async function lastAction(kind, subject) {
 /** @param {Api["Action"]} action */
 function subject({ kind, subject }) {
   const page = Object.entries(SUBJECTS).find(([, kinds]) => kinds.includes(kind))?.[0];
-  return page && subject !== "fees" ? link(`#${page}/${subject}`, `${words(page.slice(0, -1))} ${short(subject)}`) : shortened(subject);
+  return page && subject !== "fees"
+    ? link(`#${page}/${subject}`, `${words(page.slice(0, -1))} ${short(subject)}`)
+    : shortened(subject);
 }
 
 /** @param {string} subject A host's name, or an id. */
@@ -47,7 +49,9 @@ export function Log({ query: { actor, from, to } }) {
   return html`<${Heading} title="Log" about="Every change that an operator has made. The filter's days are in UTC." />
     <div class="filters">
       <${Filter} label="By" name="actor" placeholder="A token's name" />
-      <${Filter} label="From" name="from" type="date" min="2000-01-01" /><${Filter} label="To" name="to" type="date" min="2000-01-01" />
+      <${Filter} label="From" name="from" type="date" min="2000-01-01" />
+        <${Filter} label="To" name="to" type="date" min="2000-01-01" />
     </div>
-    <${Panel}><${List} path=${withQuery("/v1/admin/actions", { actor, ...period })} columns=${columns} empty="There are no such actions." /><//>`;
+    <${Panel}><${List} path=${withQuery("/v1/admin/actions", { actor, ...period })} columns=${columns}
+      empty="There are no such actions." /><//>`;
 }

@@ -21,13 +21,15 @@ const buyer = ({ userId }) => link(`#wallets/${userId}`, short(userId));
 
 /** @param {{filter: Record<string, string | undefined>}} props */
 export function OrderTable({ filter }) {
-  return html`<${List} path=${withQuery("/v1/admin/orders", { includeListingTitle: true, ...filter })} isChanging=${isOpen}
-    columns=${{ ...orderColumns(({ id }) => `#orders/${id}`), Buyer: !filter.userId && buyer }} empty="There are no such orders." />`;
+  return html`<${List} path=${withQuery("/v1/admin/orders", { includeListingTitle: true, ...filter })}
+    isChanging=${isOpen} columns=${{ ...orderColumns(({ id }) => `#orders/${id}`), Buyer: !filter.userId && buyer }}
+      empty="There are no such orders." />`;
 }
 
 /** @param {PageProps} props */
 export function Orders({ query: { state, listing } }) {
-  return html`<${Heading} title="Orders" about=${listing && html`Only those of one listing. ${link("#orders", "Show all")}`}>
+  return html`<${Heading} title="Orders" about=${listing &&
+    html`Only those of one listing. ${link("#orders", "Show all")}`}>
       <button type="button" class="quiet" onClick=${refresh}>Refresh</button>
     <//>
     <div class="filters">
@@ -62,21 +64,31 @@ export function OrderPage({ session, ids: [id] }) {
     const more = { Listing: link(`#listings/${order.listingId}`, order.listingTitle), Buyer: buyer(order) };
     /** @type {import("../ui/form.js").Submit} */
     const resolve = (values) =>
-      api("POST", `/v1/admin/disputes/${id}/resolve`, { refund: values.text("/refund") === "yes", note: values.text("/note") });
+      api("POST", `/v1/admin/disputes/${id}/resolve`, {
+        refund: values.text("/refund") === "yes",
+        note: values.text("/note"),
+      });
     /** @type {import("../ui/form.js").Submit} */
     const refund = (values) =>
-      api("POST", `/v1/admin/orders/${id}/refund`, { reason: values.text("/reason"), allowDebt: values.has("/allowDebt") });
+      api("POST", `/v1/admin/orders/${id}/refund`, {
+        reason: values.text("/reason"),
+        allowDebt: values.has("/allowDebt"),
+      });
     return html`<${Heading} title=${order.listingTitle} back=${["#orders", "Orders"]}>
         ${order.payment.status === "paid" && order.payment.amountMillicents > 0 && session.has("finance") &&
-        html`<${DialogAction} label="Refund" class="quiet" title="Refund this order?" submit="Refund ${amount}" isDangerous onSubmit=${refund}>
+        html`<${DialogAction} label="Refund" class="quiet" title="Refund this order?" submit="Refund ${amount}"
+          isDangerous onSubmit=${refund}>
           <p>The buyer gets it all back, from the seller and from the fees.</p>
           <${Field} label="Reason" name="/reason" hint="Only operators read this, in the log." isOptional />
           <${Checkbox} label="Put the seller into debt if it no longer has the money" name="/allowDebt" />
         <//>`}
         ${order.dispute?.status === "open" && session.has("support") &&
-        html`<${DialogAction} label="Resolve the dispute" class="" title="Resolve the dispute" submit="Resolve" onSubmit=${resolve}>
-          <${Field} label="Decision" name="/refund" required options=${{ "": "Choose…", yes: `Refund ${amount}`, no: "Reject the dispute" }} />
-          <${Field} label="Note" name="/note" rows="3" class="plain" hint="The buyer and the seller read this." isOptional />
+        html`<${DialogAction} label="Resolve the dispute" class="" title="Resolve the dispute" submit="Resolve"
+          onSubmit=${resolve}>
+          <${Field} label="Decision" name="/refund" required
+            options=${{ "": "Choose…", yes: `Refund ${amount}`, no: "Reject the dispute" }} />
+          <${Field} label="Note" name="/note" rows="3" class="plain" hint="The buyer and the seller read this."
+            isOptional />
         <//>`}
       <//>
       <${OrderDetails} ...${{ order, exact, more }} hidesBodies=${!session.has("support")} />`;

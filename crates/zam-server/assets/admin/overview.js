@@ -45,13 +45,17 @@ function Queues() {
     const { items, next } = await getPage(path, COUNTED);
     return [name, link(page, `${items.length}${next ? "+" : ""}`)];
   }
-  return loaded(useLoad(() => Promise.all(QUEUES.map(length)), "queues"), (lengths) => figures(Object.fromEntries(lengths)));
+  return loaded(
+    useLoad(() => Promise.all(QUEUES.map(length)), "queues"),
+    (lengths) => figures(Object.fromEntries(lengths)),
+  );
 }
 
 function Audit() {
   /** @type {import("../lib/load.js").Loading<Api["Audit"]>} */
   const loading = useLoad(() => api("GET", "/v1/admin/audit"), "audit", { isCostly: true });
-  return html`<${Panel} title="Audit" actions=${html`<button type="button" class="small" onClick=${loading.reload}>Run it again</button>`}>
+  return html`<${Panel} title="Audit" actions=${html`<button type="button" class="small"
+    onClick=${loading.reload}>Run it again</button>`}>
     ${loaded(loading, (audit) => html`
       ${facts({
         Verdict: audit.ok ? status("passed", "The books balance") : status("failed", "The books do not balance"),
@@ -76,7 +80,8 @@ function Warnings() {
   return html`<${Panel} title="Settings">
     ${loaded(loading, (warnings) =>
       warnings.length
-        ? warnings.map(({ setting, problem, remedy }) => notice(html`${code(setting)} ${problem}${hint(remedy)}`, "warn"))
+        ? warnings.map(({ setting, problem, remedy }) => notice(html`${code(setting)} ${problem}
+          ${hint(remedy)}`, "warn"))
         : hint("This node has no setting that is unsafe for a public market."),
     )}
   <//>`;

@@ -1,7 +1,7 @@
 // The queue of payouts, the deposits by card and x402, and their comparison with Stripe's records.
 
 import { api, withQuery } from "../lib/api.js";
-import { count, money, short, when } from "../lib/format.js";
+import { count, money, short } from "../lib/format.js";
 import { html, useState } from "../lib/preact.js";
 import { DEPOSIT_COLUMNS, PAYOUT_COLUMNS } from "../money/payments.js";
 import { Action, DialogAction } from "../ui/actions.js";
@@ -14,7 +14,12 @@ import { Justified } from "./justified.js";
 /** @typedef {import("../ui/form.js").Submit} Submit */
 
 const PAYOUT_STATES = { pending: "Pending", paid: "Paid", failed: "Failed" };
-const DEPOSIT_STATES = { "": "Any", ...Object.fromEntries(["Pending", "Completed", "Failed", "Expired", "Reversed"].map((name) => [name.toLowerCase(), name])) };
+const DEPOSIT_STATES = {
+  "": "Any",
+  ...Object.fromEntries(
+    ["Pending", "Completed", "Failed", "Expired", "Reversed"].map((name) => [name.toLowerCase(), name]),
+  ),
+};
 
 /** @param {{walletId: string}} payment */
 const owner = ({ walletId }) => link(`#wallets/${walletId}`, `Wallet ${short(walletId)}`);
@@ -29,7 +34,8 @@ export function Payouts({ session, query: { state = "pending" } }) {
   };
   return html`<${Heading} title="Payouts" about="Pay only those that wait for nothing, and then mark them as paid." />
     <div class="filters"><${Filter} label="State" name="state" options=${PAYOUT_STATES} initial="pending" /></div>
-    <${Panel}><${List} path=${withQuery("/v1/admin/payouts", { status: state })} columns=${columns} empty="No payout is ${state}." /><//>`;
+    <${Panel}><${List} path=${withQuery("/v1/admin/payouts", { status: state })} columns=${columns}
+      empty="No payout is ${state}." /><//>`;
 }
 
 /** @param {Api["Payout"]} payout */
@@ -39,13 +45,16 @@ function decisions({ id, method, hold, amountMillicents, destination }) {
   const paid = (values) => api("POST", `${path}/paid`, { reference: values.text("/reference") });
   return html`<div class="actions">
     ${(hold === "unconfirmed" || (method === "manual" && !hold)) &&
-    html`<${DialogAction} label="Mark as paid" title="Have you paid ${amount}?" submit="Mark as paid" onSubmit=${paid} done="Done.">
+    html`<${DialogAction} label="Mark as paid" title="Have you paid ${amount}?" submit="Mark as paid" onSubmit=${paid}
+      done="Done.">
       ${destination && block(destination)}
       <${Field} label="Reference" name="/reference" hint="Your transfer's id. The seller sees it." required />
     <//>`}
-    ${hold === "review" && html`<${Justified} label="Release" class="small" title="Release this wallet's payouts?" path="${path}/release"
+    ${hold === "review" && html`<${Justified} label="Release" class="small" title="Release this wallet's payouts?"
+      path="${path}/release"
       effect="A buyer who paid this seller has charged a card back. All the seller's waiting payouts go ahead." />`}
-    ${(method === "manual" || hold) && html`<${Justified} label="Fail" class="small" title="Fail this payout?" path="${path}/fail"
+    ${(method === "manual" || hold) &&
+      html`<${Justified} label="Fail" class="small" title="Fail this payout?" path="${path}/fail"
       tellsSeller isDangerous effect="The ${amount} goes back to the wallet." />`}
   </div>`;
 }
@@ -56,7 +65,8 @@ export function Deposits({ session, query: { state } }) {
   const columns = { From: owner, ...DEPOSIT_COLUMNS, Actions: session.has("finance") && resolution };
   return html`<${Heading} title="Deposits" about="Those by card and by x402. Your own are in the log." />
     <div class="filters"><${Filter} label="State" name="state" options=${DEPOSIT_STATES} /></div>
-    <${Panel}><${List} path=${withQuery("/v1/admin/deposits", { status: state })} columns=${columns} empty="There are no such deposits." /><//>
+    <${Panel}><${List} path=${withQuery("/v1/admin/deposits", { status: state })} columns=${columns}
+      empty="There are no such deposits." /><//>
     ${session.info.depositMethods?.includes("card") && html`<${Reconciliation} />`}`;
 }
 
@@ -64,13 +74,22 @@ export function Deposits({ session, query: { state } }) {
 function resolution({ id, method, status, authorization }) {
   /** @type {Submit} */
   const resolve = (values) =>
-    api("POST", `/v1/admin/deposits/${id}/resolve`, { paid: values.text("/paid") === "yes", reference: values.text("/reference") });
-  return method === "x402" && status === "pending" &&
-    html`<${DialogAction} label="Resolve" title="Has this payment arrived?" submit="Resolve" onSubmit=${resolve} done="Done.">
+    api("POST", `/v1/admin/deposits/${id}/resolve`, {
+      paid: values.text("/paid") === "yes",
+      reference: values.text("/reference"),
+    });
+  return (
+    method === "x402" &&
+    status === "pending" &&
+    html`<${DialogAction} label="Resolve" title="Has this payment arrived?" submit="Resolve" onSubmit=${resolve}
+      done="Done.">
       <p>Look this authorization up on the chain first: ${code(authorization)}</p>
-      <${Field} label="Outcome" name="/paid" options=${{ "": "Choose…", yes: "It has arrived", no: "It has failed" }} required />
-      <${Field} label="Reference" name="/reference" hint="The transaction's hash if it has arrived, and else the reason." required />
-    <//>`;
+      <${Field} label="Outcome" name="/paid" options=${{ "": "Choose…", yes: "It has arrived", no: "It has failed" }}
+        required />
+      <${Field} label="Reference" name="/reference"
+        hint="The transaction's hash if it has arrived, and else the reason." required />
+    <//>`
+  );
 }
 
 function Reconciliation() {
@@ -86,7 +105,7 @@ function Reconciliation() {
   return html`<${Panel} title="Stripe's records" actions=${html`<${Action} label="Compare" run=${compare} />`}>
     ${report
       ? html`<p>${report.ok ? status("passed", "They agree") : status("failed", "They differ")}</p>
-          ${hint(`${count(report.deposits, "deposit")} and ${count(report.payouts, "payout")} since ${when(report.from)}.`)}
+          ${hint(`${count(report.deposits, "deposit")} and ${count(report.payouts, "payout")} were compared.`)}
           ${!report.ok && html`<${Table} items=${report.differences} columns=${columns} />`}`
       : hint("Compares recent deposits and payouts with Stripe's, and changes nothing.")}
   <//>`;

@@ -27,7 +27,9 @@ export function SignIn({ onSignedIn }) {
   async function signIn(values) {
     const typed = values.text("token");
     await send("GET", "/v1/admin/tokens/current", { credential: typed }).catch((error) => {
-      throw error.status === 401 && !/expired/.test(error.message) ? Refusal.at("token", "This token is not known here.") : error;
+      throw error.status === 401 && !/expired/.test(error.message)
+        ? Refusal.at("token", "This token is not known here.")
+        : error;
     });
     operatorToken.set(typed);
     onSignedIn();
@@ -35,7 +37,7 @@ export function SignIn({ onSignedIn }) {
   return html`<div class="narrow">
     <${Heading} title="Operator" />
     <${Panel}>
-      ${hint(html`Use <code>ZAM_ADMIN_TOKEN</code>, or a named token. It stays in this tab, and is forgotten when you close it.`)}
+      ${hint(html`Use <code>ZAM_ADMIN_TOKEN</code>, or a named token. It is forgotten when you close this tab.`)}
       <${Form} submit="Sign in" onSubmit=${signIn} fieldOf=${{ unauthorized: "token" }}>
         <${Field} label="Token" name="token" type="password" pattern="[ -~]+" required />
       <//>

@@ -11,11 +11,17 @@ export function Transfers({ address, name }) {
   function transfer(label, title, path) {
     /** @type {import("../ui/form.js").Submit} */
     const submit = (values) =>
-      api("POST", path, { address, amountMillicents: values.money("/amountMillicents"), reference: values.text("/reference") });
-    return html`<${DialogAction} ...${{ label, title }} class="quiet" submit=${label} onSubmit=${submit} done="The transfer is recorded."
+      api("POST", path, {
+        address,
+        amountMillicents: values.money("/amountMillicents"),
+        reference: values.text("/reference"),
+      });
+    return html`<${DialogAction} ...${{ label, title }} class="quiet" submit=${label} onSubmit=${submit}
+      done="The transfer is recorded."
       fieldOf=${{ insufficient_funds: "/amountMillicents", idempotency_mismatch: "/reference" }}>
       <${MoneyField} label="Amount" name="/amountMillicents" required />
-      <${Field} label="Reference" name="/reference" required hint="Such as an invoice's number. Sending one again moves no money." />
+      <${Field} label="Reference" name="/reference" required
+        hint="Such as an invoice's number. Sending one again moves no money." />
     <//>`;
   }
   return [

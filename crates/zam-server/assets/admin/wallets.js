@@ -50,7 +50,8 @@ export function Wallets({ session }) {
   };
   return html`<${Heading} title="Wallets">
       ${session.has("admin") &&
-      html`<${DialogAction} label="New wallet" class="" title="Make a wallet for someone" submit="Make the wallet" onSubmit=${create}>
+      html`<${DialogAction} label="New wallet" class="" title="Make a wallet for someone" submit="Make the wallet"
+        onSubmit=${create}>
         <${Field} label="Label" name="/label" hint="Whom it is for. Only operators see this." isOptional />
       <//>`}
     <//>
@@ -69,9 +70,10 @@ export function WalletPage({ session, ids: [id] }) {
   return loaded(useLoad(load, path), ({ wallet, freeze }) => {
     const name = nameOf(wallet);
     const sanction = wallet.frozen
-      ? html`<${Justified} label="Unfreeze" title="Unfreeze ${name}?" path="${path}/unfreeze" effect="Its published listings come back." />`
+      ? html`<${Justified} label="Unfreeze" title="Unfreeze ${name}?" path="${path}/unfreeze"
+        effect="Its published listings come back." />`
       : html`<${Justified} label="Freeze" title="Freeze ${name}?" path="${path}/freeze" isDangerous
-          effect="It can still read, but not buy or sell. Its listings leave the market, and its queued orders fail free." />`;
+          effect="It can read, but not buy or sell. Its listings leave the market, and its queued orders fail free." />`;
     return html`<${Heading} title=${name} back=${["#wallets", "Wallets"]}>
         <a class="button quiet" href="#statements?account=${wallet.id}">Statement</a>
         ${!wallet.closedAt && session.has("finance") && html`<${Transfers} address=${wallet.address} name=${name} />`}
@@ -86,7 +88,8 @@ export function WalletPage({ session, ids: [id] }) {
       })}
       <${Panel}>
         ${facts({
-          State: html`${walletStatus(wallet)}${freeze && hint(`By ${freeze.actor}, ${when(freeze.createdAt)}: ${freeze.reason ?? "no reason given"}`)}`,
+          State: html`${walletStatus(wallet)}${freeze &&
+            hint(`By ${freeze.actor}, ${when(freeze.createdAt)}: ${freeze.reason ?? "no reason given"}`)}`,
           Address: code(wallet.address),
           "Display name": wallet.displayName,
           Website: wallet.website,

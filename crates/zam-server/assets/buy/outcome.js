@@ -28,13 +28,19 @@ const REMEDIES = {
   unauthorized: link(siteUrl("/account"), "Sign in again"),
 };
 
-/** @param {{listing: Api["MarketListing"], run: Run, can: (scope: Api["Scope"]) => boolean, retry: () => void, leave: () => void}} props */
+/**
+ * @param {{listing: Api["MarketListing"], run: Run, can: (scope: Api["Scope"]) => boolean, retry: () => void, leave: ()
+ * => void}} props
+ */
 export function Outcome({ listing, run: { order, streamed, error, isRefused }, can, retry, leave }) {
   if (error && isRefused) return problem(error, REMEDIES[error.code]);
   const another = html`<button type="button" class="small" onClick=${leave}>Start another order</button>`;
   if (error) {
-    return problem(error, html`<p>The order may be under way. Checking again never pays twice.</p>
-      <div class="actions"><button type="button" class="small" onClick=${retry}>Check again</button>${another}</div>`);
+    return problem(
+      error,
+      html`<p>The order may be under way. Checking again never pays twice.</p>
+      <div class="actions"><button type="button" class="small" onClick=${retry}>Check again</button>${another}</div>`,
+    );
   }
   if (!order) return html`<p>${status("running", "Ordering…")}</p>`;
   const page = can("order:read") && link(siteUrl(`/account#orders/${order.id}`), "Open the order");
@@ -49,7 +55,8 @@ export function Outcome({ listing, run: { order, streamed, error, isRefused }, c
   }
   return html`<p>${orderStatus(order)} · ${cost(order)}</p>
     ${hint(readings(order.usage))}
-    ${failure(order) ?? (order.bodiesErased ? hint("Its result has been erased.") : html`<${BoughtResult} order=${order} />`)}
+    ${failure(order) ?? (order.bodiesErased ? hint("Its result has been erased.") : html`<${BoughtResult}
+      order=${order} />`)}
     ${caveats(order)} ${hint(html`Ordered ${when(order.createdAt)}. ${page}`)}`;
 }
 

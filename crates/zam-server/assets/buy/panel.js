@@ -27,14 +27,20 @@ export function BuyPanel(offer) {
   return loaded(loading, (buyer) => html`<${Checkout} ...${offer} ...${buyer} />`);
 }
 
-/** The key, and its last purchase from this tab, or else an order of its own that is still open. @param {Offer["listing"]} listing @returns {Promise<Buyer>} */
+/**
+ * The key, and its last purchase from this tab, or else an order of its own that is still open.
+ * @param {Offer["listing"]} listing
+ * @returns {Promise<Buyer>}
+ */
 async function loadBuyer(listing) {
   /** @type {Api["ApiKey"] | null} */
   const key = apiKey.get() && (await api("GET", "/v1/api-keys/current").catch(forgetIfRefused));
   if (!key) return { own: null, earlier: null };
   const [last, canRead] = [recall(listing.id, key.id), key.scopes.includes("order:read")];
   if (last && (last.input || (last.orderId && canRead))) return { own: key, earlier: last };
-  const recent = canRead ? (await getPage(withQuery("/v1/orders", { listingId: listing.id, apiKeyId: key.id }), 5)).items : [];
+  const recent = canRead
+    ? (await getPage(withQuery("/v1/orders", { listingId: listing.id, apiKeyId: key.id }), 5)).items
+    : [];
   const open = recent.find(isOpen);
   return { own: key, earlier: open ? { keyId: key.id, idempotencyKey: "", maxPrice: 0, orderId: open.id } : null };
 }
@@ -50,7 +56,9 @@ function forgetIfRefused(error) {
 function Checkout({ listing, schema, own: key, earlier }) {
   // What was typed before signing in is kept for the way back.
   const draft = sessionItem(`zam-draft:${listing.id}`);
-  const [text, setText] = useState(() => pretty(draft.get() ?? earlier?.input ?? listing.runContract?.requestExampleJson ?? "{}"));
+  const [text, setText] = useState(() =>
+    pretty(draft.get() ?? earlier?.input ?? listing.runContract?.requestExampleJson ?? "{}"),
+  );
   const [run, setRun] = useState(/** @type {import("./outcome.js").Run | null} */ (earlier && { purchase: earlier }));
   const [isAsking, setAsking] = useState(false);
   const following = useRef(new AbortController());
@@ -66,7 +74,13 @@ function Checkout({ listing, schema, own: key, earlier }) {
       const onOrder = (order) => (setRun((last) => ({ ...last, purchase, order })), resolve());
       /** @param {string[]} chunks */
       const onChunks = (chunks) =>
-        setRun((last) => last && { ...last, streamed: [last.streamed ?? [], chunks].flat().join("\n").slice(-STREAM_CHARS) || undefined });
+        setRun(
+          (last) =>
+            last && {
+              ...last,
+              streamed: [last.streamed ?? [], chunks].flat().join("\n").slice(-STREAM_CHARS) || undefined,
+            },
+        );
       follow(listing, purchase, { canRead: can("order:read"), signal, onOrder, onChunks }).catch((cause) => {
         if (signal.aborted) return resolve();
         const error = Refusal.from(cause);
@@ -107,8 +121,8 @@ function Checkout({ listing, schema, own: key, earlier }) {
   const label = listing.priceMillicents === 0 ? "Run for free" : `Buy for ${price(listing)}`;
   const isUnderWay = run && !run.isRefused && (!run.order || isOpen(run.order));
   const cannotBuy = key && !can("order:create");
-  return html`<${Form} submit=${key ? label : "Sign in to buy"} onSubmit=${key ? submit : signIn} fieldOf=${INPUT_FAULTS}
-      isBlocked=${isUnderWay || cannotBuy}>
+  return html`<${Form} submit=${key ? label : "Sign in to buy"} onSubmit=${key ? submit : signIn}
+    fieldOf=${INPUT_FAULTS} isBlocked=${isUnderWay || cannotBuy}>
       <${InputEditor} schema=${schema} text=${text} onChange=${setText} />
     <//>
     ${cannotBuy
@@ -117,12 +131,15 @@ function Checkout({ listing, schema, own: key, earlier }) {
     <div id="outcome" aria-live="polite">
       ${run && html`<${Outcome} ...${{ listing, run, can, leave }} retry=${() => resume(run.purchase)} />`}
     </div>
-    ${isAsking && html`<${Dialog} title="Buy the same call again?" submit="Buy again" onSubmit=${buy} onClose=${() => setAsking(false)}>
+    ${isAsking && html`<${Dialog} title="Buy the same call again?" submit="Buy again" onSubmit=${buy}
+      onClose=${() => setAsking(false)}>
       <p>You have its result already. A new order costs ${price(listing).toLowerCase()}.</p>
     <//>`}`;
 }
 
 /** @param {Api["ApiKey"] | null} key */
 function limits(key) {
-  return typeof key?.maxPriceMillicents === "number" ? ` Your key pays at most ${money(key.maxPriceMillicents)} a call.` : "";
+  return typeof key?.maxPriceMillicents === "number"
+    ? ` Your key pays at most ${money(key.maxPriceMillicents)} a call.`
+    : "";
 }

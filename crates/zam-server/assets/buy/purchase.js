@@ -48,7 +48,12 @@ export function recall(listingId, keyId) {
  * @property {(chunks: string[]) => void} onChunks
  */
 
-/** Places the order unless it has been, and follows it to its end. @param {Api["MarketListing"]} listing @param {Purchase} purchase @param {Follower} follower */
+/**
+ * Places the order unless it has been, and follows it to its end.
+ * @param {Api["MarketListing"]} listing
+ * @param {Purchase} purchase
+ * @param {Follower} follower
+ */
 export async function follow(listing, purchase, { canRead, signal, onOrder, onChunks }) {
   const delivery = listing.runContract?.delivery;
   let [isEnded, lastChunk, polls, failures] = [false, "0", 0, 0];
@@ -66,7 +71,11 @@ export async function follow(listing, purchase, { canRead, signal, onOrder, onCh
     if (purchase.orderId && canRead) return send("GET", `/v1/orders/${purchase.orderId}${suffix}`, { headers, signal });
     const terms = `"listingId":"${listing.id}","maxPriceMillicents":${purchase.maxPrice},"acceptLargeResult":true`;
     const body = `{${terms},"requestBody":${purchase.input}}`;
-    return send("POST", "/v1/orders", { body, signal, headers: { ...headers, "idempotency-key": purchase.idempotencyKey } });
+    return send("POST", "/v1/orders", {
+      body,
+      signal,
+      headers: { ...headers, "idempotency-key": purchase.idempotencyKey },
+    });
   }
 
   async function poll() {
@@ -77,7 +86,9 @@ export async function follow(listing, purchase, { canRead, signal, onOrder, onCh
   }
 
   async function listen() {
-    for await (const events of readEvents(await ask("/events", { accept: "text/event-stream", "last-event-id": lastChunk }))) {
+    for await (const events of readEvents(
+      await ask("/events", { accept: "text/event-stream", "last-event-id": lastChunk }),
+    )) {
       const chunks = events.filter(({ name }) => name === "chunk");
       lastChunk = chunks.at(-1)?.id ?? lastChunk;
       if (chunks.length) failures = 0;
@@ -87,7 +98,7 @@ export async function follow(listing, purchase, { canRead, signal, onOrder, onCh
     if (!isEnded) throw new Error("The stream was cut off.");
   }
 
-  for (const deadline = Date.now() + FOLLOW_MS; !isEnded && Date.now() < deadline; ) {
+  for (const deadline = Date.now() + FOLLOW_MS; !isEnded && Date.now() < deadline;) {
     try {
       await (delivery === "stream" ? listen() : poll());
     } catch (error) {

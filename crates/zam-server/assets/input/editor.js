@@ -27,7 +27,8 @@ export function InputEditor({ schema, text, onChange }) {
   const tab = (label, json) => html`<button type="button" aria-pressed=${isJson === json} disabled=${!json && !value}
     onClick=${() => setWantsJson(json)}>${label}</button>`;
   const type = (/** @type {{currentTarget: HTMLTextAreaElement}} */ event) => onChange(event.currentTarget.value);
-  return html`${hasForm && html`<div class="switch" role="group" aria-label="Editor">${tab("Form", false)}${tab("JSON", true)}</div>`}
+  return html`${hasForm && html`<div class="switch" role="group"
+    aria-label="Editor">${tab("Form", false)}${tab("JSON", true)}</div>`}
     ${isJson
       ? html`<${Field} label="Input as JSON" name=${JSON_FIELD} rows="7" value=${text} onInput=${type} />`
       : html`<${SchemaField} schema=${schema} root=${schema} name="" label="Input" isRequired depth=${0} value=${value}

@@ -3,7 +3,7 @@
 import { Refusal } from "../lib/api.js";
 import { toBase64 } from "../lib/files.js";
 import { size } from "../lib/format.js";
-import { isObject, parseExact } from "../lib/json.js";
+import { isObject, parseExact, pointerTo } from "../lib/json.js";
 import { html, useState } from "../lib/preact.js";
 import { Field, Group } from "../ui/fields.js";
 import { allowsNull, choices, kindOf, resolve } from "./schema.js";
@@ -40,7 +40,12 @@ export function SchemaField(props) {
   return html`<${Control} ...${{ ...props, schema, onChange }} />`;
 }
 
-/** Whether the control can show the value, which may have been typed as JSON. @param {string} kind @param {Props["schema"]} schema @param {Props} props */
+/**
+ * Whether the control can show the value, which may have been typed as JSON.
+ * @param {string} kind
+ * @param {Props["schema"]} schema
+ * @param {Props} props
+ */
 function fits(kind, schema, { value, depth }) {
   const isUnset = value === undefined || value === null;
   const members = kind === "object" ? Object.keys(schema.properties).length : value?.length;
@@ -72,7 +77,8 @@ function StringField(props) {
 function NumberField(props) {
   const { value, onChange } = props;
   /** @param {Edit} edit */
-  const change = ({ currentTarget: { value: text } }) => onChange(NUMBER.test(text) ? parseExact(text) : text || undefined);
+  const change = ({ currentTarget: { value: text } }) =>
+    onChange(NUMBER.test(text) ? parseExact(text) : text || undefined);
   const text = typeof value === "string" ? value : JSON.stringify(value ?? undefined);
   return html`<${Field} ...${common(props)} value=${text ?? ""} onInput=${change} />`;
 }
@@ -85,8 +91,8 @@ function ChoiceField(props) {
   const options = [...texts].filter(Boolean).map((text) => [text, text.startsWith('"') ? JSON.parse(text) : text]);
   /** @param {Edit} edit */
   const change = ({ currentTarget }) => onChange(currentTarget.value ? parseExact(currentTarget.value) : undefined);
-  return html`<${Field} ...${common(props)} placeholder=${null} options=${[["", "Not set"], ...options]} value=${current}
-    onChange=${change} />`;
+  return html`<${Field} ...${common(props)} placeholder=${null} options=${[["", "Not set"], ...options]}
+    value=${current} onChange=${change} />`;
 }
 
 /** @param {Props} props */
@@ -102,7 +108,9 @@ function FileField(props) {
       // Until it has been read, the form would send the file before it.
       input.setCustomValidity("This file is still being read. Try again.");
       const parts = { filename: file.name, contentType: file.type, base64: await toBase64(file) };
-      const wanted = Object.entries(parts).filter(([name, text]) => name in schema.properties && (text || name === "base64"));
+      const wanted = Object.entries(parts).filter(
+        ([name, text]) => name in schema.properties && (text || name === "base64"),
+      );
       input.setCustomValidity("");
       onChange(kindOf(schema) === "file" ? Object.fromEntries(wanted) : parts.base64);
     } catch (error) {
@@ -110,9 +118,12 @@ function FileField(props) {
     }
   }
   const base64 = isObject(value) ? value.base64 : value;
-  const held = typeof base64 === "string" && `Sends ${value.filename ?? "a file"} (${size(Math.floor(base64.replace(/=+$/, "").length * 0.75))}).`;
+  const held =
+    typeof base64 === "string" &&
+    `Sends ${value.filename ?? "a file"} (${size(Math.floor(base64.replace(/=+$/, "").length * 0.75))}).`;
   const { name, label, hint, isOptional } = common(props);
-  return html`<${Field} type="file" ...${{ name, label, isOptional }} hint=${[hint, held].filter(Boolean).join(" ")} onChange=${change} />`;
+  return html`<${Field} type="file" ...${{ name, label, isOptional }} hint=${[hint, held].filter(Boolean).join(" ")}
+    onChange=${change} />`;
 }
 
 /** @param {Props} props */
@@ -136,8 +147,11 @@ function JsonField(props) {
 function ObjectField(props) {
   const { schema, root, name, label, isRequired, depth, value, onChange } = props;
   /** @param {[string, unknown]} property */
-  const member = ([key, inner]) => html`<${SchemaField} key=${key} schema=${inner} root=${root} label=${key} depth=${depth + 1}
-    name="${name}/${key.replaceAll("~", "~0").replaceAll("/", "~1")}" isRequired=${schema.required.includes(key)}
+  const member = ([
+    key,
+    inner,
+  ]) => html`<${SchemaField} key=${key} schema=${inner} root=${root} label=${key} depth=${depth + 1}
+    name=${pointerTo(name, key)} isRequired=${schema.required.includes(key)}
     value=${value && Object.hasOwn(value, key) ? value[key] : undefined}
     onChange=${(/** @type {unknown} */ next) => onChange({ ...value, [key]: next })} />`;
   if (depth === 0) return Object.entries(schema.properties).map(member);
@@ -166,8 +180,10 @@ function ArrayField(props) {
   /** @param {unknown} item @param {number} index */
   const member = (item, index) => html`<div class="item" key="${removals}-${index}">
     <${SchemaField} schema=${schema.items} root=${root} name="${name}/${index}" label="${label} ${index + 1}" isRequired
-      depth=${depth + 1} value=${item ?? undefined} onChange=${(/** @type {unknown} */ next) => onChange(items.with(index, next ?? null))} />
-    <button type="button" class="small" aria-label="Remove ${label} ${index + 1}" onClick=${() => remove(index)}>Remove</button>
+      depth=${depth + 1} value=${item ?? undefined}
+        onChange=${(/** @type {unknown} */ next) => onChange(items.with(index, next ?? null))} />
+    <button type="button" class="small" aria-label="Remove ${label} ${index + 1}"
+      onClick=${() => remove(index)}>Remove</button>
   </div>`;
   const blank = kindOf(resolve(schema.items, root)) === "object" ? {} : null;
   return html`<${Group} class="nested" ...${{ name, label }} hint=${common(props).hint}>

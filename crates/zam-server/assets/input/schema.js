@@ -1,6 +1,6 @@
 // Decides which kind of field a JSON Schema asks for. What a field cannot express is edited as JSON.
 
-import { isObject } from "../lib/json.js";
+import { isObject, pointerSteps } from "../lib/json.js";
 
 /** Bounds the `$ref`s and branches that one field follows. */
 const MAX_STEPS = 100;
@@ -15,14 +15,15 @@ const MAX_STEPS = 100;
 export function resolve(schema, root, steps = { left: MAX_STEPS }) {
   if (!isObject(schema) || steps.left-- <= 0) return {};
   const { $ref, allOf, anyOf, oneOf, ...own } = schema;
-  const all = (/** @type {unknown} */ list) => (Array.isArray(list) ? list.map((part) => resolve(part, root, steps)) : []);
+  const all = (/** @type {unknown} */ list) =>
+    Array.isArray(list) ? list.map((part) => resolve(part, root, steps)) : [];
   const target = typeof $ref === "string" ? all([follow($ref, root)]) : [];
   return [own, ...target, ...all(allOf), either(all(anyOf)), either(all(oneOf))].reduce(both, {});
 }
 
 /** @param {string} pointer @param {unknown} root */
 function follow(pointer, root) {
-  const names = pointer.split("/").slice(1).map((name) => name.replaceAll("~1", "/").replaceAll("~0", "~"));
+  const names = pointerSteps(pointer);
   return pointer.startsWith("#") ? names.reduce((at, name) => /** @type {any} */ (at)?.[name], root) : undefined;
 }
 

@@ -31,7 +31,9 @@ export function essence(contentType) {
 
 /** @param {string} type An essence. */
 export function extension(type) {
-  return (Object.hasOwn(EXTENSIONS, type) && EXTENSIONS[type]) || (type.match(/[/+](?:x-)?([a-z0-9]{2,4})$/)?.[1] ?? "bin");
+  return (
+    (Object.hasOwn(EXTENSIONS, type) && EXTENSIONS[type]) || (type.match(/[/+](?:x-)?([a-z0-9]{2,4})$/)?.[1] ?? "bin")
+  );
 }
 
 /** The name that a reply gives its file. @param {Response} reply */
@@ -41,7 +43,11 @@ export function attachmentName(reply) {
   return encoded ? decodeURIComponent(encoded) : disposition.match(/filename="([^"]+)"/)?.[1];
 }
 
-/** The type is never the seller's, so that the file cannot run as a page of ours. @param {Blob} blob @param {string} name */
+/**
+ * The type is never the seller's, so that the file cannot run as a page of ours.
+ * @param {Blob} blob
+ * @param {string} name
+ */
 export function save(blob, name) {
   const href = URL.createObjectURL(blob.slice(0, blob.size, "application/octet-stream"));
   Object.assign(document.createElement("a"), { href, download: name }).click();

@@ -62,7 +62,12 @@ export function count(number, noun) {
 
 /** Writes `pending_review` as "Pending review", and `endpointPath` as "Endpoint path". @param {string} name */
 export function words(name) {
-  return capitalized(name.replace(/([a-z])([A-Z])/g, "$1 $2").replaceAll("_", " ").toLowerCase());
+  return capitalized(
+    name
+      .replace(/([a-z])([A-Z])/g, "$1 $2")
+      .replaceAll("_", " ")
+      .toLowerCase(),
+  );
 }
 
 /** @param {string} text */

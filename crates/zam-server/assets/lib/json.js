@@ -29,7 +29,24 @@ export function isObject(value) {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !JSON.isRawJSON?.(value);
 }
 
-/** The fields of `after` that differ from `before`. @param {Record<string, any>} before @param {Record<string, any>} after */
+/** The JSON Pointer of a member. @param {string} parent @param {string} name */
+export function pointerTo(parent, name) {
+  return `${parent}/${name.replaceAll("~", "~0").replaceAll("/", "~1")}`;
+}
+
+/** The names in a JSON Pointer. @param {string} pointer */
+export function pointerSteps(pointer) {
+  return pointer
+    .split("/")
+    .slice(1)
+    .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+}
+
+/**
+ * The fields of `after` that differ from `before`.
+ * @param {Record<string, any>} before
+ * @param {Record<string, any>} after
+ */
 export function changes(before, after) {
   const differs = (/** @type {string} */ name) => JSON.stringify(before[name]) !== JSON.stringify(after[name]);
   return Object.fromEntries(Object.entries(after).filter(([name]) => differs(name)));

@@ -21,7 +21,8 @@ export function kindName(kind) {
 
 /** @param {number} millicents */
 export function signed(millicents) {
-  return html`<span class="amount ${millicents > 0 ? "completed" : ""}">${millicents > 0 && "+"}${money(millicents)}</span>`;
+  return html`<span class="amount ${millicents > 0 ? "completed" : ""}">${millicents > 0 &&
+    "+"}${money(millicents)}</span>`;
 }
 
 /** A refund that a buyer gets is positive, and one that a seller gives is negative. @type {Amount} */

@@ -12,14 +12,15 @@ const HOLDS = {
   unconfirmed: "Stripe has not confirmed it. An operator has to look it up.",
 };
 
-/** @param {{status: string}} payment */
+/** @param {Api["Deposit"] | Api["Payout"]} payment */
 export function isPending(payment) {
   return payment.status === "pending";
 }
 
 /** @type {import("../ui/table.js").Columns<Api["Deposit"]>} */
 export const DEPOSIT_COLUMNS = {
-  Method: ({ method, reference, authorization }) => html`${method === "card" ? "Card" : method}${hint(code(reference ?? authorization))}`,
+  Method: ({ method, reference, authorization }) =>
+    html`${method === "card" ? "Card" : method}${hint(code(reference ?? authorization))}`,
   State: ({ status: state, failureReason, reversedMillicents: reversed }) =>
     html`${status(state)}${hint(failureReason ?? (reversed > 0 && `${money(reversed)} was taken back.`))}`,
   Time: (deposit) => when(deposit.createdAt),

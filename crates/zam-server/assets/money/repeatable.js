@@ -3,7 +3,12 @@
 import { newIdempotencyKey, Refusal, send } from "../lib/api.js";
 import { keyItem } from "../lib/session.js";
 
-/** Until it has had an answer, the same body has the same idempotency key. @param {string} path @param {object} body @returns {Promise<any>} */
+/**
+ * Until it has had an answer, the same body has the same idempotency key.
+ * @param {string} path
+ * @param {object} body
+ * @returns {Promise<any>}
+ */
 export async function postOnce(path, body) {
   const unanswered = keyItem(`unanswered:${path}:${JSON.stringify(body)}`);
   const key = unanswered.get() ?? newIdempotencyKey();

@@ -16,7 +16,8 @@ const GROUPS = { day: "Day", listing: "Listing", apiKey: "Key" };
 /** @param {{path: string, query: Record<string, string>, children?: View}} props The children are more filters. */
 export function Statement({ path, query, children }) {
   const today = day(Date.now());
-  const date = (/** @type {string | undefined} */ text) => (/^\d{4}-\d\d-\d\d$/.test(text ?? "") && Date.parse(text ?? "") ? text : null);
+  const date = (/** @type {string | undefined} */ text) =>
+    /^\d{4}-\d\d-\d\d$/.test(text ?? "") && Date.parse(text ?? "") ? text : null;
   const [from, to] = [date(query.from) ?? `${today.slice(0, 8)}01`, date(query.to) ?? today];
   const groupBy = query.groupBy ?? "day";
   const period = withQuery(path, { from: `${from}T00:00:00Z`, to: dayAfter(to) });
@@ -29,14 +30,16 @@ export function Statement({ path, query, children }) {
 
   /** @type {import("../ui/table.js").Columns<Api["StatementLine"]>} */
   const columns = {
-    [GROUPS[groupBy] ?? "Group"]: (line) => (line.time ? day(line.time) : (line.listingTitle ?? line.apiKeyName ?? "–")),
+    [GROUPS[groupBy] ?? "Group"]: (line) =>
+      line.time ? day(line.time) : (line.listingTitle ?? line.apiKeyName ?? "–"),
     Kind: (line) => kindName(line.kind),
     Entries: (line) => line.count,
     Gross: (line) => money(line.grossMillicents),
     Fee: (line) => (line.feeMillicents ? money(line.feeMillicents) : "–"),
     Amount: (line) => signed(line.amountMillicents),
   };
-  const files = html`<${Action} label="Save as CSV" run=${download("csv")} /><${Action} label="Save as JSON" run=${download("json")} />`;
+  const files = html`<${Action} label="Save as CSV" run=${download("csv")} />
+    <${Action} label="Save as JSON" run=${download("json")} />`;
   return html`<div class="filters">
       ${children}
       <${Filter} label="From" name="from" type="date" initial=${from} min="2000-01-01" />

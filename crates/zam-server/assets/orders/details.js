@@ -11,12 +11,20 @@ import { caveats, cost, failure, isOpen, orderStatus, progress, readings } from 
 
 /** @typedef {Api["Order"] & Partial<Api["Sale"]>} AnyOrder */
 
-/** Follows the order to its end. @param {string} path @returns {import("../lib/load.js").Loading<import("../lib/json.js").Exact<AnyOrder>>} */
+/**
+ * Follows the order to its end.
+ * @param {string} path
+ * @returns {import("../lib/load.js").Loading<import("../lib/json.js").Exact<AnyOrder>>}
+ */
 export function useOrder(path) {
   return useLoad(() => send("GET", path).then(readExact), path, { isChanging: ({ record }) => isOpen(record) });
 }
 
-/** @param {(order: AnyOrder) => string} href @param {(order: AnyOrder) => View} name @returns {import("../ui/table.js").Columns<AnyOrder>} */
+/**
+ * @param {(order: AnyOrder) => string} href
+ * @param {(order: AnyOrder) => View} name
+ * @returns {import("../ui/table.js").Columns<AnyOrder>}
+ */
 export function orderColumns(href, name = (order) => order.listingTitle) {
   return {
     Order: (order) => link(href(order), name(order)),
@@ -33,9 +41,11 @@ export function orderColumns(href, name = (order) => order.listingTitle) {
 export function OrderDetails({ order, exact, more, result, hidesBodies }) {
   const { dispute, feeMillicents: fee, payment } = order;
   const missing = hint(order.bodiesErased ? "It has been erased." : hidesBodies && "Your role does not read this.");
-  const inline = order.result === null && order.resultBytes
-    ? hint("Only the buyer can fetch this result.")
-    : html`<${InlineResult} value=${exact.result} encoding=${order.resultEncoding} contentType=${order.upstream?.contentType} />`;
+  const inline =
+    order.result === null && order.resultBytes
+      ? hint("Only the buyer can fetch this result.")
+      : html`<${InlineResult} value=${exact.result} encoding=${order.resultEncoding}
+        contentType=${order.upstream?.contentType} />`;
   return html`<${Panel}>
       ${facts({
         State: orderStatus(order),
@@ -44,6 +54,7 @@ export function OrderDetails({ order, exact, more, result, hidesBodies }) {
         Usage: readings(order.usage),
         Placed: when(order.createdAt),
         Ended: order.completedAt && when(order.completedAt),
+        Metadata: Object.entries(order.metadata ?? {}).map(([name, value]) => `${name}: ${value}`).join("\n"),
         ...more,
         Id: code(order.id),
       })}

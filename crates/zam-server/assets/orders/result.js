@@ -46,7 +46,11 @@ export function InlineResult({ value, encoding, contentType }) {
   const file = useMemo(() => {
     const declared = contentType ?? (encoding === "text" ? "text/plain" : null);
     const type = encoding === "base64" || encoding === "text" ? essence(declared) : "application/json";
-    return { blob: new Blob([encoding === "base64" ? fromBase64(content) : content]), type, name: `result.${extension(type)}` };
+    return {
+      blob: new Blob([encoding === "base64" ? fromBase64(content) : content]),
+      type,
+      name: `result.${extension(type)}`,
+    };
   }, [content, encoding, contentType]);
   return html`<${Preview} file=${file} />`;
 }
@@ -69,7 +73,10 @@ function Preview({ file }) {
 function Text({ file: { blob, type } }) {
   const [text, setText] = useState(/** @type {string | null} */ (null));
   useEffect(() => {
-    void blob.slice(0, MAX_TEXT_BYTES).text().then((start) => setText(type.endsWith("json") ? pretty(start) : start));
+    void blob
+      .slice(0, MAX_TEXT_BYTES)
+      .text()
+      .then((start) => setText(type.endsWith("json") ? pretty(start) : start));
   }, [blob]);
   return text !== null && block(text);
 }

@@ -4,7 +4,13 @@ import { money, words } from "../lib/format.js";
 import { html } from "../lib/preact.js";
 import { block, hint, notice, status } from "../ui/layout.js";
 
-export const ORDER_STATES = { "": "Any", pending: "Pending", running: "Running", completed: "Completed", failed: "Failed" };
+export const ORDER_STATES = {
+  "": "Any",
+  pending: "Pending",
+  running: "Running",
+  completed: "Completed",
+  failed: "Failed",
+};
 
 /** @param {Api["Order"]} order */
 export function isOpen({ orderState }) {
@@ -27,7 +33,9 @@ export function cost({ payment: { status, amountMillicents: amount, heldMillicen
 
 /** The meters' readings. @param {Api["Usage"] | null} usage */
 export function readings(usage) {
-  return Object.entries(usage ?? {}).map(([name, units]) => `${name}: ${units ?? "no reading"}`).join(", ");
+  return Object.entries(usage ?? {})
+    .map(([name, units]) => `${name}: ${units ?? "no reading"}`)
+    .join(", ");
 }
 
 /** @param {Api["Order"]} order */
@@ -35,7 +43,8 @@ export function progress({ progress }) {
   const fraction = progress?.fraction;
   // Setting `value` at all would end the bar's indeterminate state.
   const bar = typeof fraction === "number" ? { key: "known", value: fraction } : { key: "unknown" };
-  return html`<progress max="1" aria-label="Progress" ...${bar} />${hint(progress?.message ?? "Waiting for the seller…")}`;
+  return html`<progress max="1" aria-label="Progress"
+    ...${bar} />${hint(progress?.message ?? "Waiting for the seller…")}`;
 }
 
 /** @param {Api["Order"] & {failureDetail?: string | null}} order */

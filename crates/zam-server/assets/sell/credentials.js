@@ -3,10 +3,18 @@
 import { html } from "../lib/preact.js";
 import { Checkbox, Field } from "../ui/fields.js";
 
-/** @param {{owner?: {upstreamHeaderNames: string[], upstreamQueryNames: string[]}}} props */
+/** @typedef {{upstreamHeaderNames: string[], upstreamQueryNames: string[]}} Owner A listing or a source. */
+
+/** @param {Owner} owner */
+export function credentialNames({ upstreamHeaderNames, upstreamQueryNames }) {
+  return [...upstreamHeaderNames, ...upstreamQueryNames].join(", ");
+}
+
+/** @param {{owner?: Owner}} props */
 export function CredentialFields({ owner }) {
   const [headers, query] = [owner?.upstreamHeaderNames ?? [], owner?.upstreamQueryNames ?? []];
-  const kept = (/** @type {string[]} */ names) => (names.length ? ` Leave this blank to keep ${names.join(", ")}.` : "");
+  const kept = (/** @type {string[]} */ names) =>
+    names.length ? ` Leave this blank to keep ${names.join(", ")}.` : "";
   return html`<details>
     <summary>Credentials for your API</summary>
     <div class="fields">
@@ -15,7 +23,8 @@ export function CredentialFields({ owner }) {
       <${Field} label="Query parameters" name="/upstreamQuery" rows="2" placeholder="api_key=…" isOptional
         hint="One on each line.${kept(query)}" />
     </div>
-    ${headers.length + query.length > 0 && html`<${Checkbox} label="Remove the stored credentials" name="removeCredentials" />`}
+    ${headers.length + query.length > 0 &&
+      html`<${Checkbox} label="Remove the stored credentials" name="removeCredentials" />`}
   </details>`;
 }
 

@@ -15,7 +15,8 @@ import { Filter, Table } from "../ui/table.js";
 export function Earnings({ session, query }) {
   const days = chosenDays(query);
   /** @param {string} groupBy @returns {Promise<Lines>} */
-  const sums = async (groupBy) => (await api("GET", withQuery("/v1/wallets/me/statement", { groupBy, from: periodStart(days) }))).lines;
+  const sums = async (groupBy) =>
+    (await api("GET", withQuery("/v1/wallets/me/statement", { groupBy, from: periodStart(days) }))).lines;
   const loading = useLoad(() => Promise.all([sums("day"), sums("listing")]), String(days));
   /** @type {import("../ui/table.js").Columns<ReturnType<typeof perListing>[number]>} */
   const columns = {
@@ -24,12 +25,14 @@ export function Earnings({ session, query }) {
     Fee: ({ lines }) => money(total(lines, fees)),
     Earned: ({ lines }) => money(total(lines, earned)),
   };
-  return html`<${Heading} title="Earnings" about="After refunds, and the market's fee of ${session.info.feeBps / 100}%." />
+  return html`<${Heading} title="Earnings"
+    about="After refunds, and the market's fee of ${session.info.feeBps / 100}%." />
     <div class="filters"><${Filter} label="Period" name="days" options=${PERIODS} initial=${String(days)} /></div>
     ${loaded(loading, ([byDay, byListing]) => html`
       ${figures({ Earned: money(total(byDay, earned)), Sales: total(byDay, sales), Fees: money(total(byDay, fees)) })}
       <${Panel} title="Over time">${chart(byDay, days, { Earned: earned })}<//>
-      <${Panel} title="By listing"><${Table} items=${perListing(byListing)} columns=${columns} empty="No sales in this period." /><//>`)}`;
+      <${Panel} title="By listing"><${Table} items=${perListing(byListing)} columns=${columns}
+        empty="No sales in this period." /><//>`)}`;
 }
 
 /** The listings that were sold, with the best first. @param {Lines} all */

@@ -1,6 +1,6 @@
 // Makes a listing, or changes one. A change sends only what was edited, so the other fields still follow their source.
 
-import { api } from "../lib/api.js";
+import { api, Refusal } from "../lib/api.js";
 import { changes } from "../lib/json.js";
 import { html } from "../lib/preact.js";
 import { navigate } from "../lib/router.js";
@@ -18,7 +18,10 @@ import { stateOf, useRecord } from "./record.js";
 function edits(values, initial, hasContract) {
   const contract = changes(readContract(initial), readContract(values));
   const runContract = hasContract ? contract : { method: readContract(values).method, ...contract };
-  return { ...changes(readListing(initial), readListing(values)), ...(Object.keys(contract).length > 0 && { runContract }) };
+  return {
+    ...changes(readListing(initial), readListing(values)),
+    ...(Object.keys(contract).length > 0 && { runContract }),
+  };
 }
 
 /** @param {PageProps} props */
@@ -26,12 +29,22 @@ export function NewListing({ session: { can } }) {
   /** @type {import("../ui/form.js").Submit} */
   async function create(values, initial) {
     const view = values.has("draft") || !can("provider:create") ? "listings" : "providers";
-    const made = await api("POST", `/v1/${view}`, { ...edits(values, initial, false), startPaused: values.has("/startPaused") });
+    const endpoint = "/runContract/endpointPath";
+    if (view === "providers" && !values.text(endpoint)) throw Refusal.at(endpoint, "Fill this in.");
+    const made = await api("POST", `/v1/${view}`, {
+      ...edits(values, initial, false),
+      startPaused: values.has("/startPaused"),
+    });
     navigate(`#${view}/${made.id}`);
   }
-  const draft = can("provider:create") && can("listing:create") && html`<button class="quiet" name="draft">Save as a draft</button>`;
-  return html`<${Heading} title="New listing" back=${["#listings", "Listings"]} about="A draft needs only a title." />
-    <${Form} submit=${can("provider:create") ? "Submit for review" : "Save as a draft"} onSubmit=${create} buttons=${draft}>
+  const draft =
+    can("provider:create") &&
+    can("listing:create") &&
+    html`<button class="quiet" name="draft">Save as a draft</button>`;
+  return html`<${Heading} title="New listing" back=${["#listings", "Listings"]}
+    about="A draft needs only a title and a price." />
+    <${Form} submit=${can("provider:create") ? "Submit for review" : "Save as a draft"} onSubmit=${create}
+      buttons=${draft}>
       <${ListingFields} />
       <${Checkbox} label="Keep it paused until I have deployed its signing secret" name="/startPaused" initial />
     <//>`;

@@ -14,12 +14,27 @@ const sameLabels = (/** @type {string[]} */ ...values) => values.map((value) => 
 const METHODS = sameLabels("POST", "GET", "PUT", "PATCH", "DELETE");
 const ENCODINGS = [["", "The default"], ...sameLabels("json", "form", "multipart", "text", "binary", "none")];
 const DELIVERIES = { "": "One reply", stream: "A stream", deferred: "A job that ends later" };
-const TEXTS = ["method", "endpointPath", "healthEndpoint", "delivery", "bodyEncoding", "bodyFrom", "contentType", "mcpTool"];
+const TEXTS = [
+  "method",
+  "endpointPath",
+  "healthEndpoint",
+  "delivery",
+  "bodyEncoding",
+  "bodyFrom",
+  "contentType",
+  "mcpTool",
+];
 const JSON_VALUES = ["inputSchema", "outputSchema", "poll", "parameters", "formFields", "fixedInput"];
 const EXAMPLES = ["requestExampleJson", "responseExampleJson"];
-const LIMITS = /** @type {const} */ ([["invocationLimit", "all buyers"], ["buyerLimit", "each buyer"]]);
+const LIMITS = /** @type {const} */ ([
+  ["invocationLimit", "all buyers"],
+  ["buyerLimit", "each buyer"],
+]);
 
-/** @param {{record?: import("./record.js").SellerRecord, exact?: Record<string, unknown>}} props `exact` is its run contract. */
+/**
+ * @param {{record?: import("./record.js").SellerRecord, exact?: Record<string, unknown>}} props `exact` is its run
+ * contract.
+ */
 export function ListingFields({ record, exact }) {
   const contract = /** @type {Record<string, any> | undefined} */ (record?.runContract ?? undefined);
   /** @param {string} name @param {string} label @param {object} [more] */
@@ -33,10 +48,12 @@ export function ListingFields({ record, exact }) {
   }
   return html`<${Panel} title="What buyers see">
       <${Field} label="Title" name="/title" initial=${record?.title} required />
-      <${Field} label="Description" name="/description" rows="3" class="plain" initial=${record?.description} isOptional />
+      <${Field} label="Description" name="/description" rows="3" class="plain" initial=${record?.description}
+        isOptional />
       <div class="fields">
         <${Field} label="Category" name="/category" initial=${record?.category} isOptional />
-        <${Field} label="Tags" name="/tags" initial=${record?.tags.join(", ")} hint="With commas between them." isOptional />
+        <${Field} label="Tags" name="/tags" initial=${record?.tags.join(", ")} hint="With commas between them."
+          isOptional />
       </div>
       <${Field} label="What a buyer might ask for" name="/exampleQueries" rows="2" class="plain" isOptional
         initial=${record?.exampleQueries.join("\n")} hint="One on each line. They help most to be found." />
@@ -51,7 +68,8 @@ export function ListingFields({ record, exact }) {
         ${field("method", "Method", { options: METHODS })}
         ${field("endpointPath", "Endpoint URL", { inputmode: "url", hint: "Public HTTPS. Buyers never see it." })}
       </div>
-      ${field("healthEndpoint", "Health URL", { inputmode: "url", isOptional: true, hint: "It is probed with GET, and 2xx passes." })}
+      ${field("healthEndpoint", "Health URL", { inputmode: "url",
+        isOptional: true, hint: "It is probed with GET, and 2xx passes." })}
       <${CredentialFields} owner=${record} />
     <//>
     <${Panel} title="Input and output">
@@ -59,8 +77,11 @@ export function ListingFields({ record, exact }) {
         ${json("inputSchema", "Input schema", "JSON Schema. Input that does not fit never reaches you.")}
         ${json("requestExampleJson", "Example input")}
       </div>
-      <div class="fields">${json("outputSchema", "Output schema")} ${json("responseExampleJson", "Example output")}</div>
-      <${Checkbox} label="A reply that breaks the output schema is free" name="/strictOutput" initial=${record?.strictOutput} />
+      <div class="fields">
+        ${json("outputSchema", "Output schema")} ${json("responseExampleJson", "Example output")}
+      </div>
+      <${Checkbox} label="A reply that breaks the output schema is free" name="/strictOutput"
+        initial=${record?.strictOutput} />
     <//>
     <${Panel} title="More settings">
       <details>
@@ -70,14 +91,16 @@ export function ListingFields({ record, exact }) {
           ${field("timeoutSeconds", "Timeout in seconds", { isOptional: true })}
           ${field("maxResultBytes", "Largest result in bytes", { isOptional: true })}
         </div>
-        <${Checkbox} label="A buyer may cancel a job" name="/runContract/cancellable" initial=${contract?.cancellable} />
+        <${Checkbox} label="A buyer may cancel a job" name="/runContract/cancellable"
+          initial=${contract?.cancellable} />
         ${json("poll", "Polling", "For a job that does not call back. {} polls the Location of your 202.")}
       </details>
       <details>
         <summary>Limits on calls</summary>
         ${LIMITS.map(([name, who]) => html`<div class="fields">
           <${Field} label="Calls by ${who}" name="/${name}/calls" initial=${record?.[name]?.calls} isOptional />
-          <${Field} label="In so many seconds" name="/${name}/periodSeconds" initial=${record?.[name]?.periodSeconds ?? 3600} />
+          <${Field} label="In so many seconds" name="/${name}/periodSeconds"
+            initial=${record?.[name]?.periodSeconds ?? 3600} />
         </div>`)}
       </details>
       <details>
@@ -85,7 +108,8 @@ export function ListingFields({ record, exact }) {
         <div class="fields">
           ${field("bodyEncoding", "Body encoding", { options: ENCODINGS })}
           ${field("bodyFrom", "Property with the body", { isOptional: true })}
-          ${field("contentType", "Content type", { isOptional: true })} ${field("mcpTool", "MCP tool", { isOptional: true })}
+          ${field("contentType", "Content type", { isOptional: true })} ${field("mcpTool", "MCP tool", {
+            isOptional: true })}
         </div>
         <div class="fields">
           ${json("parameters", "Parameters", 'Such as [{"name": "id", "in": "path"}].')}
@@ -93,7 +117,8 @@ export function ListingFields({ record, exact }) {
         </div>
         <div class="fields">
           ${json("formFields", "Form fields")}
-          ${field("reservedPaths", "Reserved paths", { rows: 5, initial: contract?.reservedPaths?.join("\n"), isOptional: true })}
+          ${field("reservedPaths", "Reserved paths", { rows: 5, initial: contract?.reservedPaths?.join("\n"),
+            isOptional: true })}
         </div>
       </details>
     <//>`;

@@ -24,7 +24,8 @@ export function ListingPage({ session, ids: [view = "", id], query }) {
     const isLive = stateOf(record) !== "archived";
     const hasTools = isLive && session.can("provider:update");
     const warnings = imported?.id === record.id ? imported.warnings : [];
-    return html`<${Heading} title=${record.title} back=${["#listings", "Listings"]}>${isLive && actions(record, view, session)}<//>
+    return html`<${Heading} title=${record.title}
+      back=${["#listings", "Listings"]}>${isLive && actions(record, view, session)}<//>
       ${warnings?.map((warning) => notice(warning, "warn"))}
       <${Panel}>
         ${facts({
@@ -37,7 +38,8 @@ export function ListingPage({ session, ids: [view = "", id], query }) {
       ${hasTools && html`<${SigningSecret} owner=${record} path="/v1/providers/${record.id}" />`}
       ${hasTools && record.runContract && !record.suspendedReason &&
       html`<${TestCall} record=${record} schema=${exact.runContract.inputSchema} />`}
-      ${session.can("provider:read") && stateOf(record) !== "draft" && html`<${Sales} id=${record.id} query=${query} />`}`;
+      ${session.can("provider:read") && !session.key.ownOrdersOnly && stateOf(record) !== "draft" &&
+        html`<${Sales} id=${record.id} query=${query} />`}`;
   });
 }
 
@@ -60,9 +62,10 @@ function actions(record, view, { can, wallet }) {
   return html`${state === "published" && !wallet?.frozen &&
     html`<a class="button quiet" href=${siteUrl(`/listings/${record.zid}`)}>View on the market</a>`}
     ${can(`${kind}:delete`) &&
-    html`<${DialogAction} label="Archive" class="quiet" title="Archive this listing?" submit="Archive for good" isDangerous
-      onSubmit=${archive} done="The listing is archived.">
+    html`<${DialogAction} label="Archive" class="quiet" title="Archive this listing?" submit="Archive for good"
+      isDangerous onSubmit=${archive} done="The listing is archived.">
       <p>It leaves the market, and cannot come back. Its sales stay readable.</p>
     <//>`}
-    ${can(`${kind}:update`) && html`<a class="button quiet" href="#${view}/${record.id}/edit">Edit</a>${moves[state]}`}`;
+    ${can(`${kind}:update`) &&
+      html`<a class="button quiet" href="#${view}/${record.id}/edit">Edit</a>${moves[state]}`}`;
 }

@@ -8,7 +8,14 @@ import { Form } from "../ui/form.js";
 import { Heading, notice, Panel } from "../ui/layout.js";
 import { CredentialFields, readCredentials } from "./credentials.js";
 import { Operations, previewAll, previewed, readChoice } from "./operations.js";
-import { DOCUMENT_FAULTS, DocumentFields, readDocument, readTerms, SOURCE_KINDS, TermsFields } from "./source-fields.js";
+import {
+  DOCUMENT_FAULTS,
+  DocumentFields,
+  readDocument,
+  readTerms,
+  SOURCE_KINDS,
+  TermsFields,
+} from "./source-fields.js";
 import { lastSync } from "./sources.js";
 
 /** @typedef {{request: object, preview: Api["SourcePreview"]}} Previewed */
@@ -22,7 +29,8 @@ export function NewSource() {
     setFound({ request, preview: await previewAll(request) });
   }
   // An edit withdraws the preview, so that what is put on sale is always what was previewed.
-  return html`<${Heading} title="New source" back=${["#sources", "Sources"]} about="Each operation of your API becomes a listing." />
+  return html`<${Heading} title="New source" back=${["#sources", "Sources"]}
+    about="Each operation of your API becomes a listing." />
     <div onInput=${() => setFound(null)}>
       <${Panel} title="1. Your API">
         <${Form} submit="Preview" onSubmit=${preview} fieldOf=${DOCUMENT_FAULTS}>

@@ -11,7 +11,11 @@ import { Table } from "../ui/table.js";
 /** @typedef {Map<string, string>} Choice The chosen operations, each with its own price as it was typed, or none. */
 /** @typedef {{currentTarget: HTMLInputElement}} Edit */
 
-/** The price only keeps the preview from warning that there is none yet. @param {object} source @returns {Promise<Api["SourcePreview"]>} */
+/**
+ * The price only keeps the preview from warning that there is none yet.
+ * @param {object} source
+ * @returns {Promise<Api["SourcePreview"]>}
+ */
 export function previewAll(source) {
   return api("POST", "/v1/sources/preview", { ...source, operations: ["*"], price: { amountMillicents: 0 } });
 }
@@ -24,7 +28,9 @@ export function previewed({ operationId, provider, warnings, skipReason }) {
 /** @param {{operations: Operation[], choice: Choice, onChange: (choice: Choice) => void}} props */
 export function Operations({ operations, choice, onChange }) {
   const [search, setSearch] = useState("");
-  const found = operations.filter(({ operationId, title }) => `${operationId} ${title}`.toLowerCase().includes(search.toLowerCase()));
+  const found = operations.filter(({ operationId, title }) =>
+    `${operationId} ${title}`.toLowerCase().includes(search.toLowerCase()),
+  );
   /** @param {Operation[]} some @param {boolean} isChosen */
   function choose(some, isChosen) {
     const next = new Map(choice);
@@ -42,7 +48,9 @@ export function Operations({ operations, choice, onChange }) {
         <span><bdi>${operation.title}</bdi> <code class="hint">${operation.operationId}</code></span>
       </label>
       ${operation.notes.map(hint)}`,
-    "Own price": ({ operationId: id }) => choice.has(id) && html`<div class="money">
+    "Own price": ({ operationId: id }) =>
+      choice.has(id) &&
+      html`<div class="money">
       <input inputmode="decimal" aria-label="Price of ${id}" value=${choice.get(id)}
         onInput=${(/** @type {Edit} */ edit) => onChange(new Map(choice).set(id, edit.currentTarget.value))} />
     </div>`,
@@ -62,10 +70,13 @@ export function Operations({ operations, choice, onChange }) {
 /** @param {Choice} choice */
 export function readChoice(choice) {
   if (!choice.size) throw Refusal.at("/operations", "Choose at least one operation.");
-  const prices = [...choice].filter(([, typed]) => typed.trim()).map(([id, typed]) => {
-    const amountMillicents = millicents(typed);
-    if (amountMillicents === null) throw Refusal.at("/operations", `Write the price of ${id} in dollars, such as 0.25.`);
-    return [id, { amountMillicents }];
-  });
+  const prices = [...choice]
+    .filter(([, typed]) => typed.trim())
+    .map(([id, typed]) => {
+      const amountMillicents = millicents(typed);
+      if (amountMillicents === null)
+        throw Refusal.at("/operations", `Write the price of ${id} in dollars, such as 0.25.`);
+      return [id, { amountMillicents }];
+    });
   return { operations: [...choice.keys()], prices: Object.fromEntries(prices) };
 }

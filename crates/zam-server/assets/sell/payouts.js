@@ -28,7 +28,8 @@ export function Payouts({ session: { info, wallet, can }, query }) {
     isChanging: (account) => account?.status === "pending",
   });
   const isReady = loading.data?.status === "active";
-  const payable = wallet && wallet.payableMillicents - (info.payouts === "stripe" ? wallet.payableMillicents % CENT : 0);
+  const payable =
+    wallet && wallet.payableMillicents - (info.payouts === "stripe" ? wallet.payableMillicents % CENT : 0);
   /** @type {import("../ui/form.js").Submit} */
   const request = (values) => postOnce("/v1/payouts", { amountMillicents: values.money("/amountMillicents") });
   const wait = info.payoutHoldDays ? ` after ${count(info.payoutHoldDays, "day")}` : "";
@@ -39,16 +40,19 @@ export function Payouts({ session: { info, wallet, can }, query }) {
           hint="It leaves your wallet at once, and comes back if the payout fails." />
       <//>`}
     <//>
-    ${notice(query.payoutAccount === "expired" && !isReady && "That link to Stripe has expired. Continue at Stripe for a new one.", "warn")}
+    ${notice(query.payoutAccount === "expired" && !isReady &&
+      "That link to Stripe has expired. Continue at Stripe for a new one.", "warn")}
     ${wallet && figures({ Payable: money(wallet.payableMillicents), Available: money(wallet.availableMillicents) })}
-    ${loaded(loading, (account) => account && html`<${Panel} title="Payout account" actions=${accountActions(account, info)}>
+    ${loaded(loading, (account) => account &&
+      html`<${Panel} title="Payout account" actions=${accountActions(account, info)}>
       ${facts({
         State: STATES[account.status],
         Details: account.details,
         "No payout before": isFuture(account.heldUntil) && when(account.heldUntil),
       })}
     <//>`)}
-    <${Panel} title="Payouts"><${List} path="/v1/payouts" columns=${PAYOUT_COLUMNS} isChanging=${isPending} empty="No payouts yet." /><//>`;
+    <${Panel} title="Payouts"><${List} path="/v1/payouts" columns=${PAYOUT_COLUMNS} isChanging=${isPending}
+      empty="No payouts yet." /><//>`;
 }
 
 /** @param {Api["PayoutAccount"]} account @param {Api["MarketInfo"]} info */
@@ -63,15 +67,19 @@ function accountActions({ method, status }, { payoutHoldDays }) {
   const dialog = (label, fields) => html`<${DialogAction} key=${label} label=${label} title=${label} onSubmit=${submit}
     submit=${method === "stripe" ? "Continue to Stripe" : "Save"} fieldOf=${{ unauthorized: "/recoveryPhrase" }}>
     ${fields}
-    <${Field} label="Recovery phrase" name="/recoveryPhrase" rows="2" hint="A stolen key alone cannot redirect your money." required />
+    <${Field} label="Recovery phrase" name="/recoveryPhrase" rows="2"
+      hint="A stolen key alone cannot redirect your money." required />
   <//>`;
-  const destination = method === "stripe"
-    ? html`<${Field} label="Email" name="/email" type="email" required />
+  const destination =
+    method === "stripe"
+      ? html`<${Field} label="Email" name="/email" type="email" required />
         <${Field} label="Country" name="/country" placeholder="US" hint="Its two-letter code." required />`
-    : html`<${Field} label="How the operator can pay you" name="/details" rows="3" class="plain" required />`;
+      : html`<${Field} label="How the operator can pay you" name="/details" rows="3" class="plain" required />`;
   const held = hint(payoutHoldDays > 0 && `Payouts then wait for ${count(payoutHoldDays, "day")}.`);
   return [
-    method === "stripe" && status !== "none" && dialog(status === "active" ? "Open at Stripe" : "Continue at Stripe", null),
+    method === "stripe" &&
+      status !== "none" &&
+      dialog(status === "active" ? "Open at Stripe" : "Continue at Stripe", null),
     dialog(status === "none" ? "Set the account" : "Change the account", [destination, held]),
   ];
 }

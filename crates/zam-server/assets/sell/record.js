@@ -7,6 +7,7 @@ import { readExact } from "../lib/json.js";
 import { useLoad } from "../lib/load.js";
 import { html } from "../lib/preact.js";
 import { code, facts, hint, status } from "../ui/layout.js";
+import { credentialNames } from "./credentials.js";
 
 /** @typedef {Api["Provider"] | Api["Listing"]} SellerRecord */
 
@@ -26,7 +27,7 @@ export function useRecord(path) {
 }
 
 /**
- * Whether buyers can order it, and if not, why. The API's state alone shows several of these as `paused` or `published`.
+ * Whether buyers can order it, and if not, why. The API shows several of these as `paused` or `published`.
  * @param {SellerRecord} record @param {boolean} [isFrozen] Whether its wallet is.
  * @returns {{name: string, label?: string, reason?: string}}
  */
@@ -35,10 +36,13 @@ export function standing(record, isFrozen) {
   if (state === "archived") return { name: state };
   if (record.suspendedReason) return { name: "suspended", reason: `By the operator: ${record.suspendedReason}` };
   if (record.reviewRejectionReason) return { name: "rejected", reason: capitalized(record.reviewRejectionReason) };
-  if (record.awaitingApproval) return { name: "pending", label: "Awaiting approval", reason: "An operator has yet to approve it." };
+  if (record.awaitingApproval)
+    return { name: "pending", label: "Awaiting approval", reason: "An operator has yet to approve it." };
   if (state === "pending_review") return { name: "pending", label: "In review" };
   if (state !== "published") return { name: state };
-  return isFrozen ? { name: "frozen", label: "Off the market", reason: "Its wallet is frozen." } : { name: state, label: "On sale" };
+  return isFrozen
+    ? { name: "frozen", label: "Off the market", reason: "Its wallet is frozen." }
+    : { name: state, label: "On sale" };
 }
 
 /** @param {SellerRecord} record @param {boolean} [isFrozen] */
@@ -55,14 +59,16 @@ export function healthStatus({ health }) {
 /** @param {SellerRecord} record @returns {Record<string, View>} */
 export function recordFacts(record) {
   const { runContract: contract, metering } = record;
-  const rates = metering?.meters?.map(({ name, amountMillicents, per }) => `${name}: ${money(amountMillicents)} for ${per ?? 1}`);
+  const rates = metering?.meters?.map(
+    ({ name, amountMillicents, per }) => `${name}: ${money(amountMillicents)} for ${per ?? 1}`,
+  );
   return {
     Price: html`${price(record)}${hint(rates?.join(", "))}`,
     Health: html`${healthStatus(record)}${record.health.checkedAt && hint(`Probed ${when(record.health.checkedAt)}`)}`,
     Endpoint: contract ? code(`${contract.method} ${contract.endpointPath}`) : "None yet",
     "Health URL": code(contract?.healthEndpoint),
     Origin: contract && (record.originVerified ? status("verified") : "Not proved"),
-    Credentials: [...record.upstreamHeaderNames, ...record.upstreamQueryNames].join(", "),
+    Credentials: credentialNames(record),
     Category: record.category,
     Description: record.description,
     Id: code(record.zid ?? record.id),

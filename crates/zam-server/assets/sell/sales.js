@@ -12,11 +12,15 @@ import { Filter, List } from "../ui/table.js";
 
 /** @param {{id: string, query: Record<string, string>}} props */
 export function Sales({ id, query: { state } }) {
-  const columns = orderColumns((sale) => `#sales/${id}/${sale.id}`, (sale) => `Sale ${short(sale.id)}`);
-  return html`<${Panel} title="Sales" actions=${html`<button type="button" class="small" onClick=${refresh}>Refresh</button>`}>
+  const columns = orderColumns(
+    (sale) => `#sales/${id}/${sale.id}`,
+    (sale) => `Sale ${short(sale.id)}`,
+  );
+  return html`<${Panel} title="Sales" actions=${html`<button type="button" class="small"
+    onClick=${refresh}>Refresh</button>`}>
     <div class="filters"><${Filter} label="State" name="state" options=${ORDER_STATES} /></div>
-    <${List} path=${withQuery(`/v1/providers/${id}/orders`, { orderState: state })} columns=${columns} isChanging=${isOpen}
-      empty=${state ? "No sale matches." : "No sales yet."} />
+    <${List} path=${withQuery(`/v1/providers/${id}/orders`, { orderState: state })} columns=${columns}
+      isChanging=${isOpen} empty=${state ? "No sale matches." : "No sales yet."} />
   <//>`;
 }
 
@@ -27,9 +31,9 @@ export function SalePage({ session, ids: [listingId, id] }) {
     const { status, amountMillicents: amount } = order.payment;
     return html`<${Heading} title="Sale ${short(order.id)}" back=${[`#providers/${listingId}`, "Its listing"]}>
         ${status === "paid" && amount > 0 && session.can("wallet:write") &&
-        html`<${DialogAction} label="Refund" class="quiet" title="Refund this sale?" submit="Refund ${money(amount)}" isDangerous
-          onSubmit=${() => api("POST", `${path}/refund`)} done="The sale is refunded.">
-          <p>The buyer gets the whole charge back: you return what you earned, and the market its fee. An open dispute ends.</p>
+        html`<${DialogAction} label="Refund" class="quiet" title="Refund this sale?" submit="Refund ${money(amount)}"
+          isDangerous onSubmit=${() => api("POST", `${path}/refund`)} done="The sale is refunded.">
+          <p>The buyer gets it all back: you return what you earned, and the market its fee. An open dispute ends.</p>
         <//>`}
       <//>
       <${OrderDetails} ...${{ order, exact }} />`;

@@ -3,7 +3,11 @@
 import { html } from "../lib/preact.js";
 import { Field, MoneyField } from "../ui/fields.js";
 
-export const SOURCE_KINDS = { openapi: "An OpenAPI document", mcp: "An MCP server", contract: "A service with a /contract" };
+export const SOURCE_KINDS = {
+  openapi: "An OpenAPI document",
+  mcp: "An MCP server",
+  contract: "A service with a /contract",
+};
 
 /** For a form: what goes wrong with fetching or reading the document is the fault of its URL. */
 export const DOCUMENT_FAULTS = Object.fromEntries(
@@ -12,7 +16,8 @@ export const DOCUMENT_FAULTS = Object.fromEntries(
 
 /** @param {{source?: Api["Source"]}} props */
 export function DocumentFields({ source }) {
-  return html`<${Field} label="URL" name="/url" inputmode="url" initial=${source?.url} placeholder="https://api.example/openapi.json" />
+  return html`<${Field} label="URL" name="/url" inputmode="url" initial=${source?.url}
+    placeholder="https://api.example/openapi.json" />
     <div class="fields">
       <${Field} label="Or a file" name="/document" type="file" accept=".json,.yaml,.yml" hint="In JSON or YAML." />
       <${Field} label="Base URL of the API" name="/serverUrl" inputmode="url" initial=${source?.serverUrl} isOptional
@@ -32,7 +37,8 @@ export function TermsFields({ source }) {
     <${MoneyField} label="Price of a call" name="/price" initial=${source?.price && inMillicents(source.price)}
       hint="For each operation without its own." />
     <${Field} label="Category" name="/category" initial=${source?.category} isOptional />
-    <${Field} label="Tags" name="/tags" initial=${source?.tags.join(", ")} hint="With commas between them." isOptional />
+    <${Field} label="Tags" name="/tags" initial=${source?.tags.join(", ")} hint="With commas between them."
+      isOptional />
   </div>`;
 }
 

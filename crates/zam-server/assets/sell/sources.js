@@ -11,7 +11,7 @@ import { Action, DialogAction } from "../ui/actions.js";
 import { Form } from "../ui/form.js";
 import { code, facts, Heading, hint, link, loaded, notice, Panel, status } from "../ui/layout.js";
 import { List, Table } from "../ui/table.js";
-import { CredentialFields, readCredentials } from "./credentials.js";
+import { CredentialFields, credentialNames, readCredentials } from "./credentials.js";
 import { Operations, previewAll, previewed, readChoice } from "./operations.js";
 import { SigningSecret } from "./signing-secret.js";
 import * as fields from "./source-fields.js";
@@ -56,19 +56,27 @@ export function SourcePage({ session: { can, wallet }, ids: [id] }) {
     Listing: ({ providerId, title }) => (providerId ? link(`#providers/${providerId}`, title) : "None"),
     Operation: ({ operationId }) => code(operationId),
     State: ({ providerState: state, reason }) => {
-      const label = { published: wallet?.frozen ? "Wallet frozen" : "On sale", paused: "Not on sale", pending_review: "In review" };
+      const label = {
+        published: wallet?.frozen ? "Wallet frozen" : "On sale",
+        paused: "Not on sale",
+        pending_review: "In review",
+      };
       return html`${state && status(state, /** @type {Record<string, string>} */ (label)[state])}${hint(reason)}`;
     },
     "Last sync": Boolean(report) && (({ action }) => words(action)),
   };
-  return loaded(useSource(id), (source) => html`<${Heading} title=${source.title} back=${["#sources", "Sources"]}>
+  return loaded(
+    useSource(id),
+    (source) => html`<${Heading} title=${source.title} back=${["#sources", "Sources"]}>
       ${can("provider:delete") &&
-      html`<${DialogAction} label="Delete" class="quiet" title="Delete this source?" submit="Delete for good" isDangerous
+      html`<${DialogAction} label="Delete" class="quiet" title="Delete this source?" submit="Delete for good"
+        isDangerous
         done="The source is deleted." onSubmit=${() => api("DELETE", path).then(() => navigate("#sources"))}>
         <p>All its listings are archived, and cannot come back.</p>
       <//>`}
       ${can("provider:update") && html`<a class="button quiet" href="#sources/${id}/edit">Edit</a>
-        ${source.url && html`<${Action} label="Sync" class="" done="The source is synced." run=${() => api("POST", `${path}/sync`).then(lastSync.set)} />`}`}
+        ${source.url && html`<${Action} label="Sync" class="" done="The source is synced."
+          run=${() => api("POST", `${path}/sync`).then(lastSync.set)} />`}`}
     <//>
     ${report?.warnings.map((warning) => notice(warning, "warn"))}
     <${Panel}>
@@ -77,20 +85,24 @@ export function SourcePage({ session: { can, wallet }, ids: [id] }) {
         Document: code(source.url) ?? "An uploaded file",
         "Base URL": code(source.serverUrl),
         Price: source.price && money(fields.inMillicents(source.price)),
-        Credentials: source.credentialOrigin &&
-          `${[...source.upstreamHeaderNames, ...source.upstreamQueryNames].join(", ")}, sent only to ${source.credentialOrigin}`,
+        Credentials: source.credentialOrigin && `${credentialNames(source)}, sent only to ${source.credentialOrigin}`,
         Synced: synced(source),
       })}
     <//>
-    <${Panel} title="Listings"><${Table} items=${(report ?? source).listings} columns=${columns} empty="It has no listings." /><//>
-    ${can("provider:update") && html`<${SigningSecret} owner=${source} path=${path} />`}`);
+    <${Panel} title="Listings"><${Table} items=${(report ?? source).listings} columns=${columns}
+      empty="It has no listings." /><//>
+    ${can("provider:update") && html`<${SigningSecret} owner=${source} path=${path} />`}`,
+  );
 }
 
 /** @param {PageProps} props */
 export function EditSource({ ids: [id] }) {
-  return loaded(useSource(id), (source) => html`<${Heading} title="Edit the source" back=${[`#sources/${id}`, source.title]}
+  return loaded(
+    useSource(id),
+    (source) => html`<${Heading} title="Edit the source" back=${[`#sources/${id}`, source.title]}
       about="A change reaches its listings at once, but for the fields that you have edited by hand." />
-    <${SourceForm} source=${source} />`);
+    <${SourceForm} source=${source} />`,
+  );
 }
 
 /** @param {{source: Api["Source"]}} props */
@@ -99,7 +111,9 @@ function SourceForm({ source }) {
   const [choice, setChoice] = useState(original);
   const [unlisted, setUnlisted] = useState(/** @type {import("./operations.js").Operation[]} */ ([]));
   const listed = source.listings.map(({ operationId, title }) => ({ operationId, title, notes: [], isSellable: true }));
-  const operations = [...new Map([...listed, ...unlisted].map((operation) => [operation.operationId, operation])).values()];
+  const operations = [
+    ...new Map([...listed, ...unlisted].map((operation) => [operation.operationId, operation])).values(),
+  ];
 
   /** The source knows only the operations that it has listed, so the others come from a preview. */
   const look = async () => {
@@ -107,18 +121,29 @@ function SourceForm({ source }) {
     setUnlisted((await previewAll({ kind, url, serverUrl })).operations.map(previewed));
   };
   /** @param {import("../ui/values.js").Values} values */
-  const read = async (values) => ({ ...(await fields.readDocument(values)), ...fields.readTerms(values), ...readCredentials(values) });
+  const read = async (values) => ({
+    ...(await fields.readDocument(values)),
+    ...fields.readTerms(values),
+    ...readCredentials(values),
+  });
   /** @type {import("../ui/form.js").Submit} */
   async function update(values, initial) {
     const edits = changes(await read(initial), await read(values));
     const choices = choice === original ? {} : readChoice(choice);
     const isSameSet = choice.size === original.size && [...choice.keys()].every((id) => original.has(id));
     // A source that sells every operation goes on doing so when only its prices change.
-    lastSync.set(await api("PATCH", `/v1/sources/${source.id}`, { ...edits, ...choices, ...(isSameSet && { operations: undefined }) }));
+    lastSync.set(
+      await api("PATCH", `/v1/sources/${source.id}`, {
+        ...edits,
+        ...choices,
+        ...(isSameSet && { operations: undefined }),
+      }),
+    );
     navigate(`#sources/${source.id}`);
   }
   return html`<${Form} submit="Save" onSubmit=${update} fieldOf=${fields.DOCUMENT_FAULTS}>
-    <${Panel} title="Operations and prices" actions=${source.url && html`<${Action} label="Look for other operations" run=${look} />`}>
+    <${Panel} title="Operations and prices" actions=${source.url &&
+      html`<${Action} label="Look for other operations" run=${look} />`}>
       <${Operations} ...${{ operations, choice }} onChange=${setChoice} /><${fields.TermsFields} source=${source} />
     <//>
     <${Panel} title="Your API"><${fields.DocumentFields} source=${source} /><${CredentialFields} owner=${source} /><//>
@@ -127,7 +152,8 @@ function SourceForm({ source }) {
 
 /** @param {Api["Source"]} source @returns {import("./operations.js").Choice} */
 function chosen({ operations, listings, prices }) {
-  const ids = operations?.length && !operations.includes("*") ? operations : listings.map(({ operationId }) => operationId);
+  const ids =
+    operations?.length && !operations.includes("*") ? operations : listings.map(({ operationId }) => operationId);
   const own = new Map(Object.entries(prices).map(([id, price]) => [id, dollars(fields.inMillicents(price))]));
   return new Map(ids.map((id) => [id, own.get(id) ?? ""]));
 }

@@ -37,5 +37,6 @@ function outcome({ record: call, exact }) {
   return html`<p>${status(call.ok ? "passed" : "failed")} · ${facts.join(" · ")}</p>
     ${hint(readings(call.usage))} ${notice(call.failureDetail, "bad")}
     ${[...call.warnings, ...call.findings.map(describe)].map((text) => notice(text, "warn"))}
-    ${call.body !== null && html`<${InlineResult} value=${exact.body} encoding=${call.resultEncoding} contentType=${call.contentType} />`}`;
+    ${call.body !== null && html`<${InlineResult} value=${exact.body} encoding=${call.resultEncoding}
+      contentType=${call.contentType} />`}`;
 }

@@ -21,7 +21,10 @@ export function Action({ label, run, done, class: className = "small" }) {
     if (isBusy || click.detail > 1) return;
     setBusy(true);
     setError(null);
-    await run().then(() => done && toast(done), (error) => setError(Refusal.from(error)));
+    await run().then(
+      () => done && toast(done),
+      (error) => setError(Refusal.from(error)),
+    );
     setBusy(false);
     refresh();
   }
@@ -29,14 +32,21 @@ export function Action({ label, run, done, class: className = "small" }) {
     ${error && problem(error)}`;
 }
 
-/** A form in a modal dialog, which closes when it has been submitted. @param {FormProps & {title: string, onClose: () => void}} props */
+/**
+ * A form in a modal dialog, which closes when it has been submitted.
+ * @param {FormProps & {title: string, onClose: () => void}} props
+ */
 export function Dialog({ title, onClose, onSubmit, ...form }) {
   const [element, id] = [useRef(/** @type {HTMLDialogElement | null} */ (null)), useId()];
   useLayoutEffect(() => element.current?.showModal(), []);
   const close = () => element.current?.close();
   /** @type {import("./form.js").Submit} */
-  const submit = (values, initial) => onSubmit(values, initial).then(close);
-  // Without a field the dialog itself takes the focus, so that a held Enter key confirms nothing.
+  const submit = (values, initial) =>
+    onSubmit(values, initial).then(close, (error) => {
+      // A dialog that was closed meanwhile cannot show the error itself.
+      if (!element.current) toast(Refusal.from(error).message);
+      throw error;
+    });
   return html`<dialog ref=${element} aria-labelledby=${id} onClose=${onClose}>
     <h2 id=${id} tabindex="-1" ref=${focusUnlessFields}><bdi>${title}</bdi></h2>
     <${Form} ...${form} onSubmit=${submit}
@@ -44,16 +54,23 @@ export function Dialog({ title, onClose, onSubmit, ...form }) {
   </dialog>`;
 }
 
-/** @param {HTMLElement | null} heading */
+/**
+ * Without a field the heading takes the focus, so that a held Enter key confirms nothing.
+ * @param {HTMLElement | null} heading
+ */
 function focusUnlessFields(heading) {
   if (heading?.parentElement?.querySelector("input, select, textarea")) heading.removeAttribute("tabindex");
 }
 
-/** A button that opens a `Dialog`. @param {FormProps & {label: string, title: string, done?: string, class?: string}} props */
+/**
+ * A button that opens a `Dialog`.
+ * @param {FormProps & {label: string, title: string, done?: string, class?: string}} props
+ */
 export function DialogAction({ label, done, onSubmit, class: className = "small", ...dialog }) {
   const [isOpen, setOpen] = useState(false);
   /** @type {import("./form.js").Submit} */
   const submit = (values, initial) => onSubmit(values, initial).then(() => done && toast(done));
-  return html`<button type="button" class=${className} aria-haspopup="dialog" onClick=${() => setOpen(true)}>${label}</button>
+  return html`<button type="button" class=${className} aria-haspopup="dialog"
+    onClick=${() => setOpen(true)}>${label}</button>
     ${isOpen && html`<${Dialog} ...${dialog} onSubmit=${submit} onClose=${() => setOpen(false)} />`}`;
 }

@@ -27,6 +27,7 @@ const SITE_TITLE = document.title;
  * @property {{get: () => string | null}} credential
  * @property {() => void} forget Forgets the credential.
  * @property {() => Promise<Session>} loadSession
+ * @property {(session: Session) => unknown} [isChanging] While this holds, the session is loaded again and again.
  * @property {(props: {onSignedIn: () => void}) => View} SignIn
  * @property {(session: Session) => View} identity
  * @property {(props: {session: Session}) => View} [Banner] Stands above every page.
@@ -48,7 +49,10 @@ export function showDashboard(dashboard) {
 function Gate({ dashboard }) {
   const [credential, setCredential] = useState(dashboard.credential.get);
   const [refusal, setRefusal] = useState("");
-  const loading = useLoad(async () => (dashboard.credential.get() ? dashboard.loadSession() : null), credential ?? "");
+  const load = async () => (dashboard.credential.get() ? dashboard.loadSession() : null);
+  const loading = useLoad(load, credential ?? "", {
+    isChanging: (session) => session && dashboard.isChanging?.(session),
+  });
   /** @param {string} reason */
   function signOut(reason) {
     dashboard.forget();
@@ -60,7 +64,11 @@ function Gate({ dashboard }) {
   }, [loading.error]);
 
   if (credential && loading.data !== null) {
-    return loaded(loading, (session) => html`<${Frame} ...${{ dashboard, session }} signOut=${() => signOut("")} />`);
+    return loaded(
+      loading,
+      (session) => html`<${Frame} ...${{ dashboard, session }} signOut=${() => signOut("")}
+      onNavigate=${loading.reload} />`,
+    );
   }
   return html`<div class="page" tabindex="-1">
     ${refusal && html`<div class="notice bad" role="alert">${refusal}</div>`}
@@ -68,8 +76,11 @@ function Gate({ dashboard }) {
   </div>`;
 }
 
-/** @template Session @param {{dashboard: Dashboard<Session>, session: Session, signOut: () => void}} props */
-function Frame({ dashboard: { sections, identity, Banner }, session, signOut }) {
+/**
+ * @template Session
+ * @param {{dashboard: Dashboard<Session>, session: Session, signOut: () => void, onNavigate: () => void}} props
+ */
+function Frame({ dashboard: { sections, identity, Banner }, session, signOut, onNavigate }) {
   const allowed = sections.filter(({ isAllowed }) => !isAllowed || isAllowed(session));
   const home = (/** @type {Section<Session> | undefined} */ section) => Object.keys(section?.pages ?? {})[0] ?? "";
   const { path: given, query } = route.use();
@@ -87,6 +98,7 @@ function Frame({ dashboard: { sections, identity, Banner }, session, signOut }) 
     document.title = found ? `${found.section.name} · ${SITE_TITLE}` : SITE_TITLE;
     if (shown.current === path) return;
     shown.current = path;
+    onNavigate();
     page.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [path]);
@@ -99,12 +111,14 @@ function Frame({ dashboard: { sections, identity, Banner }, session, signOut }) 
     found && allowed.includes(found.section)
       ? html`<${found.Page} key=${path} ...${{ session, query }} ids=${found.ids} />`
       : html`<${Heading} title=${found ? "Not open to you" : "There is no such page"} />
-          ${notice(html`${found && "What you signed in with may not see this page. "}${link("#", "Go to the start")}`)}`;
+          ${notice(html`${found && "This key may not see it. "}${link("#", "Go to the start")}`)}`;
   return html`<div class="dashboard">
     <aside class=${isMenuOpen ? "open" : ""}>
-      <button type="button" class="quiet menu" aria-expanded=${isMenuOpen} onClick=${() => setMenuOpen(!isMenuOpen)}>Menu</button>
+      <button type="button" class="quiet menu" aria-expanded=${isMenuOpen}
+        onClick=${() => setMenuOpen(!isMenuOpen)}>Menu</button>
       <nav aria-label="Sections">
-        ${groups.map((name) => html`<div><p>${name}</p>${allowed.filter(({ group }) => group === name).map(entry)}</div>`)}
+        ${groups.map((name) => html`<div><p>${name}</p>
+          ${allowed.filter(({ group }) => group === name).map(entry)}</div>`)}
       </nav>
       <div class="identity"><p class="hint">${identity(session)}</p><${SignOut} signOut=${signOut} /></div>
     </aside>
@@ -119,7 +133,8 @@ function SignOut({ signOut }) {
     signOut();
   }
   if (!secrets.use().length) return html`<${Action} label="Sign out" run=${leave} />`;
-  return html`<${DialogAction} label="Sign out" title="Sign out, and lose a secret?" submit="Sign out" isDangerous onSubmit=${leave}>
+  return html`<${DialogAction} label="Sign out" title="Sign out, and lose a secret?" submit="Sign out" isDangerous
+    onSubmit=${leave}>
     <p>You have not saved a secret on this page. It cannot be shown again.</p>
   <//>`;
 }

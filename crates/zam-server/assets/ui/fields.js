@@ -6,7 +6,11 @@ import { FieldFaults } from "./form.js";
 
 /** @typedef {{label: View, name: string, hint?: View, [attribute: string]: unknown}} FieldProps */
 
-/** The attributes that tie a control to its hint and its fault, and those two. @param {string} name @param {View} hint */
+/**
+ * The attributes that tie a control to its hint and its fault, and those two.
+ * @param {string} name
+ * @param {View} hint
+ */
 function useNotes(name, hint) {
   const [id, fault] = [useId(), useContext(FieldFaults).get(name)];
   const notes = html`<div id="${id}-notes" class="notes">
@@ -15,17 +19,26 @@ function useNotes(name, hint) {
   return { notes, tie: { id, name, "aria-describedby": `${id}-notes`, "aria-invalid": fault && "true" } };
 }
 
-/** A line of text; with `rows` several lines; with `options`, which are labels by value, a menu. @param {FieldProps} props */
+/**
+ * A line of text; with `rows` several lines; with `options`, which are labels by value, a menu.
+ * @param {FieldProps} props
+ */
 export function Field({ label, name, hint, options, initial, isOptional, ...attributes }) {
   const { notes, tie } = useNotes(name, hint);
-  const text = { autocomplete: "off", spellcheck: false, ...(!("value" in attributes) && { defaultValue: initial ?? "" }) };
+  const text = {
+    autocomplete: "off",
+    spellcheck: false,
+    ...(!("value" in attributes) && { defaultValue: initial ?? "" }),
+  };
   /** @param {[string, string]} option */
   const option = ([value, text]) => html`<option value=${value} defaultSelected=${value === initial}>${text}</option>`;
   const control = options
-    ? html`<select ...${tie} ...${attributes}>${(Array.isArray(options) ? options : Object.entries(options)).map(option)}</select>`
+    ? html`<select ...${tie} ...${attributes}>
+      ${(Array.isArray(options) ? options : Object.entries(options)).map(option)}</select>`
     : html`<${attributes.rows ? "textarea" : "input"} ...${tie} ...${text} ...${attributes} />`;
   return html`<div class="field">
-    <div class="label"><label for=${tie.id}>${label}</label>${isOptional && html`<span class="hint">optional</span>`}</div>
+    <div class="label"><label for=${tie.id}>${label}</label>${isOptional &&
+      html`<span class="hint">optional</span>`}</div>
     ${control}${notes}
   </div>`;
 }
@@ -47,7 +60,8 @@ export function TimeField({ initial, ...props }) {
 export function Checkbox({ label, name, hint, initial, ...attributes }) {
   const { notes, tie } = useNotes(name, hint);
   return html`<div class="field">
-    <label class="check"><input type="checkbox" defaultChecked=${Boolean(initial)} ...${tie} ...${attributes} />${label}</label>
+    <label class="check"><input type="checkbox" defaultChecked=${Boolean(initial)} ...${tie}
+      ...${attributes} />${label}</label>
     ${notes}
   </div>`;
 }
@@ -55,7 +69,8 @@ export function Checkbox({ label, name, hint, initial, ...attributes }) {
 /** @param {{label: View, name: string, hint?: View, children: View, class?: string}} props */
 export function Group({ label, name, hint, children, ...attributes }) {
   const { notes, tie } = useNotes(name, hint);
-  return html`<fieldset tabindex="-1" ...${tie} ...${attributes}><legend>${label}</legend>${notes}${children}</fieldset>`;
+  return html`<fieldset tabindex="-1" ...${tie}
+    ...${attributes}><legend>${label}</legend>${notes}${children}</fieldset>`;
 }
 
 /** @param {{label: string, name: string, hint?: View, options: [string, View][], initial: string[]}} props */

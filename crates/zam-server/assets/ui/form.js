@@ -1,6 +1,7 @@
 // A form that submits once at a time, and shows each fault at its field.
 
 import { Refusal } from "../lib/api.js";
+import { pointerTo } from "../lib/json.js";
 import { refresh } from "../lib/load.js";
 import { createContext, html, useLayoutEffect, useRef, useState } from "../lib/preact.js";
 import { describe, problem } from "./layout.js";
@@ -97,7 +98,7 @@ function place({ message, code, details }, form, fieldOf) {
   const isWithin = (/** @type {string} */ inner, /** @type {string} */ outer) => `${inner}/`.startsWith(`${outer}/`);
   const [byField, unplaced] = [new Map(), /** @type {Api["Detail"][]} */ ([])];
   const fallback = names.find((name) => name === fieldOf[code]);
-  for (const detail of details) {
+  for (const detail of details.map((given) => atMissingField(given, names))) {
     const holder = names.filter((name) => isWithin(detail.path, name)).sort((a, b) => b.length - a.length)[0];
     const inside = detail.path ? names.find((name) => isWithin(name, detail.path)) : undefined;
     const name = holder ?? inside ?? fallback;
@@ -107,4 +108,15 @@ function place({ message, code, details }, form, fieldOf) {
   }
   if (!details.length && fallback) byField.set(fallback, message);
   return { byField, rest: unplaced.length || !byField.size ? { message, details: unplaced } : undefined };
+}
+
+/**
+ * The API reports a missing property at the object that lacks it.
+ * @param {Api["Detail"]} detail
+ * @param {string[]} names
+ */
+function atMissingField(detail, names) {
+  const property = detail.message.match(/^the property "(.*)" is required/)?.[1];
+  const path = property && pointerTo(detail.path, property);
+  return path && names.includes(path) ? { path, message: "Fill this in." } : detail;
 }

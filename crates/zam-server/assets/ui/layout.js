@@ -1,6 +1,7 @@
 // The parts that every page is made of.
 
 import { capitalized, words } from "../lib/format.js";
+import { pointerSteps } from "../lib/json.js";
 import { html, useState } from "../lib/preact.js";
 
 const SHOWN_CHARS = 100_000;
@@ -68,7 +69,7 @@ export function figures(values) {
 
 /** A fault in a request, with its place in words. @param {Api["Detail"]} detail */
 export function describe({ path, message }) {
-  const steps = path.split("/").slice(1).map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+  const steps = pointerSteps(path);
   const place = steps.map((step) => (/^\d+$/.test(step) ? `item ${Number(step) + 1}` : step)).join(" › ");
   return place ? `${place}: ${message}` : capitalized(message);
 }
@@ -93,7 +94,14 @@ export function loaded({ data, error, reload }, draw) {
 /** @param {{text: string, what: string}} props */
 export function Copy({ text, what }) {
   const [label, setLabel] = useState("Copy");
-  const copy = () => navigator.clipboard.writeText(text).then(() => "Copied", () => "Not allowed").then(setLabel);
+  const copy = () =>
+    navigator.clipboard
+      .writeText(text)
+      .then(
+        () => "Copied",
+        () => "Not allowed",
+      )
+      .then(setLabel);
   // Browsers offer the clipboard only over HTTPS and on localhost.
   if (!navigator.clipboard) return null;
   return html`<button type="button" class="small" aria-label="Copy ${what}" onClick=${copy}>${label}</button>`;

@@ -14,7 +14,11 @@ export const secrets = createStore(/** @type {Secret[]} */ (JSON.parse(saved.get
 /** @param {Secret[]} next */
 function keep(next) {
   secrets.set(next);
-  saved.set(next.length ? JSON.stringify(next) : null);
+  try {
+    saved.set(next.length ? JSON.stringify(next) : null);
+  } catch {
+    // The tab's storage is full. The secrets are still on the page, and leaving it still warns.
+  }
 }
 
 /** @param {Secret} secret */
@@ -42,8 +46,12 @@ function Revealed({ secret }) {
     element.current?.scrollIntoView({ block: "nearest" });
   }, []);
   /** @param {[string, string]} entry */
-  const value = ([name, text]) => html`<div class="heading-row"><h3>${name}</h3><${Copy} text=${text} what=${name} /></div>
-    ${text.includes(" ") ? html`<ol class="phrase">${text.split(" ").map((word) => html`<li>${word}</li>`)}</ol>` : block(text)}`;
+  const value = ([
+    name,
+    text,
+  ]) => html`<div class="heading-row"><h3>${name}</h3><${Copy} text=${text} what=${name} /></div>
+    ${text.includes(" ") ? html`<ol class="phrase">${text.split(" ").map((word) =>
+      html`<li>${word}</li>`)}</ol>` : block(text)}`;
   const dismiss = (/** @type {MouseEvent} */ click) =>
     click.detail < 2 && keep(secrets.get().filter((other) => other !== secret));
   return html`<section class="panel secret" tabindex="-1" aria-label=${secret.title} ref=${element}>

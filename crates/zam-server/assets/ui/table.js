@@ -49,7 +49,12 @@ export function Table({ items, columns, empty }) {
 
 /**
  * One of the API's lists. It is read again for as long as a row `isChanging`.
- * @param {{path: string, columns: Columns<any>, empty: View, isChanging?: (item: any) => unknown, load?: typeof getPage}} props
+ * @param {object} props
+ * @param {string} props.path
+ * @param {Columns<any>} props.columns
+ * @param {View} props.empty
+ * @param {(item: any) => unknown} [props.isChanging]
+ * @param {typeof getPage} [props.load]
  */
 export function List({ path, columns, empty, isChanging, load = getPage }) {
   // The API's cursors lead only forward, so those of the earlier pages are kept.
@@ -67,7 +72,8 @@ export function List({ path, columns, empty, isChanging, load = getPage }) {
     const end = start + items.length;
     const range = items.length ? `${start + 1}–${end}${next ? ", and more" : ` of ${end}`}` : "";
     const forward = next !== null && go([...pages, { cursor: next, start: end }]);
-    return html`${table(items, columns, empty)}${end > 0 && pager(range, pages.length > 0 && go(pages.slice(0, -1)), forward)}`;
+    return html`${table(items, columns, empty)}${end > 0 && pager(range, pages.length > 0 &&
+      go(pages.slice(0, -1)), forward)}`;
   });
 }
 
@@ -75,6 +81,8 @@ export function List({ path, columns, empty, isChanging, load = getPage }) {
 export function Filter({ name, initial = "", ...props }) {
   const value = route.use().query[name] ?? initial;
   /** @param {{currentTarget: HTMLInputElement}} event */
-  const change = ({ currentTarget }) => currentTarget.validity.valid && setFilters({ [name]: currentTarget.value.trim() });
-  return html`<${Field} name=${name} initial=${value} onChange=${change} ...${props} />`;
+  const change = ({ currentTarget }) =>
+    currentTarget.validity.valid && setFilters({ [name]: currentTarget.value.trim() });
+  return html`<${Field} name=${name} ...${props.options ? { value } : { initial: value }} onChange=${change}
+    ...${props} />`;
 }

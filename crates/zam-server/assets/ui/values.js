@@ -27,7 +27,10 @@ export class Values {
 
   /** @param {string} name @param {RegExp} [separator] */
   list(name, separator = /\n/) {
-    return (this.text(name) ?? "").split(separator).map((item) => item.trim()).filter(Boolean);
+    return (this.text(name) ?? "")
+      .split(separator)
+      .map((item) => item.trim())
+      .filter(Boolean);
   }
 
   /** @param {string} name */

@@ -7,6 +7,7 @@ macro_rules! embedded {
 /// The name and the text of each.
 pub(super) const FILES: &[(&str, &str)] = embedded![
     "account.js",
+    "account/apps.js",
     "account/deposits.js",
     "account/key-fields.js",
     "account/key-terms.js",
@@ -36,6 +37,7 @@ pub(super) const FILES: &[(&str, &str)] = embedded![
     "buy/outcome.js",
     "buy/panel.js",
     "buy/purchase.js",
+    "consent.js",
     "dashboard.css",
     "docs.css",
     "docs.js",

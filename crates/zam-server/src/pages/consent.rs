@@ -7,11 +7,13 @@ use zam_market::oauth::{AuthorizationRequest, is_loopback};
 use zam_wire::MarketInfo;
 
 use super::response::respond;
+use super::site::Site;
 use crate::http::{Reply, RequestContext};
 
 #[derive(Template)]
 #[template(path = "consent.html")]
 struct ConsentPage {
+    site: Site,
     info: MarketInfo,
     request: AuthorizationRequest,
     /// Anyone can claim any name, so this is what the owner must judge by.
@@ -25,6 +27,7 @@ pub(crate) fn consent(context: &RequestContext, request: Result<AuthorizationReq
         let (url, is_web) = (&request.redirect, matches!(request.redirect.scheme(), "http" | "https"));
         let host = url.host_str().unwrap_or_default();
         ConsentPage {
+            site: Site::of(context),
             info: context.market().info(),
             destination: if is_web { host.to_owned() } else { format!("{}://{host}", url.scheme()) },
             is_on_this_device: !is_web || is_loopback(url),

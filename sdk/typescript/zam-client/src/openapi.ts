@@ -3324,6 +3324,13 @@ export interface components {
             scopes: components["schemas"]["Scope"][];
             spendLimit: components["schemas"]["SpendLimit"] | null;
             maxPriceMillicents: components["schemas"]["Millicents"] | null;
+            /** @example null */
+            allowedListings: components["schemas"]["ProviderId"][] | null;
+            /** @example null */
+            allowedSellers: string[] | null;
+            /** @example false */
+            ownOrdersOnly: boolean;
+            oauthClient: components["schemas"]["OauthClient"] | null;
             remainingMillicents: components["schemas"]["Millicents"] | null;
             resetsAt: components["schemas"]["Timestamp"] | null;
             lastUsedAt: components["schemas"]["Timestamp"] | null;
@@ -3357,6 +3364,12 @@ export interface components {
             expiresAt?: components["schemas"]["Timestamp"] | null;
             spendLimit?: components["schemas"]["SpendLimit"] | null;
             maxPriceMillicents?: components["schemas"]["Millicents"] | null;
+            /** @description Up to 100 ids or ZIDs. With this list or the next, the key buys only what is in one of them. */
+            allowedListings?: string[] | null;
+            /** @description Up to 100 wallets' addresses, as a listing's `sellerAddress` gives them. */
+            allowedSellers?: string[] | null;
+            /** @description Whether it sees only the orders that it placed, and so no webhooks, sales, ledger or statements. */
+            ownOrdersOnly?: boolean | null;
         };
         /** @description One try at a delivery. */
         Attempt: {
@@ -4040,6 +4053,16 @@ export interface components {
             maxPriceMillicents?: components["schemas"]["Millicents"] | null;
             /** @description Accepts a result over 8 MiB, if the listing has `maxResultBytes`. Such a result is only at `resultUrl`. */
             acceptLargeResult?: boolean | null;
+            /**
+             * @description Your own notes, by which you can find the order. The seller never sees them. Up to 16 pairs of text, with names of 64
+             *     and values of 500 characters at most. Any other value is ignored, and named in `x-zam-ignored`.
+             * @example {
+             *       "job": "report-7"
+             *     }
+             */
+            metadata?: {
+                [key: string]: string;
+            } | null;
         };
         /** @description Earnings to take out of your wallet. */
         NewPayout: {
@@ -4084,6 +4107,19 @@ export interface components {
         NodeStatus: {
             /** @example ok */
             status: string;
+        };
+        /** @description An app that connects by OAuth. */
+        OauthClient: {
+            /**
+             * @description The URL of its client document, or the id that it got by registering.
+             * @example https://app.example/oauth/client.json
+             */
+            id: string;
+            /**
+             * @description What it calls itself. Nobody has checked that.
+             * @example Research app
+             */
+            name: string;
         };
         /** @description The listing that one operation would become. */
         OperationPreview: {
@@ -4163,6 +4199,15 @@ export interface components {
              */
             bodiesErased: boolean;
             dispute: components["schemas"]["Dispute"] | null;
+            /**
+             * @description Null to all but its buyer, and once it is erased.
+             * @example {
+             *       "job": "report-7"
+             *     }
+             */
+            metadata: {
+                [key: string]: string;
+            } | null;
             startedAt: components["schemas"]["Timestamp"] | null;
             completedAt: components["schemas"]["Timestamp"] | null;
             createdAt: components["schemas"]["Timestamp"];
@@ -5779,6 +5824,30 @@ export interface components {
             };
         };
         /**
+         * @description `missing_scope`: The key lacks a scope that this takes, or the operator's token has another role.
+         *
+         *     `wallet_frozen`: The operator has frozen the wallet.
+         *
+         *     `listing_not_allowed`: The key may buy only from other listings and sellers.
+         */
+        "missing_scope-wallet_frozen-listing_not_allowed": {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                /**
+                 * @example {
+                 *       "code": "missing_scope",
+                 *       "details": [],
+                 *       "error": "Forbidden",
+                 *       "message": "The key lacks a scope that this takes, or the operator's token has another role.",
+                 *       "requestId": "019b5233-4d70-7277-a3b4-af2a3b4c5d67"
+                 *     }
+                 */
+                "application/json": components["schemas"]["ErrorBody"];
+            };
+        };
+        /**
          * @description `network`: The service could not be reached, or may not be called.
          *
          *     `non_ok_status`: The service did not answer 2xx when it was asked for its document.
@@ -6282,12 +6351,20 @@ export interface operations {
                 orderState?: components["schemas"]["OrderState"];
                 listingId?: components["schemas"]["ListingRef"];
                 apiKeyId?: components["schemas"]["ApiKeyId"];
+                /** @description Orders made at or after this time. */
+                from?: components["schemas"]["Timestamp"];
+                /** @description Orders made before this time. */
+                to?: components["schemas"]["Timestamp"];
                 /** @description Adds `listingTitle`, also for a listing that has left the market. */
                 includeListingTitle?: boolean;
                 /** @description The most items to return. */
                 limit?: number;
                 /** @description Where to go on, from the `Link` header of the page before. */
                 cursor?: string;
+                /** @description `metadata[name]=value` gives the orders whose metadata has that pair. */
+                metadata?: {
+                    [key: string]: string;
+                };
             };
             header?: never;
             path?: never;
@@ -6359,7 +6436,7 @@ export interface operations {
             400: components["responses"]["invalid_request-invalid_input"];
             401: components["responses"]["unauthorized"];
             402: components["responses"]["insufficient_funds-spend_limit_reached-payment_required"];
-            403: components["responses"]["missing_scope-wallet_frozen"];
+            403: components["responses"]["missing_scope-wallet_frozen-listing_not_allowed"];
             404: components["responses"]["not_found"];
             408: components["responses"]["request_timeout"];
             409: components["responses"]["price_exceeds_maximum-limit_reached"];

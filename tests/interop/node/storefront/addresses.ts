@@ -18,7 +18,11 @@ test("under a path prefix", async (t) => {
   t.after(() => proxy.close().closeAllConnections());
   await once(proxy, "listening");
   const site = { url: `http://127.0.0.1:${(proxy.address() as AddressInfo).port}${PREFIX}` };
-  const market = await Market.start(t, { ZAM_PUBLIC_URL: site.url, ZAM_SIGNUP_CREDIT_MILLICENTS: "5000", ZAM_LOG: "error" });
+  const market = await Market.start(t, {
+    ZAM_PUBLIC_URL: site.url,
+    ZAM_SIGNUP_CREDIT_MILLICENTS: "5000",
+    ZAM_LOG: "error",
+  });
   proxy.on("request", (request, response) => {
     const { url = "", method, headers } = request;
     if (!url.startsWith(`${PREFIX}/`)) return void response.writeHead(404).end();
@@ -28,14 +32,20 @@ test("under a path prefix", async (t) => {
     request.pipe(onward.on("error", () => response.destroy()));
   });
   const mock = await startSeller(t);
-  await sell(await market.signUp(), mock, { category: "text", runContract: { requestExampleJson: '{"word":"hello"}' } });
+  await sell(await market.signUp(), mock, {
+    category: "text",
+    runContract: { requestExampleJson: '{"word":"hello"}' },
+  });
 
   // `visit` fails a test whose page asks for anything outside the prefix.
   await t.test("a visitor signs up, buys and reads the order, and an operator signs in", async (t) => {
     const page = await visit(t, browser, site);
     const assertLinksStay = async () => {
       const links = await page.locator("a").evaluateAll((all: HTMLAnchorElement[]) => all.map(({ href }) => href));
-      assert.deepEqual(links.filter((href) => !href.startsWith(`${site.url}/`)), []);
+      assert.deepEqual(
+        links.filter((href) => !href.startsWith(`${site.url}/`)),
+        [],
+      );
     };
     await page.goto(`${PREFIX}/`);
     await button(page, "Search").click();

@@ -21,8 +21,17 @@ test("a buyer", async (t) => {
   const seller = await market.signUp();
 
   /** A new buyer on the page of a new listing. */
-  async function shop(t: TestContext, listing: Schemas["ProviderInput"], refusals: number[] = [], scopes?: Schemas["Scope"][]) {
-    const [mock, buyer, page] = await Promise.all([startSeller(t), market.signUp(), visit(t, browser, market, { refusals })]);
+  async function shop(
+    t: TestContext,
+    listing: Schemas["ProviderInput"],
+    refusals: number[] = [],
+    scopes?: Schemas["Scope"][],
+  ) {
+    const [mock, buyer, page] = await Promise.all([
+      startSeller(t),
+      market.signUp(),
+      visit(t, browser, market, { refusals }),
+    ]);
     const listingId = await sell(seller, mock, listing);
     const narrow = scopes && data(await buyer.api.POST("/v1/api-keys", { body: { name: "Narrow", scopes } }));
     await signIn(page, narrow?.plaintextKey ?? buyer.apiKey);
@@ -32,43 +41,50 @@ test("a buyer", async (t) => {
     return { mock, buyer, page, listingId, buy, outcome: page.locator("#outcome") };
   }
 
-  await t.test("signs up from a listing by keyboard, keeps the phrase through a reload, and recovers with it", async (t) => {
-    const [mock, page] = [await startSeller(t), await visit(t, browser, market, { refusals: [401] })];
-    await sell(seller, mock, { ...HOSTILE, runContract: CONTRACT });
-    await page.goto("/");
-    await pressByKeyboard(link(page, TITLE));
-    await field(page, "text").fill("typed before signing in");
-    await pressByKeyboard(button(page, "Sign in to buy"));
-    await pressByKeyboard(button(page, "Make a wallet"));
-    const firstKey = await page.locator(".secret pre").innerText();
-    const [warning] = await Promise.all([page.waitForEvent("dialog"), page.reload()]);
-    assert.equal(warning.type(), "beforeunload");
-    await see(page, firstKey);
-    const words = await page.locator(".phrase li").allInnerTexts();
-    await see(page, "Sign-up credit");
-    await inspect(page);
-    await pressByKeyboard(button(page, "I have saved this"));
-    await pressByKeyboard(button(page, "Buy for $0.01"));
-    await see(page, "$0.01 paid");
-    assert.deepEqual(JSON.parse(mock.calls.join()), { ...EXAMPLE, text: "typed before signing in" });
+  await t.test(
+    "signs up from a listing by keyboard, keeps the phrase through a reload, and recovers with it",
+    async (t) => {
+      const [mock, page] = [await startSeller(t), await visit(t, browser, market, { refusals: [401] })];
+      await sell(seller, mock, { ...HOSTILE, runContract: CONTRACT });
+      await page.goto("/");
+      await pressByKeyboard(link(page, TITLE));
+      await field(page, "text").fill("typed before signing in");
+      await pressByKeyboard(button(page, "Sign in to buy"));
+      await pressByKeyboard(button(page, "Make a wallet"));
+      const firstKey = await page.locator(".secret pre").innerText();
+      const [warning] = await Promise.all([page.waitForEvent("dialog"), page.reload()]);
+      assert.equal(warning.type(), "beforeunload");
+      await see(page, firstKey);
+      const words = await page.locator(".phrase li").allInnerTexts();
+      await see(page, "Sign-up credit");
+      await inspect(page);
+      await pressByKeyboard(button(page, "I have saved this"));
+      await pressByKeyboard(button(page, "Buy for $0.01"));
+      await see(page, "$0.01 paid");
+      assert.deepEqual(JSON.parse(mock.calls.join()), { ...EXAMPLE, text: "typed before signing in" });
 
-    await link(page, "Account").click();
-    await button(page, "Sign out").click();
-    assert.equal(await page.evaluate(() => sessionStorage.length), 0);
-    await fill(page, { "API key": firstKey.replace(/.{8}$/, "00000000"), "Recovery phrase": words.join(" ") });
-    await button(page, "Sign in").click();
-    await faultAt(field(page, "API key"));
-    await button(page, "Recover").click();
-    assert.notEqual(await steps.takeSecret(page), firstKey);
-    await see(page.locator(".figures"), "$0.99");
-  });
+      await link(page, "Account").click();
+      await button(page, "Sign out").click();
+      assert.equal(await page.evaluate(() => sessionStorage.length), 0);
+      await fill(page, { "API key": firstKey.replace(/.{8}$/, "00000000"), "Recovery phrase": words.join(" ") });
+      await button(page, "Sign in").click();
+      await faultAt(field(page, "API key"));
+      await button(page, "Recover").click();
+      assert.notEqual(await steps.takeSecret(page), firstKey);
+      await see(page.locator(".figures"), "$0.99");
+    },
+  );
 
   await t.test("sees each fault at its field, is asked before a repeat, and never pays a risen price", async (t) => {
-    const { page, buy, buyer, outcome, listingId } = await shop(t, { ...HOSTILE, runContract: CONTRACT }, [400, 400, 409]);
+    const { page, buy, buyer, outcome, listingId } = await shop(
+      t,
+      { ...HOSTILE, runContract: CONTRACT },
+      [400, 400, 409],
+    );
     await fill(page, { text: "", count: "0" });
     await buy.click();
     assert.match(await faultAt(field(page, "count")), /1/);
-    assert.match(await faultAt(field(page, "text")), /required/);
+    assert.equal(await faultAt(field(page, "text")), "Fill this in.");
     await inspect(page);
     await button(page, "JSON").click();
     const json = field(page, "Input as JSON");
@@ -103,27 +119,32 @@ test("a buyer", async (t) => {
   });
 
   for (const scopes of [undefined, ["order:create" as const]]) {
-    await t.test(`pays once through a lost reply and a reload, with ${scopes ? "only order:create" : "every scope"}`, async (t) => {
-      const { page, buy, buyer, mock, outcome } = await shop(t, {}, [0], scopes);
-      let release = () => {};
-      mock.gate = new Promise((resolve) => (release = resolve));
-      await steps.loseReply(page, "/v1/orders");
-      await buy.dblclick();
-      await see(outcome, "$0.01 held");
-      await page.reload();
-      await see(outcome, "$0.01 held");
-      await buy.click({ force: true });
-      release();
-      await see(outcome, "$0.01 paid");
-      await button(outcome, "Save the result").waitFor();
-      assert.deepEqual([mock.calls.length, await available(buyer)], [1, CREDIT - 1000]);
-    });
+    await t.test(
+      `pays once through a lost reply and a reload, with ${scopes ? "only order:create" : "every scope"}`,
+      async (t) => {
+        const { page, buy, buyer, mock, outcome } = await shop(t, {}, [0], scopes);
+        let release = () => {};
+        mock.gate = new Promise((resolve) => (release = resolve));
+        await steps.loseReply(page, "/v1/orders");
+        await buy.dblclick();
+        await see(outcome, "$0.01 held");
+        await page.reload();
+        await see(outcome, "$0.01 held");
+        await buy.click({ force: true });
+        release();
+        await see(outcome, "$0.01 paid");
+        await button(outcome, "Save the result").waitFor();
+        assert.deepEqual([mock.calls.length, await available(buyer)], [1, CREDIT - 1000]);
+      },
+    );
   }
 
   await t.test("fills a form with a file, a list and a choice, and gets each result by its type", async (t) => {
     const photo = { type: "object", properties: { filename: {}, contentType: {}, base64: {} }, required: ["base64"] };
     const properties = { photo, sizes: { type: "array", items: { type: "integer" } }, crop: { type: "boolean" } };
-    const { page, buy, mock, outcome } = await shop(t, { runContract: { inputSchema: { type: "object", properties } } });
+    const { page, buy, mock, outcome } = await shop(t, {
+      runContract: { inputSchema: { type: "object", properties } },
+    });
     const answerWith = (type: string, body: Buffer | string) =>
       (mock.answer = (response) => response.writeHead(200, { "content-type": type }).end(body));
     answerWith("image/gif", ONE_PIXEL);
@@ -136,14 +157,19 @@ test("a buyer", async (t) => {
     await button(page, "Remove sizes 2").click();
     await fill(page, { crop: "false" });
     await buy.click();
-    await waitFor("the image", () => outcome.getByRole("img").evaluate((image: HTMLImageElement) => image.naturalWidth));
+    await waitFor("the image", () =>
+      outcome.getByRole("img").evaluate((image: HTMLImageElement) => image.naturalWidth),
+    );
     const sent = { filename: "dot.gif", contentType: "image/gif", base64: ONE_PIXEL.toString("base64") };
     assert.deepEqual(JSON.parse(mock.calls.join()), { photo: sent, sizes: [10, 30], crop: false });
     const saved = await download(button(outcome, "Save the result"));
     assert.deepEqual([saved.name.split(".")[1], saved.bytes], ["gif", ONE_PIXEL]);
     await inspect(page);
 
-    for (const [size, type, extension] of [["1", "image/svg+xml", "svg"], ["2", "text/html", "html"]] as const) {
+    for (const [size, type, extension] of [
+      ["1", "image/svg+xml", "svg"],
+      ["2", "text/html", "html"],
+    ] as const) {
       answerWith(type, `${extension} ${MARKUP}`);
       await fill(page, { "sizes 1": size });
       await buy.click();
@@ -153,7 +179,7 @@ test("a buyer", async (t) => {
   });
 
   await t.test("reads a metered stream as it comes, and what it may cost and did cost", async (t) => {
-    const metering = { meters: [{ name: "words", from: "/words", amountMillicents: 100 }] };
+    const metering = { baseMillicents: 0, meters: [{ name: "words", from: "/words", amountMillicents: 100 }] };
     const { page, buy, mock, outcome } = await shop(t, { metering, runContract: { delivery: "stream" } });
     const stream = new Promise<ServerResponse>((resolve) => (mock.answer = resolve));
     await see(page, "words: $0.001 each");
@@ -169,12 +195,18 @@ test("a buyer", async (t) => {
   });
 
   await t.test("watches a job's progress, and cancels it for free", async (t) => {
-    const { page, buy, buyer, mock, outcome } = await shop(t, { runContract: { delivery: "deferred", cancellable: true } });
+    const { page, buy, buyer, mock, outcome } = await shop(t, {
+      runContract: { delivery: "deferred", cancellable: true },
+    });
     const callback = new Promise<string>((resolve) => {
-      mock.answer = (response, request) => response.writeHead(202).end(() => resolve(String(request.headers["x-zam-callback-url"])));
+      mock.answer = (response, request) =>
+        response.writeHead(202).end(() => resolve(String(request.headers["x-zam-callback-url"])));
     });
     await buy.click();
-    await fetch(`${await callback}/progress`, { method: "POST", body: JSON.stringify({ fraction: 0.5, message: MARKUP }) });
+    await fetch(`${await callback}/progress`, {
+      method: "POST",
+      body: JSON.stringify({ fraction: 0.5, message: MARKUP }),
+    });
     await see(outcome, MARKUP);
     assert.equal(await outcome.getByRole("progressbar").getAttribute("value"), "0.5");
     await button(outcome, "Cancel the order").click();

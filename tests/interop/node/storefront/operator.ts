@@ -17,7 +17,10 @@ test("an operator", async (t) => {
   const submit = async (title: string) => {
     const body = { title, price: { amountCents: 1 }, runContract: { method: "POST", endpointPath: mock.url } } as const;
     const { id } = data(await seller.api.POST("/v1/providers", { body }));
-    await waitFor("the review", async () => data(await seller.api.GET("/v1/providers/{id}", byId(id))).awaitingApproval);
+    await waitFor(
+      "the review",
+      async () => data(await seller.api.GET("/v1/providers/{id}", byId(id))).awaitingApproval,
+    );
     return id;
   };
   const [listingId, rejectedId] = [await submit(`Good ${MARKUP}`), await submit("Bad")];
@@ -34,9 +37,16 @@ test("an operator", async (t) => {
     await confirm(row(page, "Good"), "Approve");
     await confirm(row(page, "Bad"), "Reject", { Reason: "Too vague" });
     await see(page, "No listing awaits approval");
-    assert.match(data(await seller.api.GET("/v1/providers/{id}", byId(rejectedId))).reviewRejectionReason ?? "", /Too vague/);
+    assert.match(
+      data(await seller.api.GET("/v1/providers/{id}", byId(rejectedId))).reviewRejectionReason ?? "",
+      /Too vague/,
+    );
 
-    const [, disputed, refunded] = [await buy(buyer, listingId), await buy(buyer, listingId, { text: "private" }), await buy(buyer, listingId)];
+    const [, disputed, refunded] = [
+      await buy(buyer, listingId),
+      await buy(buyer, listingId, { text: "private" }),
+      await buy(buyer, listingId),
+    ];
     data(await buyer.api.POST("/v1/orders/{id}/dispute", { ...byId(disputed.id), body: { reason: MARKUP } }));
     await openSection(page, "Disputes");
     await link(page, `Good ${MARKUP}`).click();

@@ -8,7 +8,20 @@ import { Market, sell } from "../support/market.ts";
 import { data } from "../support/replies.ts";
 import { startSeller } from "../support/seller.ts";
 import { startStripe } from "../support/stripe.ts";
-import { available, browser, buy, byId, confirm, faultAt, field, fill, loseReply, openSection, row, signIn } from "./steps.ts";
+import {
+  available,
+  browser,
+  buy,
+  byId,
+  confirm,
+  faultAt,
+  field,
+  fill,
+  loseReply,
+  openSection,
+  row,
+  signIn,
+} from "./steps.ts";
 
 const NO_HOLD = { ZAM_DISPUTE_DAYS: "0", ZAM_PAYOUT_HOLD_DAYS: "0", ZAM_FEE_BPS: "0" };
 
@@ -69,7 +82,10 @@ test("a seller asks for each payout once, and an operator pays one, fails one, a
   const page = await visit(t, browser, market, { refusals: [0] });
 
   await signIn(page, seller.apiKey, "/account#payouts");
-  await confirm(page, "Set the account", { "How the operator can pay you": MARKUP, "Recovery phrase": seller.recoveryPhrase });
+  await confirm(page, "Set the account", {
+    "How the operator can pay you": MARKUP,
+    "Recovery phrase": seller.recoveryPhrase,
+  });
   await button(page, "Pay out").click();
   await fill(page, { Amount: "1" });
   await loseReply(page, "/v1/payouts");

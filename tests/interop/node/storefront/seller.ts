@@ -104,7 +104,9 @@ test("a seller", async (t) => {
     await button(page, "Import").click();
     assert.match(await faultAt(field(page, "Service URL")), /401/);
     const runContract = { ...CONTRACT, method: "POST", endpointPath: "/run" };
-    mock.pages["/contract"] = JSON.stringify({ provider: { ...HOSTILE, runContract, listingState: "draft", [MARKUP]: 1 } });
+    mock.pages["/contract"] = JSON.stringify({
+      provider: { ...HOSTILE, runContract, listingState: "draft", [MARKUP]: 1 },
+    });
     await page.getByLabel("Keep it paused").uncheck();
     await button(page, "Import").click();
     await see(page, "is not a known field");
@@ -140,19 +142,31 @@ test("a seller", async (t) => {
     const first = await titles("1–20, and more");
     await button(page, "Next").click();
     const all = [...first, ...(await titles("21–23 of 23"))];
-    assert.deepEqual(all, Array.from({ length: 23 }, (_, index) => `Record ${23 - index}`));
+    assert.deepEqual(
+      all,
+      Array.from({ length: 23 }, (_, index) => `Record ${23 - index}`),
+    );
   });
 
   await t.test("takes a source from its preview to a sync, choosing operations and prices", async (t) => {
     const [mock, seller] = await Promise.all([startSeller(t), market.signUp()]);
     const page = await visit(t, browser, market);
     const publish = (summaries: Record<string, string>) => {
-      const paths = Object.entries(summaries).map(([id, summary]) => [`/${id}`, { post: { operationId: id, summary } }] as const);
+      const paths = Object.entries(summaries).map(
+        ([id, summary]) => [`/${id}`, { post: { operationId: id, summary } }] as const,
+      );
       const servers = [{ url: new URL(mock.url).origin }];
-      mock.pages["/openapi.json"] = JSON.stringify({ openapi: "3.1.0", info: { title: "Pets" }, servers, paths: Object.fromEntries(paths) });
+      mock.pages["/openapi.json"] = JSON.stringify({
+        openapi: "3.1.0",
+        info: { title: "Pets" },
+        servers,
+        paths: Object.fromEntries(paths),
+      });
     };
     const prices = async () =>
-      Object.fromEntries(data(await seller.api.GET("/v1/providers")).map((one) => [String(one.operationId), one.priceMillicents]));
+      Object.fromEntries(
+        data(await seller.api.GET("/v1/providers")).map((one) => [String(one.operationId), one.priceMillicents]),
+      );
     publish({ feed: "Feed a pet", walk: "Walk a pet", sell: "Sell a pet" });
     await signIn(page, seller.apiKey, "/account#sources");
     await link(page, "New source").click();
@@ -193,7 +207,10 @@ test("a seller", async (t) => {
 
   await t.test("sees that a listing is suspended or its wallet frozen, and why", async (t) => {
     const [mock, seller, page] = await Promise.all([startSeller(t), market.signUp(), visit(t, browser, market)]);
-    const [suspended] = [await sell(seller, mock, { title: "Suspect" }), await sell(seller, mock, { title: "Innocent" })];
+    const [suspended] = [
+      await sell(seller, mock, { title: "Suspect" }),
+      await sell(seller, mock, { title: "Innocent" }),
+    ];
     data(await market.admin.POST("/v1/admin/providers/{id}/suspend", { ...byId(suspended), body: { reason: MARKUP } }));
     data(await market.admin.POST("/v1/admin/wallets/{id}/freeze", byId(seller.id)));
     await signIn(page, seller.apiKey, "/account#listings");

@@ -43,7 +43,11 @@ export async function fill(within: Page | Locator, values: Record<string, string
 }
 
 /** Opens a dialog by its button, fills it and submits it, and waits until it has closed. */
-export async function confirm(within: Page | Locator, name: string, values: Record<string, string> = {}): Promise<void> {
+export async function confirm(
+  within: Page | Locator,
+  name: string,
+  values: Record<string, string> = {},
+): Promise<void> {
   const dialog = ("page" in within ? within.page() : within).getByRole("dialog");
   await button(within, name).click();
   await fill(dialog, values);

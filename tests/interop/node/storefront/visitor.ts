@@ -30,7 +30,11 @@ const COMBINED = {
     place: { anyOf: [{ $ref: "#/$defs/Place" }, { type: "null" }] },
     pet: {
       oneOf: [
-        { type: "object", properties: { kind: { const: "cat" }, lives: { type: "integer" } }, required: ["kind", "lives"] },
+        {
+          type: "object",
+          properties: { kind: { const: "cat" }, lives: { type: "integer" } },
+          required: ["kind", "lives"],
+        },
         { type: "object", properties: { kind: { const: "dog" } }, required: ["kind"] },
       ],
     },
@@ -51,9 +55,16 @@ test("a visitor", async (t) => {
   });
 
   const seller = await market.signUp();
-  const forecast = (index: number) => ({ title: `Forecast ${index}`, category: "weather", price: { amountCents: index } });
+  const forecast = (index: number) => ({
+    title: `Forecast ${index}`,
+    category: "weather",
+    price: { amountCents: index },
+  });
   const oddity = (index: number) => ({ title: `Oddity ${index}`, category: `odd ${index + 10}` });
-  const fillers = [...Array.from({ length: 25 }, (_, index) => forecast(index)), ...Array.from({ length: 13 }, (_, index) => oddity(index))];
+  const fillers = [
+    ...Array.from({ length: 25 }, (_, index) => forecast(index)),
+    ...Array.from({ length: 13 }, (_, index) => oddity(index)),
+  ];
   await Promise.all(fillers.map((filler) => sell(seller, mock, filler)));
   const combinedId = await sell(seller, mock, { title: "Combined", runContract: { inputSchema: COMBINED } });
   const listingId = await sell(seller, mock, { ...HOSTILE, runContract: CONTRACT });
@@ -121,7 +132,7 @@ test("a visitor", async (t) => {
     await page.goto("/?page=4000000000");
     await see(page, "Nothing matches");
     await page.goto("/?sort=sideways");
-    await see(page, "That search cannot be made");
+    await see(page, "That request cannot be served");
     await page.goto("/listings/ZL-000000000000");
     await see(page, "Not on the market");
   });
@@ -130,19 +141,24 @@ test("a visitor", async (t) => {
     const page = await visit(t, browser, market);
     await page.goto(`/listings/${combinedId}`);
     const rows = await page.locator("tbody tr").allInnerTexts();
-    assert.deepEqual(rows.map((text) => text.replace(/\s+/g, " ").trim()), [
-      "size required integer at least 1",
-      "note string or null max. length 5 default null",
-      "place object or null",
-      "place.city required string",
-      "place.zip string",
-      "pet object",
-      'pet.kind required string one of "cat", "dog"',
-      "pet.lives integer",
-      "name required string",
-    ]);
+    assert.deepEqual(
+      rows.map((text) => text.replace(/\s+/g, " ").trim()),
+      [
+        "size required integer at least 1",
+        "note string or null max. length 5 default null",
+        "place object or null",
+        "place.city required string",
+        "place.zip string",
+        "pet object",
+        'pet.kind required string one of "cat", "dog"',
+        "pet.lives integer",
+        "name required string",
+      ],
+    );
     await button(page, "Add place").click();
-    const marks = ["name", "size", "note", "city", "zip"].map((name) => field(page, name).getAttribute("aria-required"));
+    const marks = ["name", "size", "note", "city", "zip"].map((name) =>
+      field(page, name).getAttribute("aria-required"),
+    );
     assert.deepEqual(await Promise.all(marks), ["true", "true", "false", "true", "false"]);
   });
 
@@ -173,13 +189,19 @@ test("a visitor", async (t) => {
       },
       body: `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":${await copy("MCP tool call")}}`,
     }).then((reply) => reply.text());
-    assert.deepEqual(mock.calls.map((call): unknown => JSON.parse(call)), Array(7).fill(EXAMPLE));
+    assert.deepEqual(
+      mock.calls.map((call): unknown => JSON.parse(call)),
+      Array(7).fill(EXAMPLE),
+    );
     assert.equal(await available(buyer), 3000);
   });
 });
 
 test("a member signs up with an invite, and comes back to the listing that a visitor does not see", async (t) => {
-  const [market, mock] = [await Market.start(t, { ZAM_SIGNUP: "invite", ZAM_CATALOG: "members" }), await startSeller(t)];
+  const [market, mock] = [
+    await Market.start(t, { ZAM_SIGNUP: "invite", ZAM_CATALOG: "members" }),
+    await startSeller(t),
+  ];
   const seller = market.holding(data(await market.admin.POST("/v1/admin/wallets", { body: {} })));
   data(await seller.api.PATCH("/v1/wallets/me", { body: { displayName: MARKUP } }));
   const listingId = await sell(seller, mock, { title: "Payroll" });

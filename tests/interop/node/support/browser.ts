@@ -58,7 +58,8 @@ export async function visit(
     const stored = await context.storageState();
     await context.close();
     assert.deepEqual(errors, refusals);
-    const isAllowed = (url: string) => [`${market.url}/`, `${elsewhere}/`, "blob:", "data:"].some((start) => url.startsWith(start));
+    const isAllowed = (url: string) =>
+      [`${market.url}/`, `${elsewhere}/`, "blob:", "data:"].some((start) => url.startsWith(start));
     assert.deepEqual(
       urls.filter((url) => !isAllowed(url) || /zam_|whsec_/.test(url)),
       [],

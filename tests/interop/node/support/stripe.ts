@@ -29,7 +29,11 @@ export async function startStripe(test: TestContext): Promise<Stripe> {
   });
   for await (const line of createInterface(fake.stdout)) {
     const settings = JSON.parse(line) as Record<string, string> & { ZAM_STRIPE_API_URL: string };
-    return { url: settings.ZAM_STRIPE_API_URL, settings, sendEventsTo: (market) => void fake.stdin.write(`${market}\n`) };
+    return {
+      url: settings.ZAM_STRIPE_API_URL,
+      settings,
+      sendEventsTo: (market) => void fake.stdin.write(`${market}\n`),
+    };
   }
   throw new Error("the fake of Stripe ended before it listened");
 }
