@@ -17,7 +17,8 @@ for (const operation of Object.values(spec.paths).flatMap((item) => Object.value
     const { $ref, ...own } = parameter.schema ?? {};
     const shared = spec.components.schemas[$ref?.split("/").at(-1)];
     parameter.schema = { ...shared, ...own, example: undefined, examples: undefined };
-    delete parameter.example;
+    // Without an example of its own, an object gets made-up members.
+    parameter.example = parameter.schema.type === "object" ? {} : undefined;
   }
 }
 
@@ -45,6 +46,7 @@ const ui = /** @type {any} */ (globalThis).SwaggerUIBundle({
   spec,
   dom_id: "#reference",
   validatorUrl: null,
+  docExpansion: "none",
   tryItOutEnabled: true,
   defaultModelsExpandDepth: 0,
   syntaxHighlight: false,
@@ -57,3 +59,14 @@ function authorize() {
   else ui.authActions.logout(["apiKey"]);
 }
 keyField.addEventListener("input", authorize);
+
+// Swagger UI leaves some of its controls without a name, and its code out of the keyboard's reach.
+const reference = /** @type {Element} */ (document.querySelector("#reference"));
+new MutationObserver(() => {
+  for (const control of reference.querySelectorAll("td :is(select, input, textarea):not([aria-label])")) {
+    control.setAttribute("aria-label", control.closest("tr")?.getAttribute("data-param-name") ?? "Value");
+  }
+  for (const body of reference.querySelectorAll("textarea:not([aria-label])")) body.setAttribute("aria-label", "Body");
+  for (const copy of reference.querySelectorAll(".copy-to-clipboard button")) copy.setAttribute("aria-label", "Copy");
+  for (const code of reference.querySelectorAll("pre")) code.setAttribute("tabindex", "0");
+}).observe(reference, { childList: true, subtree: true });

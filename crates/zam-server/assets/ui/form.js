@@ -3,7 +3,7 @@
 import { Refusal } from "../lib/api.js";
 import { pointerTo } from "../lib/json.js";
 import { refresh } from "../lib/load.js";
-import { createContext, html, useLayoutEffect, useRef, useState } from "../lib/preact.js";
+import { createContext, html, useLayoutEffect, useMemo, useRef, useState } from "../lib/preact.js";
 import { describe, problem } from "./layout.js";
 import { Values } from "./values.js";
 
@@ -38,11 +38,19 @@ export function Form({ submit, onSubmit, fieldOf = {}, isDangerous, isBlocked, b
   useLayoutEffect(() => {
     if (element.current) initial.current = new Values(element.current);
   }, []);
+  // Only a refusal moves the focus, and not the mending of one of its faults.
   useLayoutEffect(() => {
     const first = /** @type {HTMLElement | null | undefined} */ (element.current?.querySelector("[aria-invalid]"));
     first?.closest("details")?.setAttribute("open", "");
     first?.focus();
   }, [faults]);
+  const [mended, setMended] = useState(/** @type {string[]} */ ([]));
+  const shown = useMemo(() => new Map([...faults.byField].filter(([name]) => !mended.includes(name))), [faults, mended]);
+  /** @param {{target: Element}} event */
+  function mend({ target }) {
+    const name = target.closest("[aria-invalid]")?.getAttribute("name");
+    if (name) setMended([...mended, name]);
+  }
 
   /** @param {SubmitEvent & {currentTarget: HTMLFormElement}} event */
   async function run(event) {
@@ -52,6 +60,7 @@ export function Form({ submit, onSubmit, fieldOf = {}, isDangerous, isBlocked, b
     isRunning.current = true;
     setBusy(true);
     setFaults(NO_FAULTS);
+    setMended([]);
     try {
       checkValidity(form);
       await onSubmit(values, initial.current ?? values);
@@ -64,8 +73,8 @@ export function Form({ submit, onSubmit, fieldOf = {}, isDangerous, isBlocked, b
   }
 
   // The browser never submits this form. If it did, POST would still keep a key out of the URL.
-  return html`<form class="form" method="post" novalidate ref=${element} onSubmit=${run}>
-    <${FieldFaults.Provider} value=${faults.byField}>${children}<//>
+  return html`<form class="form" method="post" novalidate ref=${element} onSubmit=${run} onInput=${mend}>
+    <${FieldFaults.Provider} value=${shown}>${children}<//>
     ${faults.rest && problem(faults.rest)}
     <div class="actions">
       <button class=${isDangerous ? "danger" : ""} aria-disabled=${isBusy || Boolean(isBlocked)}>${submit}</button>

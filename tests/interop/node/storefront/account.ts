@@ -17,7 +17,7 @@ test("a wallet's owner", async (t) => {
   await t.test(
     "makes a key whose secret outlasts a failed list and other pages, changes it, and revokes it",
     async (t) => {
-      const [page, owner] = [await visit(t, browser, market, { refusals: [400, 0] }), await market.buyer(10_000)];
+      const [page, owner] = [await visit(t, browser, market, { refusals: [400] }), await market.buyer(10_000)];
       await signIn(page, owner.apiKey, "/account#keys/new");
       await button(page, "Make the key").click();
       assert.equal(await faultAt(field(page, "Name")), "Fill this in.");
@@ -30,9 +30,9 @@ test("a wallet's owner", async (t) => {
       await inspect(page);
 
       await fill(page, { Expires: "" });
-      await page.route(/api-keys\?/, (route) => route.abort());
+      await page.route(/api-keys\?/, (route) => route.fulfill({ body: "cut off" }));
       await button(page, "Make the key").click();
-      await see(page, "did not answer");
+      await button(page, "Try again").waitFor();
       await openSection(page, "Orders");
       await see(page, "You have bought nothing yet");
       await page.unrouteAll();

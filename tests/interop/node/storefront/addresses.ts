@@ -82,6 +82,7 @@ test("under a path prefix", async (t) => {
     await page.goto(`${PREFIX}/docs`);
     assert.equal(await page.title(), "API reference · zam");
     await field(page, "Your API key").fill(buyer.apiKey);
+    for (const tag of ["Marketplace", "Orders"]) await page.locator(`#operations-tag-${tag}`).click();
     for (const [operation, expected] of [
       ["Marketplace-searchMarketplace", "Echo"],
       ["Orders-createOrder", '"completed"'],
