@@ -7,6 +7,7 @@ pub const NOTES: [(&str, f64); 4] = [("C", 261.63), ("E", 329.63), ("G", 392.0),
 const SAMPLES_A_SECOND: u32 = 8000;
 
 /// A WAV file of 8-bit mono samples, which fade out.
+#[expect(clippy::cast_possible_truncation, clippy::cast_sign_loss, reason = "both values are small and positive")]
 pub fn wav(note: &str, seconds: f64) -> Option<Vec<u8>> {
     let (_, hertz) = NOTES.into_iter().find(|(name, _)| *name == note)?;
     let count = (seconds.clamp(0.1, 5.0) * f64::from(SAMPLES_A_SECOND)) as u32 & !1;
