@@ -15,12 +15,13 @@ use self::sellers::Sellers;
 use crate::node::{self, StopSignals};
 
 /// Manual review and payouts give the operator's pages their queues.
-const FLAGS: [[&str; 2]; 5] = [
+const FLAGS: [[&str; 2]; 6] = [
     ["--name", "zam demo"],
     ["--pow-bits", "12"],
     ["--fee-bps", "250"],
     ["--review", "manual"],
     ["--payouts", "manual"],
+    ["--oauth", "true"],
 ];
 
 pub async fn run(listen: SocketAddr, mut signals: StopSignals) -> Result<()> {

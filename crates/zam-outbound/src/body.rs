@@ -32,6 +32,11 @@ impl Body {
         Ok(Self { decoded: Decoded::new(response), bytes_left: max_bytes, deadline })
     }
 
+    /// A piece that has already arrived is still given after the deadline.
+    pub fn is_overdue(&self) -> bool {
+        Instant::now() > self.deadline
+    }
+
     /// Writes the next piece to `target`, or gives false at the end. Cancelling it loses nothing.
     pub async fn copy_chunk(&mut self, target: &mut impl Write) -> Result<bool, Failure> {
         let chunk = timeout_at(self.deadline, self.decoded.chunk()).await.map_err(|_| Failure::Timeout)??;

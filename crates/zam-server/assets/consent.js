@@ -5,6 +5,7 @@ const MILLICENTS_PER_DOLLAR = 100_000;
 const form = /** @type {HTMLFormElement} */ (document.getElementById("consent"));
 const key = /** @type {HTMLInputElement} */ (document.getElementById("key"));
 const problem = /** @type {HTMLElement} */ (document.getElementById("problem"));
+const allowed = /** @type {HTMLElement} */ (document.getElementById("allowed"));
 const button = /** @type {HTMLButtonElement} */ (form.querySelector("button"));
 
 /** @param {FormData} chosen */
@@ -27,9 +28,11 @@ async function consent() {
     body: JSON.stringify(keyInput(new FormData(form))),
   });
   /** @type {{redirectTo: string, message?: string}} */
-  const answer = await reply.json();
+  const answer = await reply.json().catch(() => ({ message: `The market answered ${reply.status}. Try again.` }));
   if (!reply.ok) throw new Error(answer.message);
   key.value = "";
+  // An app's own scheme opens that app, and leaves this page as it is.
+  allowed.hidden = false;
   location.assign(answer.redirectTo);
 }
 

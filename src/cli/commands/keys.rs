@@ -91,6 +91,10 @@ const KEYS: &[Field<ApiKey>] = &[
     ("NAME", |key| key.name.clone()),
     ("KEY", |key| key.key_prefix.clone()),
     ("LEFT", |key| or_empty(key.remaining_millicents)),
+    ("CONFINED", |key| {
+        let buys = (key.allowed_listings.is_some() || key.allowed_sellers.is_some()).then_some("allow-list");
+        joined(&Vec::from_iter(buys.into_iter().chain(key.own_orders_only.then_some("own orders"))), ",")
+    }),
     ("EXPIRES", |key| or_empty(key.expires_at.map(time))),
     ("SCOPES", |key| if key.scopes.len() == Scope::ALL.len() { "all".to_owned() } else { joined(&key.scopes, ",") }),
 ];

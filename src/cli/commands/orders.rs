@@ -93,6 +93,9 @@ const ORDER: &[Field<Order>] = &[
     ("Progress", |order| or_empty(progress(order))),
     ("Payment", payment),
     ("Usage", |order| usage(order.usage.as_ref())),
+    ("Metadata", |order| {
+        Vec::from_iter(order.metadata.iter().flatten().map(|(name, value)| format!("{name}={value}"))).join("\n")
+    }),
     ("Created", |order| time(order.created_at)),
     ("Ended", |order| or_empty(order.completed_at.map(time))),
     ("Error", |order| or_empty(order.error_message.as_ref())),

@@ -70,6 +70,7 @@ async fn a_grant_is_no_wider_than_its_signer_and_ends_with_a_recovery() {
     let narrow =
         owner.new_key(json!({"scopes": ["api_key:create", "order:read"], "expiresAt": "2999-01-01T00:00:00Z"})).await;
     client.consent(&narrow, json!({})).await.error(403, "missing_scope").mentions("order:create");
+    client.consent(&owner, json!({"scopes": ["order:read", "wallet:write"]})).await.invalid().at("/scopes");
     client.consent(&narrow, json!({"scopes": ["order:read"]})).await.ok();
     assert_eq!(owner.get(KEYS).await.ok()[0]["expiresAt"], narrow.made["expiresAt"]);
 
@@ -118,6 +119,19 @@ async fn refresh_tokens_rotate_with_a_grace_and_a_later_reuse_ends_the_grant() {
     assert!(works(&client, &kept).await);
     assert_refused(&client.refresh(&first).await, "invalid_grant");
     assert!(!works(&client, &kept).await);
+}
+
+#[tokio::test]
+async fn a_grant_ends_with_its_last_token() {
+    let (app, client) = start().await;
+    let owner = app.wallet().await;
+    let (_never_exchanged, tokens) = (client.code(&owner).await, client.connect(&owner).await);
+    app.clock().advance(DAY);
+    let keys = async || owner.get(KEYS).await.ok().each("id").len();
+    wait_until("the unused grant to end", async || keys().await == 2).await;
+    client.refresh(&tokens).await.ok();
+    app.clock().advance(DAY * 91);
+    wait_until("the forgotten grant to end", async || keys().await == 1).await;
 }
 
 #[tokio::test]

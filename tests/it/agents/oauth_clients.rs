@@ -45,7 +45,10 @@ async fn a_browser_is_sent_only_to_an_address_that_the_app_has_registered() {
     ] {
         let unfollowed =
             reqwest::Client::builder().redirect(reqwest::redirect::Policy::none()).no_proxy().build().unwrap();
-        let reply = unfollowed.get(app.url(&client.authorize_path(changes))).send().await.unwrap();
+        let page = ask(changes.clone()).await;
+        assert!(page.status == 400 && page.text.contains(&format!("href=\"{REDIRECT}?error={error}")), "{page}");
+        let local = client.authorize_path(merged(changes, json!({"redirect_uri": uris[1]})));
+        let reply = unfollowed.get(app.url(&local)).send().await.unwrap();
         let answer = query_of(reply.headers()["location"].to_str().unwrap());
         assert_eq!((answer["error"].as_str(), &answer["iss"], answer.get("code")), (error, &app.url(""), None));
     }

@@ -1,5 +1,7 @@
 //! Orders whose seller streams, and the events that any order has.
 
+use rustix::process::Signal;
+
 use super::{EVENTS, by_the_token, parties, path};
 use crate::support::*;
 
@@ -170,6 +172,23 @@ async fn a_stream_that_flows_at_a_limit_completes_truncated_but_one_that_hangs_i
         () = flow => {}
         reply = buyer.buy(&seller).into_future() => assert_eq!(reply.completed()["truncated"], true),
     }
+    app.finish().await;
+}
+
+#[tokio::test]
+async fn a_chunk_that_a_frozen_node_reads_after_the_limit_does_not_make_a_hung_stream_paid() {
+    let app = App::start().await;
+    let (seller, buyer, feed) = streaming(&app, json!({"timeoutSeconds": 2})).await;
+    let mut events = Events::of(buyer.order(&seller, "{}")).await;
+    let order = events.order().await;
+    feed.write("data: 1\n\n");
+    events.expect_chunk(1, "1").await;
+    app.signal(Signal::STOP);
+    let frozen_at = std::time::Instant::now();
+    feed.write("data: 2\n\n");
+    wait_until("the limit to pass", async || frozen_at.elapsed().as_secs() >= 2).await;
+    app.signal(Signal::CONT);
+    assert_eq!(buyer.outcome(&order).await["orderState"], "failed");
     app.finish().await;
 }
 

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
+use rustix::process::Signal;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 use zam_core::Clock;
@@ -138,6 +139,11 @@ impl App {
     /// SIGKILL for the binary.
     pub fn kill(&mut self) {
         self.node = None;
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        let Some(Node::Binary(process)) = &self.node else { panic!("only the running binary takes signals") };
+        process.signal(signal);
     }
 
     /// SIGTERM for the binary, and a wait for its clean exit.

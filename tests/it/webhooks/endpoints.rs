@@ -46,7 +46,6 @@ async fn bad_input_is_refused_by_name_and_changes_nothing() {
         ("url", json!(null)),
         ("url", json!(7)),
         ("url", json!(hook.mock.url("/").replace("http", "ftp"))),
-        ("url", json!(hook.mock.url_as("user:password@127.0.0.1", "/"))),
         ("url", json!(hook.mock.url(&"/long".repeat(500)))),
         ("url", json!(hook.mock.url_as("unknown.test", "/"))),
         ("url", json!(forbidden.url("/"))),

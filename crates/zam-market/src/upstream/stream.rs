@@ -109,7 +109,10 @@ impl Recorder<'_> {
                 if !self.log.push(&data, self.max_bytes).map_err(|error| Failure::NotStored(error.to_string()))? {
                     return if self.log.count() == 0 { Err(Failure::TooLarge) } else { recorded(true) };
                 }
-                last_chunk_at = Some(Instant::now());
+                // A node that was stalled reads old chunks late, and they do not show that the stream still flows.
+                if !body.is_overdue() {
+                    last_chunk_at = Some(Instant::now());
+                }
             }
             if !goes_on {
                 return match framing {

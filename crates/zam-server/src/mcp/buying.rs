@@ -119,7 +119,7 @@ impl ToolContext {
             let done = order.progress.as_ref().and_then(|progress| progress.fraction);
             let done = done.map(|fraction| format!(", and {:.0}% done", fraction * 100.0)).unwrap_or_default();
             let mut notification = ProgressNotificationParam::new(token.clone(), tick as f64);
-            notification.message = Some(format!("Order {} is {}{done}.", order.id, order.order_state));
+            notification.message = Some(format!("Order {} is under way{done}.", order.id));
             if order.order_state.is_final() || peer.notify_progress(notification).await.is_err() {
                 break;
             }

@@ -37,7 +37,7 @@ pub(super) fn order_result(
 ) -> Result<CallToolResult> {
     let (id, state, media) = (order.id, order.order_state, media(&order).filter(|_| offset.is_none()));
     let (mut note, mut next_offset) = (note(&order), None);
-    let whole = order.result.take_if(|whole| whole.as_str().len() > PART_BYTES || offset > Some(0));
+    let whole = order.result.take_if(|whole| media.is_some() || whole.as_str().len() > PART_BYTES || offset > Some(0));
     if media.is_some() {
         note = Some("The result is the image or audio block.".to_owned());
     } else if let Some(whole) = whole {

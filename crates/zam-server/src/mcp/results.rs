@@ -49,9 +49,10 @@ pub(super) fn structured(value: &impl Serialize, warnings: Warnings<'_>) -> Resu
     result.structured_content = serde_json::from_str(&text).ok().filter(|_| !json::has_inexact_number(&text));
     result.content = vec![ContentBlock::text(text)];
     if !ignored.is_empty() {
-        result
-            .content
-            .push(ContentBlock::text(format!("These arguments are unknown, and were ignored: {}", ignored.join(", "))));
+        result.content.push(ContentBlock::text(format!(
+            "These arguments are unknown or have the wrong shape, and were ignored: {}",
+            ignored.join(", ")
+        )));
     }
     if !warnings.untrusted.is_empty() {
         let fields = warnings.untrusted.join(", ");

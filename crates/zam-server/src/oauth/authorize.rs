@@ -15,7 +15,9 @@ pub(super) async fn ask(context: RequestContext) -> Reply {
     match read(&context).await {
         Ok(request) => pages::consent(&context, Ok(request)),
         Err(Refusal::Page(error)) => pages::consent(&context, Err(as_ours(error))),
-        Err(Refusal::Redirect(url)) => Ok(HttpResponse::SeeOther().insert_header((LOCATION, url.as_str())).finish()),
+        // Anyone can register any site, so an automatic redirect would lend this host's name to a link to it.
+        Err(Refusal::Answer(message, url)) if url.scheme() == "https" => pages::refusal(&context, message, url.into()),
+        Err(Refusal::Answer(_, url)) => Ok(HttpResponse::SeeOther().insert_header((LOCATION, url.as_str())).finish()),
     }
 }
 
@@ -25,7 +27,7 @@ pub(super) async fn consent(context: RequestContext) -> Reply {
     let url = match read(&context).await {
         Ok(request) => context.market().consent(&permit, request, context.body().await?).await?,
         Err(Refusal::Page(error)) => return Err(as_ours(error).into()),
-        Err(Refusal::Redirect(url)) => url,
+        Err(Refusal::Answer(_, url)) => url,
     };
     context.ok(&json!({"redirectTo": url.as_str()}))
 }

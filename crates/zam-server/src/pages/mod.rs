@@ -20,7 +20,7 @@ use zam_wire::MarketInfo;
 
 pub(crate) use self::consent::consent;
 use self::response::respond;
-pub(crate) use self::response::{no_such_page, wants_page};
+pub(crate) use self::response::{no_such_page, refusal, wants_page};
 pub(crate) use self::site::Site;
 use crate::http::{Reply, RequestContext};
 

@@ -13,6 +13,8 @@ use super::assets::POLICY;
 use super::site::Site;
 use crate::http::{Reply, RequestContext};
 
+const BAD_REQUEST: &str = "That request cannot be served";
+
 #[derive(Template)]
 #[template(path = "problem.html")]
 struct ProblemPage {
@@ -20,6 +22,8 @@ struct ProblemPage {
     info: MarketInfo,
     heading: &'static str,
     message: String,
+    /// Where an app that sent the browser here is told of the problem.
+    app_url: Option<String>,
 }
 
 /// Its script asks for the page again, with the key that the visitor has signed in with.
@@ -36,9 +40,7 @@ pub(super) fn respond(context: &RequestContext, page: Result<impl Template, Erro
     let (status, html) = match page {
         Ok(page) => (StatusCode::OK, page.render()),
         Err(error) if error.code.status() == 404 => (StatusCode::NOT_FOUND, problem("Not on the market", error)),
-        Err(error) if error.code.status() == 400 => {
-            (StatusCode::BAD_REQUEST, problem("That request cannot be served", error))
-        }
+        Err(error) if error.code.status() == 400 => (StatusCode::BAD_REQUEST, problem(BAD_REQUEST, error)),
         Err(error) if error.code.status() == 401 => {
             (StatusCode::UNAUTHORIZED, MembersPage { site: Site::of(context), info: context.market().info() }.render())
         }
@@ -59,8 +61,13 @@ pub(crate) fn no_such_page(context: &RequestContext) -> Reply {
     html_reply(context, StatusCode::NOT_FOUND, page.render())
 }
 
+pub(crate) fn refusal(context: &RequestContext, message: String, app_url: String) -> Reply {
+    let page = ProblemPage { app_url: Some(app_url), ..problem_page(context, BAD_REQUEST, message) };
+    html_reply(context, StatusCode::BAD_REQUEST, page.render())
+}
+
 fn problem_page(context: &RequestContext, heading: &'static str, message: String) -> ProblemPage {
-    ProblemPage { site: Site::of(context), info: context.market().info(), heading, message }
+    ProblemPage { site: Site::of(context), info: context.market().info(), heading, message, app_url: None }
 }
 
 fn html_reply(context: &RequestContext, status: StatusCode, html: askama::Result<String>) -> Reply {

@@ -81,11 +81,11 @@ async fn get_deposit(context: RequestContext) -> Reply {
     params(
         ("Stripe-Signature" = String, Header, description = "Made with the endpoint's signing secret, at most 300 seconds ago."),
     ),
-    responses((status = 200, description = "The event was noted, or is none of this marketplace's.")),
+    responses((status = 200, body = Object, description = "The event was noted, or is none of this marketplace's.", example = json!({"received": true}))),
     extensions(("x-error-codes" = json!([NotEnabled]))),
 )]
 #[post("/v1/payments/stripe/events")]
 async fn take_stripe_event(context: RequestContext) -> Reply {
     context.market().take_stripe_event(context.header("stripe-signature"), &context.bytes().await?).await?;
-    Ok(context.reply(StatusCode::OK).finish())
+    context.ok(&serde_json::json!({"received": true}))
 }

@@ -29,9 +29,14 @@ impl Db {
         Ok(found.get_result(&mut self.conn).optional()?)
     }
 
-    pub fn expired_oauth_tokens(&mut self, now: Timestamp) -> Result<Vec<TokenId>> {
-        let expired = oauth_tokens::table.filter(oauth_tokens::expires_at.lt(now)).select(oauth_tokens::id);
-        Ok(expired.limit(FORGOTTEN_AT_ONCE).load(&mut self.conn)?)
+    pub fn expired_oauth_tokens(&mut self, now: Timestamp) -> Result<Vec<(ApiKeyId, TokenId)>> {
+        let expired = oauth_tokens::table.filter(oauth_tokens::expires_at.lt(now));
+        Ok(expired.select((oauth_tokens::key_id, oauth_tokens::id)).limit(FORGOTTEN_AT_ONCE).load(&mut self.conn)?)
+    }
+
+    pub fn has_oauth_token(&mut self, key_id: ApiKeyId) -> Result<bool> {
+        let own = oauth_tokens::table.filter(oauth_tokens::key_id.eq(key_id)).select(oauth_tokens::id);
+        Ok(own.first::<TokenId>(&mut self.conn).optional()?.is_some())
     }
 }
 

@@ -8901,7 +8901,14 @@ export interface operations {
                 headers: {
                     [name: string]: unknown;
                 };
-                content?: never;
+                content: {
+                    /**
+                     * @example {
+                     *       "received": true
+                     *     }
+                     */
+                    "application/json": Record<string, never>;
+                };
             };
             400: components["responses"]["invalid_request"];
             408: components["responses"]["request_timeout"];

@@ -13,7 +13,7 @@ use super::error::OauthError;
 use super::{grants, redirect};
 use crate::auth::keys::new_key;
 use crate::needs::ApiKeyCreate;
-use crate::{Market, Permit, Result};
+use crate::{Error, Market, Permit, Result};
 
 pub const DEFAULT_SCOPES: [Scope; 2] = [Scope::OrderCreate, Scope::OrderRead];
 /// All that a tool of `/mcp` can use.
@@ -50,7 +50,8 @@ pub struct AuthorizationRequest {
 pub enum Refusal {
     /// The redirect is not known to be the app's, so the browser must not be sent there.
     Page(OauthError),
-    Redirect(Url),
+    /// With the URL that tells the app of it.
+    Answer(String, Url),
 }
 
 impl AuthorizationRequest {
@@ -108,7 +109,8 @@ impl Market {
         match checked {
             Ok(()) => Ok(request),
             Err(OauthError::Refused { error, error_description }) => {
-                Err(Refusal::Redirect(request.answer(&[("error", error), ("error_description", &error_description)])))
+                let url = request.answer(&[("error", error), ("error_description", &error_description)]);
+                Err(Refusal::Answer(error_description, url))
             }
             Err(other) => Err(Refusal::Page(other)),
         }
@@ -121,6 +123,11 @@ impl Market {
         request: AuthorizationRequest,
         mut input: ApiKeyInput,
     ) -> Result<Url> {
+        if let Patch::Set(scopes) = &input.scopes
+            && let Some(scope) = scopes.iter().find(|scope| !GRANTABLE.contains(scope))
+        {
+            return Err(Error::invalid("/scopes", format!("an app cannot be given {scope}")));
+        }
         self.write_as(&permit.key, move |tx, actor| {
             let Client { id, name, .. } = &*request.client;
             if input.name.is_keep() {

@@ -95,9 +95,21 @@ fn lock(tx: &mut Tx<'_>, token: &str, client_id: &str, now: Timestamp) -> Result
     Ok(find(tx, token, now)?.filter(|(_, key)| is_own && check(Some(key.limits), &[], now).is_ok()))
 }
 
-fn end_grant(tx: &mut Tx<'_>, mut key: KeyRow, now: Timestamp) -> Result<()> {
+fn end_grant(tx: &mut Tx<'_>, mut key: KeyRow, now: Timestamp) -> zam_store::Result<()> {
     key.limits.revoked_at = Some(now);
-    Ok(tx.update_key(&key)?)
+    tx.update_key(&key)
+}
+
+/// A grant ends with its last token, since nobody can use its key any more.
+fn forget(tx: &mut Tx<'_>, key_id: ApiKeyId, token: TokenId, now: Timestamp) -> crate::Result<()> {
+    let wallet_id = tx.any_key(key_id)?.limits.wallet_id;
+    tx.lock_wallet(wallet_id)?;
+    tx.delete_oauth_tokens(&[token])?;
+    let key = tx.any_key(key_id)?;
+    if key.limits.revoked_at.is_none() && !tx.has_oauth_token(key_id)? {
+        end_grant(tx, key, now)?;
+    }
+    Ok(())
 }
 
 /// None refuses the request, and still commits the end of a grant whose token was used again.
@@ -115,7 +127,7 @@ fn exchange(tx: &mut Tx<'_>, request: &TokenRequest, token: &str, now: Timestamp
     };
     if row.used_at.is_some_and(|first| now.since(first) >= grace) {
         tracing::warn!(key_id = %key.limits.id, "an OAuth code or refresh token was used again, so its grant has ended");
-        return end_grant(tx, key, now).map(|()| None);
+        return Ok(end_grant(tx, key, now).map(|()| None)?);
     }
     tx.mark_oauth_token_used(row.id, row.used_at.unwrap_or(now))?;
     Ok(Some(Tokens {
@@ -152,7 +164,7 @@ impl Market {
         let now = self.clock.now();
         let commit = move |tx: &mut Tx<'_>| match lock(tx, &token, &client_id, now)? {
             Some((row, _)) if is_access_token(&token) => Ok(tx.delete_oauth_tokens(&[row.id])?),
-            Some((_, key)) => end_grant(tx, key, now),
+            Some((_, key)) => Ok(end_grant(tx, key, now)?),
             None => Ok(()),
         };
         self.store.write(commit).await
@@ -174,9 +186,8 @@ impl Market {
 
     pub(crate) async fn forget_expired_tokens(self: Arc<Self>) -> crate::Result<()> {
         let now = self.clock.now();
-        let expired = self.store.read(move |db| db.expired_oauth_tokens(now)).await?;
-        if !expired.is_empty() {
-            self.store.write(move |tx| tx.delete_oauth_tokens(&expired)).await?;
+        for (key_id, token) in self.store.read(move |db| db.expired_oauth_tokens(now)).await? {
+            self.store.write(move |tx| forget(tx, key_id, token, now)).await?;
         }
         Ok(())
     }
