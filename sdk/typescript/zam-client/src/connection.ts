@@ -6,6 +6,8 @@ import type { Method, RequestSettings } from "./routes.js";
 
 /** A transfer is made once for its reference, and a repeated callback changes nothing. */
 const IDEMPOTENT_POSTS = /^\/v1\/(admin\/(deposits|withdrawals)$|callbacks\/)/;
+/** Other routes ignore an idempotency key, so it does not make their repeat safe. */
+const KEYED_POSTS = /^\/v1\/(orders|deposits|payouts)$/;
 const SLOW_PATHS = /^\/v1\/sources|\/statement$/;
 
 export interface ZamOptions {
@@ -50,7 +52,8 @@ export class Connection {
       if (value !== undefined && value !== null) headers[name.toLowerCase()] = String(value);
     }
     if (this.#apiKey) headers.authorization = `Bearer ${this.#apiKey}`;
-    const isSafe = method === "GET" || "idempotency-key" in headers || IDEMPOTENT_POSTS.test(route);
+    const isKeyed = "idempotency-key" in headers && KEYED_POSTS.test(route);
+    const isSafe = method === "GET" || isKeyed || IDEMPOTENT_POSTS.test(route);
     return {
       method,
       url,
