@@ -29,7 +29,7 @@ class Purchase:
         metadata: Mapping[str, str] | None,
         idempotency_key: str | None,
     ) -> None:
-        self.idempotency_key = str(uuid.uuid4()) if idempotency_key is None else idempotency_key
+        self.idempotency_key = str(uuid.uuid4() if idempotency_key is None else idempotency_key)
         order = {
             "listingId": listing_id,
             "requestBody": request_body,

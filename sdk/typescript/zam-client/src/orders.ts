@@ -34,6 +34,10 @@ export class Purchase {
 
   constructor(connection: Connection, listingId: string, requestBody: unknown, options: PurchaseOptions) {
     const { idempotencyKey = randomHex(), signal, ...fields } = options;
+    // The market would ignore a key in the body, and a repeat would pay again.
+    if (typeof idempotencyKey !== "string" || Object.keys(fields).some((name) => /^idempoten/i.test(name))) {
+      throw new TypeError("give the idempotency key as a string, in the option idempotencyKey");
+    }
     this.#idempotencyKey = idempotencyKey;
     this.request = connection.request("POST", "/v1/orders", {
       headers: { "idempotency-key": `"${idempotencyKey.replace(/["\\]/g, "\\$&")}"` },

@@ -57,6 +57,15 @@ test("a change that is not safe to repeat is repeated only after a 429", async (
   assert.equal(requests.length, 4);
 });
 
+test("an idempotency key that the market would ignore makes nothing twice", async (t) => {
+  const trade = await startTrade(t);
+  const { zam, requests } = await behindProxy(t, trade, lose);
+  await assert.rejects(zam.buy(await trade.sell(echo), {}, { idempotency_key: "same" } as object), TypeError);
+  const key = { body: { name: "once", scopes: ["order:read" as const] }, headers: { "idempotency-key": "same" } };
+  await assert.rejects(zam.request("POST", "/v1/api-keys", key), client.ZamConnectionError);
+  assert.deepEqual([requests.length, await trade.spent()], [1, 0]);
+});
+
 test("it gives up after five tries, with the key that makes a sixth safe", async (t) => {
   const trade = await startTrade(t);
   const id = await trade.sell(echo);

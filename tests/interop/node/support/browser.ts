@@ -49,6 +49,8 @@ export async function visit(
   page.on("pageerror", (error) => errors.push(error.message));
   page.on("console", (line) => {
     const text = line.text();
+    // Chromium asks for this by itself, when it pleases, after any page that names no icon, such as one of JSON.
+    if (line.location().url.endsWith("/favicon.ico")) return;
     if (line.type() === "error") errors.push(text === LOST_REPLY ? 0 : Number(REFUSAL.exec(text)?.[1]) || text);
   });
   page.on("request", (request) => urls.push(request.url()));
