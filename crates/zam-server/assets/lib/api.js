@@ -26,9 +26,13 @@ export class Refusal extends Error {
     return error instanceof Refusal ? error : new Refusal({ message: String(/** @type {Error} */ (error).message) });
   }
 
-  /** Whether the request is known to have changed nothing. */
+  /**
+   * Whether the request is known to have changed nothing. A rate limit, ours or a proxy's, comes before the idempotency
+   * key is read, so it says nothing of an earlier try whose reply was lost.
+   */
   get isFinal() {
-    return this.status >= 400 && this.status < 500;
+    const isThrottled = this.status === 429 && ["rate_limited", ""].includes(this.code);
+    return this.status >= 400 && this.status < 500 && !isThrottled;
   }
 }
 
