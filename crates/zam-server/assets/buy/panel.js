@@ -54,8 +54,9 @@ function forgetIfRefused(error) {
 
 /** @param {Offer & Buyer} props */
 function Checkout({ listing, schema, own: key, earlier }) {
-  // What was typed before signing in is kept for the way back.
+  // What was typed before leaving to sign in or to add money is kept for the way back.
   const draft = sessionItem(`zam-draft:${listing.id}`);
+  const keep = (input = "") => input.length < STREAM_CHARS && draft.set(input || null);
   const [text, setText] = useState(() =>
     pretty(draft.get() ?? earlier?.input ?? listing.runContract?.requestExampleJson ?? "{}"),
   );
@@ -86,6 +87,7 @@ function Checkout({ listing, schema, own: key, earlier }) {
         const error = Refusal.from(cause);
         const isRefused = error.isFinal && !purchase.orderId;
         if (isRefused) remember(listing.id, null);
+        if (isRefused) keep(purchase.input);
         const isAtField = isRefused && error.code in INPUT_FAULTS;
         setRun((last) => (isAtField ? null : { ...last, purchase, error, isRefused }));
         return isAtField ? reject(error) : resolve();
@@ -101,6 +103,7 @@ function Checkout({ listing, schema, own: key, earlier }) {
   function buy() {
     const terms = { keyId: key?.id ?? "", maxPrice: listing.priceMillicents };
     const purchase = { ...terms, idempotencyKey: newIdempotencyKey(), input: readInput(text) };
+    draft.set(null);
     remember(listing.id, purchase);
     return start(purchase);
   }
@@ -114,7 +117,7 @@ function Checkout({ listing, schema, own: key, earlier }) {
     setRun(null);
   }
   async function signIn() {
-    if (text.length < STREAM_CHARS) draft.set(text);
+    keep(text);
     location.assign(signInUrl());
   }
 

@@ -27,11 +27,11 @@ export class Refusal extends Error {
   }
 
   /**
-   * Whether the request is known to have changed nothing. A rate limit, ours or a proxy's, comes before the idempotency
+   * Whether the request is known to have changed nothing. A refusal for overload, ours or a proxy's, comes before the idempotency
    * key is read, so it says nothing of an earlier try whose reply was lost.
    */
   get isFinal() {
-    const isThrottled = this.status === 429 && ["rate_limited", ""].includes(this.code);
+    const isThrottled = this.status === 429 && ["rate_limited", "seller_busy", ""].includes(this.code);
     return this.status >= 400 && this.status < 500 && !isThrottled;
   }
 }

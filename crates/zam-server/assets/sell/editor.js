@@ -44,7 +44,7 @@ export function NewListing({ session: { can } }) {
   return html`<${Heading} title="New listing" back=${["#listings", "Listings"]}
     about="A draft needs only a title and a price." />
     <${Form} submit=${can("provider:create") ? "Submit for review" : "Save as a draft"} onSubmit=${create}
-      buttons=${draft}>
+      buttons=${draft} warnsOnLeave>
       <${ListingFields} />
       <${Checkbox} label="Keep it paused until I have deployed its signing secret" name="/startPaused" initial />
     <//>`;
@@ -64,7 +64,8 @@ export function EditListing({ ids: [view, id] }) {
     return html`<${Heading} title="Edit the listing" back=${[page, record.title]}
         about=${isLive && "A change is reviewed before it takes effect. One that fails leaves the listing as it is."} />
       ${notice(record.reviewRejectionReason && `It was rejected: ${record.reviewRejectionReason}`, "bad")}
-      <${Form} submit=${stateOf(record) === "pending_review" ? "Save and submit again" : "Save"} onSubmit=${update}>
+      <${Form} submit=${stateOf(record) === "pending_review" ? "Save and submit again" : "Save"} onSubmit=${update}
+        warnsOnLeave>
         <${ListingFields} record=${record} exact=${exact.runContract} />
       <//>`;
   });

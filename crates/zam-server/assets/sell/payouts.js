@@ -34,7 +34,7 @@ export function Payouts({ session: { info, wallet, can }, query }) {
   const request = (values) => postOnce("/v1/payouts", { amountMillicents: values.money("/amountMillicents") });
   const wait = info.payoutHoldDays ? ` after ${count(info.payoutHoldDays, "day")}` : "";
   return html`<${Heading} title="Payouts" about="Earnings can be paid out${wait}. Deposits and credit cannot.">
-      ${isReady && html`<${DialogAction} label="Pay out" class="" title="Pay out" submit="Pay out" onSubmit=${request}
+      ${isReady && payable !== 0 && html`<${DialogAction} label="Pay out" class="" title="Pay out" submit="Pay out" onSubmit=${request}
         done="The payout is on its way." fieldOf=${{ insufficient_funds: "/amountMillicents" }}>
         <${MoneyField} label="Amount" name="/amountMillicents" initial=${payable || null} required
           hint="It leaves your wallet at once, and comes back if the payout fails." />

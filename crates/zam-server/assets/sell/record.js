@@ -39,6 +39,7 @@ export function standing(record, isFrozen) {
   if (record.awaitingApproval)
     return { name: "pending", label: "Awaiting approval", reason: "An operator has yet to approve it." };
   if (state === "pending_review") return { name: "pending", label: "In review" };
+  if (state === "paused") return { name: state, reason: "Buyers see it once it is resumed." };
   if (state !== "published") return { name: state };
   return isFrozen
     ? { name: "frozen", label: "Off the market", reason: "Its wallet is frozen." }

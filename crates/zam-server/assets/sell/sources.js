@@ -59,7 +59,7 @@ export function SourcePage({ session: { can, wallet }, ids: [id] }) {
       const label = {
         published: wallet?.frozen ? "Wallet frozen" : "On sale",
         paused: "Not on sale",
-        pending_review: "In review",
+        pending_review: "Not yet approved",
       };
       return html`${state && status(state, /** @type {Record<string, string>} */ (label)[state])}${hint(reason)}`;
     },

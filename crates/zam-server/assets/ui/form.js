@@ -23,12 +23,13 @@ export const FieldFaults = createContext(NO_FAULTS.byField);
  * @property {Record<string, string>} [fieldOf] The field for an error without a place, by the error's code.
  * @property {boolean} [isDangerous]
  * @property {boolean} [isBlocked]
+ * @property {boolean} [warnsOnLeave] Whether to ask before a link or a reload drops what was typed.
  * @property {View} [buttons] They follow the first.
  * @property {View} [children]
  */
 
 /** @param {FormProps} props */
-export function Form({ submit, onSubmit, fieldOf = {}, isDangerous, isBlocked, buttons, children }) {
+export function Form({ submit, onSubmit, fieldOf = {}, isDangerous, isBlocked, warnsOnLeave, buttons, children }) {
   const element = useRef(/** @type {HTMLFormElement | null} */ (null));
   const initial = useRef(/** @type {Values | null} */ (null));
   const isRunning = useRef(false);
@@ -37,6 +38,11 @@ export function Form({ submit, onSubmit, fieldOf = {}, isDangerous, isBlocked, b
 
   useLayoutEffect(() => {
     if (element.current) initial.current = new Values(element.current);
+  }, []);
+  useLayoutEffect(() => {
+    const typed = (/** @type {Values} */ values) => JSON.stringify([...values.data]);
+    const [form, first] = [element.current, initial.current];
+    return warnsOnLeave && form && first ? warnOnLeave(() => typed(new Values(form)) !== typed(first)) : undefined;
   }, []);
   // Only a refusal moves the focus, and not the mending of one of its faults.
   useLayoutEffect(() => {
@@ -81,6 +87,20 @@ export function Form({ submit, onSubmit, fieldOf = {}, isDangerous, isBlocked, b
       ${buttons}
     </div>
   </form>`;
+}
+
+/** Gives the function that ends it. @param {() => boolean} isEdited */
+function warnOnLeave(isEdited) {
+  const listening = new AbortController();
+  const { signal } = listening;
+  /** @param {Event} event */
+  function beforeLink(event) {
+    const isLeaving = event.target instanceof Element && event.target.closest("a[href^='#']");
+    if (isLeaving && isEdited() && !confirm("Leave, and lose what you have typed?")) event.preventDefault();
+  }
+  addEventListener("click", beforeLink, { signal });
+  addEventListener("beforeunload", (event) => isEdited() && event.preventDefault(), { signal });
+  return () => listening.abort();
 }
 
 /** @param {HTMLFormElement} form */

@@ -35,7 +35,7 @@ export class Values {
 
   /** @param {string} name */
   money(name) {
-    return this.#read(name, millicents, "Write an amount in dollars, such as 5 or 0.25.");
+    return this.#read(name, millicents, "Write an amount in dollars, such as 5 or 0.25, with at most five decimals.");
   }
 
   /** @param {string} name */

@@ -62,7 +62,7 @@ test("an idempotency key that the market would ignore makes nothing twice", asyn
   const { zam, requests } = await behindProxy(t, trade, lose);
   await assert.rejects(zam.buy(await trade.sell(echo), {}, { idempotency_key: "same" } as object), TypeError);
   const key = { body: { name: "once", scopes: ["order:read" as const] }, headers: { "idempotency-key": "same" } };
-  await assert.rejects(zam.request("POST", "/v1/api-keys", key), client.ZamConnectionError);
+  await assert.rejects(zam.request("POST", "/v1/api-keys", key as never), client.ZamConnectionError);
   assert.deepEqual([requests.length, await trade.spent()], [1, 0]);
 });
 

@@ -139,6 +139,17 @@ test("a buyer", async (t) => {
     );
   }
 
+  await t.test("pays once if the repeat after a lost reply is throttled", async (t) => {
+    const { page, buy, buyer, outcome } = await shop(t, {}, [0, 429]);
+    const busy = { status: 429, json: { code: "seller_busy", message: "Busy." } };
+    // The route that was added last answers first.
+    await page.route("**/v1/orders", (route) => route.fulfill(busy), { times: 1 });
+    await steps.loseReply(page, "/v1/orders");
+    await buy.click();
+    await see(outcome, "$0.01 paid");
+    assert.equal(await available(buyer), CREDIT - 1000);
+  });
+
   await t.test("fills a form with a file, a list and a choice, and gets each result by its type", async (t) => {
     const photo = { type: "object", properties: { filename: {}, contentType: {}, base64: {} }, required: ["base64"] };
     const properties = { photo, sizes: { type: "array", items: { type: "integer" } }, crop: { type: "boolean" } };
@@ -195,7 +206,7 @@ test("a buyer", async (t) => {
   });
 
   await t.test("watches a job's progress, and cancels it for free", async (t) => {
-    const { page, buy, buyer, mock, outcome } = await shop(t, {
+    const { buy, buyer, mock, outcome } = await shop(t, {
       runContract: { delivery: "deferred", cancellable: true },
     });
     const callback = new Promise<string>((resolve) => {
