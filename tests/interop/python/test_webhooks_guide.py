@@ -19,6 +19,6 @@ def test_its_tables_match_the_served_document(market):
     assert re.findall(r"^\| `(\w+\.\w+)` \|", guide, re.MULTILINE) == schemas["EventType"]["enum"]
 
     rows = dict(re.findall(r"^\| (\w+) \| (.*) \|$", guide, re.MULTILINE))
-    shapes = {name: schemas[name] for name in ["Order", "Provider", "LedgerEntry", "Webhook"]}
+    shapes = {name: schemas[name] for name in ["Order", "Provider", "LedgerEntry", "Deposit", "Payout", "Webhook"]}
     for name, schema in (shapes | {"Sale": schemas["Sale"]["allOf"][-1]}).items():
-        assert set(re.findall(r"`(\w+)`", rows[name])) == set(schema["properties"]), name
+        assert set(re.findall(r"`(\w+)`", rows[name])) == set(schema["required"]), name

@@ -10,7 +10,8 @@ use utoipa::openapi::{Components, Object, RefOr, Schema};
 const REFERENCE_PREFIX: &str = "#/components/schemas/";
 const ANY_JSON: &str = "RawJson";
 /// The only fields that a reply leaves out when they have no value.
-const SOMETIMES_ABSENT: [(&str, &str); 2] = [("ErrorBody", "orderId"), ("Listing", "warnings")];
+const SOMETIMES_ABSENT: [(&str, &str); 3] =
+    [("ErrorBody", "orderId"), ("Order", "listingTitle"), ("Listing", "warnings")];
 
 pub(crate) fn refine(components: &mut Components, request_bodies: &Value) {
     let mut in_requests = BTreeSet::new();

@@ -1486,7 +1486,7 @@ class Order(TypedDict):
     userId: WalletId
     """The buyer's wallet."""
     listingId: ProviderId
-    listingTitle: str | None
+    listingTitle: NotRequired[str | None]
     """Only with `includeListingTitle`."""
     apiKeyId: ApiKeyId
     orderState: OrderState

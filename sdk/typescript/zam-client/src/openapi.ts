@@ -4156,7 +4156,7 @@ export interface components {
              * @description Only with `includeListingTitle`.
              * @example Weather
              */
-            listingTitle: string | null;
+            listingTitle?: string | null;
             apiKeyId: components["schemas"]["ApiKeyId"];
             orderState: components["schemas"]["OrderState"];
             requestBody: components["schemas"]["RawJson"] | null;
