@@ -1,5 +1,6 @@
 //! `zam serve --demo`: a real market in a temporary folder, with sellers of its own and a first paid order.
 
+mod connected_app;
 mod listings;
 mod records;
 mod sellers;

@@ -9,6 +9,7 @@ use zam_client::{Client, Purchase};
 use zam_core::{ListingRef, Millicents, OrderState, Zid};
 use zam_wire::{NewTransfer, Provider, RawJson};
 
+use super::connected_app;
 use super::listings::LISTINGS;
 use super::records::{self, ORDER_WAIT, Users, request};
 use super::sellers::Sellers;
@@ -29,6 +30,7 @@ pub async fn run(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) 
     };
     let deposit = NewTransfer { address: buyer.address, amount_millicents: FUNDS, reference: "demo".to_owned() };
     users.operator.deposit(&deposit).await?;
+    connected_app::connect(url, &buyer.api_key).await?;
     records::add_operators_records(&users.operator).await?;
     records::add_sellers_records(&users.seller, &seller.recovery_phrase, sellers).await?;
 

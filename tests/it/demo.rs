@@ -43,6 +43,11 @@ async fn the_demos_curl_lines_work_as_printed_and_it_calls_no_seller_but_its_own
     let buyer = market.with_key(&printed_key(&demo));
     assert!(market.get("/v1/marketplace/listings").await.ok().each("id").len() >= 3);
 
+    assert_eq!(
+        buyer.get("/v1/api-keys").await.ok().each("oauthClient").iter().filter(|app| app.is_object()).count(),
+        1
+    );
+
     let output = demo.stdout();
     let lines: Vec<_> = output.lines().filter(|line| line.starts_with("curl ")).collect();
     assert!(!lines.is_empty());

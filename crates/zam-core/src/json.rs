@@ -1,54 +1,70 @@
 //! Scans JSON text without parsing it into a tree, so that memory use stays constant.
 
-/// Yields each byte, and whether it is outside every string.
-fn scan(json: &[u8]) -> impl Iterator<Item = (u8, bool)> {
-    let (mut in_string, mut escaped) = (false, false);
-    json.iter().map(move |&byte| {
-        let outside = !in_string;
-        in_string ^= byte == b'"' && !escaped;
-        escaped = in_string && byte == b'\\' && !escaped;
-        (byte, outside)
+use memchr::memchr2;
+
+/// The length of the string that `text` starts with, quotes included, or all of `text` if the string never ends.
+pub fn string_len(text: &[u8]) -> usize {
+    let mut end = 1;
+    while let Some(found) = text.get(end..).and_then(|rest| memchr2(b'"', b'\\', rest)) {
+        end += found + 1;
+        if text.get(end - 1) == Some(&b'"') {
+            return end;
+        }
+        end += 1;
+    }
+    text.len()
+}
+
+/// Yields each string whole and every other byte alone, with its position.
+pub fn pieces(json: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
+    let mut rest = json;
+    std::iter::from_fn(move || {
+        let (position, length) = (json.len() - rest.len(), if *rest.first()? == b'"' { string_len(rest) } else { 1 });
+        rest.split_off(..length).map(|piece| (position, piece))
     })
 }
 
 /// How deeply arrays and objects are nested.
 pub fn depth(json: &[u8]) -> usize {
-    let (mut depth, mut deepest) = (0_usize, 0);
-    for scanned in scan(json) {
-        match scanned {
-            (b'[' | b'{', true) => depth += 1,
-            (b']' | b'}', true) => depth = depth.saturating_sub(1),
-            _ => {}
-        }
+    let (mut depth, mut deepest) = (0, 0);
+    for (_, piece) in pieces(json) {
+        depth = depth_after(piece, depth);
         deepest = deepest.max(depth);
     }
     deepest
 }
 
+fn depth_after(piece: &[u8], depth: usize) -> usize {
+    match piece {
+        b"[" | b"{" => depth + 1,
+        b"]" | b"}" => depth.saturating_sub(1),
+        _ => depth,
+    }
+}
+
 /// About how many values there are: each but the first follows a comma or an opening bracket.
 pub fn values(json: &[u8]) -> usize {
-    scan(json).filter(|scanned| matches!(scanned, (b',' | b'[' | b'{', true))).count()
+    pieces(json).filter(|(_, piece)| matches!(*piece, b"," | b"[" | b"{")).count()
 }
 
 /// The items of a valid array, each with the white space around it.
 pub fn array_items(array: &str) -> Vec<&str> {
-    let (mut items, mut start, mut depth) = (Vec::new(), 0, 0_usize);
-    for (position, (byte, _)) in scan(array.as_bytes()).enumerate().filter(|(_, (_, outside))| *outside) {
-        if depth == 1 && matches!(byte, b',' | b']') {
+    let (mut items, mut start, mut depth) = (Vec::new(), 0, 0);
+    for (position, piece) in pieces(array.as_bytes()) {
+        if matches!((depth, piece), (1, b"," | b"]")) {
             items.extend(array.get(start..position).filter(|item| !item.trim().is_empty()));
         }
-        if (depth, byte) == (0, b'[') || (depth, byte) == (1, b',') {
+        if matches!((depth, piece), (0, b"[") | (1, b",")) {
             start = position + 1;
         }
-        depth =
-            (depth + usize::from(matches!(byte, b'[' | b'{'))).saturating_sub(usize::from(matches!(byte, b']' | b'}')));
+        depth = depth_after(piece, depth);
     }
     items
 }
 
 /// The text without the white space between its tokens.
 pub fn compact(json: &[u8]) -> impl Iterator<Item = u8> {
-    scan(json).filter(|(byte, outside)| !(*outside && byte.is_ascii_whitespace())).map(|(byte, _)| byte)
+    pieces(json).flat_map(|(_, piece)| piece.trim_ascii_start()).copied()
 }
 
 /// Whether a reader that keeps numbers as doubles, as JavaScript does, would change one of them.
@@ -57,9 +73,11 @@ pub fn has_inexact_number(json: &str) -> bool {
         let mantissa = number.split(['e', 'E']).next().unwrap_or_default();
         mantissa.replace(['-', '.'], "").trim_matches('0').to_owned()
     };
-    let is_of_number = |byte: u8| byte.is_ascii_digit() || b"+-.eE".contains(&byte);
-    let numbers: String = scan(json.as_bytes())
-        .map(|(byte, outside)| if outside && is_of_number(byte) { byte.into() } else { ' ' })
+    let numbers: String = pieces(json.as_bytes())
+        .map(|(_, piece)| match piece {
+            [byte @ (b'0'..=b'9' | b'+' | b'-' | b'.' | b'e' | b'E')] => char::from(*byte),
+            _ => ' ',
+        })
         .collect();
     let is_inexact =
         |text: &str| text.parse::<f64>().is_ok_and(|double| digits(&format!("{double:e}")) != digits(text));

@@ -6,6 +6,7 @@ mod access;
 mod column;
 pub mod decimal;
 mod events;
+pub mod headers;
 pub mod health;
 mod ids;
 pub mod json;

@@ -51,6 +51,7 @@ pub struct Market {
     pub(crate) search: SearchService,
     pub(crate) payments: Gateways,
     pub(crate) stats: StatsRollup,
+    pub(crate) delivery_loader: webhooks::DeliveryLoader,
     pub(crate) delivery_results: Arc<Writer<webhooks::Results>>,
     pub(crate) job_store: JobStore,
     pub(crate) job_wakers: JobWakers,

@@ -81,6 +81,7 @@ impl Market {
             search: SearchService::open(config.search_dir.as_deref(), embedder)?,
             payments: Gateways::new(config.payments, &own_services),
             stats: StatsRollup::default(),
+            delivery_loader: webhooks::DeliveryLoader::default(),
             delivery_results: Writer::new(webhooks::Results),
             job_wakers: JobWakers::default(),
             draining: CancellationToken::new(),

@@ -17,7 +17,7 @@ use crate::schema::{Digest, Schema};
 use crate::{compile, explain, value};
 
 /// The longest document that is read on the calling thread, with or without a schema.
-pub(crate) const MAX_JSON_BYTES: usize = 64 * KIB;
+pub(crate) const MAX_JSON_BYTES: usize = 256 * KIB;
 const MAX_SCHEMA_BYTES: usize = 32 * KIB;
 const MAX_SCHEMA_VALUES: usize = 4000;
 const MAX_SCHEMA_DEPTH: usize = 32;

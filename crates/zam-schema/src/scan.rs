@@ -6,8 +6,10 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use memchr::memmem;
 use serde::Deserializer as _;
 use serde::de::Visitor;
+use zam_core::json;
 
 use crate::finding::{Finding, MAX_PATH_BYTES, clip, member_path};
 use crate::limits::MAX_DEPTH;
@@ -105,16 +107,7 @@ fn split_token(text: &[u8]) -> Option<(&[u8], &[u8])> {
     let (first, tail) = text.split_first()?;
     let tail_len = match first {
         b'[' | b']' | b'{' | b'}' | b',' | b':' => 0,
-        b'"' => {
-            let mut at = 0;
-            while let Some(&byte) = tail.get(at) {
-                at += if byte == b'\\' { 2 } else { 1 };
-                if byte == b'"' {
-                    break;
-                }
-            }
-            at
-        }
+        b'"' => json::string_len(text) - 1,
         _ => tail.iter().position(|byte| matches!(byte, b',' | b']' | b'}' | ..=b' ')).unwrap_or(tail.len()),
     };
     text.split_at_checked(text.len().min(1 + tail_len))
@@ -144,7 +137,7 @@ fn unescape(token: &[u8]) -> Cow<'_, [u8]> {
 
 fn why_uncheckable(token: &[u8]) -> Option<&'static str> {
     match token.first()? {
-        b'"' if token.contains(&b'\\') && str::from_utf8(&unescape(token)).is_err() => {
+        b'"' if memmem::find(token, br"\u").is_some() && str::from_utf8(&unescape(token)).is_err() => {
             Some(r"the text has half of a surrogate pair (an escape from \ud800 to \udfff); complete or remove it")
         }
         b'-' | b'0'..=b'9'

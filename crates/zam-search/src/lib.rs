@@ -8,6 +8,7 @@
 //! This crate is internal to zam: any release may change its API.
 
 mod bm25;
+mod cursor;
 mod folder;
 mod index;
 mod query;
@@ -17,6 +18,7 @@ mod snapshot;
 mod vector;
 mod words;
 
+pub use cursor::Cursor;
 pub use index::{Change, Index};
 pub use rank::{Found, Meaning, Position, Search};
 pub use schema::ListingText;

@@ -473,6 +473,16 @@ diesel::table! {
 diesel::joinable!(providers -> wallets (wallet_id));
 diesel::joinable!(invocation_counts -> providers (provider_id));
 diesel::joinable!(source_listings -> providers (provider_id));
+diesel::table! {
+    order_bodies (order_id, is_result) {
+        order_id -> Binary,
+        is_result -> Bool,
+        bytes -> Integer,
+        zstd -> Binary,
+    }
+}
+
+diesel::allow_tables_to_appear_in_same_query!(orders, order_bodies);
 diesel::allow_tables_to_appear_in_same_query!(providers, source_listings);
 diesel::allow_tables_to_appear_in_same_query!(
     providers,

@@ -1,5 +1,6 @@
 //! Orders, from the buyer's request to the seller's reply.
 
+mod bodies;
 mod changes;
 mod failures;
 mod flow;

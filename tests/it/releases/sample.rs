@@ -143,6 +143,7 @@ impl Author {
             ));
         }
         buyer.post(format!("{}/dispute", paths[0])).json(json!({"reason": "Not JSON."})).await.ok();
+        order(&json!({"long": "Sunny, then rain. ".repeat(100)}).to_string()).await.completed();
         order(r#"{"reply":"error"}"#).await.failed("upstream_error");
         let refund = format!("/v1/admin/orders/{}/refund", order("{}").await.completed().text("id"));
         self.app.admin.post(refund).json(json!({"reason": "Wrong city."})).await.ok();
@@ -258,7 +259,7 @@ impl Author {
         wait_until("the statistics", async || {
             let hours = self.app.get(format!("{public}/history")).await.ok();
             let sum = |field| hours.each(field).iter().filter_map(Value::as_i64).sum::<i64>();
-            (sum("orders"), sum("probes")) == (6, 1)
+            (sum("orders"), sum("probes")) == (7, 1)
                 && self.app.get(&public).await.ok()["health"]["status"] == "healthy"
         })
         .await;

@@ -206,7 +206,7 @@ impl Market {
                 }
                 (None, None) => (Outcome::interrupted(NOT_SENT), ResultMemory::default()),
             };
-            let ending = Arc::new(Ending::of_call(&order, outcome, None, self.clock.now()).ok()?);
+            let ending = Arc::new(Ending::of_call(&order, outcome, None, self.clock.now()).await.ok()?);
             let took_effect = self.finish_call(&ending, seller_time, deadline).await;
             took_effect.then(|| (ending.applied_to(&order), ending.result.clone()))
         };

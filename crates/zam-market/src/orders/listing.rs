@@ -6,13 +6,14 @@ use std::time::Duration;
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 use zam_core::{DeliveryMode, ListingRef, Millicents, ProviderId, WalletId};
+use zam_mapping::Mapping;
 use zam_schema::Schema;
 use zam_store::Store;
 use zam_wire::{ErrorCode, Metering};
 
 use super::agreement::Agreement;
 use crate::providers::{Credentials, Record, header_map};
-use crate::upstream::{Endpoint, Mapping, ResultGuard, secrets_in};
+use crate::upstream::{Endpoint, ResultGuard, secrets_in};
 use crate::vault::Vault;
 use crate::{Error, Result};
 

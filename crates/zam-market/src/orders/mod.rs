@@ -8,6 +8,7 @@
 
 mod agreement;
 mod blob_cleanup;
+mod body;
 mod cancel;
 mod commit;
 mod deferred;

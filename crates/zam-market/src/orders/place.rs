@@ -17,7 +17,7 @@ use super::execute::{Capacity, Responder, order_span};
 use super::listing::{ListingSnapshot, not_on_sale};
 use super::same_input::{input_digest, is_same_input};
 use super::service::unknown_outcome;
-use super::view;
+use super::{body, view};
 use crate::needs::OrderCreate;
 use crate::providers::Record;
 use crate::{Error, Market, Permit, Result, auth, fields};
@@ -156,6 +156,7 @@ impl Market {
         let buyer_id = request.key.wallet_id;
         let open_order = self.orders.open_orders.reserve(buyer_id, request.input.as_str().len())?;
         let call = self.upstream.prepare(listing.endpoint()?, buyer_id, &request.input).await?;
+        let input = body::for_storage(&request.input).await?;
         let call_slot = self.orders.queue_for_call(listing.id)?;
         let terms = OrderTerms {
             id: OrderId::generate(),
@@ -174,7 +175,7 @@ impl Market {
             buyer_limit: listing.buyer_limit,
             max_price: request.max_price,
             idempotency_key: request.idempotency_key.clone(),
-            input: request.input.clone(),
+            input,
             agreement: listing.agreement(self.rules.fee_bps, request.accepts_large_result)?.stored()?,
             metadata: request.metadata.clone(),
             call_time: self.upstream.call_time(&call.endpoint),

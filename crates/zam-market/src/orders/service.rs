@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep};
 use tokio_util::task::TaskTracker;
 use zam_core::{Clock, FailureCode, OrderId, OrderState, ProviderId};
-use zam_store::{Error as StoreError, OrderTerms, Priority, Store, Tx, Writer};
+use zam_store::{Error as StoreError, NewBody, OrderTerms, Priority, Store, Tx, Writer};
 use zam_wire::ErrorCode;
 
 use super::commit::{Command, CommandResult, OrderBatch};
@@ -91,10 +91,10 @@ impl OrderService {
             Command::Admit(new) => (Priority::Normal, Some(&new.input), new.claim_token),
             Command::Claim(claim) => (Priority::High, None, Some(claim.token)),
             Command::Defer(_) => (Priority::High, None, None),
-            Command::Finish(ending) => (Priority::High, ending.result.as_ref(), None),
+            Command::Finish(ending) => (Priority::High, ending.stored_result.as_ref(), None),
         };
         let (bytes, is_repeatable) =
-            (body.map_or(0, |json| json.as_str().len()), matches!(command, Command::Defer(_) | Command::Finish(_)));
+            (body.map_or(0, NewBody::bytes), matches!(command, Command::Defer(_) | Command::Finish(_)));
         let committed = self.writer.submit(command, bytes, priority).await;
         match committed.inspect_err(|_| self.write_check.report_failure(terms, bytes)) {
             Err(StoreError::OutcomeUnknown(_)) if !is_repeatable => Box::pin(self.look_up(terms, token)).await,

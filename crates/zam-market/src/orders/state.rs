@@ -15,12 +15,14 @@
 
 use std::time::Duration;
 
+use futures_util::future::OptionFuture;
 use zam_core::OrderState::{self, Completed, Failed, Pending, Running};
 use zam_core::{FailureCode, ResultEncoding, Timestamp, limits};
-use zam_store::{OrderProgress, OrderRow, OrderTerms};
+use zam_store::{NewBody, OrderProgress, OrderRow, OrderTerms};
 use zam_wire::RawJson;
 
 use super::agreement::{Agreement, charge};
+use super::body;
 use super::details::{Callback, Details, byte_count};
 use crate::upstream::{Outcome, result_bytes};
 use crate::{Result, Rules};
@@ -62,6 +64,7 @@ pub(super) struct Ending {
     pub from: OrderState,
     pub to: OrderProgress,
     pub result: Option<RawJson>,
+    pub stored_result: Option<NewBody>,
     /// What it adds to the bytes that its buyer keeps.
     pub stored_bytes: i64,
 }
@@ -70,10 +73,23 @@ impl Ending {
     /// For an order that fails without a reply from its seller.
     pub fn failure(order: &OrderRow, code: FailureCode, now: Timestamp) -> Self {
         let (terms, from) = (order.terms, order.progress.state);
-        Self { held: terms, terms, from, to: ended(order, Some(code), now), result: None, stored_bytes: 0 }
+        Self {
+            held: terms,
+            terms,
+            from,
+            to: ended(order, Some(code), now),
+            result: None,
+            stored_result: None,
+            stored_bytes: 0,
+        }
     }
 
-    pub fn of_call(order: &OrderRow, outcome: Outcome, callback: Option<Callback>, now: Timestamp) -> Result<Self> {
+    pub async fn of_call(
+        order: &OrderRow,
+        outcome: Outcome,
+        callback: Option<Callback>,
+        now: Timestamp,
+    ) -> Result<Self> {
         let (agreement, mut terms) = (Agreement::of(order)?, order.terms);
         let not_json = outcome.result.as_ref().filter(|(encoding, _)| *encoding != ResultEncoding::Json);
         let bytes = not_json.map(|(encoding, result)| result_bytes(*encoding, result));
@@ -104,7 +120,8 @@ impl Ending {
             ..ended(order, code, now)
         };
         let stored_bytes = byte_count(result.as_ref().map(AsRef::as_ref)) + details.other_bytes(&to);
-        Ok(Self { held: order.terms, terms, from: order.progress.state, to, result, stored_bytes })
+        let stored_result = OptionFuture::from(result.as_ref().map(body::for_storage)).await.transpose()?;
+        Ok(Self { held: order.terms, terms, from: order.progress.state, to, result, stored_result, stored_bytes })
     }
 
     pub fn is_completion(&self) -> bool {

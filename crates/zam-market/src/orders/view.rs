@@ -1,15 +1,13 @@
 //! An order as its buyer and its seller read it.
 
-use zam_core::{
-    CURRENCY, DisputeStatus, EventType, OrderId, OrderState, PaymentStatus, ResultEncoding, WalletId, limits,
-};
-use zam_store::{Bodies, Db, OrderRow};
+use zam_core::{CURRENCY, DisputeStatus, EventType, OrderState, PaymentStatus, ResultEncoding, WalletId, limits};
+use zam_store::{Bodies, OrderRow};
 use zam_wire::{Dispute, Order, Payment, RawJson, Sale, Upstream};
 
 use super::agreement::Agreement;
 use super::details::Details;
+use crate::Result;
 use crate::upstream::result_bytes;
-use crate::{Error, Result};
 
 pub(super) fn json(stored: Option<Vec<u8>>) -> Result<Option<RawJson>> {
     Ok(stored.filter(|bytes| !bytes.is_empty()).map(|bytes| serde_json::from_slice(&bytes)).transpose()?)
@@ -50,8 +48,13 @@ pub(super) fn for_operator(mut sale: Sale, reads_bodies: bool) -> Sale {
 }
 
 /// An event's data: the order or the sale as a list showed it at the time, unless its bodies have been erased since.
-pub(crate) fn event_data(db: &mut Db, id: OrderId, event: EventType, to: WalletId, base_url: &str) -> Result<RawJson> {
-    let (mut row, bodies) = db.listed_order(id)?.ok_or_else(|| Error::not_found("order"))?;
+pub(crate) fn event_data(
+    mut row: OrderRow,
+    bodies: Bodies,
+    event: EventType,
+    to: WalletId,
+    base_url: &str,
+) -> Result<RawJson> {
     match event {
         EventType::OrderRefunded | EventType::SaleRefunded | EventType::DisputeResolved => {}
         EventType::DisputeOpened => {

@@ -9,11 +9,12 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 use zam_core::json::pointer_to;
 use zam_core::{limits, text};
+use zam_mapping::with_query;
 use zam_outbound::Request;
 use zam_store::ProviderRow;
 use zam_wire::{Patch, UpstreamHeaders, UpstreamQuery};
 
-use crate::upstream::{secrets_in, with_query};
+use crate::upstream::secrets_in;
 use crate::vault::Vault;
 use crate::{Error, Result};
 
@@ -97,7 +98,7 @@ pub(crate) fn header_map(headers: &UpstreamHeaders) -> Result<HeaderMap> {
         if name == http::header::CONTENT_TYPE {
             return Err(refused("the marketplace sets this header itself, from runContract.contentType"));
         }
-        if zam_outbound::is_framing_header(&name) || name.as_str().starts_with("x-zam-") {
+        if zam_core::headers::is_framing(name.as_str()) || name.as_str().starts_with("x-zam-") {
             return Err(refused("the marketplace sets this header itself"));
         }
         let mut value =

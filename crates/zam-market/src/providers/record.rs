@@ -3,11 +3,11 @@
 use serde::de::DeserializeOwned;
 use url::Url;
 use zam_core::{ListingRef, Millicents, ProviderId, ProviderState, Timestamp, WalletId, Zid, path_template};
+use zam_mapping::check_mapping;
 use zam_store::{ContractRow, Db, ProviderControls, ProviderHealth, ProviderRow, SourceLink};
 use zam_wire::{Metering, RunContract};
 
 use super::{Credentials, delivery};
-use crate::upstream::check_mapping;
 use crate::vault::Vault;
 use crate::{Error, Result};
 

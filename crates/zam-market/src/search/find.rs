@@ -5,11 +5,10 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use zam_core::{Millicents, Sort};
-use zam_search::{Found, Meaning, Search, Vector};
+use zam_search::{Cursor, Found, Meaning, Search, Vector};
 use zam_store::Db;
 use zam_wire::{MarketListing, MarketQuery, Page, PageQuery};
 
-use super::cursor::Cursor;
 use crate::marketplace::listing_view;
 use crate::providers::with_contracts;
 use crate::{Error, Market, Result, Visitor, paging};

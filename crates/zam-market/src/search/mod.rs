@@ -1,6 +1,5 @@
 //! Finds listings. Each node keeps a `zam-search` index in step with the catalog, and the database stays the truth.
 
-mod cursor;
 mod embedder;
 mod embedding_job;
 mod find;

@@ -28,7 +28,7 @@ const RELOADS_ON_NODE: usize = 5;
 const RELOADS_PER_SELLER: usize = 2;
 const MAX_WAITING_RELOADS: usize = 12_000;
 /// A larger reply is decoded off the request threads.
-const INLINE_BYTES: usize = 64 << 10;
+const INLINE_BYTES: usize = 256 << 10;
 const RETRY_CHECK_AFTER: Duration = Duration::from_millis(100);
 
 pub(crate) struct Upstream {

@@ -5,10 +5,11 @@ use std::time::Duration;
 use http::HeaderMap;
 use secrecy::SecretString;
 use zam_core::{DeliveryMode, Method, Timestamp, WalletId, Zid};
+use zam_mapping::Mapping;
 use zam_schema::Schema;
 use zam_wire::{Poll, UpstreamQuery};
 
-use super::{Mapping, ResultGuard};
+use super::ResultGuard;
 
 pub(crate) struct Endpoint {
     pub zid: Zid,

@@ -6,13 +6,14 @@ use http::header::LOCATION;
 use http::{HeaderMap, Method, StatusCode};
 use url::Url;
 use zam_core::{DeliveryMode, FailureCode, limits};
+use zam_mapping::with_query;
 use zam_outbound::{Failure, Reply, Request};
 use zam_wire::{Poll, RawJson};
 
 use super::outcome::{header, retry_after};
 use super::pointer::look_up;
 use super::request::Covered;
-use super::{Call, Endpoint, Outcome, Payload, Receipt, Received, Upstream, with_query};
+use super::{Call, Endpoint, Outcome, Payload, Receipt, Received, Upstream};
 
 pub(crate) enum Polled {
     /// With the pause that the seller asked for.

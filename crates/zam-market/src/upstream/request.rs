@@ -8,11 +8,11 @@ use http::header::{ACCEPT, ACCEPT_ENCODING, CONTENT_LENGTH};
 use http::{HeaderMap, HeaderValue};
 use secrecy::ExposeSecret;
 use zam_core::{DeliveryMode, Method, Millicents, OrderId, Timestamp, WalletId};
+use zam_mapping::Mapped;
 use zam_outbound::{Failure, Request};
 use zam_verify::order::{self as signature, CALLBACK_HEADER, Extras, PAYLOAD_HEADER, SIGNATURE_HEADER};
 use zam_wire::{Detail, RawJson};
 
-use super::mapping::Mapped;
 use super::{Endpoint, redact};
 use crate::trace_context;
 

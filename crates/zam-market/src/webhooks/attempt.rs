@@ -6,16 +6,17 @@ use std::time::{Duration, Instant};
 use http::header::{AUTHORIZATION, CONTENT_TYPE, RETRY_AFTER};
 use http::{HeaderMap, HeaderName, HeaderValue, Method};
 use secrecy::ExposeSecret;
-use zam_core::{DeliveryId, DeliveryState, JobKind, Timestamp, WebhookScheme, text};
+use zam_core::{DeliveryState, JobKind, Timestamp, WebhookScheme, text};
 use zam_outbound::{Reply, Request};
-use zam_store::{Db, DeliveryRow, Lease, Priority, WebhookRow};
+use zam_store::{DeliveryRow, Lease, Priority, WebhookRow};
 use zam_verify::webhook::{self as signature, ID_HEADER, Message, STANDARD_SIGNATURE_HEADER, Scheme, TIMESTAMP_HEADER};
 use zam_wire::{Attempt, Event, RawJson};
 
 use super::basic_auth::take_credentials;
 use super::endpoints;
+use super::load::Loaded;
 use crate::jobs::{JobLimits, Worker};
-use crate::{Error, Market, Result, orders};
+use crate::{Error, Market, Result};
 
 const TIMEOUT: Duration = Duration::from_secs(15);
 const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(3600);
@@ -29,33 +30,18 @@ impl Worker for WebhookSender {
     const LIMITS: JobLimits = JobLimits { shared: 1536, per_wallet: 480, per_queue: 24 };
 
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
-        let base_url = Arc::clone(&market.rules.base_url);
-        let mut record = market.job_store.read(move |db| load(db, lease, &base_url)).await?;
-        match &mut record {
-            Some((delivery, Some(endpoint), data)) if endpoint.enabled => {
+        let mut loaded = market.delivery_loader.load(&market.job_store, lease, &market.rules.base_url).await?;
+        match &mut loaded {
+            Some(Loaded { delivery, endpoint: Some(endpoint), data }) if endpoint.enabled => {
                 market.attempt(delivery, endpoint, data.take()).await?
             }
-            Some((delivery, ..)) => {
+            Some(Loaded { delivery, .. }) => {
                 (delivery.progress.state, delivery.progress.next_attempt_at) = (DeliveryState::Failed, None)
             }
             None => {}
         }
-        Ok(market.delivery_results.submit((lease, record.map(|(delivery, ..)| delivery)), 0, Priority::High).await?)
+        Ok(market.delivery_results.submit((lease, loaded.map(|loaded| loaded.delivery)), 0, Priority::High).await?)
     }
-}
-
-/// A delivery, its endpoint unless that was deleted, and its data unless it is a test event.
-type Loaded = (DeliveryRow, Option<WebhookRow>, Option<RawJson>);
-
-/// None if the log has been pruned.
-fn load(db: &mut Db, lease: Lease, base_url: &str) -> Result<Option<Loaded>> {
-    let Some((delivery, payload)) = db.delivery(DeliveryId(lease.subject.0))? else { return Ok(None) };
-    let data = match payload.order_id {
-        Some(order) => Some(orders::event_data(db, order, delivery.event_type, lease.wallet_id, base_url)?),
-        None => payload.data.as_deref().map(RawJson::parse).transpose()?,
-    };
-    let endpoint = db.webhook(delivery.webhook_id)?;
-    Ok(Some((delivery, endpoint, data)))
 }
 
 impl Market {

@@ -94,7 +94,7 @@ pub(super) fn apply(row: &mut WebhookRow, input: WebhookInput, vault: &Vault, no
 
 fn header_name(path: &str, given: String) -> Result<String> {
     let name = HeaderName::try_from(given.trim()).ok().filter(|name| name.as_str().len() <= limits::LABEL_CHARS);
-    match name.map(|name| zam_outbound::is_framing_header(&name)) {
+    match name.map(|name| zam_core::headers::is_framing(name.as_str())) {
         Some(false) => Ok(given.trim().to_owned()),
         Some(true) => Err(Error::invalid(path, "the marketplace sets this header itself")),
         None => Err(Error::invalid(path, "expected a header's name of at most 64 characters")),

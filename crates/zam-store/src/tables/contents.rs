@@ -1,14 +1,14 @@
-//! The bodies of orders, as an erasure finds and removes them. An erased order has an empty input, which no JSON is.
+//! The bodies of orders, as an erasure finds and removes them.
 
 use diesel::prelude::*;
 use diesel::sql_types::{Binary, Nullable, Text};
 use zam_core::{OrderId, WalletId};
 
+use super::bodies::{StoredBody, body};
 use crate::engine::deferred_index::BY_BUYER;
 use crate::schema::orders;
 use crate::sql::bulk_write::bulk_write;
 use crate::sql::load_by_keys;
-use crate::sql::{coalesce, length};
 use crate::{BulkWrite, Db, OrderRow, PageRange, Result};
 
 #[derive(Debug, Queryable)]
@@ -22,8 +22,7 @@ pub struct OrderContent {
 impl Db {
     /// In no order, and without reading their bodies.
     pub fn order_contents(&mut self, ids: &[OrderId]) -> Result<Vec<OrderContent>> {
-        let (input, result) = (length(orders::request_body.nullable()), length(orders::result));
-        let sizes = (coalesce(input, 0), coalesce(result, 0));
+        let sizes = (body!(bytes of input), body!(bytes of result));
         let has_key = orders::idempotency_key.is_not_null();
         Ok(load_by_keys!(
             self,
@@ -34,7 +33,9 @@ impl Db {
     }
 
     pub fn order_inputs(&mut self, ids: &[OrderId]) -> Result<Vec<(OrderId, Vec<u8>)>> {
-        Ok(load_by_keys!(self, orders::table.select((orders::id, orders::request_body)), orders::id, ids))
+        let inputs: Vec<(OrderId, StoredBody)> =
+            load_by_keys!(self, orders::table.select((orders::id, body!(input, i32::MAX))), orders::id, ids);
+        Ok(inputs.into_iter().filter_map(|(id, input)| Some((id, input.json?))).collect())
     }
 
     /// The oldest first.
@@ -57,6 +58,13 @@ impl<'a> BulkWrite<'a> {
     /// SQLite merges half-empty pages only when a row is deleted. Setting the `rowid` makes it delete and insert the row,
     /// and so frees the space for new orders.
     pub fn erase_orders(mut self, rows: &'a [(OrderId, Option<String>)]) -> Result<Self> {
+        let deleted: Result<Self> = bulk_write!(
+            self, rows,
+            "DELETE FROM order_bodies USING ? AS n (id) WHERE order_bodies.order_id = n.id",
+            "DELETE FROM order_bodies WHERE order_id = ?",
+            |(id, _)| [Binary: id]
+        );
+        self = deleted?;
         bulk_write!(
             self, rows,
             "UPDATE orders SET request_body = '', result = NULL, upstream_body = NULL, failure_detail = NULL, \

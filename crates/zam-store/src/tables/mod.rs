@@ -3,6 +3,7 @@
 mod actions;
 mod audit;
 mod blocked_hosts;
+mod bodies;
 mod catalog;
 mod closure;
 mod contents;
@@ -31,6 +32,7 @@ mod write_check;
 pub use actions::*;
 pub use audit::*;
 pub use blocked_hosts::*;
+pub use bodies::{Bodies, NewBody};
 pub use catalog::*;
 pub use contents::*;
 pub use deposits::*;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use diesel::dsl::{case_when, sql};
+use diesel::dsl::sql;
 use diesel::pg::Pg;
 use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Binary, Bool, Integer, Nullable, Text};
@@ -12,6 +12,7 @@ use zam_core::{
     ApiKeyId, FailureCode, Millicents, OrderId, OrderState, ProviderId, ResultEncoding, Timestamp, Uuid, WalletId,
 };
 
+use super::bodies::{Bodies, NewBody, StoredBody, body};
 use crate::engine::connection::AnyConnection;
 use crate::engine::deferred_index::{BY_BUYER, BY_PROVIDER, PRICES_BY_BUYER};
 use crate::schema::orders;
@@ -19,7 +20,6 @@ use crate::sql::bulk_write::{bulk_insert, bulk_write};
 use crate::sql::load_by_keys;
 use crate::sql::prepared::prepared;
 use crate::sql::sum;
-use crate::sql::{coalesce, length};
 use crate::{BulkWrite, Db, KeyLimits, PageRange, Result, Tx};
 
 /// What was agreed when the order was accepted. It never changes, but that a metered order's price and fee
@@ -110,28 +110,11 @@ impl OrderRow {
     }
 }
 
-/// An order's input and result, each as JSON text.
-#[derive(Debug, Clone, Queryable)]
-pub struct Bodies {
-    pub request: Option<Vec<u8>>,
-    pub result: Option<Vec<u8>>,
-    /// Whether one was left out for its size.
-    pub omitted: bool,
-    /// The length of the result, even if it was left out.
-    pub result_bytes: i32,
-}
-
-impl Bodies {
-    pub fn are_erased(&self) -> bool {
-        self.request.as_ref().is_some_and(Vec::is_empty)
-    }
-}
-
 pub struct NewOrderRow<'a> {
     pub terms: OrderTerms,
     pub progress: OrderProgress,
     pub idempotency_key: Option<&'a str>,
-    pub request_body: &'a [u8],
+    pub request_body: &'a NewBody,
     pub agreement: Option<&'a str>,
     pub metadata: Option<&'a str>,
 }
@@ -140,7 +123,7 @@ pub struct OrderUpdate<'a> {
     /// Of these, the price and the fee are written.
     pub terms: OrderTerms,
     pub to: OrderProgress,
-    pub result: Option<&'a [u8]>,
+    pub result: Option<&'a NewBody>,
 }
 
 pub type IdempotencyKey<'a> = (WalletId, &'a str);
@@ -157,35 +140,36 @@ pub struct OrderFilter {
     pub metadata: Vec<(String, String)>,
 }
 
-/// The columns of [`Bodies`] for a list. A large body is not even read.
-macro_rules! listed_bodies {
-    () => {{
-        let (request, most) = (orders::request_body.nullable(), i32::try_from(LISTED_BODY_BYTES).unwrap_or(i32::MAX));
-        let (request_bytes, result_bytes) = (coalesce(length(request), 0), coalesce(length(orders::result), 0));
-        (
-            case_when(request_bytes.le(most), request),
-            case_when(result_bytes.le(most), orders::result),
-            request_bytes.gt(most).or(result_bytes.gt(most)),
-            result_bytes,
-        )
-    }};
+fn listed_bytes() -> i32 {
+    i32::try_from(LISTED_BODY_BYTES).unwrap_or(i32::MAX)
+}
+
+fn with_bodies((row, input, result): (OrderRow, StoredBody, StoredBody)) -> (OrderRow, Bodies) {
+    (row, Bodies::new(input, result))
 }
 
 impl Db {
     /// One order as a list shows it, without any large body.
     pub fn listed_order(&mut self, id: OrderId) -> Result<Option<(OrderRow, Bodies)>> {
-        let columns = (OrderRow::as_select(), listed_bodies!());
-        Ok(orders::table.find(id).select(columns).get_result(&mut self.conn).optional()?)
+        Ok(self.listed_orders(&[id])?.pop())
+    }
+
+    pub fn listed_orders(&mut self, ids: &[OrderId]) -> Result<Vec<(OrderRow, Bodies)>> {
+        self.orders_with_bodies_up_to(ids, listed_bytes())
     }
 
     pub fn order(&mut self, id: OrderId) -> Result<Option<(OrderRow, Bodies)>> {
-        let bodies = (
-            orders::request_body.nullable(),
-            orders::result,
-            false.into_sql::<Bool>(),
-            coalesce(length(orders::result), 0),
+        Ok(self.orders_with_bodies_up_to(&[id], i32::MAX)?.pop())
+    }
+
+    fn orders_with_bodies_up_to(&mut self, ids: &[OrderId], most: i32) -> Result<Vec<(OrderRow, Bodies)>> {
+        let found = load_by_keys!(
+            self,
+            orders::table.select((OrderRow::as_select(), body!(input, most), body!(result, most))),
+            orders::id,
+            ids
         );
-        Ok(orders::table.find(id).select((OrderRow::as_select(), bodies)).get_result(&mut self.conn).optional()?)
+        Ok(found.into_iter().map(with_bodies).collect())
     }
 
     pub fn order_states(&mut self, ids: &[OrderId]) -> Result<Vec<(OrderId, OrderState)>> {
@@ -201,7 +185,7 @@ impl Db {
         // The few open orders are found by their own index, not by walking a long history.
         let wants_open = filter.state.is_some_and(|state| !state.is_final());
         let open = wants_open.then(|| self.newest_open(&filter, range)).transpose()?;
-        let columns = (OrderRow::as_select(), listed_bodies!());
+        let columns = (OrderRow::as_select(), body!(input, listed_bytes()), body!(result, listed_bytes()));
         let mut query = orders::table.filter(orders::id.lt(range.before::<OrderId>())).select(columns).into_boxed();
         if let Some(buyer) = filter.buyer {
             query = query.filter(orders::buyer_id.eq(buyer));
@@ -229,7 +213,8 @@ impl Db {
         if let Some(ids) = open {
             query = query.filter(orders::id.eq_any(ids));
         }
-        Ok(self.through(index, query.order(orders::id.desc()).limit(range.rows)).load(&mut self.conn)?)
+        let newest = self.through(index, query.order(orders::id.desc()).limit(range.rows));
+        Ok(newest.load(&mut self.conn)?.into_iter().map(with_bodies).collect())
     }
 
     /// The orders that these idempotency keys have made.
@@ -338,6 +323,7 @@ impl Tx<'_> {
 
 impl<'a> BulkWrite<'a> {
     pub fn insert_orders(mut self, rows: &'a [NewOrderRow<'_>]) -> Result<Self> {
+        self = self.insert_bodies(false, rows.iter().map(|row| (row.terms.id, row.request_body)))?;
         bulk_insert!(
             self, rows,
             "orders (id, buyer_id, api_key_id, provider_id, seller_id, price_millicents, fee_millicents, \
@@ -357,7 +343,7 @@ impl<'a> BulkWrite<'a> {
                 Nullable<BigInt>: row.progress.claim,
                 Nullable<BigInt>: row.progress.deadline_at,
                 Nullable<BigInt>: row.progress.started_at,
-                Binary: row.request_body,
+                Binary: row.request_body.in_row().unwrap_or_default(),
                 Nullable<Text>: row.agreement,
                 Nullable<Text>: row.metadata,
             ]
@@ -366,6 +352,7 @@ impl<'a> BulkWrite<'a> {
 
     /// Each order may be named once, and its buyer's wallet must be locked.
     pub fn update_orders(mut self, rows: &'a [OrderUpdate<'_>]) -> Result<Self> {
+        self = self.insert_bodies(true, rows.iter().filter_map(|row| Some((row.terms.id, row.result?))))?;
         bulk_write!(
             self, rows,
             "UPDATE orders SET state = n.state, claim = n.claim, deadline_at = n.deadline_at, \
@@ -397,7 +384,7 @@ impl<'a> BulkWrite<'a> {
                 Nullable<Binary>: row.to.upstream_body.as_deref(),
                 Nullable<Integer>: row.to.upstream_retry_after,
                 Nullable<Text>: row.to.details.as_deref(),
-                Nullable<Binary>: row.result,
+                Nullable<Binary>: row.result.and_then(NewBody::in_row),
                 BigInt: row.terms.price_millicents,
                 BigInt: row.terms.fee_millicents,
                 Binary: row.terms.id,

@@ -89,6 +89,10 @@ impl Db {
         Ok(webhooks::table.find(id).select(WebhookRow::as_select()).get_result(&mut self.conn).optional()?)
     }
 
+    pub fn webhooks(&mut self, ids: &[WebhookId]) -> Result<Vec<WebhookRow>> {
+        Ok(load_by_keys!(self, webhooks::table.select(WebhookRow::as_select()), webhooks::id, ids))
+    }
+
     /// Newest first.
     pub fn webhooks_of(&mut self, wallet: WalletId) -> Result<Vec<WebhookRow>> {
         let own = webhooks::table.filter(webhooks::wallet_id.eq(wallet)).order(webhooks::id.desc());
@@ -101,8 +105,16 @@ impl Db {
     }
 
     pub fn delivery(&mut self, id: DeliveryId) -> Result<Option<(DeliveryRow, Payload)>> {
-        let whole = deliveries::table.find(id).select((DeliveryRow::as_select(), Payload::as_select()));
-        Ok(whole.get_result(&mut self.conn).optional()?)
+        Ok(self.deliveries(&[id])?.pop())
+    }
+
+    pub fn deliveries(&mut self, ids: &[DeliveryId]) -> Result<Vec<(DeliveryRow, Payload)>> {
+        Ok(load_by_keys!(
+            self,
+            deliveries::table.select((DeliveryRow::as_select(), Payload::as_select())),
+            deliveries::id,
+            ids
+        ))
     }
 
     pub fn deliveries_to(&mut self, webhook: WebhookId, range: PageRange) -> Result<Vec<DeliveryRow>> {

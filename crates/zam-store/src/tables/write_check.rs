@@ -6,7 +6,8 @@ use zam_core::{EntryKind, EventId, EventType, JobKind, Millicents, OrderId, Subj
 
 use crate::schema::write_check;
 use crate::{
-    DeliveryRow, EntryRow, Job, LedgerChanges, NewOrderRow, OrderProgress, OrderTerms, OrderUpdate, Payload, Result, Tx,
+    DeliveryRow, EntryRow, Job, LedgerChanges, NewBody, NewOrderRow, OrderProgress, OrderTerms, OrderUpdate, Payload,
+    Result, Tx,
 };
 
 /// More than most commits write.
@@ -20,11 +21,12 @@ impl Tx<'_> {
         // SQLite skips a page that would not change, so the padding differs each time.
         let (padding, key) = (id.0.as_bytes().repeat(PADDING_BYTES.max(bytes) / 16), id.to_string());
         let (terms, progress) = (OrderTerms { id, ..parties }, OrderProgress::pending(now));
+        let input = NewBody::new(&[b'0'; 4096])?;
         let order = NewOrderRow {
             terms,
             progress,
             idempotency_key: Some(&key),
-            request_body: b"{}",
+            request_body: &input,
             agreement: None,
             metadata: None,
         };

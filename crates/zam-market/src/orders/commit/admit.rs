@@ -73,14 +73,14 @@ pub(super) fn admit<'a>(work: &mut UnitOfWork<'a>, new: &'a Admission, rules: &R
     work.buyer_counts.extend(buyer_quota.map(|quota| (pair, (quota.used, quota.since))));
     work.ledger.count_stored(
         terms.buyer_id,
-        byte_count(Some(new.input.as_ref())) + byte_count(new.metadata.as_deref().map(str::as_bytes)),
+        i64::try_from(new.input.bytes()).unwrap_or_default() + byte_count(new.metadata.as_deref().map(str::as_bytes)),
     )?;
     work.used_keys.extend(idempotency_key.map(|key| (key, terms.id)));
     let progress = match new.claim_token {
         Some(token) => state::running(token, new.call_time, rules, now),
         None => state::pending(now),
     };
-    let (idempotency_key, request_body) = (new.idempotency_key.as_deref(), new.input.as_ref());
+    let (idempotency_key, request_body) = (new.idempotency_key.as_deref(), &new.input);
     let (agreement, metadata) = (new.agreement.as_deref(), new.metadata.as_deref());
     work.new_orders.push(NewOrderRow {
         terms,

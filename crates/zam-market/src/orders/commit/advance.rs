@@ -38,7 +38,7 @@ pub(super) fn defer(work: &mut UnitOfWork<'_>, Deferral { terms, to, first_poll 
 
 /// After an error, the whole unit of work must be dropped.
 pub(super) fn finish<'a>(work: &mut UnitOfWork<'a>, ending: &'a Ending) -> Result<CommandResult, LedgerError> {
-    let (terms, result) = (ending.terms, ending.result.as_ref().map(AsRef::as_ref));
+    let (terms, result) = (ending.terms, ending.stored_result.as_ref());
     if !update(work, ending.from, OrderUpdate { terms, to: ending.to.clone(), result }) {
         return Ok(CommandResult::Superseded);
     }

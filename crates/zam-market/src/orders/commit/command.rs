@@ -4,8 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use zam_core::{Millicents, OrderId};
-use zam_store::{Job, OrderProgress, OrderRow, OrderTerms};
-use zam_wire::RawJson;
+use zam_store::{Job, NewBody, OrderProgress, OrderRow, OrderTerms};
 
 use crate::Error;
 use crate::orders::state::Ending;
@@ -29,7 +28,7 @@ pub(in crate::orders) struct Admission {
     pub buyer_limit: Option<(i64, Duration)>,
     pub max_price: Option<Millicents>,
     pub idempotency_key: Option<String>,
-    pub input: RawJson,
+    pub input: NewBody,
     /// An `Agreement`, as it is stored.
     pub agreement: Option<String>,
     pub metadata: Option<String>,

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use futures_util::FutureExt;
 use futures_util::future::join_all;
 use zam_core::{Clock, FailureCode, Millicents, OrderId, Scopes, Timestamp, Uuid, WalletId};
-use zam_store::{Db, KeyLimits, OrderFilter, OrderRow, OrderTerms, PageRange, Priority, Side, Tx, Writer};
-use zam_wire::RawJson;
+use zam_store::{Db, KeyLimits, NewBody, OrderFilter, OrderRow, OrderTerms, PageRange, Priority, Side, Tx, Writer};
 
 use super::{Admission, Command, CommandResult, OrderBatch};
 use crate::Rules;
@@ -73,7 +73,7 @@ fn seed(tx: &mut Tx<'_>) -> crate::Result<OrderTerms> {
 }
 
 fn admit(terms: OrderTerms) -> Command {
-    let (input, claim_token, idempotency_key) = (RawJson::parse("{}").unwrap(), Some(1), None);
+    let (input, claim_token, idempotency_key) = (NewBody::new(b"{}").unwrap(), Some(1), None);
     let new = Admission {
         terms,
         version: 1,
@@ -95,7 +95,8 @@ fn running(terms: OrderTerms) -> OrderRow {
 }
 
 fn complete(terms: OrderTerms) -> Command {
-    Command::Finish(Arc::new(Ending::of_call(&running(terms), Outcome::default(), None, terms.created_at).unwrap()))
+    let ending = Ending::of_call(&running(terms), Outcome::default(), None, terms.created_at).now_or_never();
+    Command::Finish(Arc::new(ending.unwrap().unwrap()))
 }
 
 fn is_open(result: &Option<CommandResult>) -> bool {

@@ -114,7 +114,7 @@ impl Market {
     ) -> Result<CallbackReply> {
         let (market, id, now) = (Arc::clone(self), order.terms.id, self.clock.now());
         let (ending, seller_time) =
-            (Arc::new(Ending::of_call(&order, outcome, Some(callback), now)?), age(&order, now));
+            (Arc::new(Ending::of_call(&order, outcome, Some(callback), now).await?), age(&order, now));
         // In a task of its own, so that the order's readers are woken even if the seller hangs up.
         let finishing =
             self.orders.tasks.spawn(async move { market.finish_call(&ending, seller_time, now + COMMIT_TIME).await });

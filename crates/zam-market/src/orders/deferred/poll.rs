@@ -65,7 +65,7 @@ impl Market {
                 }
             };
         let now = self.clock.now();
-        let ending = Arc::new(Ending::of_call(order, outcome, None, now)?);
+        let ending = Arc::new(Ending::of_call(order, outcome, None, now).await?);
         // If the commit failed, the next poll fetches the result again. If the order has ended otherwise, it does nothing.
         let took_effect = self.finish_call(&ending, age(order, now), now + COMMIT_TIME).await;
         Ok((!took_effect).then(|| poll_job(order, None, now)))

@@ -17,7 +17,7 @@ pub(super) enum QueryMapping {
     Parameters(Vec<(Parameter, HashSet<String>)>),
 }
 
-pub(crate) fn with_query(mut url: Url, own: &UpstreamQuery) -> Url {
+pub fn with_query(mut url: Url, own: &UpstreamQuery) -> Url {
     let added = own.0.iter().map(|(name, value)| format!("{}={}", escape(name), escape(value)));
     let pairs: Vec<_> = url.query().map(str::to_owned).into_iter().chain(added).collect();
     url.set_query((!pairs.is_empty()).then(|| pairs.join("&")).as_deref());

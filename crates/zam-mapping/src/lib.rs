@@ -1,5 +1,7 @@
 //! Maps an input to a URL, headers and a body, as a run contract says. It does no I/O. No input can change the host, leave
 //! the path's template, add a header, or set a name that the seller sets itself.
+//!
+//! This crate is internal to zam: any release may change its API.
 
 mod body;
 mod check;
@@ -18,13 +20,13 @@ use zam_core::{Method, ParameterLocation, limits};
 use zam_wire::{Detail, Parameter, RawJson, RunContract, UpstreamQuery};
 
 use self::body::BodyMapping;
-pub(crate) use self::check::check_mapping;
+pub use self::check::check_mapping;
 use self::path::PathMapping;
 use self::query::QueryMapping;
-pub(crate) use self::query::with_query;
+pub use self::query::with_query;
 use self::style::{Members, Shape, members, refusal, value_of};
 
-pub(crate) struct Mapping {
+pub struct Mapping {
     /// With the seller's own query.
     pub url: Url,
     path: Option<PathMapping>,
@@ -33,11 +35,11 @@ pub(crate) struct Mapping {
     /// The properties that parameters take, and that are therefore no part of the body.
     taken: Vec<String>,
     body: Option<BodyMapping>,
-    pub(super) signs_query: bool,
+    pub signs_query: bool,
 }
 
 /// A request that lacks only the seller's own headers and the signature.
-pub(super) struct Mapped {
+pub struct Mapped {
     pub url: Url,
     pub headers: HeaderMap,
     pub body: Option<Bytes>,
@@ -60,11 +62,11 @@ impl Mapping {
         })
     }
 
-    pub(super) fn signs_path(&self) -> bool {
+    pub fn signs_path(&self) -> bool {
         self.path.is_some()
     }
 
-    pub(super) fn apply(&self, input: &RawJson) -> Result<Mapped, Detail> {
+    pub fn apply(&self, input: &RawJson) -> Result<Mapped, Detail> {
         let (mut url, mut headers, mut rest) = (self.url.clone(), HeaderMap::new(), None);
         if !self.taken.is_empty() || self.query.is_some() {
             let mut properties = members(input)?;

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use zam_search::Position;
+use crate::Position;
 
-pub(super) struct Cursor {
+pub struct Cursor {
     pub last: Position,
     /// The listings that the first page ranked by meaning.
     pub leaders: Vec<i64>,

@@ -20,11 +20,7 @@ const QUERY_STYLES: [ParameterStyle; 5] = [
 const MAX_FIXED_PROPERTIES: usize = 64;
 
 /// The names are those of the seller's own headers and query.
-pub(crate) fn check_mapping(
-    contract: &RunContract,
-    header_names: &[String],
-    query_names: &[String],
-) -> Result<(), Detail> {
+pub fn check_mapping(contract: &RunContract, header_names: &[String], query_names: &[String]) -> Result<(), Detail> {
     let refused = |field: &str, why: &str| Detail { path: format!("/runContract/{field}"), message: why.to_owned() };
     check_body(contract).map_err(|(field, why)| refused(field, why))?;
     let mut own_query = query_names.to_vec();
@@ -80,7 +76,7 @@ fn check_parameter(
             let header = HeaderName::try_from(name).map_err(|_| ("name", "this is not a header's name"))?;
             // Servers of the CGI kind read an underscore as a hyphen.
             let as_read = |name: &str| name.to_ascii_lowercase().replace('_', "-");
-            let is_ours = zam_outbound::is_framing_header(&header)
+            let is_ours = zam_core::headers::is_framing(header.as_str())
                 || ["x-zam-", "mcp-"].iter().any(|start| as_read(name).starts_with(start));
             ensure(!is_ours, "name", "the marketplace sets this header itself")?;
             ensure(!header_names.iter().any(|own| as_read(own) == as_read(name)), "name", OWN)?;

@@ -1,7 +1,5 @@
 //! The headers that users may never choose.
 
-use http::HeaderName;
-
 const FRAMING: [&str; 12] = [
     "accept-encoding",
     "connection",
@@ -18,6 +16,6 @@ const FRAMING: [&str; 12] = [
 ];
 
 /// Whether a header says where a request goes, or how its bytes and those of the reply are to be read.
-pub fn is_framing_header(name: &HeaderName) -> bool {
-    FRAMING.contains(&name.as_str()) || name.as_str().starts_with("proxy-")
+pub fn is_framing(lower_case_name: &str) -> bool {
+    FRAMING.contains(&lower_case_name) || lower_case_name.starts_with("proxy-")
 }
