@@ -10,6 +10,7 @@ from benchmarks import (
     imports,
     isolation,
     load,
+    mix,
     overload,
     rates,
     relevance,
@@ -21,6 +22,9 @@ from benchmarks.nginx import Nginx, start_nginx
 Scenario = Callable[[str, Nginx], Iterator[tuple[str, str]]]
 DATABASES = ["sqlite", "postgres"]
 SCENARIOS: dict[str, Scenario] = {
+    "mix": mix.mix,
+    "text": mix.large_text,
+    "nodes": mix.several_nodes,
     "rate": rates.one_buyer,
     "baseline": rates.against_baseline,
     "many": rates.many_buyers,
@@ -40,6 +44,7 @@ SCENARIOS: dict[str, Scenario] = {
     "files": delivery.large_results,
     "import": imports.large_document,
     "history": history.long_history,
+    "upgrade": history.upgrade,
     "retention": retention.retention,
     "search": catalog.search,
     "relevance": relevance.relevance,

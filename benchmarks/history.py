@@ -10,6 +10,7 @@ from benchmarks.nginx import Nginx
 from benchmarks.node import INPUT, PRICE, Node, start_node
 from benchmarks.wrk import RUNS, order_rate, orders, spread
 from support.caller import wait_for
+from support.market import BINARY, released_binary
 
 SHORT, LONG = 200_000, 2_000_000
 PAGE_FETCHES = 30
@@ -71,6 +72,14 @@ def long_history(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
         yield from compare("seconds for the audit", RUNS, 2, lambda aged: _seconds(aged.node.market.is_settled))
         yield from compare("orders a second", RUNS, 0, lambda aged: order_rate(aged.node, aged.plan))
         yield "  during the audit", spread([old.rate_during_audit() for _ in range(RUNS)])
+
+
+def upgrade(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
+    with start_node(database, released_binary()) as node:
+        aged, node.binary = Aged(node, f"{nginx.seller}/run", LONG), BINARY
+        before = node.stored_bytes()
+        yield f"seconds to migrate {LONG:,} orders of the last release", f"{aged.restart():.1f}"
+        yield "  % of growth", f"{100 * (node.stored_bytes() / before - 1):.1f}"
 
 
 def _seconds(work: Callable[[], object]) -> float:

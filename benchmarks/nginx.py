@@ -12,6 +12,7 @@ from pathlib import Path
 from support.caller import wait_for
 
 SELLER = """
+split_clients $request_id $seconds { 20% 0.02; 20% 0.09; 20% 0.16; 20% 0.23; * 0.3; }
 server {
     listen 127.0.0.1:PORT backlog=8192;
     default_type application/json;
@@ -21,6 +22,8 @@ server {
         echo -n '['; echo_duplicate 2200 '{"celsius":21},'; echo '{}]';
     }
     location /v1/embeddings { echo -n '{"data":[{"embedding":['; echo_duplicate 127 '3,-1,2,'; echo '1,1,1]}]}'; }
+    location /echo { echo_read_request_body; echo_request_body; }
+    location /slow-echo { echo_read_request_body; echo_sleep $seconds; echo_request_body; }
     location /accept { return 202; }
     location /hang { echo_sleep 600; echo '{}'; }
     location /text {
@@ -63,7 +66,8 @@ def _serve(site: str, workers: str) -> Iterator[str]:
         settings.write_text(
             f"load_module {os.environ['ECHO_MODULE']}; daemon off; worker_processes {workers}; pid {folder}/pid;"
             "events { worker_connections 16384; }"
-            f"http {{ access_log off; keepalive_requests 100000000; {paths} {site.replace('PORT', str(port))} }}"
+            "http { access_log off; keepalive_requests 100000000; client_body_buffer_size 256k; proxy_buffers 16 32k;"
+            f"{paths} {site.replace('PORT', str(port))} }}"
         )
         server = subprocess.Popen(["nginx", "-e", f"{folder}/log", "-c", settings])
         try:

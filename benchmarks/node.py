@@ -1,5 +1,7 @@
 """One `zam serve` with its default settings, but for the rate limit and a free sign-up."""
 
+import ctypes
+import os
 import re
 import secrets
 import sqlite3
@@ -9,7 +11,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager, nullcontext
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +59,16 @@ class Node:
         self.process.terminate()
         self.process.wait()
 
+    @contextmanager
+    def sibling(self) -> Iterator["Node"]:
+        """Another node on the same database."""
+        with tempfile.TemporaryDirectory(prefix="zam-bench-") as folder:
+            node = Node(folder, self.settings, self.binary)
+            try:
+                yield node
+            finally:
+                node.stop()
+
     def buyers(self, count: int) -> list[Wallet]:
         with ThreadPoolExecutor(4) as pool:
             return list(pool.map(lambda _: self.market.buyer(10**9), range(count)))
@@ -90,12 +102,16 @@ class Node:
 
     def stored_bytes(self) -> int:
         if self.is_postgres:
-            return self.scalar("SELECT pg_total_relation_size('orders') + pg_total_relation_size('ledger')")
+            return self.scalar("SELECT sum(pg_total_relation_size(relid)) FROM pg_stat_user_tables")
         return self.scalar("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")
 
     def settle(self) -> None:
         """Waits until no order is open."""
         wait_for("every order to end", lambda: not self.scalar("SELECT count(*) FROM orders WHERE deadline_at > 0"))
+
+    def deliver_all(self) -> None:
+        waiting = "SELECT count(*) FROM (SELECT 1 FROM jobs WHERE kind = 'delivery' LIMIT 1) AS first"
+        wait_for("every delivery", lambda: not self.scalar(waiting))
 
     def answers(self) -> Counter[str]:
         """The requests since its start, by their error code."""
@@ -107,8 +123,21 @@ class Node:
         return int(status.partition(f"{field}:")[2].split()[0]) * 1024 / 1e6
 
     def cpu_seconds(self) -> float:
-        threads = Path(f"/proc/{self.process.pid}/task").iterdir()
-        return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
+        """Counts threads that have ended too."""
+        clock = ctypes.c_int()
+        assert not ctypes.CDLL(None).clock_getcpuclockid(self.process.pid, ctypes.byref(clock))
+        return time.clock_gettime(clock.value)
+
+    def database_cpu_seconds(self) -> float:
+        """Of all PostgreSQL's processes, also those that have ended. SQLite's time is part of the node's own."""
+        if not self.is_postgres:
+            return 0
+        server = Path(os.environ["ZAM_TEST_CLUSTER"], "data/postmaster.pid").read_text().split()[0]
+        ticks = 0
+        for pid in [server, *Path(f"/proc/{server}/task/{server}/children").read_text().split()]:
+            with suppress(FileNotFoundError):
+                ticks += sum(map(int, Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:15]))
+        return ticks / os.sysconf("SC_CLK_TCK")
 
 
 @contextmanager

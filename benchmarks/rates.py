@@ -9,6 +9,7 @@ from random import Random
 from benchmarks.nginx import Nginx
 from benchmarks.node import Node, start_node
 from benchmarks.wrk import order_rate, orders, send, spread
+from support.market import released_binary
 
 BUYERS = 1000
 SELLERS = 100
@@ -40,9 +41,7 @@ def one_buyer(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
 
 def against_baseline(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
     """The two binaries take turns, each on a database of its own."""
-    if not (baseline := os.environ.get("ZAM_BASELINE_BIN")):
-        yield "not measured: ZAM_BASELINE_BIN names no other binary", ""
-        return
+    baseline = os.environ.get("ZAM_BASELINE_BIN") or released_binary()
     with start_node(database, os.path.realpath(baseline)) as old, start_node(database) as new:
         plans = [(node, orders([(node.buyers(1)[0], node.listing(f"{nginx.seller}/run"))])) for node in (old, new)]
         pairs = [[order_rate(node, plan) for node, plan in plans] for _ in range(2 * RUNS)]

@@ -9,7 +9,6 @@ from datetime import datetime
 from benchmarks.nginx import Nginx
 from benchmarks.node import INPUT, Node, start_node
 from benchmarks.wrk import RUNS, Plan, orders, send, spread
-from support.caller import wait_for
 
 SINGLE_EVENTS = 20
 ENDPOINTS = 10
@@ -24,7 +23,7 @@ def deliveries(database: str, nginx: Nginx) -> Iterator[tuple[str, str]]:
         for _ in range(SINGLE_EVENTS):
             buyer.post("/v1/orders", {"listingId": listing, "requestBody": INPUT})
             time.sleep(0.05)
-        _drain(node)
+        node.deliver_all()
         yield "median ms from an event to its first attempt", f"{statistics.median(_delays_ms(node)):.0f}"
 
         plan = orders([(buyer, listing)])
@@ -42,24 +41,13 @@ def _rate(node: Node, plan: Plan, orders_per_second: int) -> float:
     """Measures from the first order to the last delivery."""
     before, began = _delivered(node), time.perf_counter()
     send(f"{node.market.url}/v1/orders", plan, seconds=1, per_second=orders_per_second)
-    _drain(node)
+    node.settle()
+    node.deliver_all()
     return (_delivered(node) - before) / (time.perf_counter() - began)
 
 
 def _delivered(node: Node) -> int:
     return node.scalar("SELECT count(*) FROM deliveries WHERE state = 'delivered'")
-
-
-def _drain(node: Node) -> None:
-    node.settle()
-    wait_for(
-        "every delivery",
-        lambda: (
-            not node.scalar(
-                "SELECT count(*) FROM (SELECT 1 FROM jobs ORDER BY kind DESC, due_at DESC LIMIT 1) AS last_job"
-            )
-        ),
-    )
 
 
 def _delays_ms(node: Node) -> Iterator[float]:

@@ -19,6 +19,8 @@ function init(args)
   for line in io.lines(args[1]) do
     local key, body = line:match("(.-)\t(.*)")
     local headers = { ["x-zam-api-key"] = key, ["idempotency-key"] = args[2] == "1" and "@@" or nil }
+    -- A buyer who sends a key also waits for its result.
+    headers.prefer = args[2] == "1" and "wait=30" or nil
     local before, after = wrk.format("POST", nil, headers, body):match("^(.-)@@(.*)$")
     table.insert(plan, before and { before, after } or { wrk.format("POST", nil, headers, body) })
   end
@@ -42,7 +44,7 @@ function request()
   if not parts[2] then return parts[1] end
   -- As random as a UUIDv4, which is the hardest kind of key for an index.
   local function digits() return math.random(0, 0x7fffffff) end
-  return string.format("%s%08x%08x%08x%08x%s", parts[1], digits(), digits(), digits(), digits(), parts[2])
+  return parts[1] .. string.format("%08x%08x%08x%08x", digits(), digits(), digits(), digits()) .. parts[2]
 end
 
 function done(summary, latency)

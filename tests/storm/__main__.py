@@ -11,6 +11,8 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from support.market import released_binary
+
 from .storm import NODES, Plan, Report, storm
 
 BREACHES_SHOWN = 5
@@ -31,6 +33,8 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--buyers", type=positive, default=24, help="how many order at once in each set-up")
     parser.add_argument("--seed", type=int, default=secrets.randbelow(1_000_000), help="random unless given")
     parser.add_argument("--only", choices=NODES, help="one set-up instead of both")
+    parser.add_argument("--pgbouncer", action="store_true", help="reach PostgreSQL through PgBouncer")
+    parser.add_argument("--upgrade", action="store_true", help="start on the last release, and upgrade under load")
     return parser.parse_args()
 
 
@@ -66,8 +70,9 @@ def main() -> int:
     faults = math.ceil(asked.faults / len(set_ups))
     share = math.ceil(asked.orders / sum(ORDER_SHARES[set_up] for set_up in set_ups))
     folder = Path(tempfile.mkdtemp(prefix="zam-storm-"))
+    options = asked.pgbouncer, released_binary() if asked.upgrade else None
     plans = [
-        Plan(set_up, asked.seed, faults, share * ORDER_SHARES[set_up], asked.buyers, folder / set_up)
+        Plan(set_up, asked.seed, faults, share * ORDER_SHARES[set_up], asked.buyers, folder / set_up, *options)
         for set_up in set_ups
     ]
     print(f"storm: seed {asked.seed}; its logs are in {folder}, and stay there if it fails", flush=True)

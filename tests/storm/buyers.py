@@ -20,6 +20,8 @@ TRADER_DEPOSIT = 100_000
 POOR_BUYER_DEPOSIT = 1500
 #: Enough orders for a capped key's share of them to use up its budget.
 SHORTEST_STRETCH = 400
+#: The share of inputs that are too long for an order's own row.
+LONG_INPUTS = 0.05
 WAIT = "prefer: wait=1"
 
 
@@ -27,15 +29,18 @@ class Buyers:
     def __init__(self, fleet: Fleet, fixtures: Fixtures, history: History, seed: str, orders_wanted: int) -> None:
         self.fleet, self.fixtures, self.history = fleet, fixtures, history
         self.seed, self.orders_wanted = seed, orders_wanted
-        self.listings = list(history.listings)
-        # A polled job and a file take far longer than other orders, and a long storm's files must fit on the disk.
-        rarer = {"poll": 0.2, "file": min(0.2, 2000 / orders_wanted)}
-        self.weights = [rarer.get(listing.delivery, 1) for listing in history.listings.values()]
+        self.read_catalog()
         self.acknowledged: set[str] = set()
         self.answers: Counter[str] = Counter()
         self.stopping = False
         self._numbers = itertools.count()
         self._being_funded: set[str] = set()
+
+    def read_catalog(self) -> None:
+        self.listings = list(self.history.listings)
+        # A polled job and a file take far longer than other orders, and a long storm's files must fit on the disk.
+        rarer = {"poll": 0.2, "file": min(0.2, 2000 / self.orders_wanted)}
+        self.weights = [rarer.get(listing.delivery, 1) for listing in self.history.listings.values()]
 
     async def fund(self, wallet: str) -> None:
         if wallet in self._being_funded:
@@ -66,11 +71,10 @@ class Buyers:
         habit = random.choices(("plain", "races itself", "repeats", "walks away", "cancels"), (80, 5, 5, 5, 5))[0]
         if habit == "cancels":  # Its cancellation races the seller's result.
             behaviour = "slow"
-        asked = {
-            "listingId": listing,
-            "acceptLargeResult": True,
-            "requestBody": {"purchase": name, "behaviour": behaviour, "slowness": random.random()},
-        }
+        body = {"purchase": name, "behaviour": behaviour, "slowness": random.random()}
+        if random.random() < LONG_INPUTS:
+            body["padding"] = name * 2000
+        asked = {"listingId": listing, "acceptLargeResult": True, "requestBody": body}
         headers = [f"idempotency-key: {name}", *([WAIT] if random.random() < 0.7 and habit != "cancels" else [])]
         placing = request("POST", "/v1/orders", key.token, asked, *headers)
 

@@ -9,11 +9,11 @@ from functools import partial
 from random import Random
 from typing import NamedTuple
 
-from .cluster import Cluster
+from .cluster import Servers
 from .mock_server import REPLY_PREFIX, MockServer
 from .nodes import Fleet, Node
 from .proxy import CommitFault, Loss, Proxy
-from .waiting import StormError, happens
+from .waiting import PATIENCE_SECONDS, StormError, happens
 
 EVIDENCE_SECONDS = 5
 #: Longer than an order's deadline, PostgreSQL's timeout for an idle transaction, and a job's lease.
@@ -65,18 +65,30 @@ async def fill_node_disk(node: Node, random: Random) -> bool:
     return took_effect
 
 
-async def fill_database_disk(cluster: Cluster, _node: Node, _random: Random) -> bool:
-    errors = cluster.disk_errors()
-    await cluster.refuse_writes()
-    took_effect = await happens(lambda: cluster.disk_errors() > errors, EVIDENCE_SECONDS, every=0.1)
-    await cluster.restart("immediate")
+async def fill_database_disk(servers: Servers, _node: Node, _random: Random) -> bool:
+    errors = servers.disk_errors()
+    await servers.refuse_writes()
+    took_effect = await happens(lambda: servers.disk_errors() > errors, EVIDENCE_SECONDS, every=0.1)
+    await servers.restart("immediate")
     return took_effect
 
 
-async def restart_database(cluster: Cluster, mode: str, _node: Node, _random: Random) -> bool:
-    before = cluster.server()
-    await cluster.restart(mode)
-    return cluster.server() != before
+async def restart_database(servers: Servers, mode: str, _node: Node, _random: Random) -> bool:
+    before = servers.server()
+    await servers.restart(mode)
+    return servers.server() != before
+
+
+async def fail_over(servers: Servers, proxy: Proxy, node: Node, _random: Random) -> bool:
+    """The proxy is the address that follows the primary."""
+    await asyncio.to_thread(servers.await_standby)
+    was_busy = await happens(node.is_busy, EVIDENCE_SECONDS)
+    await asyncio.to_thread(servers.promote)
+    before, proxy.database_port = servers.newest_order(), servers.primary.port
+    if not await happens(lambda: servers.newest_order() != before, PATIENCE_SECONDS, every=0.2):
+        raise StormError("no order was taken after the failover")
+    await asyncio.to_thread(servers.rebuild_standby)
+    return was_busy
 
 
 async def cut_connections(proxy: Proxy, _node: Node, _random: Random) -> bool:
@@ -104,13 +116,14 @@ def sqlite_faults() -> list[Fault]:
     return [Fault("disk refuses writes", 10, fill_node_disk)]
 
 
-def postgres_faults(cluster: Cluster, proxy: Proxy) -> list[Fault]:
+def postgres_faults(servers: Servers, proxy: Proxy) -> list[Fault]:
     # Only an admission writes an order's input, and only a completion its result.
     commits = {"an admission": b'{"purchase":', "a completion": REPLY_PREFIX.encode()}
     return [
-        Fault("disk refuses writes", 2, partial(fill_database_disk, cluster)),
-        Fault("PostgreSQL restarts", 2, partial(restart_database, cluster, "fast")),
-        Fault("PostgreSQL crashes", 2, partial(restart_database, cluster, "immediate")),
+        Fault("disk refuses writes", 2, partial(fill_database_disk, servers)),
+        Fault("PostgreSQL restarts", 2, partial(restart_database, servers, "fast")),
+        Fault("PostgreSQL crashes", 2, partial(restart_database, servers, "immediate")),
+        Fault("the standby is promoted", 1, partial(fail_over, servers, proxy)),
         Fault("all connections cut", 5, partial(cut_connections, proxy)),
         *(
             Fault(f"COMMIT of {step} {loss.value}", 4, partial(cut_commit, proxy, CommitFault(marker, loss)))

@@ -28,15 +28,9 @@ RATE = (7, 20)
 #: Each is used for one stretch of the storm, so that some budget is running out at most times.
 CAPPED_KEYS = 50
 SPEND_LIMIT = 600
-EVENTS = [
-    "order.completed",
-    "order.failed",
-    "sale.completed",
-    "sale.failed",
-    "wallet.credited",
-    "payout.paid",
-    "payout.failed",
-]
+PLAIN_EVENTS = ["order.completed", "order.failed", "sale.completed", "sale.failed", "wallet.credited"]
+#: A delivery costs much of what an order does, so only these wallets listen.
+SUBSCRIBERS = (0, 1, TRADERS)
 
 
 class Key(NamedTuple):
@@ -50,6 +44,7 @@ class Fixtures:
     admin_token: str
     #: The first key of each wallet.
     owners: list[Key] = field(default_factory=list)
+    wallets: list[Wallet] = field(default_factory=list)
     addresses: dict[str, str] = field(default_factory=dict)
     capped_keys: list[Key] = field(default_factory=list)
 
@@ -69,42 +64,18 @@ class Fixtures:
         return self.owners[TRADERS + 1]
 
 
-def create_fixtures(market: Market, mock_server: str, history: History) -> Fixtures:
-    fixtures = Fixtures(market.admin.token or "")
+def create_plain_fixtures(market: Market, mock_server: str, history: History) -> Fixtures:
+    """All that the last release can have too."""
     wallets = [market.sign_up() for _ in range(TRADERS + 2)]
+    fixtures = Fixtures(market.admin.token or "", wallets=wallets)
     for wallet in wallets:
         owner = Key(wallet.get("/v1/wallets/me")["id"], wallet.get("/v1/api-keys/current")["id"], wallet.token or "")
         fixtures.owners.append(owner)
         fixtures.addresses[owner.wallet] = wallet.address
-        account = {"recoveryPhrase": wallet.recovery_phrase, "email": "storm@example.com", "country": "US"}
-        press_button(wallet.post("/v1/payout-account", account)["onboardingUrl"])
-
-    def sell(wallet: Wallet, listing: Listing) -> None:
-        record: Json = {
-            "title": "Storm seller",
-            "price": {"amountMillicents": listing.price},
-            "runContract": {
-                "method": "POST",
-                "endpointPath": f"{mock_server}/{listing.delivery}",
-                **CONTRACTS[listing.delivery],
-            },
-            "invocationLimit": listing.calls_a_second and {"calls": listing.calls_a_second, "periodSeconds": 1},
-        }
-        if listing.rate:
-            meter = {"name": "units", "amountMillicents": listing.rate[1], "per": 3}
-            source = {"from": "/units"} if listing.delivery == "stream" else {}
-            record["metering"] = {"baseMillicents": listing.rate[0], "meters": [meter | source]}
-        listing_id = wallet.publish(record)
-        # Only a signed call names its order.
-        wallet.post(f"/v1/providers/{listing_id}/signing-secret")
-        history.listings[listing_id] = listing
 
     for wallet, trader, price in zip(wallets, fixtures.traders, PRICES, strict=False):
-        sell(wallet, Listing(trader.wallet, price))
-    sell(wallets[0], Listing(fixtures.owners[0].wallet, PRICES[0], CALLS_A_SECOND))
-    for number, (delivery, rate) in enumerate(product(CONTRACTS, (None, RATE))):
-        seller = number % TRADERS
-        sell(wallets[seller], Listing(fixtures.traders[seller].wallet, PRICES[seller], None, delivery, rate))
+        sell(wallet, Listing(trader.wallet, price), mock_server, history)
+    sell(wallets[0], Listing(fixtures.owners[0].wallet, PRICES[0], CALLS_A_SECOND), mock_server, history)
 
     for number in range(CAPPED_KEYS):
         budget = {"amountMillicents": SPEND_LIMIT, "period": "total"}
@@ -113,9 +84,44 @@ def create_fixtures(market: Market, mock_server: str, history: History) -> Fixtu
         fixtures.capped_keys.append(Key(fixtures.traders[number % TRADERS].wallet, made["id"], made["plaintextKey"]))
         history.spend_limits[made["id"]] = SPEND_LIMIT
 
-    # A delivery costs more than an order, so only some wallets listen.
-    for index in (0, 1, TRADERS):
+    for index in SUBSCRIBERS:
         subscriber = fixtures.owners[index].wallet
-        wallets[index].post("/v1/webhooks", {"url": f"{mock_server}{HOOKS}{subscriber}", "events": EVENTS})
+        wallets[index].post("/v1/webhooks", {"url": f"{mock_server}{HOOKS}{subscriber}", "events": PLAIN_EVENTS})
         history.subscribers.append(subscriber)
     return fixtures
+
+
+def add_other_fixtures(fixtures: Fixtures, node_url: str, mock_server: str, history: History) -> None:
+    """Payouts, and the other kinds of listing."""
+    for wallet in fixtures.wallets:
+        wallet.url = node_url
+        account = {"recoveryPhrase": wallet.recovery_phrase, "email": "storm@example.com", "country": "US"}
+        press_button(wallet.post("/v1/payout-account", account)["onboardingUrl"])
+    for index in SUBSCRIBERS:
+        url = f"{mock_server}{HOOKS}{fixtures.owners[index].wallet}"
+        fixtures.wallets[index].post("/v1/webhooks", {"url": url, "events": ["payout.paid", "payout.failed"]})
+    for number, (delivery, rate) in enumerate(product(CONTRACTS, (None, RATE))):
+        seller = number % TRADERS
+        listing = Listing(fixtures.traders[seller].wallet, PRICES[seller], None, delivery, rate)
+        sell(fixtures.wallets[seller], listing, mock_server, history)
+
+
+def sell(wallet: Wallet, listing: Listing, mock_server: str, history: History) -> None:
+    record: Json = {
+        "title": "Storm seller",
+        "price": {"amountMillicents": listing.price},
+        "runContract": {
+            "method": "POST",
+            "endpointPath": f"{mock_server}/{listing.delivery}",
+            **CONTRACTS[listing.delivery],
+        },
+        "invocationLimit": listing.calls_a_second and {"calls": listing.calls_a_second, "periodSeconds": 1},
+    }
+    if listing.rate:
+        meter = {"name": "units", "amountMillicents": listing.rate[1], "per": 3}
+        source = {"from": "/units"} if listing.delivery == "stream" else {}
+        record["metering"] = {"baseMillicents": listing.rate[0], "meters": [meter | source]}
+    listing_id = wallet.publish(record)
+    # Only a signed call names its order.
+    wallet.post(f"/v1/providers/{listing_id}/signing-secret")
+    history.listings[listing_id] = listing

@@ -13,13 +13,14 @@ from support.caller import Json
 from support.market import BINARY, LISTENING
 
 from .waiting import PATIENCE_SECONDS, StormError, until
-from .wire import NO_ANSWER, Client, Message, request
+from .wire import LOOPBACK, NO_ANSWER, Client, Message, request
 
 RETRY_SECONDS = 0.1
 
 
 class Node:
-    def __init__(self, log: Path, settings: dict[str, str]) -> None:
+    def __init__(self, log: Path, settings: dict[str, str], binary: str | Path = BINARY) -> None:
+        self.binary = binary
         self.log = log
         self.settings = settings
         #: None while it is down, since its old port may by then be another program's.
@@ -30,7 +31,7 @@ class Node:
         # setpriv ends the node if the harness dies. Python ignores SIGXFSZ, and so does a child whose signals are not
         # restored: a write past its file size limit then fails, as on a full disk. That is also why its log is a pipe.
         self.process = await asyncio.create_subprocess_exec(
-            *("setpriv", "--pdeathsig", "KILL", BINARY, "serve"),
+            *("setpriv", "--pdeathsig", "KILL", self.binary, "serve"),
             cwd=self.log.parent,
             env=self.settings,
             stdout=asyncio.subprocess.PIPE,
@@ -74,6 +75,11 @@ class Node:
 class Fleet:
     def __init__(self, nodes: list[Node]) -> None:
         self.nodes = nodes
+
+    def url(self) -> str:
+        """Of the first node, which must be up."""
+        assert self.nodes[0].client
+        return f"http://{LOOPBACK}:{self.nodes[0].client.port}"
 
     async def attempts(self, encoded: bytes, patience: float) -> AsyncIterator[tuple[float, Message | None]]:
         """Sends to any node, again and again. Yields the time of each attempt, and its answer if one came."""

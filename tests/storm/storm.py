@@ -12,28 +12,30 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
-from urllib.parse import urlsplit
 
-from support.market import Market
+from support.market import BINARY, Market
+from support.postgres import on_ports, start_pgbouncer
 from support.stripe_fake import start_stripe
 
 from . import faults
 from .buyers import REFUSALS, Buyers
 from .checker import violations
-from .cluster import Cluster
+from .cluster import with_standby
 from .final_state import read_final_state
-from .fixtures import CONTRACTS, create_fixtures
+from .fixtures import CONTRACTS, add_other_fixtures, create_plain_fixtures
 from .history import History, Order
 from .mock_server import SELLER_TIMEOUT_SECONDS, MockServer
 from .nodes import Fleet, Node
 from .payments import PAYMENT_OUTCOMES, Payments
 from .proxy import Proxy
 from .stripe_faults import STRIPE_FAULTS, StripeFaults
+from .upgrade import upgrade
 from .waiting import StormError, until
 from .wire import LOOPBACK
 
 NODES = {"sqlite": 1, "postgres": 3}
 FEE_BPS = 250
+PGBOUNCER = {"pool_mode": "session", "default_pool_size": "100", "server_login_retry": "1"}
 TRIES_FOR_A_FAULT = 5
 #: A fault strikes only a market that has taken this many orders since the last one healed.
 ORDERS_BETWEEN_FAULTS = 30
@@ -60,6 +62,9 @@ class Plan(NamedTuple):
     orders: int
     buyers: int
     folder: Path
+    pgbouncer: bool
+    #: The last release's binary, if the storm starts with an upgrade from it.
+    upgrade_from: Path | None
 
 
 class Report(NamedTuple):
@@ -99,14 +104,17 @@ def settings(plan: Plan) -> dict[str, str]:
     }
 
 
-async def database(set_up: str) -> tuple[dict[str, str], list[faults.Fault]]:
+async def database(plan: Plan, running: AsyncExitStack) -> tuple[dict[str, str], list[faults.Fault]]:
     """The settings that lead to it, and the faults that only this engine can have."""
-    if set_up == "sqlite":
+    if plan.set_up == "sqlite":
         return {}, faults.sqlite_faults()
-    cluster, url = Cluster(), urlsplit(os.environ["ZAM_TEST_DATABASE_URL"])
-    proxy = Proxy(url.port or 0)
-    proxied = url._replace(netloc=f"{url.username}:{url.password}@{LOOPBACK}:{await proxy.listen()}")
-    return {"ZAM_DATABASE_URL": proxied.geturl()}, faults.postgres_faults(cluster, proxy)
+    url = os.environ["ZAM_TEST_DATABASE_URL"]
+    servers = running.enter_context(with_standby(url))
+    proxy = Proxy(servers.primary.port)
+    url = on_ports(url, await proxy.listen())
+    if plan.pgbouncer:
+        url = running.enter_context(start_pgbouncer(url, **PGBOUNCER))
+    return {"ZAM_DATABASE_URL": url}, faults.postgres_faults(servers, proxy)
 
 
 async def inject_faults(plan: Plan, kinds: list[faults.Fault], buyers: Buyers) -> tuple[Counter[str], Counter[str]]:
@@ -153,27 +161,37 @@ def kinds_of(order: Order, history: History) -> list[str]:
 async def storm(plan: Plan) -> Report:
     started, seed = time.monotonic(), f"{plan.seed} {plan.set_up}"
     history = History(FEE_BPS)
-    location, kinds = await database(plan.set_up)
 
     async with AsyncExitStack() as running:
+        location, kinds = await database(plan, running)
         stripe = running.enter_context(start_stripe())
         variables = settings(plan) | location | stripe.settings()
-        fleet = Fleet([Node(plan.folder / f"node-{number}.log", variables) for number in range(NODES[plan.set_up])])
+        logs = [plan.folder / f"node-{number}.log" for number in range(NODES[plan.set_up])]
+        fleet = Fleet([Node(log, variables, plan.upgrade_from or BINARY) for log in logs])
         mock_server = MockServer(history, Random(seed), fleet)
         origin = await mock_server.listen()
         for node in fleet.nodes:
             await node.start()
             running.push_async_callback(node.stop, signal.SIGKILL)
-        assert fleet.nodes[0].client
-        market = Market(f"http://{LOOPBACK}:{fleet.nodes[0].client.port}", variables["ZAM_ADMIN_TOKEN"])
-        fixtures = await asyncio.to_thread(create_fixtures, market, origin, history)
+        market = Market(fleet.url(), variables["ZAM_ADMIN_TOKEN"])
+        fixtures = await asyncio.to_thread(create_plain_fixtures, market, origin, history)
 
         buyers = Buyers(fleet, fixtures, history, seed, plan.orders)
-        payments, stripe_faults = Payments(buyers, stripe.state), StripeFaults(stripe, fleet, Random(f"{seed} stripe"))
         async with asyncio.TaskGroup() as trading:
-            trading.create_task(payments.run())
-            for _ in range(plan.buyers):
+            early_buyers = plan.buyers if plan.upgrade_from else 0
+            for _ in range(early_buyers):
                 trading.create_task(buyers.keep_buying())
+            if plan.upgrade_from:
+                await upgrade(buyers)
+            await asyncio.to_thread(add_other_fixtures, fixtures, fleet.url(), origin, history)
+            buyers.read_catalog()
+            for _ in range(plan.buyers - early_buyers):
+                trading.create_task(buyers.keep_buying())
+            payments, stripe_faults = (
+                Payments(buyers, stripe.state),
+                StripeFaults(stripe, fleet, Random(f"{seed} stripe")),
+            )
+            trading.create_task(payments.run())
             hits, misses = await inject_faults(plan, faults.process_faults(fleet, mock_server) + kinds, buyers)
             buyers.stopping = True
             stripe_faults.stop()

@@ -20,6 +20,11 @@ BINARY = os.environ.get("ZAM_BIN") or REPOSITORY / "target/debug/zam"
 LISTENING = "zam is listening on "
 
 
+def released_binary() -> Path:
+    """The last release, which is built at first use."""
+    return Path(subprocess.check_output([REPOSITORY / "scripts/released-binary"], text=True).strip())
+
+
 class Wallet(Caller):
     def __init__(self, url: str, created: Json) -> None:
         super().__init__(url, created["apiKey"])

@@ -89,8 +89,18 @@ class Cluster:
     def control(self, *arguments: str) -> None:
         self.run("pg_ctl", "--silent", "--wait", f"--pgdata={self.folder}", *arguments)
 
+    @property
+    def log(self) -> Path:
+        return self.folder.with_suffix(".log")
+
     def start(self) -> None:
-        self.control("start", f"--log={self.folder}.log", f"--options=-p {self.port}")
+        self.control("start", f"--log={self.log}", f"--options=-p {self.port}")
+
+    def follow(self, url: str) -> None:
+        """Starts as a streaming replica of that server. Its folder must be empty or missing."""
+        flags = ["--write-recovery-conf", "--checkpoint=fast", "--no-sync"]
+        self.run("pg_basebackup", f"--dbname={url}", f"--pgdata={self.folder}", *flags)
+        self.start()
 
     def crash(self) -> None:
         self.control("stop", "--mode=immediate")
@@ -101,9 +111,7 @@ def start_standby(url: str) -> Iterator[Cluster]:
     """A streaming replica of that server."""
     primary = Cluster.at(url)
     standby = Cluster(primary.binaries, primary.folder.with_name("standby"), _free_port())
-    flags = ["--write-recovery-conf", "--checkpoint=fast", "--no-sync"]
-    standby.run("pg_basebackup", f"--dbname={url}", f"--pgdata={standby.folder}", *flags)
-    standby.start()
+    standby.follow(url)
     try:
         yield standby
     finally:
