@@ -62,13 +62,16 @@ def mixed_plan(node: Node, nginx: Nginx) -> Plan:
 def run_mix(node: Node, plan: Plan) -> Figures:
     """An order counts once its events have been delivered."""
     sales, cpu, began = node.sales(), node.cpu_seconds() + node.database_cpu_seconds(), time.perf_counter()
-    run = send(f"{node.market.url}/v1/orders", plan, connections=CONNECTIONS, seconds=SECONDS, idempotent=True)
+    run = send(
+        f"{node.market.url}/v1/orders", plan, connections=CONNECTIONS, seconds=SECONDS, idempotent=True, waits=True
+    )
     assert run.refused + run.broken == 0, run
     node.settle()
     settled = time.perf_counter()
     node.deliver_all()
     ended, sold = time.perf_counter(), node.sales() - sales
     cpu = node.cpu_seconds() + node.database_cpu_seconds() - cpu
+    assert node.scalar("SELECT count(*) FROM deliveries WHERE state = 'delivered'") == 2 * node.sales()
     return Figures(sold / (ended - began), ended - settled, 1e6 * cpu / sold)
 
 

@@ -28,7 +28,7 @@ def _steady(database: str, nginx: Nginx, size: int, days: str) -> tuple[float, f
     """Orders a second, and the bytes by which each grows the database."""
     with start_node(database, ZAM_RETENTION_DAYS=days) as node, _frequent_vacuums(node):
         [buyer] = node.buyers(1)
-        # Digits of a large number, which PostgreSQL cannot compress.
+        # Hexadecimal digits of a large number, which compress to about half, as prose does.
         city = f"{7 ** (2 * size):x}"[:size]
         order = {"listingId": node.listing(f"{nginx.seller}/run"), "requestBody": {"city": city}}
         plan = [(buyer.token or "", json.dumps(order))]

@@ -1,6 +1,6 @@
 -- Sends the requests of a plan in turn. The plan has a line for each: its key, a tab, and its body.
 -- Arguments: the plan's file, 1 to add idempotency keys, requests a second (0 for no schedule), a text to count,
--- and the seconds before the schedule starts.
+-- the seconds before the schedule starts, and 1 to wait for slow results.
 local ffi = require("ffi")
 ffi.cdef("typedef struct { long seconds; long micros; } moment; int gettimeofday(moment*, void*);")
 local moment = ffi.new("moment")
@@ -19,8 +19,7 @@ function init(args)
   for line in io.lines(args[1]) do
     local key, body = line:match("(.-)\t(.*)")
     local headers = { ["x-zam-api-key"] = key, ["idempotency-key"] = args[2] == "1" and "@@" or nil }
-    -- A buyer who sends a key also waits for its result.
-    headers.prefer = args[2] == "1" and "wait=30" or nil
+    headers.prefer = args[6] == "1" and "wait=30" or nil
     local before, after = wrk.format("POST", nil, headers, body):match("^(.-)@@(.*)$")
     table.insert(plan, before and { before, after } or { wrk.format("POST", nil, headers, body) })
   end

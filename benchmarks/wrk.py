@@ -45,6 +45,7 @@ def send(
     per_second: float = 0,
     count: str = "",
     lead_in: int = 0,
+    waits: bool = False,
 ) -> Run:
     """A schedule without seconds of `lead_in` falls behind while the connections open, and so starts with a burst."""
     with tempfile.NamedTemporaryFile("w") as file:
@@ -58,7 +59,8 @@ def send(
             "-s",
             str(Path(__file__).with_suffix(".lua")),
         ]
-        command = ["wrk", *options, url, "--", file.name, str(int(idempotent)), str(per_second), count, str(lead_in)]
+        arguments = [file.name, int(idempotent), per_second, count, lead_in, int(waits)]
+        command = ["wrk", *options, url, "--", *map(str, arguments)]
         output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     run = Run(**json.loads(output.splitlines()[-1]))
     run.seconds -= lead_in

@@ -7,7 +7,7 @@ from collections import Counter
 from random import Random
 
 from .fixtures import Fixtures, Key
-from .history import Deposit, History, Observation, Order, Purchase
+from .history import PADDING, Deposit, History, Observation, Order, Purchase
 from .mock_server import BEHAVIOURS
 from .nodes import Fleet
 from .waiting import StormError
@@ -73,7 +73,7 @@ class Buyers:
             behaviour = "slow"
         body = {"purchase": name, "behaviour": behaviour, "slowness": random.random()}
         if random.random() < LONG_INPUTS:
-            body["padding"] = name * 2000
+            body["padding"] = name * PADDING
         asked = {"listingId": listing, "acceptLargeResult": True, "requestBody": body}
         headers = [f"idempotency-key: {name}", *([WAIT] if random.random() < 0.7 and habit != "cancels" else [])]
         placing = request("POST", "/v1/orders", key.token, asked, *headers)

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from support.caller import Json
 
+#: A long input repeats its purchase's name this often.
+PADDING = 2000
+
 
 class Listing(NamedTuple):
     seller: str
@@ -48,7 +51,9 @@ class Order(NamedTuple):
 
     @classmethod
     def read(cls, shown: Json) -> "Order":
-        origin = shown["id"], shown["requestBody"]["purchase"], shown["createdAt"]
+        asked = shown["requestBody"]
+        assert asked.get("padding") in (None, asked["purchase"] * PADDING), f"the input of {shown['id']} has changed"
+        origin = shown["id"], asked["purchase"], shown["createdAt"]
         outcome = shown["orderState"], shown["errorCode"], shown["result"]
         return cls(*origin, *outcome, shown["payment"]["status"], shown["payment"]["amountMillicents"])
 

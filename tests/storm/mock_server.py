@@ -33,7 +33,8 @@ BROKEN = "HTTP/1.1 500 Internal Server Error"
 
 def result_for(delivery: str, units: int | None) -> tuple[Json, bytes]:
     """What the buyer should get, and the reply that gives it."""
-    text = REPLY_PREFIX + secrets.token_hex(8)
+    # Some are too long for an order's own row.
+    text = REPLY_PREFIX + secrets.token_hex(1000 if units in (1, 2) else 8)
     head = OK if units is None else f"{OK}\r\nx-zam-usage: units={units}"
     if delivery == "stream":
         chunks = [text, {"units": units}]

@@ -39,3 +39,17 @@ async fn a_body_of_any_size_is_read_listed_replayed_and_erased_alike() {
     buyer.get("/v1/wallets/me").await.ok().has(json!({"storedBytes": 0}));
     app.finish().await;
 }
+
+#[tokio::test]
+async fn a_damaged_body_is_named_in_the_log_and_can_be_erased() {
+    let app = App::start().await;
+    let (seller, buyer) = (app.seller().await, app.buyer(PRICE).await);
+    let order = buyer.order(&seller, text("ask ", 5000)).wait().idempotent("once").await.completed();
+    app.execute_sql("UPDATE order_bodies SET zstd = substr(zstd, 1, 10)");
+    buyer.poll(&order).await.error(503, "unavailable");
+    let named = format!("a body of order {} is damaged", order.text("id"));
+    wait_until("the log line", async || app.log().contains(&named)).await;
+    buyer.request("DELETE", format!("/v1/orders/{}/content", order.text("id"))).await.expect(204);
+    buyer.orders().await[0].has(json!({"bodiesErased": true}));
+    app.finish().await;
+}

@@ -22,11 +22,11 @@ impl Worker for BlobCleaner {
         let read = move |db: &mut Db| {
             let Some(target) = db.job_target(lease)? else { return Ok(None) };
             let id: OrderId = target.parse().map_err(Error::internal)?;
-            Ok(Some((id, db.listed_order(id)?)))
+            Ok(Some((id, db.order_row(id)?)))
         };
         let Some((order_id, order)) = market.job_store.read(read).await? else { return Ok(()) };
         let (blob, now) = (BlobId(lease.subject.0), market.clock.now());
-        let (is_needed, next_look) = match order.map(|(order, _)| order) {
+        let (is_needed, next_look) = match order {
             Some(order) if order.progress.state.is_final() => (
                 order.progress.state == OrderState::Completed && Details::of(&order.progress)?.blob == Some(blob),
                 None,

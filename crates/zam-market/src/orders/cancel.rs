@@ -21,7 +21,7 @@ impl Market {
         let (key_id, now) = (permit.key.limits.id, self.clock.now());
         let read = move |db: &mut Db| -> crate::Result<_> {
             let key = auth::check(db.key_limits(&[key_id])?.pop(), &[Scope::OrderCreate], now)?;
-            let (order, _) = queries::seen_by(&key, db.listed_order(id)?)?;
+            let order = queries::row_seen_by(&key, db, id)?;
             if order.terms.api_key_id != key_id {
                 auth::check(Some(key), &[Scope::OrderRead], now)?;
             }

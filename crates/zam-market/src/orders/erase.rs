@@ -39,7 +39,7 @@ impl Market {
     pub async fn erase_order(&self, permit: &Permit<WalletWrite>, id: OrderId) -> Result<()> {
         let (key, buyer) = (permit.key.limits, permit.wallet_id());
         let read = move |db: &mut Db| -> Result<_> {
-            queries::seen_by(&key, db.listed_order(id)?)?;
+            queries::row_seen_by(&key, db, id)?;
             Ok(db.wallet_states(&[buyer])?.iter().any(|wallet| wallet.frozen))
         };
         // The operator may need the bodies to look into why it froze the wallet.

@@ -193,6 +193,15 @@ pub(super) fn seen_by(key: &KeyLimits, order: Option<(OrderRow, Bodies)>) -> Res
     order.filter(|(row, _)| auth::sees(key, &row.terms)).ok_or_else(|| Error::not_found("order"))
 }
 
+/// Without its bodies.
+pub(super) fn row_seen_by(key: &KeyLimits, db: &mut Db, id: OrderId) -> Result<OrderRow> {
+    db.order_row(id)?.filter(|row| auth::sees(key, &row.terms)).ok_or_else(|| Error::not_found("order"))
+}
+
+pub(super) fn find_row(db: &mut Db, id: OrderId) -> Result<OrderRow> {
+    db.order_row(id)?.ok_or_else(|| Error::not_found("order"))
+}
+
 pub(super) fn find(db: &mut Db, id: OrderId) -> Result<(OrderRow, Bodies)> {
     db.order(id)?.ok_or_else(|| Error::not_found("order"))
 }

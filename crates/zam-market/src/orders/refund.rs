@@ -64,9 +64,9 @@ pub(super) fn read_sale(tx: &mut Tx<'_>, id: OrderId) -> Result<Sale> {
 
 impl LockedOrder {
     pub fn find(tx: &mut Tx<'_>, id: OrderId) -> Result<Self> {
-        let terms = queries::find_listed(tx, id)?.0.terms;
+        let terms = queries::find_row(tx, id)?.terms;
         let ledger = LedgerTransaction::begin(tx, &[terms.buyer_id, terms.seller_id], &[terms.api_key_id])?;
-        Ok(Self { order: queries::find_listed(tx, id)?.0, ledger })
+        Ok(Self { order: queries::find_row(tx, id)?, ledger })
     }
 
     /// False if it was refunded already. A refund also ends the order's open dispute, with this note.

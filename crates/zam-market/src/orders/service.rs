@@ -104,12 +104,12 @@ impl OrderService {
 
     /// Learns what became of an admission or a claim. Its commit holds the buyer's lock, so taking that lock waits for it.
     async fn look_up(&self, terms: OrderTerms, token: Option<i64>) -> Result<CommandResult> {
-        let find = move |tx: &mut Tx<'_>| tx.lock_wallet(terms.buyer_id).and_then(|_| tx.listed_order(terms.id));
+        let find = move |tx: &mut Tx<'_>| tx.lock_wallet(terms.buyer_id).and_then(|_| tx.order_row(terms.id));
         let give_up = Instant::now() + LOOK_UP_TIME;
         loop {
             match self.store.write(find).await {
                 Ok(None) => return Err(StoreError::Unavailable("a commit was lost".to_owned()).into()),
-                Ok(Some((order, _))) => {
+                Ok(Some(order)) => {
                     let is_own_claim = token.is_some() && order.progress.claim == token;
                     let is_ours = is_own_claim || order.progress.state == OrderState::Pending;
                     return Ok(if is_ours { CommandResult::Open(Box::new(order)) } else { CommandResult::Superseded });

@@ -62,12 +62,11 @@ fn answer_all(db: &mut Db, batch: Vec<Waiting>, base_url: &str) -> Result<()> {
 
     let deliveries: HashMap<_, _> = deliveries.iter().map(|found| (found.0.id, found)).collect();
     let endpoints: HashMap<_, _> = endpoints.iter().map(|endpoint| (endpoint.id, endpoint)).collect();
-    let orders: HashMap<_, _> = orders.iter().map(|order| (order.0.terms.id, order)).collect();
     for (lease, sender) in batch {
         let complete = |(delivery, payload): &(DeliveryRow, Payload)| -> Result<Loaded> {
             let data = match payload.order_id {
                 Some(id) => {
-                    let (row, bodies) = orders.get(&id).copied().cloned().ok_or_else(|| Error::not_found("order"))?;
+                    let (row, bodies) = orders.get(&id).cloned().ok_or_else(|| Error::not_found("order"))??;
                     Some(orders::event_data(row, bodies, delivery.event_type, lease.wallet_id, base_url)?)
                 }
                 None => payload.data.as_deref().map(RawJson::parse).transpose()?,

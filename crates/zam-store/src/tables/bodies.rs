@@ -3,10 +3,8 @@
 
 use std::cell::RefCell;
 
-use diesel::backend::Backend;
-use diesel::deserialize::{self, FromStaticSqlRow};
 use diesel::prelude::*;
-use diesel::sql_types::{Binary, Bool, Integer, Nullable};
+use diesel::sql_types::{Binary, Bool, Integer};
 use zam_core::OrderId;
 use zstd::bulk::Compressor;
 
@@ -59,27 +57,21 @@ impl NewBody {
     }
 }
 
-/// One body as it is read. Its text is none if the order has none, or if it was left out for its size.
+/// One body as it is read.
+#[derive(Queryable)]
 pub(super) struct StoredBody {
-    pub json: Option<Vec<u8>>,
-    pub bytes: i32,
+    in_row: Option<Vec<u8>>,
+    zstd: Option<Vec<u8>>,
+    bytes: i32,
 }
 
-type BodyColumns = (Nullable<Binary>, Nullable<Binary>, Integer);
-
-impl<DB: Backend> Queryable<BodyColumns, DB> for StoredBody
-where
-    (Option<Vec<u8>>, Option<Vec<u8>>, i32): FromStaticSqlRow<BodyColumns, DB>,
-{
-    type Row = (Option<Vec<u8>>, Option<Vec<u8>>, i32);
-
-    fn build((in_row, zstd, bytes): Self::Row) -> deserialize::Result<Self> {
-        let size = usize::try_from(bytes)?;
-        let json = match zstd {
-            Some(zstd) => Some(zstd::bulk::decompress(&zstd, size)?),
-            None => in_row.filter(|json| json.len() == size),
-        };
-        Ok(Self { json, bytes })
+impl StoredBody {
+    /// None if the order has none, or if it was left out for its size.
+    pub fn into_json(self, order: OrderId) -> Result<Option<Vec<u8>>> {
+        let size = usize::try_from(self.bytes).unwrap_or_default();
+        let Some(zstd) = self.zstd else { return Ok(self.in_row.filter(|json| json.len() == size)) };
+        let json = zstd::bulk::decompress(&zstd, size);
+        json.map(Some).map_err(|error| Error::Statement(format!("a body of order {order} is damaged: {error}")))
     }
 }
 
@@ -95,9 +87,11 @@ pub struct Bodies {
 }
 
 impl Bodies {
-    pub(super) fn new(request: StoredBody, result: StoredBody) -> Self {
-        let omitted = [&request, &result].iter().any(|body| body.json.is_none() && body.bytes > 0);
-        Self { request: request.json, result: result.json, omitted, result_bytes: result.bytes }
+    pub(super) fn read(order: OrderId, input: StoredBody, result: StoredBody) -> Result<Self> {
+        let (input_bytes, result_bytes) = (input.bytes, result.bytes);
+        let (request, result) = (input.into_json(order)?, result.into_json(order)?);
+        let omitted = (request.is_none() && input_bytes > 0) || (result.is_none() && result_bytes > 0);
+        Ok(Self { request, result, omitted, result_bytes })
     }
 
     /// An erased order has an empty input, which no JSON is.

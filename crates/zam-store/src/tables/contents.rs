@@ -35,7 +35,8 @@ impl Db {
     pub fn order_inputs(&mut self, ids: &[OrderId]) -> Result<Vec<(OrderId, Vec<u8>)>> {
         let inputs: Vec<(OrderId, StoredBody)> =
             load_by_keys!(self, orders::table.select((orders::id, body!(input, i32::MAX))), orders::id, ids);
-        Ok(inputs.into_iter().filter_map(|(id, input)| Some((id, input.json?))).collect())
+        // A damaged input must not keep its order from being erased.
+        Ok(inputs.into_iter().filter_map(|(id, input)| Some((id, input.into_json(id).ok()??))).collect())
     }
 
     /// The oldest first.

@@ -144,32 +144,39 @@ fn listed_bytes() -> i32 {
     i32::try_from(LISTED_BODY_BYTES).unwrap_or(i32::MAX)
 }
 
-fn with_bodies((row, input, result): (OrderRow, StoredBody, StoredBody)) -> (OrderRow, Bodies) {
-    (row, Bodies::new(input, result))
+type WithBodies = Result<(OrderRow, Bodies)>;
+
+fn with_bodies((row, input, result): (OrderRow, StoredBody, StoredBody)) -> WithBodies {
+    Bodies::read(row.terms.id, input, result).map(|bodies| (row, bodies))
 }
 
 impl Db {
-    /// One order as a list shows it, without any large body.
-    pub fn listed_order(&mut self, id: OrderId) -> Result<Option<(OrderRow, Bodies)>> {
-        Ok(self.listed_orders(&[id])?.pop())
+    pub fn order_row(&mut self, id: OrderId) -> Result<Option<OrderRow>> {
+        Ok(orders::table.find(id).select(OrderRow::as_select()).get_result(&mut self.conn).optional()?)
     }
 
-    pub fn listed_orders(&mut self, ids: &[OrderId]) -> Result<Vec<(OrderRow, Bodies)>> {
+    /// One order as a list shows it, without any large body.
+    pub fn listed_order(&mut self, id: OrderId) -> Result<Option<(OrderRow, Bodies)>> {
+        self.listed_orders(&[id])?.into_values().next().transpose()
+    }
+
+    /// An order whose body is damaged fails alone.
+    pub fn listed_orders(&mut self, ids: &[OrderId]) -> Result<HashMap<OrderId, WithBodies>> {
         self.orders_with_bodies_up_to(ids, listed_bytes())
     }
 
     pub fn order(&mut self, id: OrderId) -> Result<Option<(OrderRow, Bodies)>> {
-        Ok(self.orders_with_bodies_up_to(&[id], i32::MAX)?.pop())
+        self.orders_with_bodies_up_to(&[id], i32::MAX)?.into_values().next().transpose()
     }
 
-    fn orders_with_bodies_up_to(&mut self, ids: &[OrderId], most: i32) -> Result<Vec<(OrderRow, Bodies)>> {
-        let found = load_by_keys!(
+    fn orders_with_bodies_up_to(&mut self, ids: &[OrderId], most: i32) -> Result<HashMap<OrderId, WithBodies>> {
+        let found: Vec<(OrderRow, _, _)> = load_by_keys!(
             self,
             orders::table.select((OrderRow::as_select(), body!(input, most), body!(result, most))),
             orders::id,
             ids
         );
-        Ok(found.into_iter().map(with_bodies).collect())
+        Ok(found.into_iter().map(|order| (order.0.terms.id, with_bodies(order))).collect())
     }
 
     pub fn order_states(&mut self, ids: &[OrderId]) -> Result<Vec<(OrderId, OrderState)>> {
@@ -214,7 +221,7 @@ impl Db {
             query = query.filter(orders::id.eq_any(ids));
         }
         let newest = self.through(index, query.order(orders::id.desc()).limit(range.rows));
-        Ok(newest.load(&mut self.conn)?.into_iter().map(with_bodies).collect())
+        newest.load(&mut self.conn)?.into_iter().map(with_bodies).collect()
     }
 
     /// The orders that these idempotency keys have made.

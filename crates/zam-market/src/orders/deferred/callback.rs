@@ -87,7 +87,7 @@ impl Market {
     }
 
     async fn called_back(&self, CallbackPermit(id): CallbackPermit) -> Result<OrderRow> {
-        Ok(self.store.read(move |db| db.listed_order(id)).await?.ok_or_else(no_such_callback)?.0)
+        self.store.read(move |db| db.order_row(id)).await?.ok_or_else(no_such_callback)
     }
 
     /// The outer error is the request's own, and the inner one decides the order.

@@ -21,9 +21,9 @@ impl Worker for Poller {
     const LIMITS: JobLimits = JobLimits { shared: 512, per_wallet: 64, per_queue: 32 };
 
     async fn work(market: &Arc<Market>, lease: Lease) -> Result<()> {
-        let order = market.job_store.read(move |db| Ok(db.listed_order(OrderId(lease.subject.0))?)).await?;
+        let order = market.job_store.read(move |db| Ok(db.order_row(OrderId(lease.subject.0))?)).await?;
         let next = match order {
-            Some((order, _)) => market.poll(&order).await?,
+            Some(order) => market.poll(&order).await?,
             None => None,
         };
         market.job_store.write(move |tx| Ok(tx.replace_job(lease, next)?)).await
