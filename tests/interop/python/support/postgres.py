@@ -82,9 +82,9 @@ class Cluster:
 
     def run(self, program: str, *arguments: str) -> None:
         """Runs one of PostgreSQL's programs as the cluster's owner, since some refuse to run as root."""
-        owner = self.folder.parent.stat().st_uid
+        owner = self.folder.parent.stat()
         command = [str(self.binaries / program), *arguments]
-        subprocess.run(command, user=owner, cwd="/", check=True, timeout=PATIENCE_SECONDS)
+        subprocess.run(command, user=owner.st_uid, group=owner.st_gid, cwd="/", check=True, timeout=PATIENCE_SECONDS)
 
     def control(self, *arguments: str) -> None:
         self.run("pg_ctl", "--silent", "--wait", f"--pgdata={self.folder}", *arguments)
