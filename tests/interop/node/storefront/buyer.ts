@@ -143,7 +143,7 @@ test("a buyer", async (t) => {
     const { page, buy, buyer, outcome } = await shop(t, {}, [0, 429]);
     const busy = { status: 429, json: { code: "seller_busy", message: "Busy." } };
     // The route that was added last answers first.
-    await page.route("**/v1/orders", (route) => route.fulfill(busy), { times: 1 });
+    await steps.onNextPost(page, "/v1/orders", (route) => route.fulfill(busy));
     await steps.loseReply(page, "/v1/orders");
     await buy.click();
     await see(outcome, "$0.01 paid");

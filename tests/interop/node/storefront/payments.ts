@@ -90,7 +90,7 @@ test("a seller asks for each payout once, and an operator pays one, fails one, a
   await fill(page, { Amount: "1" });
   await loseReply(page, "/v1/payouts");
   await page.keyboard.press("Enter");
-  await see(page, "did not answer");
+  await see(page.getByRole("dialog"), "did not answer");
   await page.reload();
   await confirm(page, "Pay out", { Amount: "1" });
   assert.equal(await available(seller), 200_000);

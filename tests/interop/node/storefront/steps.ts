@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { after } from "node:test";
 
-import type { Locator, Page } from "playwright-core";
+import type { Locator, Page, Route } from "playwright-core";
 
 import { button, launch, link } from "../support/browser.ts";
 import type { Schemas, Wallet } from "../support/market.ts";
@@ -77,16 +77,25 @@ export async function download(control: Locator): Promise<{ name: string; bytes:
   return { name: file.suggestedFilename(), bytes: await readFile(await file.path()) };
 }
 
-/** The next POST to the path reaches the market, but its reply does not reach the page. */
-export function loseReply(page: Page, path: string): Promise<unknown> {
+/** Handles the next POST to the path. A list may be reloading from the same path, so other methods pass. */
+export function onNextPost(page: Page, path: string, handle: (route: Route) => Promise<void>): Promise<unknown> {
+  let isWaiting = true;
   return page.route(
     (url) => url.pathname === path,
-    async (route) => {
-      await route.fetch();
-      await route.abort();
+    (route) => {
+      if (!isWaiting || route.request().method() !== "POST") return route.fallback();
+      isWaiting = false;
+      return handle(route);
     },
-    { times: 1 },
   );
+}
+
+/** The next POST to the path reaches the market, but its reply does not reach the page. */
+export function loseReply(page: Page, path: string): Promise<unknown> {
+  return onNextPost(page, path, async (route) => {
+    await route.fetch();
+    await route.abort();
+  });
 }
 
 export async function buy({ api }: Wallet, listingId: string, requestBody: object = {}): Promise<Schemas["Order"]> {
