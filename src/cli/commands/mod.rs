@@ -1,41 +1,19 @@
-//! The commands that talk to a marketplace, in one file for each subject.
+//! The commands that talk to a marketplace, by subject.
 
-mod activate;
 mod admin;
-mod admin_access;
-mod admin_backup;
-mod admin_oversight;
-mod admin_payments;
-mod admin_review;
 mod attachments;
-mod callback;
-mod credential_flags;
-mod deliveries;
-mod delivery_flags;
-mod doctor;
-mod follow;
+mod buying;
 mod format;
 mod keys;
-mod listings;
-mod mapping_flags;
-mod market;
-mod orders;
-mod origins;
-mod payments;
-mod providers;
-mod record_flags;
-mod record_views;
 mod result;
-mod saved_keys;
-mod source_flags;
-mod source_views;
-mod sources;
-mod statement;
+mod selling;
 mod wallet;
 mod webhooks;
 
 use anyhow::Result;
 
+use self::buying::{activate, market, orders};
+use self::selling::{callback, listings, origins, providers, sources};
 use super::options::Options;
 use super::session::Session;
 
@@ -94,7 +72,7 @@ impl Command {
                 Self::ApiKeys(command) => command.run(session).await,
                 Self::Webhooks(command) => command.run(session).await,
                 Self::Origins(command) => command.run(session).await,
-                Self::Doctor => doctor::run(session).await,
+                Self::Doctor => admin::doctor::run(session).await,
                 Self::Admin(command) => command.run(session).await,
             }
         })

@@ -2,6 +2,7 @@
 
 mod credentials;
 mod documents;
+mod mcp_tools;
 mod selling;
 mod service;
 mod sync;

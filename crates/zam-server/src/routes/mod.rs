@@ -1,10 +1,6 @@
 //! The REST routes, by subject. A route's doc comment is its text in the OpenAPI document.
 
-mod admin_access;
-mod admin_money;
-mod admin_payments;
-mod admin_review;
-mod admin_tools;
+mod admin;
 mod callbacks;
 mod deposits;
 mod disputes;
@@ -42,11 +38,7 @@ pub(crate) fn all(config: &mut ServiceConfig<'_>) {
         statements::routes,
         deposits::routes,
         payouts::routes,
-        admin_payments::routes,
-        admin_access::routes,
-        admin_review::routes,
-        admin_money::routes,
-        admin_tools::routes,
+        admin::routes,
         probes::routes,
     ] {
         subject(config);

@@ -4,7 +4,7 @@ use anyhow::Result;
 use zam_core::{InviteId, Millicents, Role, Timestamp, TokenId};
 use zam_wire::{Invite, InviteInput, NewInvite, NewOperatorToken, OperatorToken, TokenInput, WalletInput};
 
-use super::wallet;
+use crate::cli::commands::wallet;
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::note;

@@ -1,5 +1,9 @@
 //! `zam wallet`: a wallet from its making to its closing, and its money.
 
+pub mod payments;
+mod saved_keys;
+pub mod statement;
+
 use std::cell::Cell;
 
 use anyhow::Result;
@@ -8,9 +12,9 @@ use zam_wire::{
     Closure, LedgerEntry, LedgerQuery, NewWallet, Patch, Profile, RecoveredWallet, Recovery, SignUp, Wallet,
 };
 
-use super::payments::{self, unless_zero};
-use super::saved_keys::{self, save, secret};
-use super::statement::StatementFlags;
+use self::payments::unless_zero;
+use self::saved_keys::{save, secret};
+use self::statement::StatementFlags;
 use crate::cli::keyring::SavedKey;
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;

@@ -4,9 +4,9 @@ use anyhow::Result;
 use zam_core::{ListingRef, OrderId, OrderState, Timestamp, WalletId};
 use zam_wire::{Action, ActionQuery, AllOrdersQuery, AllProvidersQuery, Justification, RefundInput, Wallet};
 
-use super::payments::unless_zero;
-use super::providers::Target;
-use super::record_views::{PROVIDER, PROVIDERS, SALE, SALES};
+use crate::cli::commands::selling::providers::Target;
+use crate::cli::commands::selling::record_views::{PROVIDER, PROVIDERS, SALE, SALES};
+use crate::cli::commands::wallet::payments::unless_zero;
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::table::{Field, or_empty, time, yes_or_no};

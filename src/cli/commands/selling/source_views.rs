@@ -2,7 +2,7 @@
 
 use zam_wire::{OperationPreview, Source, SourceListing};
 
-use super::format::price;
+use crate::cli::commands::format::price;
 use crate::cli::terminal::table::{Field, joined, or_empty, time, yes_or_no};
 
 pub const SOURCE: &[Field<Source>] = &[

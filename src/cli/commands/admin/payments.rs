@@ -7,7 +7,7 @@ use zam_wire::{
     ReconciliationQuery,
 };
 
-use super::payments::{DEPOSIT, DEPOSITS, PAYOUT};
+use crate::cli::commands::wallet::payments::{DEPOSIT, DEPOSITS, PAYOUT};
 use crate::cli::failure::Exit;
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;

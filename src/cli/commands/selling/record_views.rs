@@ -2,8 +2,8 @@
 
 use zam_wire::{InvocationLimit, Listing, Provider, Sale, TestCall};
 
-use super::format::{delivery, dispute, erasure, json, listed_price, meters, payment, usage};
-use super::result::describe;
+use crate::cli::commands::format::{delivery, dispute, erasure, json, listed_price, meters, payment, usage};
+use crate::cli::commands::result::describe;
 use crate::cli::terminal::table::{Field, joined, or_empty, time, yes_or_no};
 
 /// Lists the fields that `Provider` and `Listing` share. The arguments are the fields in which they differ.

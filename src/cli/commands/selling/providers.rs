@@ -7,10 +7,10 @@ use zam_client::Client;
 use zam_core::{ListingRef, OrderId, OrderState, ProviderState};
 use zam_wire::{Import, NewTestCall, Provider, ProviderInput, SaleQuery};
 
-use super::attachments::Attachments;
-use super::format::price;
 use super::record_flags::{ChangeFlags, RecordFlags};
 use super::record_views::{PROVIDER, PROVIDERS, SALE, SALES, TEST_CALL};
+use crate::cli::commands::attachments::Attachments;
+use crate::cli::commands::format::price;
 use crate::cli::failure::Exit;
 use crate::cli::input;
 use crate::cli::options::ListLimit;

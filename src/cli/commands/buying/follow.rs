@@ -8,7 +8,7 @@ use zam_client::{OrderEvent, OrderEvents};
 use zam_core::DeliveryMode;
 use zam_wire::Order;
 
-use super::format;
+use crate::cli::commands::format;
 use crate::cli::terminal::{print, progress, safe};
 
 const LOOK_EVERY: Duration = Duration::from_secs(1);

@@ -8,8 +8,8 @@ use zam_core::{ApiKeyId, DeliveryMode, ListingRef, OrderId, OrderState, Timestam
 use zam_wire::{NewDispute, Order, OrderQuery};
 
 use super::follow;
-use super::format::{dispute, erasure, json, payment, progress, usage};
-use super::result::{self, Destination};
+use crate::cli::commands::format::{dispute, erasure, json, payment, progress, usage};
+use crate::cli::commands::result::{self, Destination};
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::note;

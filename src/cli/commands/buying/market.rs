@@ -4,7 +4,7 @@ use anyhow::Result;
 use zam_core::{HealthStatus, ListingRef, Millicents, PayoutMethod, Sort};
 use zam_wire::{Category, Hour, MarketInfo, MarketListing, MarketQuery};
 
-use super::format::{delivery, json, listed_price, meters};
+use crate::cli::commands::format::{delivery, json, listed_price, meters};
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::table::{Field, joined, or_empty, time, yes_or_no};

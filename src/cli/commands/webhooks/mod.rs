@@ -1,10 +1,12 @@
 //! `zam webhooks`: endpoints that are sent the wallet's events.
 
+mod deliveries;
+
 use anyhow::Result;
 use zam_core::{DeliveryId, EventType, WebhookId, WebhookScheme};
 use zam_wire::{Patch, Webhook, WebhookInput, WebhookRotation, WebhookWithSecret};
 
-use super::deliveries::{self, DELIVERIES};
+use self::deliveries::DELIVERIES;
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::table::{Field, joined, or_empty, time};

@@ -4,10 +4,10 @@ use anyhow::Result;
 use zam_core::{DisputeStatus, OrderId};
 use zam_wire::{BlockedHost, BlockedHostInput, DisputeQuery, Justification, Resolution, Sale};
 
-use super::admin_oversight::ReasonFlag;
-use super::format::{dispute, payment};
-use super::providers::Target;
-use super::record_views::{PROVIDER, SALE};
+use super::oversight::ReasonFlag;
+use crate::cli::commands::format::{dispute, payment};
+use crate::cli::commands::selling::providers::Target;
+use crate::cli::commands::selling::record_views::{PROVIDER, SALE};
 use crate::cli::options::ListLimit;
 use crate::cli::session::Session;
 use crate::cli::terminal::note;

@@ -8,9 +8,10 @@ use zam_client::{Client, Error, Purchase};
 use zam_core::{DeliveryMode, ListingRef, Millicents, OrderState, text};
 use zam_wire::{ErrorCode, Order};
 
-use super::attachments::Attachments;
-use super::result::{self, Destination};
-use super::{follow, format};
+use super::follow;
+use crate::cli::commands::attachments::Attachments;
+use crate::cli::commands::format;
+use crate::cli::commands::result::{self, Destination};
 use crate::cli::failure::Exit;
 use crate::cli::input;
 use crate::cli::session::Session;

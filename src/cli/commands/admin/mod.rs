@@ -1,12 +1,18 @@
 //! `zam admin`: the operator's commands. Those that move and count money are here.
 
+mod access;
+mod backup;
+pub mod doctor;
+mod oversight;
+mod payments;
+mod review;
+
 use anyhow::Result;
 use zam_core::Millicents;
 use zam_wire::{AccountQuery, Audit, NewTransfer, Transfer};
 
-use super::payments::unless_zero;
-use super::statement::StatementFlags;
-use super::{admin_access, admin_backup, admin_oversight, admin_payments, admin_review};
+use crate::cli::commands::wallet::payments::unless_zero;
+use crate::cli::commands::wallet::statement::StatementFlags;
 use crate::cli::failure::Exit;
 use crate::cli::session::Session;
 use crate::cli::terminal::prompt;
@@ -32,15 +38,15 @@ pub enum Command {
         flags: StatementFlags,
     },
     #[command(flatten)]
-    Payments(admin_payments::Command),
+    Payments(payments::Command),
     #[command(flatten)]
-    Access(admin_access::Command),
+    Access(access::Command),
     #[command(flatten)]
-    Review(admin_review::Command),
+    Review(review::Command),
     #[command(flatten)]
-    Oversight(admin_oversight::Command),
+    Oversight(oversight::Command),
     #[command(flatten)]
-    Backups(admin_backup::Command),
+    Backups(backup::Command),
 }
 
 #[derive(clap::Args)]

@@ -1,0 +1,6 @@
+//! Balances, budgets and the books.
+
+mod audit;
+mod model;
+mod spend_limits;
+mod transfers;

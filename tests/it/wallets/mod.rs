@@ -1,0 +1,5 @@
+//! Wallets, their keys and their recovery.
+
+mod keys;
+mod recovery;
+mod sign_up;
