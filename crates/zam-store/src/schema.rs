@@ -155,7 +155,7 @@ diesel::table! {
 diesel::table! {
     source_documents (source_id) {
         source_id -> Binary,
-        document -> Binary,
+        sealed_document -> Binary,
     }
 }
 

@@ -1,3 +1,4 @@
+-- A commit locks a wallet by its row, and checks the rest in Rust.
 DROP FUNCTION lock_and_confirm;
 ALTER TABLE wallets DROP COLUMN fence;
 

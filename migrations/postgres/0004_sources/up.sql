@@ -36,7 +36,7 @@ CREATE INDEX sources_by_wallet ON sources (wallet_id, id);
 -- The document as it was last read, sealed, so that a change of price or credentials needs no fetch.
 CREATE TABLE source_documents (
     source_id BYTEA PRIMARY KEY REFERENCES sources,
-    document BYTEA NOT NULL
+    sealed_document BYTEA NOT NULL
 );
 
 CREATE TABLE source_listings (

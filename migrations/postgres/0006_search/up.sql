@@ -1,4 +1,4 @@
--- Each node now keeps a search index of its own, and follows the catalog's changes.
+-- Each node keeps a search index of its own, and follows the catalog's changes.
 DROP TABLE catalog_terms;
 DROP TABLE catalog_words;
 DROP INDEX catalog_by_price;

@@ -1,6 +1,3 @@
--- The new scopes, wallet:deposit and wallet:payout, go to the keys that had all the others.
-UPDATE api_keys SET scopes = scopes | 1572864 WHERE scopes = 393215;
-
 -- Debt can take the total below zero.
 ALTER TABLE treasury DROP CONSTRAINT treasury_total_millicents_check, ADD CHECK (total_millicents <= 9007199254740991);
 
@@ -52,6 +49,7 @@ CREATE TABLE deposits (
     UNIQUE (wallet_id, idempotency_key)
 );
 CREATE INDEX deposits_by_wallet ON deposits (wallet_id, id);
+CREATE INDEX deposits_by_status ON deposits (wallet_id, status, id);
 CREATE INDEX deposits_by_reference ON deposits (reference);
 
 CREATE TABLE payout_accounts (
@@ -80,6 +78,7 @@ CREATE TABLE payouts (
     UNIQUE (wallet_id, idempotency_key)
 );
 CREATE INDEX payouts_by_wallet ON payouts (wallet_id, id);
+CREATE INDEX payouts_by_status ON payouts (status, id);
 
 -- The sellers whose payouts wait for an operator, each with the deposit whose chargeback is the cause.
 CREATE TABLE payout_reviews (

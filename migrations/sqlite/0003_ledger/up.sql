@@ -1,3 +1,4 @@
+-- A commit locks a wallet by its row, and checks the rest in Rust.
 ALTER TABLE wallets DROP COLUMN fence;
 
 -- The marketplace's fees are the sum of these rows. Each commit adds to one of them, so that commits seldom wait for

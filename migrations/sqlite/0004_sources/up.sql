@@ -36,7 +36,7 @@ CREATE INDEX sources_by_wallet ON sources (wallet_id, id);
 -- The document as it was last read, sealed, so that a change of price or credentials needs no fetch.
 CREATE TABLE source_documents (
     source_id BLOB PRIMARY KEY REFERENCES sources,
-    document BLOB NOT NULL
+    sealed_document BLOB NOT NULL
 ) STRICT;
 
 CREATE TABLE source_listings (

@@ -1,5 +1,7 @@
--- The new scope, wallet:write, goes to the keys that had all the others.
-UPDATE api_keys SET scopes = scopes | 262144 WHERE scopes = 131071;
+-- A key with all of the first 17 scopes gets bits 18 to 20: wallet:write, wallet:deposit and wallet:payout.
+UPDATE api_keys SET scopes = scopes | (7 << 18) WHERE scopes = (1 << 17) - 1;
+-- Closing a wallet finds its revoked keys by it.
+CREATE INDEX api_keys_revoked ON api_keys (wallet_id) WHERE revoked_at IS NOT NULL;
 
 ALTER TABLE wallets ADD COLUMN label TEXT;
 ALTER TABLE wallets ADD COLUMN display_name TEXT;
@@ -19,6 +21,7 @@ CREATE TABLE invites (
     id BLOB PRIMARY KEY,
     code_hash BLOB NOT NULL UNIQUE,
     label TEXT,
+    -- The sign-ups that it allows, and those so far.
     uses INTEGER NOT NULL,
     used INTEGER NOT NULL CHECK (used <= uses),
     credit_millicents INTEGER,
@@ -103,7 +106,7 @@ ALTER TABLE catalog DROP COLUMN successes;
 -- dispute is JSON. Its status also has a column, so that disputes can be listed by it.
 ALTER TABLE orders ADD COLUMN dispute_status TEXT;
 ALTER TABLE orders ADD COLUMN dispute TEXT;
-CREATE INDEX orders_disputed ON orders (id, dispute_status) WHERE dispute_status IS NOT NULL;
+CREATE INDEX orders_disputed ON orders (dispute_status, id) WHERE dispute_status IS NOT NULL;
 
 -- An erasure finds an order's deliveries by it.
 CREATE INDEX deliveries_by_order ON deliveries (order_id) WHERE order_id IS NOT NULL;

@@ -1,6 +1,3 @@
--- The new scopes, wallet:deposit and wallet:payout, go to the keys that had all the others.
-UPDATE api_keys SET scopes = scopes | 1572864 WHERE scopes = 393215;
-
 -- Debt can take the total below zero.
 ALTER TABLE treasury RENAME COLUMN total_millicents TO unsigned_total;
 ALTER TABLE treasury ADD COLUMN total_millicents INTEGER NOT NULL DEFAULT 0 CHECK (total_millicents <= 9007199254740991);
@@ -55,6 +52,7 @@ CREATE TABLE deposits (
     UNIQUE (wallet_id, idempotency_key)
 ) STRICT;
 CREATE INDEX deposits_by_wallet ON deposits (wallet_id, id);
+CREATE INDEX deposits_by_status ON deposits (wallet_id, status, id);
 CREATE INDEX deposits_by_reference ON deposits (reference);
 
 CREATE TABLE payout_accounts (
@@ -83,6 +81,7 @@ CREATE TABLE payouts (
     UNIQUE (wallet_id, idempotency_key)
 ) STRICT;
 CREATE INDEX payouts_by_wallet ON payouts (wallet_id, id);
+CREATE INDEX payouts_by_status ON payouts (status, id);
 
 -- The sellers whose payouts wait for an operator, each with the deposit whose chargeback is the cause.
 CREATE TABLE payout_reviews (

@@ -1,5 +1,5 @@
 ALTER TABLE api_keys ADD COLUMN own_orders_only INTEGER NOT NULL DEFAULT 0;
--- allow_list is JSON. The flag spares the orders of other keys its read.
+-- allow_list is JSON. An order reads it only if has_allow_list is set.
 ALTER TABLE api_keys ADD COLUMN has_allow_list INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE api_keys ADD COLUMN allow_list TEXT;
 -- For a key that is an OAuth grant: the client that it was given to, as JSON.

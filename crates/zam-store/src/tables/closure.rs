@@ -22,7 +22,8 @@ impl Tx<'_> {
             api_keys::name.eq(""),
             api_keys::oauth_client.eq(no_text),
         );
-        diesel::update(api_keys::table.filter(api_keys::wallet_id.eq(id))).set(blank).execute(&mut self.conn)?;
+        let revoked = api_keys::table.filter(api_keys::wallet_id.eq(id)).filter(api_keys::revoked_at.is_not_null());
+        diesel::update(revoked).set(blank).execute(&mut self.conn)?;
 
         let archived = (
             providers::state.eq(ProviderState::Archived),

@@ -21,7 +21,7 @@ pub const SEALED_COLUMNS: &[SealedColumn] = &[
     SealedColumn { table: "providers", owner: "id", name: "sealed_headers" },
     SealedColumn { table: "providers", owner: "id", name: "sealed_query" },
     SealedColumn { table: "sources", owner: "id", name: "sealed_secrets" },
-    SealedColumn { table: "source_documents", owner: "source_id", name: "document" },
+    SealedColumn { table: "source_documents", owner: "source_id", name: "sealed_document" },
     SealedColumn { table: "webhooks", owner: "id", name: "sealed_url" },
     SealedColumn { table: "webhooks", owner: "id", name: "sealed_secret" },
     SealedColumn { table: "webhooks", owner: "id", name: "sealed_old_secret" },
@@ -69,7 +69,6 @@ mod tests {
         let schema = include_str!("../schema.rs").lines().filter_map(|line| line.trim().split_once(" -> "));
         let mut named: Vec<_> = schema.map(|(name, _)| name).filter(|name| name.starts_with("sealed_")).collect();
         let mut listed: Vec<_> = super::SEALED_COLUMNS.iter().map(|column| column.name).collect();
-        listed.retain(|name| *name != "document");
         named.sort_unstable();
         listed.sort_unstable();
         assert_eq!(named, listed);

@@ -52,7 +52,11 @@ impl Db {
     }
 
     pub fn source_document(&mut self, id: SourceId) -> Result<Option<Vec<u8>>> {
-        Ok(source_documents::table.find(id).select(source_documents::document).get_result(&mut self.conn).optional()?)
+        Ok(source_documents::table
+            .find(id)
+            .select(source_documents::sealed_document)
+            .get_result(&mut self.conn)
+            .optional()?)
     }
 
     pub fn source_link(&mut self, provider: ProviderId) -> Result<Option<SourceLink>> {
@@ -106,7 +110,7 @@ impl Tx<'_> {
 
     pub fn replace_source_document(&mut self, id: SourceId, document: &[u8]) -> Result<()> {
         diesel::delete(source_documents::table.find(id)).execute(&mut self.conn)?;
-        let row = (source_documents::source_id.eq(id), source_documents::document.eq(document));
+        let row = (source_documents::source_id.eq(id), source_documents::sealed_document.eq(document));
         diesel::insert_into(source_documents::table).values(row).execute(&mut self.conn)?;
         Ok(())
     }
