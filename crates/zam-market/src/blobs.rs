@@ -15,7 +15,7 @@ use object_store::path::Path;
 use object_store::{ClientOptions, GetOptions, MultipartUpload, ObjectStore, ObjectStoreExt, RetryConfig};
 use tokio::sync::Semaphore;
 use url::Url;
-use zam_core::{BlobId, Clock, JobKind, OrderId, SubjectId, WalletId};
+use zam_core::{BlobId, Clock, JobKind, OrderId, SubjectId, Timestamp, WalletId};
 use zam_store::{Job, Store};
 
 use crate::StartError;
@@ -85,8 +85,7 @@ impl Blobs {
     }
 
     pub async fn schedule_cleanup(&self, id: BlobId, order: OrderId, seller: WalletId) -> BlobResult<()> {
-        let (subject, due_at) = (SubjectId(id.0), self.clock.now() + CLEANUP_DELAY);
-        let job = Job { kind: JobKind::BlobCleanup, subject, wallet_id: seller, target: order.to_string(), due_at };
+        let job = cleanup_job(id, order, seller, self.clock.now() + CLEANUP_DELAY);
         Ok(self.store.write(move |tx| tx.bulk_write().schedule_jobs(&[job])?.write()).await?)
     }
 
@@ -166,4 +165,9 @@ impl Drop for Upload {
             runtime.spawn(async move { in_time(parts.abort()).await.is_ok() });
         }
     }
+}
+
+/// The job that deletes this blob, unless its order names it.
+pub(crate) fn cleanup_job(id: BlobId, order: OrderId, seller: WalletId, due_at: Timestamp) -> Job {
+    Job { kind: JobKind::BlobCleanup, subject: SubjectId(id.0), wallet_id: seller, target: order.to_string(), due_at }
 }

@@ -7,4 +7,4 @@ pub(crate) const MIB: usize = 1024 * KIB;
 pub const MAX_SCHEMA_BYTES: usize = 256 * KIB;
 
 /// How deep arrays and objects may nest, in a schema or in what it checks.
-pub const MAX_DEPTH: usize = 100;
+pub const MAX_DEPTH: usize = zam_core::limits::JSON_DEPTH;

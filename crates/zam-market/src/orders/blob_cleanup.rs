@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use zam_core::{BlobId, JobKind, OrderId, OrderState, limits};
-use zam_store::{Db, Job, Lease};
+use zam_store::{Db, Lease};
 
 use super::details::Details;
+use crate::blobs::cleanup_job;
 use crate::jobs::{JobLimits, Worker};
 use crate::{Error, Market, Result};
 
@@ -39,8 +40,7 @@ impl Worker for BlobCleaner {
         if !is_needed {
             market.upstream.transport.blobs()?.delete(blob).await.map_err(Error::internal)?;
         }
-        let Lease { kind, subject, wallet_id, .. } = lease;
-        let next = next_look.map(|due_at| Job { kind, subject, wallet_id, target: order_id.to_string(), due_at });
+        let next = next_look.map(|due_at| cleanup_job(blob, order_id, lease.wallet_id, due_at));
         market.job_store.write(move |tx| Ok(tx.replace_job(lease, next)?)).await
     }
 }

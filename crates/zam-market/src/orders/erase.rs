@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use zam_core::{DisputeStatus, JobKind, OrderId, SubjectId, Timestamp};
-use zam_store::{Db, Job, OrderContent, OrderRow, Tx};
+use zam_core::{DisputeStatus, JobKind, OrderId, Timestamp};
+use zam_store::{Db, OrderContent, OrderRow, Tx};
 use zam_wire::{Dispute, ErrorCode};
 
 use super::details::{Details, byte_count};
 use super::same_input::input_digest;
 use super::{queries, view};
+use crate::blobs::cleanup_job;
 use crate::ledger::LedgerTransaction;
 use crate::needs::WalletWrite;
 use crate::vault::Vault;
@@ -103,14 +104,7 @@ fn erase(
             + old.other_bytes(&row.progress)
             + byte_count(row.metadata.as_deref().map(str::as_bytes));
         ledger.count_stored(row.terms.buyer_id, -bytes)?;
-        // That job deletes a blob which its order does not name.
-        jobs.extend(old.blob.map(|blob| Job {
-            kind: JobKind::BlobCleanup,
-            subject: SubjectId(blob.0),
-            wallet_id: row.terms.seller_id,
-            target: id.to_string(),
-            due_at: now,
-        }));
+        jobs.extend(old.blob.map(|blob| cleanup_job(blob, id, row.terms.seller_id, now)));
         let details = Details {
             blob: None,
             result_bytes: None,

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use zam_core::{JobKind, ProviderId, SubjectId, Timestamp, Uuid, WalletId};
+use zam_core::{JobKind, ProviderId, SubjectId, Timestamp, Uuid};
 use zam_search::{ListingText, Vector};
 use zam_store::{Job, Lease, Tx};
 
 use super::embedder::{EmbedError, Embedder};
-use crate::jobs::{JobLimits, Worker};
+use crate::jobs::{JobLimits, NO_WALLET, Worker};
 use crate::{Error, Market, Result};
 
 /// Common servers take at most this many texts in a request.
@@ -26,7 +26,7 @@ fn job(due_at: Timestamp) -> Job {
     Job {
         kind: JobKind::Embedding,
         subject: SubjectId(Uuid::nil()),
-        wallet_id: WalletId(Uuid::nil()),
+        wallet_id: NO_WALLET,
         target: String::new(),
         due_at,
     }

@@ -31,7 +31,7 @@ export function useRecord(path) {
  * @param {SellerRecord} record @param {boolean} [isFrozen] Whether its wallet is.
  * @returns {{name: string, label?: string, reason?: string}}
  */
-export function standing(record, isFrozen) {
+function standing(record, isFrozen) {
   const state = stateOf(record);
   if (state === "archived") return { name: state };
   if (record.suspendedReason) return { name: "suspended", reason: `By the operator: ${record.suspendedReason}` };

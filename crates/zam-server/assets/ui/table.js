@@ -7,7 +7,7 @@ import { route, setFilters } from "../lib/router.js";
 import { Field } from "./fields.js";
 import { loaded } from "./layout.js";
 
-export const PAGE_ITEMS = 20;
+const PAGE_ITEMS = 20;
 
 /** @template T @typedef {Record<string, ((item: T) => View) | false>} Columns The cells, by their heading. */
 

@@ -9,5 +9,6 @@ pub(crate) mod pool;
 pub(crate) mod postgres;
 mod postgres_url;
 mod preflight;
+mod server;
 pub(crate) mod sqlite;
 pub(crate) mod writer;

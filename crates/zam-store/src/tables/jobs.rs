@@ -21,7 +21,7 @@ pub struct Job {
     pub kind: JobKind,
     pub subject: SubjectId,
     pub wallet_id: WalletId,
-    /// What the job calls: an origin, or a webhook endpoint.
+    /// Names the job's queue, such as the origin that it calls. Some kinds keep their progress here.
     pub target: String,
     pub due_at: Timestamp,
 }

@@ -5,6 +5,7 @@ mod audit;
 mod blocked_hosts;
 mod bodies;
 mod catalog;
+mod challenges;
 mod closure;
 mod contents;
 mod deposits;

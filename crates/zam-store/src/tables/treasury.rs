@@ -1,10 +1,8 @@
 //! What is stored about the marketplace as a whole.
 
 use diesel::prelude::*;
-use zam_core::{Millicents, Timestamp};
+use zam_core::Millicents;
 
-use crate::engine::connection::AnyConnection;
-use crate::engine::{format_lock, postgres};
 use crate::schema::{fee_shards, treasury};
 use crate::sql::sum;
 use crate::{Db, Result, Tx};
@@ -26,25 +24,9 @@ pub struct MasterKeyRow {
 }
 
 impl Db {
-    /// Whether a node is connected beside this process, which must have no other connection. SQLite's file lock rules that out.
-    pub fn has_other_nodes(&mut self) -> Result<bool> {
-        match &mut self.conn {
-            AnyConnection::Postgres(conn) => format_lock::is_shared(conn),
-            AnyConnection::Sqlite(_) => Ok(false),
-        }
-    }
-
     pub fn treasury(&mut self) -> Result<Treasury> {
         let total = treasury::table.select(treasury::total_millicents).get_result(&mut self.conn)?;
         Ok(Treasury { total, fees: fee_shards::table.select(sum("millicents")).get_result(&mut self.conn)? })
-    }
-
-    /// The database server's time. SQLite has no clock of its own.
-    pub fn server_time(&mut self) -> Result<Option<Timestamp>> {
-        match &mut self.conn {
-            AnyConnection::Postgres(conn) => Ok(Some(postgres::now(conn)?)),
-            AnyConnection::Sqlite(_) => Ok(None),
-        }
     }
 }
 

@@ -1,10 +1,10 @@
-//! Wallets, their locks, and the challenges that made them.
+//! Wallets, and their locks.
 
 use diesel::prelude::*;
-use zam_core::{ChallengeId, EventTypes, Millicents, ProviderState, Timestamp, WalletId};
+use zam_core::{EventTypes, Millicents, ProviderState, Timestamp, WalletId};
 
 use crate::engine::connection::{AnyConnection, on_either};
-use crate::schema::{catalog, providers, spent_challenges, wallets};
+use crate::schema::{catalog, providers, wallets};
 use crate::sql::load_by_keys;
 use crate::sql::sum;
 use crate::{Db, PageRange, Result, Tx};
@@ -113,10 +113,6 @@ impl Db {
         let totals = (sum("available_millicents"), sum("held_millicents"), sum("debt_millicents"));
         Ok(wallets::table.select(totals).get_result(&mut self.conn)?)
     }
-
-    pub fn is_challenge_spent(&mut self, id: ChallengeId) -> Result<bool> {
-        Ok(diesel::select(diesel::dsl::exists(spent_challenges::table.find(id))).get_result(&mut self.conn)?)
-    }
 }
 
 impl Tx<'_> {
@@ -158,17 +154,6 @@ impl Tx<'_> {
         let relist = diesel::update(catalog::table.filter(catalog::provider_id.eq_any(on_sale)))
             .set((catalog::listed.eq(!frozen), catalog::change.eq(self.next_catalog_change()?)));
         on_either!(&mut self.conn, |conn| relist.execute(conn))?;
-        Ok(())
-    }
-
-    /// Marks a challenge as used. False if it was already.
-    pub fn spend_challenge(&mut self, id: ChallengeId) -> Result<bool> {
-        let insert = diesel::insert_into(spent_challenges::table).values(spent_challenges::id.eq(id));
-        Ok(on_either!(&mut self.conn, |conn| insert.on_conflict_do_nothing().execute(conn))? == 1)
-    }
-
-    pub fn forget_challenges_before(&mut self, id: ChallengeId) -> Result<()> {
-        diesel::delete(spent_challenges::table.filter(spent_challenges::id.lt(id))).execute(&mut self.conn)?;
         Ok(())
     }
 }
