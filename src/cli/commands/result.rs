@@ -50,11 +50,12 @@ impl Destination {
         writable.map_err(|error| Exit::Usage.error(format!("--output: cannot write {}: {error}", path.display())))
     }
 
-    /// Does nothing without a file, or without a result.
+    /// Does nothing without a file, or for an order that has not completed.
     pub async fn save(&self, market: &Client, order: &Order) -> Result<()> {
         let Some(path) = self.output.as_ref().filter(|_| order.order_state == OrderState::Completed) else {
             return Ok(());
         };
+        anyhow::ensure!(!order.bodies_erased, "Order {} has been erased, so there is no result to save.", order.id);
         if self.is_stdout() {
             return copy(market, order, |bytes| print(bytes)).await.map(drop);
         }

@@ -66,6 +66,20 @@ async fn ctrl_c_names_the_key_that_gets_the_same_order_again() {
 }
 
 #[tokio::test]
+async fn an_erased_order_leaves_its_saved_result_as_it_is() {
+    let (app, seller, buyer) = market().await;
+    seller.mock.answer(Answer::ok("text/plain", "The only copy."));
+    let purchase = activate(&seller, "--idempotency-key once --output saved.txt");
+    let order = buyer.zam(&format!("{purchase} --json")).await.json().text("id");
+    buyer.zam(&format!("orders erase {order} --yes")).await.ok();
+    for command in [purchase, format!("orders get {order} --output saved.txt")] {
+        buyer.zam(&command).await.exits(1, "has been erased");
+        assert_eq!(buyer.read("saved.txt"), b"The only copy.");
+    }
+    app.finish().await;
+}
+
+#[tokio::test]
 async fn a_binary_result_goes_to_a_file_or_a_pipe_but_not_to_a_terminal() {
     let (app, seller, buyer) = market().await;
     let image = b"\x89PNG\r\n\x1b[2J\x00\xff";

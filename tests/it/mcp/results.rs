@@ -43,6 +43,9 @@ async fn a_long_result_is_read_in_parts() {
     }
     assert_eq!(read, whole);
     refused(&buyer, "zam_get_result", json!({"orderId": part["id"], "offset": whole.len()}), "invalid_request").await;
+    buyer.request("DELETE", format!("/v1/orders/{}/content", part.text("id"))).await.expect(204);
+    let erased = succeeds(&buyer, "zam_get_result", json!({"orderId": part["id"]})).await;
+    assert!(erased.text("note").contains("erased"), "{erased}");
     app.finish().await;
 }
 

@@ -69,6 +69,7 @@ pub(super) fn order_result(
 
 fn note(order: &Order) -> Option<String> {
     Some(match order.order_state {
+        OrderState::Completed if order.bodies_erased => "The order has been erased, and its result is gone.".to_owned(),
         OrderState::Completed if order.truncated => {
             "The stream was cut at its limit, and there is no more of it.".to_owned()
         }
