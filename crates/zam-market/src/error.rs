@@ -124,7 +124,8 @@ pub enum StartError {
     #[error("cannot use the database (ZAM_DATABASE_URL, or ZAM_DATA_DIR without it)")]
     Database(#[from] zam_store::OpenError),
     #[error(
-        "ZAM_MASTER_KEY (or master.key in the data folder) is not this database's key; if a rotation was interrupted, run it again"
+        "ZAM_MASTER_KEY (or master.key in the data folder) is not this database's key. If a rotation was interrupted, run it again. \
+         A backup from before a rotation needs the former key (master.key.until-…)"
     )]
     WrongMasterKey,
     #[error("cannot set up calls to sellers (see ZAM_EXTRA_CA_FILE)")]

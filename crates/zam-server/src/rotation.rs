@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use zam_core::{ParseError, Timestamp};
+use zam_market::StartError::WrongMasterKey;
 use zam_market::rotation::{self, RotationError};
 use zam_market::{Location, MasterKey};
 
@@ -56,7 +57,7 @@ async fn rotate_file(database: Location, folder: &Path, wanted: Option<&str>) ->
     }
     let secrets = rotation::rotate_master_key(database, old, key(NEW, &new)?).await;
     // After an earlier try, the database may already depend on the new key.
-    if is_first_try && matches!(secrets, Err(RotationError::CannotOpen(_))) {
+    if is_first_try && matches!(secrets, Err(RotationError::CannotOpen(_) | RotationError::Start(WrongMasterKey))) {
         fs::remove_file(&next).map_err(|error| unusable(&next, &error))?;
     }
     let (secrets, former) = (secrets?, folder.join(format!("{MASTER_KEY_FILE}.until-{}", Timestamp::system_now().0)));

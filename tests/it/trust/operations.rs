@@ -59,6 +59,11 @@ async fn a_rotation_of_the_keys_file_is_finished_by_the_next_run() {
     assert!(!refused.exit().await.success() && refused.stderr().contains("rotate-master-key"));
     operator.zam("admin rotate-master-key").await.exits(0, "already");
     assert_eq!(operator.read("zam-data/master.key"), new);
+
+    operator.write("zam-data/master.key", &old);
+    operator.zam("admin rotate-master-key").await.exits(1, "needs the former key");
+    assert!(!folder.join("master.key.new").exists());
+    operator.write("zam-data/master.key", &new);
     serve().listening().await;
 }
 
