@@ -140,14 +140,13 @@ fn classify(status: u16, ErrorBody { code, message, .. }: &ErrorBody) -> (Exit, 
         }
         Some(OriginNotVerified) => "`zam origins add URL` gives the token, and says where to put it.",
         Some(WalletFrozen) => "`zam info` shows how to reach the operator.",
+        Some(InsufficientFunds) if message.contains("payable") => "Without an amount, it pays out all that is payable.",
         Some(InsufficientFunds) => "`zam wallet show` gives the balance, and the address to deposit to.",
         Some(NotEnabled) => "`zam info` shows how money comes in and goes out here, and how to reach the operator.",
         Some(PayoutHeld) if message.contains("payout-account") => "`zam wallet payout-account --help` says how.",
         Some(InvalidInput) => "`zam show LISTING` gives the input schema and an example for --request-body.",
         Some(PriceExceedsMaximum) => "Raise --max-price or the key's ceiling, or try `zam search --sort price`.",
-        Some(SecretExists) => {
-            "A secret is shown only once. `zam listings rotate-secret` or `zam sources rotate-secret` makes a new one."
-        }
+        Some(SecretExists) => "`zam listings rotate-secret` or `zam sources rotate-secret` makes a new one.",
         Some(NonOkStatus) => {
             "Check the URL. For a source it is that of the document, such as /openapi.json; an MCP server needs --kind mcp."
         }

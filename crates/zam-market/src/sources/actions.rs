@@ -43,7 +43,7 @@ impl Market {
             document
                 .api
                 .warnings
-                .push("Some operations have no price yet. Posted as providers, those would be free.".to_owned());
+                .push("Some operations have no price yet. Give them one before you list them.".to_owned());
         }
         Ok(SourcePreview { operations, warnings: document.api.warnings })
     }

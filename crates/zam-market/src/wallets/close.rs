@@ -22,7 +22,7 @@ impl Market {
             let (amount, forfeits) = (actor.wallet.available_millicents, closure.forfeit == Some(true));
             let has_balance = amount > Millicents::ZERO;
             let balance = (has_balance && !forfeits)
-                .then(|| format!("it has {amount}. Have that paid out, or give it up with forfeit"));
+                .then(|| format!("it has {amount}. Spend that, have it paid out or refunded, or forfeit it"));
             if let Some(obstacle) = open_business(tx, &actor.wallet, actor.now - dispute_time)?.or(balance) {
                 return Err(Error::new(
                     ErrorCode::InvalidTransition,
