@@ -68,7 +68,7 @@ def test_each_kind_of_difference_is_named_with_both_amounts(market, seller):
     market.state.refund(refunded, 30)
     market.state.charge_back(disputed)
     market.state.win(dispute)
-    del market.state.objects[missing["reference"]]
+    market.state.remove(missing["reference"])
     market.state.transfer(20, account, doubled["id"])
     market.state.reverse(market.state.objects[returned["reference"]], 3)
     stray = market.state.transfer(40, account, unknown_id(missing["id"]))

@@ -4,6 +4,7 @@ import copy
 import secrets
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable
 
 from support.caller import Json
@@ -23,6 +24,8 @@ class State:
         self.lock = threading.RLock()
         #: By id, the oldest first.
         self.objects: dict[str, Json] = {}
+        #: A long storm makes so many events that a list must not walk them.
+        self._by_kind: defaultdict[str, list[Json]] = defaultdict(list)
         #: What transfers can draw on.
         self.available = 0
         self._publish = publish
@@ -31,7 +34,13 @@ class State:
         with self.lock:
             made: Json = {"id": new_id(prefix), "object": kind, "created": int(time.time())} | fields
             self.objects[made["id"]] = made
+            self._by_kind[kind].append(made)
             return made
+
+    def remove(self, object_id: str) -> None:
+        with self.lock:
+            removed = self.objects.pop(object_id)
+            self._by_kind[removed["object"]].remove(removed)
 
     def find(self, kind: str, object_id: str) -> Json:
         found = self.objects.get(object_id)
@@ -41,8 +50,10 @@ class State:
 
     def all(self, kind: str, /, **wanted: Json) -> list[Json]:
         with self.lock:
-            of_kind = (item for item in self.objects.values() if item["object"] == kind)
-            return [item for item in of_kind if all(item.get(name) == value for name, value in wanted.items())]
+            found = list(self._by_kind[kind])
+            for name, value in wanted.items():
+                found = [item for item in found if item.get(name) == value]
+            return found
 
     def emit(self, event_type: str, subject: Json) -> None:
         fields = {"type": event_type, "api_version": VERSION, "livemode": self.livemode, "pending_webhooks": 1}
