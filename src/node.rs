@@ -11,9 +11,9 @@ use zam_server::{Hooks, Server, Settings};
 /// The hidden subcommand that a server runs to check documents in a child process.
 pub const SCHEMA_WORKER: &str = "schema-worker";
 
-pub async fn start(settings: Settings) -> Result<Server> {
+pub async fn start(settings: Settings, clock: Clock) -> Result<Server> {
     let schema_worker = WorkerCommand { program: own_program()?, args: vec![SCHEMA_WORKER.into()] };
-    let server = zam_server::start(settings, Hooks { clock: Clock::default(), resolver: None, schema_worker }).await?;
+    let server = zam_server::start(settings, Hooks { clock, resolver: None, schema_worker }).await?;
     println!("zam is listening on http://{}", server.address());
     Ok(server)
 }

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use zam_core::Clock;
 use zam_server::Settings;
 
 use crate::node::{self, StopSignals};
@@ -31,7 +32,7 @@ impl Serve {
             if self.demo {
                 return demo::run(self.settings.listen, signals).await;
             }
-            let server = node::start(self.settings).await?;
+            let server = node::start(self.settings, Clock::default()).await?;
             signals.next().await;
             tracing::info!("stopping once the running orders have ended; a second signal stops at once");
             signals.stop(server).await;

@@ -10,6 +10,7 @@ mod walkthrough;
 use std::net::SocketAddr;
 
 use anyhow::{Context, Result};
+use zam_core::{Clock, DAY, Timestamp};
 use zam_server::Settings;
 
 use self::sellers::Sellers;
@@ -32,10 +33,13 @@ pub async fn run(listen: SocketAddr, mut signals: StopSignals) -> Result<()> {
     settings.listen = listen;
     settings.data_dir = folder.path().to_owned();
     settings.allow_networks = vec![sellers.address.into()];
-    let server = node::start(settings).await?;
+    // The market opens in the past, so that its first earnings are old enough for a payout.
+    let clock = Clock::default();
+    clock.set(Timestamp::system_now() - settings.payments.payout_hold_days - DAY);
+    let server = node::start(settings, clock.clone()).await?;
 
     let admin_token = std::fs::read_to_string(folder.path().join(zam_server::ADMIN_TOKEN_FILE))?;
-    walkthrough::run(server.address(), admin_token.trim(), &sellers).await?;
+    walkthrough::run(server.address(), admin_token.trim(), &sellers, &clock).await?;
     println!("\nPress Ctrl-C to stop. The demo's data goes with it.");
     signals.next().await;
     signals.stop(server).await;

@@ -6,7 +6,8 @@ use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use zam_client::{Client, Purchase};
-use zam_core::ListingRef;
+use zam_core::{ListingRef, Millicents};
+use zam_wire::{NewPayout, Order};
 
 use super::sellers::{ORIGIN_TOKEN, Sellers};
 
@@ -24,11 +25,19 @@ pub fn request<Body: DeserializeOwned>(body: Value) -> Result<Body> {
     Ok(serde_json::from_str(&body.to_string())?)
 }
 
-/// A payout account, a proved origin, a source that awaits approval, a draft, and a listing that review rejects.
-pub async fn add_sellers_records(seller: &Client, phrase: &str, sellers: &Sellers) -> Result<()> {
-    seller
-        .set_payout_account(&request(json!({"recoveryPhrase": phrase, "details": "Demo sellers, account 42"}))?)
-        .await?;
+/// Two sales, and the account that their earnings will be paid to.
+pub async fn add_earnings(users: &Users, sellers_phrase: &str, purchase: &Purchase) -> Result<()> {
+    let account = json!({"recoveryPhrase": sellers_phrase, "details": "Demo sellers, account 42"});
+    users.seller.set_payout_account(&request(account)?).await?;
+    for _ in 0..2 {
+        buy_anew(&users.buyer, purchase).await?;
+    }
+    Ok(())
+}
+
+/// A pending payout, a proved origin, a source that awaits approval, a draft, and a listing that review rejects.
+pub async fn add_sellers_records(seller: &Client, sellers: &Sellers) -> Result<()> {
+    seller.create_payout(&NewPayout::new(Millicents::CENT), "demo").await?;
     let url = format!("http://{}", sellers.address);
     let origin = seller.create_origin(&request(json!({"origin": url}))?).await?;
     sellers.set_secret(ORIGIN_TOKEN, origin.token);
@@ -48,8 +57,7 @@ pub async fn add_buyers_records(users: &Users, sellers: &Sellers, purchase: &Pur
     let budget = json!({"amountMillicents": 100_000, "period": "day"});
     let key = json!({"name": "Research agent", "scopes": ["order:create", "order:read"], "spendLimit": budget});
     let agent = users.buyer.with_key(&users.buyer.create_key(&request(key)?).await?.plaintext_key);
-    let input = purchase.order.request_body.as_ref().context("the demo's purchase has no input")?;
-    let buy = async || agent.buy(&Purchase::new(&purchase.order.listing_id, input.clone()), ORDER_WAIT).await;
+    let buy = async || buy_anew(&agent, purchase).await;
     let (_paid, disputed, refunded) = (buy().await?, buy().await?, buy().await?);
     agent.dispute_order(disputed.id, &request(json!({"reason": "It counted the spaces as characters."}))?).await?;
     users.seller.refund_sale(&ListingRef::Id(refunded.listing_id), refunded.id).await?;
@@ -61,4 +69,10 @@ pub async fn add_operators_records(operator: &Client) -> Result<()> {
     operator.create_token(&request(json!({"name": "Help desk", "role": "support"}))?).await?;
     operator.block_host(&request(json!({"host": "scam.example", "reason": "Phishing"}))?).await?;
     Ok(())
+}
+
+/// Buys under a new idempotency key.
+async fn buy_anew(buyer: &Client, Purchase { order, .. }: &Purchase) -> Result<Order> {
+    let input = order.request_body.clone().context("the demo's purchase has no input")?;
+    Ok(buyer.buy(&Purchase::new(&order.listing_id, input), ORDER_WAIT).await?)
 }

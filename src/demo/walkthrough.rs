@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 use zam_client::{Client, Purchase};
-use zam_core::{ListingRef, Millicents, OrderState, Zid};
+use zam_core::{Clock, ListingRef, Millicents, OrderState, Timestamp, Zid};
 use zam_wire::{NewTransfer, Provider, RawJson};
 
 use super::connected_app;
@@ -17,7 +17,7 @@ use super::sellers::Sellers;
 const FUNDS: Millicents = Millicents(1_000_000);
 const REVIEW_POLLS: usize = 1000;
 
-pub async fn run(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) -> Result<()> {
+pub async fn run(mut address: SocketAddr, admin_token: &str, sellers: &Sellers, clock: &Clock) -> Result<()> {
     if address.ip().is_unspecified() {
         address.set_ip(Ipv4Addr::LOCALHOST.into());
     }
@@ -30,9 +30,6 @@ pub async fn run(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) 
     };
     let deposit = NewTransfer { address: buyer.address, amount_millicents: FUNDS, reference: "demo".to_owned() };
     users.operator.deposit(&deposit).await?;
-    connected_app::connect(url, &buyer.api_key).await?;
-    records::add_operators_records(&users.operator).await?;
-    records::add_sellers_records(&users.seller, &seller.recovery_phrase, sellers).await?;
 
     println!("\nSeven sellers have passed review:");
     let mut purchases = Vec::new();
@@ -46,6 +43,12 @@ pub async fn run(mut address: SocketAddr, admin_token: &str, sellers: &Sellers) 
     }
 
     let first = purchases.first().context("the demo has no seller")?;
+    records::add_earnings(&users, &seller.recovery_phrase, first).await?;
+
+    clock.set(Timestamp::system_now());
+    connected_app::connect(url, &buyer.api_key).await?;
+    records::add_operators_records(&users.operator).await?;
+    records::add_sellers_records(&users.seller, sellers).await?;
     records::add_buyers_records(&users, sellers, first).await?;
     let order = users.buyer.buy(first, ORDER_WAIT).await?;
     ensure!(order.order_state == OrderState::Completed, "the demo's order did not complete: {:?}", order.error_message);

@@ -37,6 +37,15 @@ async fn the_demo_shows_a_paid_order_leaves_nothing_behind_and_runs_again() {
 }
 
 #[tokio::test]
+async fn the_demos_operator_has_a_payout_to_make_and_balanced_books() {
+    let real_data = tempfile::tempdir().unwrap();
+    let (demo, market) = start_demo(&real_data).await;
+    let operator = market.with_bearer(demo.stdout().split_once("/admin: ").unwrap().1.lines().next().unwrap());
+    operator.get("/v1/admin/payouts").await.ok()[0].has(json!({"status": "pending", "hold": null}));
+    operator.get("/v1/admin/audit").await.ok().has(json!({"ok": true}));
+}
+
+#[tokio::test]
 async fn the_demos_curl_lines_work_as_printed_and_it_calls_no_seller_but_its_own() {
     let real_data = tempfile::tempdir().unwrap();
     let (demo, market) = start_demo(&real_data).await;
@@ -57,7 +66,7 @@ async fn the_demos_curl_lines_work_as_printed_and_it_calls_no_seller_but_its_own
         assert!(reply.get("code").is_none(), "{line} gave {reply}");
     }
     let states = buyer.get("/v1/orders").await.ok().each("orderState");
-    assert_eq!(states, [&["failed"][..], &["completed"; 10]].concat());
+    assert_eq!(states, [&["failed"][..], &["completed"; 12]].concat());
     buyer.get("/v1/orders").await.ok()[4].has(json!({"usage": {"words": 6}, "payment": {"amountMillicents": 300}}));
 
     let stranger = Mock::start();
