@@ -12,7 +12,23 @@ function read() {
 }
 
 export const route = createStore(read());
-addEventListener("hashchange", () => route.set(read()));
+
+/** @type {Set<() => boolean>} */
+const editChecks = new Set();
+const hasEdits = () => [...editChecks].some((isEdited) => isEdited());
+
+addEventListener("beforeunload", (event) => hasEdits() && event.preventDefault());
+addEventListener("hashchange", ({ oldURL }) => {
+  // Back cannot be prevented, so the address is put back instead.
+  if (hasEdits() && !confirm("Leave, and lose what you have typed?")) history.pushState(null, "", oldURL);
+  else route.set(read());
+});
+
+/** Asks before the page is left while `isEdited` holds. Gives the function that ends that. @param {() => boolean} isEdited */
+export function warnOnLeave(isEdited) {
+  editChecks.add(isEdited);
+  return () => void editChecks.delete(isEdited);
+}
 
 /** The page changes at once, so that a page whose record was deleted does not load it again. @param {string} hash */
 export function navigate(hash) {

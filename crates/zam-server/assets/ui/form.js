@@ -4,6 +4,7 @@ import { Refusal } from "../lib/api.js";
 import { pointerTo } from "../lib/json.js";
 import { refresh } from "../lib/load.js";
 import { createContext, html, useLayoutEffect, useMemo, useRef, useState } from "../lib/preact.js";
+import { warnOnLeave } from "../lib/router.js";
 import { describe, problem } from "./layout.js";
 import { Values } from "./values.js";
 
@@ -23,7 +24,7 @@ export const FieldFaults = createContext(NO_FAULTS.byField);
  * @property {Record<string, string>} [fieldOf] The field for an error without a place, by the error's code.
  * @property {boolean} [isDangerous]
  * @property {boolean} [isBlocked]
- * @property {boolean} [warnsOnLeave] Whether to ask before a link or a reload drops what was typed.
+ * @property {boolean} [warnsOnLeave] Whether to ask before a link, Back or a reload drops what was typed.
  * @property {View} [buttons] They follow the first.
  * @property {View} [children]
  */
@@ -87,20 +88,6 @@ export function Form({ submit, onSubmit, fieldOf = {}, isDangerous, isBlocked, w
       ${buttons}
     </div>
   </form>`;
-}
-
-/** Gives the function that ends it. @param {() => boolean} isEdited */
-function warnOnLeave(isEdited) {
-  const listening = new AbortController();
-  const { signal } = listening;
-  /** @param {Event} event */
-  function beforeLink(event) {
-    const isLeaving = event.target instanceof Element && event.target.closest("a[href^='#']");
-    if (isLeaving && isEdited() && !confirm("Leave, and lose what you have typed?")) event.preventDefault();
-  }
-  addEventListener("click", beforeLink, { signal });
-  addEventListener("beforeunload", (event) => isEdited() && event.preventDefault(), { signal });
-  return () => listening.abort();
 }
 
 /** @param {HTMLFormElement} form */

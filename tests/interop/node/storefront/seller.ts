@@ -127,6 +127,25 @@ test("a seller", async (t) => {
     await see(page, "You have no origins yet");
   });
 
+  await t.test("is asked before a link or Back drops an edit, and keeps it by saying no", async (t) => {
+    const [seller, page] = await Promise.all([market.signUp(), visit(t, browser, market)]);
+    await signIn(page, seller.apiKey, "/account#listings");
+    await link(page, "New listing").click();
+    await fill(page, { Title: "Half done" });
+    page.removeAllListeners("dialog");
+    const leave = (step: () => Promise<unknown>, answer: "accept" | "dismiss") =>
+      Promise.all([page.waitForEvent("dialog").then((dialog) => dialog[answer]()), step()]);
+    const back = () => page.evaluate(() => history.back());
+
+    for (const step of [back, () => openSection(page, "Origins")]) {
+      await leave(step, "dismiss");
+      await page.waitForFunction(() => location.hash === "#listings/new");
+      assert.equal(await field(page, "Title").inputValue(), "Half done");
+    }
+    await leave(() => openSection(page, "Origins"), "accept");
+    await see(page, "You have no origins yet");
+  });
+
   await t.test("pages through drafts and providers together, and sees each once", async (t) => {
     const [mock, seller, page] = await Promise.all([startSeller(t), market.signUp(), visit(t, browser, market)]);
     for (let index = 1; index <= 22; index++) {
