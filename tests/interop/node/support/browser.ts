@@ -8,6 +8,8 @@ import type { TestContext } from "node:test";
 import axe from "axe-core";
 import { type Browser, type BrowserContextOptions, chromium, type Locator, type Page } from "playwright-core";
 
+import { cleanUp } from "./cleanup.ts";
+
 /** Ends an attribute, a text area and a title, and then makes an element that `inspect` looks for. */
 export const MARKUP = `"'></textarea></title><u id=injected>&amp;`;
 
@@ -56,7 +58,7 @@ export async function visit(
   page.on("request", (request) => urls.push(request.url()));
   page.on("framenavigated", (frame) => urls.push(frame.url()));
   page.on("dialog", (dialog) => void dialog.accept());
-  test.after(async () => {
+  cleanUp(test, async () => {
     const stored = await context.storageState();
     await context.close();
     assert.deepEqual(errors, refusals);

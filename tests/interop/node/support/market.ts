@@ -13,6 +13,7 @@ import type { TestContext } from "node:test";
 import createClient, { type Client } from "openapi-fetch";
 
 import type { components, paths } from "../generated/api.ts";
+import { cleanUp } from "./cleanup.ts";
 import { createDatabase } from "./database.ts";
 import { data, waitFor } from "./replies.ts";
 import type { MockSeller } from "./seller.ts";
@@ -55,7 +56,7 @@ export class Market {
     const server = spawn(BINARY, ["serve"], { cwd: folder, env, stdio: ["ignore", "pipe", "inherit"] });
     const closed = new Promise((resolve) => server.once("close", resolve));
     let market: Market | undefined;
-    test.after(async () => {
+    cleanUp(test, async () => {
       try {
         await market?.assertBooksBalance();
       } finally {

@@ -16,6 +16,7 @@ import {
   StreamableHTTPClientTransport,
 } from "@modelcontextprotocol/client";
 
+import { cleanUp } from "./cleanup.ts";
 import { createDatabase } from "./database.ts";
 import { Market } from "./market.ts";
 
@@ -25,14 +26,10 @@ export type Nodes = [Market, ...Market[]];
 export async function startNodes(test: TestContext): Promise<Nodes> {
   const database = await createDatabase();
   if (!database) return [await Market.start(test, { ZAM_OAUTH: "true" })];
-  try {
-    const shared = { ZAM_OAUTH: "true", ZAM_DATABASE_URL: database.url, ZAM_MASTER_KEY: randomBytes(32).toString("hex") };
-    const first = await Market.start(test, shared);
-    return [first, await Market.start(test, { ...shared, ZAM_PUBLIC_URL: first.url })];
-  } finally {
-    // Hooks run in order, and the nodes' audits need the database.
-    test.after(() => database.drop());
-  }
+  cleanUp(test, () => database.drop());
+  const shared = { ZAM_OAUTH: "true", ZAM_DATABASE_URL: database.url, ZAM_MASTER_KEY: randomBytes(32).toString("hex") };
+  const first = await Market.start(test, shared);
+  return [first, await Market.start(test, { ...shared, ZAM_PUBLIC_URL: first.url })];
 }
 
 /** Keeps in memory what the client has it store. */

@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { TestContext } from "node:test";
 
+import { cleanUp } from "./cleanup.ts";
 import { REPOSITORY } from "./market.ts";
 
 const PROJECT = join(REPOSITORY, "tests/interop/python");
@@ -23,7 +24,7 @@ export interface Stripe {
 export async function startStripe(test: TestContext): Promise<Stripe> {
   const fake = spawn(PYTHON, ["-m", "support.stripe_fake"], { cwd: PROJECT, stdio: ["pipe", "pipe", "inherit"] });
   const closed = once(fake, "close");
-  test.after(async () => {
+  cleanUp(test, async () => {
     fake.kill();
     assert.deepEqual(await closed, [0, null]);
   });
